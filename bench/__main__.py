@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from . import one_resource, several_resources
+from . import integer_programs, one_resource, several_resources
 
 SUITES = {
     suite.__name__: suite
@@ -19,6 +19,11 @@ SUITES = {
         several_resources.all_proofs,
         several_resources.open_problems,
         several_resources.claims,
+        integer_programs.miplib,
+        integer_programs.miplib_rest,
+        integer_programs.miplib_ranking,
+        integer_programs.assignment,
+        integer_programs.all_assignments,
     )
 }
 

@@ -6,11 +6,15 @@ Computers & Operations Research 32(9), 2005.
 
 from __future__ import annotations
 
+import csv
 import os
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+import discopt
 
 Integers = NDArray[np.int64]
 Reals = NDArray[np.float64]
@@ -36,6 +40,13 @@ def data_folder(family: str) -> Path:
     if not os.environ.get("DISCOPT_DATA"):
         raise SystemExit("this suite needs DISCOPT_DATA, the folder of public benchmark files")
     return Path(os.environ["DISCOPT_DATA"]) / family
+
+
+def known(family: str, name: str, index: int = 0) -> tuple[Any, float]:
+    """A public problem, and its optimum or best known value."""
+    with open(data_folder(family) / "optima.csv", newline="") as file:
+        values = {(row["file"], int(row["index"])): row["value"] for row in csv.DictReader(file)}
+    return discopt.read(data_folder(family) / name, index=index), float(values[name, index])
 
 
 def _items(kind: str, n: int, top: int, rng: np.random.Generator) -> tuple[Integers, Integers]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 from functools import partial
 from itertools import product
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 import discopt
 from discopt.algorithms import LocalStochastic, QueueGreedy, Yukhymenko
 
-from .instances import data_folder, multi_knapsack
+from .instances import known, multi_knapsack
 from .model import allocation_model, knapsack_model
 from .one_resource import solve_knapsack
 from .race import ask, heading, race, report, timed
@@ -21,15 +20,8 @@ from .solvers import GENERAL
 _FILES = {"5 × 100": 1, "5 × 250": 2, "10 × 100": 4, "30 × 250": 8, "30 × 500": 9}
 
 
-def _known(family: str, name: str, index: int) -> tuple[Any, float]:
-    """A public problem, and its optimum or best known value."""
-    with open(data_folder(family) / "optima.csv", newline="") as file:
-        values = {(row["file"], int(row["index"])): row["value"] for row in csv.DictReader(file)}
-    return discopt.read(data_folder(family) / name, index=index), float(values[name, index])
-
-
 def _chu_beasley(size: str, index: int) -> tuple[Any, float]:
-    return _known("mkp", f"mknapcb{_FILES[size]}.txt", index)
+    return known("mkp", f"mknapcb{_FILES[size]}.txt", index)
 
 
 def _spread(count: int, total: int = 30) -> list[int]:
@@ -83,19 +75,19 @@ def all_proofs(seeds: int) -> None:
 def open_problems(seeds: int) -> None:
     """Percent below the best known value: discopt after 1 s, the peers after 10 s."""
     groups = {size: [_chu_beasley(size, i) for i in _spread(seeds)] for size in list(_FILES)[3:]}
-    groups["Khan's I07–I13"] = [_known("mmkp", f"I{7 + i:02}", 0) for i in _spread(seeds, 7)]
+    groups["Khan's I07–I13"] = [known("mmkp", f"I{7 + i:02}", 0) for i in _spread(seeds, 7)]
     print(
         f"| Instances | discopt | {' | '.join(GENERAL)} | Best peer on each |\n|---|" + "--:|" * 5
     )
     for name, problems in groups.items():
         rows = []
-        for problem, known in problems:
+        for problem, record in problems:
             data = np.array(problem.values), np.array(problem.weights), problem.capacity
             staged = isinstance(problem, discopt.Allocation)
             model = allocation_model(*data, maximize=True) if staged else knapsack_model(*data)
             theirs = [ask(peer, model, 10).objective or 0 for peer in GENERAL]
             ours = discopt.solve(problem, time_limit=1).objective or 0
-            rows.append(100 * (1 - np.array([ours, *theirs, max(theirs)]) / known))
+            rows.append(100 * (1 - np.array([ours, *theirs, max(theirs)]) / record))
         print(
             f"| {name} | " + " | ".join(f"{gap:.3f}" for gap in np.mean(rows, axis=0)) + " |",
             flush=True,
@@ -119,14 +111,14 @@ def claims(seeds: int) -> None:
         greedy, (time, nodes) = costs[0][0] / costs[1][0], costs[0] / costs[2]
         print(f"| {bound}, {search} | {greedy:.2f} | {time:.2f} | {nodes:.2f} |", flush=True)
 
-    known = [_chu_beasley("5 × 100", index) for index in _spread(3 * seeds)]
+    cases = [_chu_beasley("5 × 100", index) for index in _spread(3 * seeds)]
     print("\n| % below the optimum after 20 ms | β = 1 | 2 | 3 | 4 |\n|---|--:|--:|--:|--:|")
     for order, alpha in product((1, 2), (1, 2, 3, 5, 8)):
         gaps = []
         for beta in (1, 2, 3, 4):
             search_ = LocalStochastic(order=order, alpha=alpha, beta=beta, iterations=10**12)
             shares = [
-                (search_.solve(p, time_limit=0.02).objective or 0) / best for p, best in known
+                (search_.solve(p, time_limit=0.02).objective or 0) / best for p, best in cases
             ]
             gaps.append(f"{100 * (1 - np.mean(shares)):.2f}")
         print(f"| A({order}, {alpha}, β) | {' | '.join(gaps)} |", flush=True)

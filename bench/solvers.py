@@ -38,17 +38,19 @@ def highs(model: Model, cap: float) -> Answer:
     for name, value in options.items():
         solver.setOptionValue(name, value)
     columns = np.arange(count, dtype=np.int32)
-    solver.addVars(count, np.zeros(count), np.ones(count))
+    upper, integer = model.columns()
+    solver.addVars(count, np.zeros(count), upper)
     solver.changeColsCost(count, columns, model.costs.astype(float) * (-1 if model.maximize else 1))
-    solver.changeColsIntegrality(count, columns, np.ones(count, np.uint8))
+    solver.changeColsIntegrality(count, columns, integer.astype(np.uint8))
     for row in model.rows:
         entries = row.columns.astype(np.int32), row.coefficients.astype(float)
         solver.addRow(row.low, row.high, len(row.columns), *entries)
     total, objective = 0.0, None
     for _ in range(model.plans):
-        solver.setOptionValue("time_limit", float(cap))
+        solver.setOptionValue("time_limit", max(cap - total, 1e-3))
         total += _timed(solver.run)[0]
-        x = np.round(solver.getSolution().col_value)
+        x = np.array(solver.getSolution().col_value)
+        x[integer] = np.round(x[integer])
         if solver.getInfo().primal_solution_status == 2:
             objective = float(model.costs @ x)
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
@@ -63,7 +65,11 @@ def scip(model: Model, cap: float) -> Answer:
     solver = pyscipopt.Model()
     solver.hideOutput()
     solver.setParam("limits/time", cap)
-    x = [solver.addVar(vtype="B", obj=cost) for cost in model.costs.astype(float).tolist()]
+    columns = zip(model.costs.astype(float).tolist(), *model.columns(), strict=True)
+    x = [
+        solver.addVar(vtype="CIB"[int(integer) + int(integer and upper == 1)], ub=upper, obj=cost)
+        for cost, upper, integer in columns
+    ]
     if model.maximize:
         solver.setMaximize()
     for row in model.rows:
@@ -81,7 +87,7 @@ def cp_sat(model: Model, cap: float) -> Answer:
     from ortools.sat.python import cp_model
 
     program = cp_model.CpModel()
-    x = [program.new_bool_var("") for _ in model.costs]
+    x = [program.new_int_var(0, int(upper), "") for upper in model.columns()[0]]
 
     def linear(columns: Any, numbers: Any) -> tuple[Any, int]:
         factor = 1 if numbers.dtype.kind == "i" else _PRECISION

@@ -17,17 +17,19 @@ if _find_spec("._run", __name__) is None:
         "`pip install -e .`, or start Python in another folder to use an installed copy."
     )
 
-from . import algorithms, sequences
+from . import algorithms, programs, sequences
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
 from ._verbs import best, ranked, solve
-from .io import read
-from .problems import Allocation, BlackBox, Knapsack, Problem
+from .io import read, write
+from .problems import Allocation, BlackBox, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Allocation",
     "BlackBox",
+    "GeneralizedAssignment",
+    "IntegerProgram",
     "Interrupted",
     "Knapsack",
     "LimitReached",
@@ -39,8 +41,10 @@ __all__ = [
     "Status",
     "algorithms",
     "best",
+    "programs",
     "ranked",
     "read",
     "sequences",
     "solve",
+    "write",
 ]

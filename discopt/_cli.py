@@ -17,7 +17,7 @@ from ._results import Interrupted, Plan, Ranking, Result, Status
 from ._types import Array, Number
 from ._verbs import algorithm_names, best, solve
 from .io import FORMATS, read
-from .problems import Knapsack, Problem
+from .problems import IntegerProgram, Knapsack, Problem
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _EXIT_CODES = {Status.OPTIMAL: 0, Status.GAP_REACHED: 0, Status.INFEASIBLE: 4, Status.UNBOUNDED: 5}
@@ -85,6 +85,8 @@ def _as_json(outcome: Result | Ranking) -> str:
 
 
 def _describe(problem: Problem, x: Array) -> str:
+    if isinstance(problem, IntegerProgram) and problem.names:
+        return " ".join(f"{problem.names[j]}={x[j]:.12g}" for j in np.flatnonzero(x)) or "all 0"
     if not isinstance(problem, Knapsack):
         return " ".join(map(str, x.tolist()))
     taken = [f"{i}" if x[i] == 1 else f"{i}x{x[i]}" for i in np.flatnonzero(x)]
@@ -118,7 +120,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         outcome, code = interruption.result, INTERRUPTED
     except KeyboardInterrupt:
         return INTERRUPTED
-    except (OSError, TypeError, ValueError) as error:
+    except (ImportError, OSError, TypeError, ValueError) as error:
         print(f"discopt: {error}", file=sys.stderr)
         return BAD_INPUT
     try:

@@ -28,6 +28,9 @@ class Run:
         """Start a search; `score` is that of `plan` if it is feasible."""
     def offer(self, x: Array, score: int) -> None:
         """Make a feasible plan the incumbent if it is better."""
+    def close(self) -> None:
+        """Report that every score worth finding has been ruled out."""
+
     def tighten(self, bound: int) -> None:
         """Report that no plan better than the incumbent scores more than this."""
     @property

@@ -93,6 +93,9 @@ cdef class Run:
     def tighten(self, int64_t bound):
         dopt_run_tighten(&self.c, bound)
 
+    def close(self):
+        dopt_run_tighten(&self.c, self.c.target - 1)
+
     @property
     def score(self):
         return None if self.c.incumbent == DOPT_NO_SCORE else self.c.incumbent

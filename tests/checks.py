@@ -41,7 +41,7 @@ def assert_solves(result, problem, expected, exact=True):
     assert result.status == "optimal"
     assert_ranks_like([result], expected, 1, exact)
     assert type(result.objective) is type(expected[0][1])
-    assert result.x.dtype == np.int64
+    assert result.x.dtype == (np.float64 if getattr(problem, "_mixed", False) else np.int64)
     assert (result.bound, result.gap) == (result.objective, 0)
     assert problem.is_feasible(result.x)
 

@@ -2,9 +2,10 @@
 
 import math
 
+import numpy as np
 from hypothesis import strategies as st
 
-from discopt import Allocation, Knapsack
+from discopt import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack
 
 WHOLE = [
     st.integers(-2, 3),
@@ -81,3 +82,86 @@ def allocations(draw, kinds=EXACT, relations=("<=", "==", ">="), combines=("sum"
 
 def staged(kinds=EXACT, **options):
     return knapsacks(kinds) | allocations(kinds, **options)
+
+
+def _objectives(draw, objectives, table):
+    """A table per objective, and their senses."""
+    if objectives == 1:
+        return table(), draw(st.booleans())
+    return [table() for _ in range(objectives)], [draw(st.booleans()) for _ in range(objectives)]
+
+
+@st.composite
+def programs(draw, kinds=EXACT, binary=False, objectives=1):
+    """Bounded integers, any signs, and sides at or beside some point's sums."""
+    wide = not binary and draw(st.booleans())
+    n = draw(st.integers(1, 4 if wide else 7))
+    ranges = st.tuples(st.integers(-3, 2), st.integers(0, 3)) if wide else st.just((0, 1))
+    bounds = [(low, low + span) for low, span in draw(st.lists(ranges, min_size=n, max_size=n))]
+    x = [draw(st.integers(*pair)) for pair in bounds]
+
+    def block(most):
+        numbers = draw(st.sampled_from(kinds))
+        entries = (numbers | numbers.map(lambda a: -a) | numbers.map(lambda a: 0 * a)).map(
+            lambda a: a // 8 if abs(a) > 2**50 and isinstance(a, int) else a
+        )
+        return draw(
+            st.lists(
+                st.lists(entries, min_size=n, max_size=n), min_size=most == 0, max_size=most or 1
+            )
+        )
+
+    def sides(rows):
+        return [_side(draw, [a * v for a, v in zip(row, x, strict=True)]) for row in rows]
+
+    below, equal = block(4), block(1) if draw(st.booleans()) else []
+    c, maximize = _objectives(draw, objectives, lambda: block(0)[0])
+    constant = draw(st.sampled_from([0, 0, 7]))
+    return IntegerProgram(
+        c,
+        below,
+        sides(below),
+        equal,
+        sides(equal),
+        bounds=bounds,
+        maximize=maximize,
+        constant=constant,
+    )
+
+
+def _side(draw, terms):
+    """Terms that cancel leave noise, which would make it a matter of tolerance."""
+    side = _capacity(draw, terms)
+    if isinstance(side, int):
+        return side
+    size = sum(map(abs, terms))
+    return (
+        round(side, 4)
+        if size < 1e4 and all(abs(t - round(t, 2)) < 1e-12 * size for t in terms)
+        else side + 0.01 * size
+    )
+
+
+@st.composite
+def assignments(draw, kinds=EXACT, resources=1, objectives=1):
+    agents, jobs = draw(st.integers(1, 3)), draw(st.integers(0, 5))
+
+    def table(change=lambda a: a):
+        numbers = draw(st.sampled_from(kinds)).map(change)
+        return [draw(st.lists(numbers, min_size=jobs, max_size=jobs)) for _ in range(agents)]
+
+    costs, maximize = _objectives(draw, objectives, table)
+    x = [draw(st.integers(0, agents - 1)) for _ in range(jobs)]
+    weights = [table(abs) for _ in range(resources)]
+    capacity = [
+        [
+            _capacity(draw, [w for w, a in zip(each[i], x, strict=True) if a >= i])
+            for each in weights
+        ]
+        for i in range(agents)
+    ]
+    if objectives == 1 and jobs and abs(costs[0][0]) < 1000 and draw(st.integers(0, 3)) == 0:
+        costs[0][0] = -math.inf if maximize else math.inf
+    return GeneralizedAssignment(
+        costs, np.moveaxis(np.array(weights), 0, 2), capacity, maximize=maximize
+    )

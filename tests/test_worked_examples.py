@@ -80,3 +80,31 @@ def test_yukhymenko(module):
     assert (result.status, result.x.nonzero()[0].tolist()) == ("optimal", [6, 7, 8])
     top = discopt.best(YUKHYMENKO, 1000)
     assert (len(top), top.objective[0]) == (134, 19)
+
+
+@pytest.mark.parametrize("module", [algorithms, reference])
+def test_book_iv_1_bounded_integers(module):
+    rows = [[1, 2, 3], [2, 1, 1]], [5, 4]
+    problem = discopt.IntegerProgram([6, 4, 1], *rows, bounds=(0, 2), maximize=True)
+    result = module.SurrogateSequence().solve(problem)
+    assert (result.x.tolist(), result.stats["listed"]) == ([1, 2, 0], 1)
+    for algorithm in (module.SurrogateSequence(), None):
+        assert discopt.best(problem, 5, algorithm=algorithm).objective.tolist() == [
+            14,
+            12,
+            10,
+            8,
+            7,
+        ]
+
+
+@pytest.mark.parametrize("module", [algorithms, reference])
+def test_book_iv_2_binaries(module):
+    rows = [[3, 2, 2, 3, 2], [3, 4, 2, 3, 2]], [10, 10]
+    problem = discopt.IntegerProgram([15, 14, 10, 8, 5], *rows, maximize=True)
+    result = module.CardinalitySequence().solve(problem)
+    assert (result.stats["listed"], result.stats["checked"]) == (4, 1)
+    assert result.x.tolist() == module.Balas().solve(problem).x.tolist() == [1, 1, 1, 0, 0]
+    for algorithm in (module.CardinalitySequence(), algorithms.BranchAndCut(), None):
+        top = discopt.best(problem, 5, algorithm=algorithm)
+        assert top.objective.tolist() == [39, 38, 37, 34, 33]

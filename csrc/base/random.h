@@ -2,8 +2,7 @@
 #ifndef DOPT_RANDOM_H
 #define DOPT_RANDOM_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "base/arithmetic.h"
 
 /* The state starts as the seed. */
 static inline uint64_t dopt_random_bits(uint64_t *state)
@@ -24,6 +23,20 @@ static inline double dopt_random_unit(uint64_t *state)
 static inline size_t dopt_random_below(uint64_t *state, size_t count)
 {
     return (size_t)((dopt_random_bits(state) >> 32) * count >> 32);
+}
+
+/* Emelichev and Komlik's procedure G (VI §2): the greater alpha, the likelier an item is to stay
+ * near its place. */
+static inline void dopt_random_shuffle(int64_t *order, size_t count, int64_t alpha,
+                                       uint64_t *random)
+{
+    for (size_t i = count; i > 1; i--) {
+        double power = pow(dopt_random_unit(random), (double)alpha);
+        size_t other = (size_t)dopt_min((int64_t)((1 - power) * (double)i), (int64_t)i - 1);
+        int64_t item = order[i - 1];
+        order[i - 1] = order[other];
+        order[other] = item;
+    }
 }
 
 #endif

@@ -31,7 +31,7 @@ bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *bas
 bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable, int64_t largest,
                           size_t *position)
 {
-    assert(list->count == 0 && largest > 0);
+    assert(list->count == 0 && largest != 0);
     unsigned length = dopt_bit_length((uint64_t)largest);
     size_t start = list->bit_count;
     if (start % 64 + length > 64)
@@ -114,7 +114,8 @@ static inline void decode(const dopt_shortlist *list, size_t rank, void *row, si
         const dopt_code_bit *bits = list->bits + 64 * word;
         for (uint64_t rest = (uint64_t)code[word]; rest; rest &= rest - 1) {
             dopt_code_bit bit = bits[dopt_lowest_bit(rest)];
-            int64_t value = dopt_row_get(row, width, bit.variable) ^ (INT64_C(1) << bit.shift);
+            int64_t value =
+                dopt_row_get(row, width, bit.variable) ^ (int64_t)(UINT64_C(1) << bit.shift);
             dopt_row_set(row, width, bit.variable, value);
         }
     }

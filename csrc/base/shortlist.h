@@ -31,7 +31,8 @@ typedef struct {
 bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *base, size_t variables,
                          size_t limit, int64_t floor);
 
-/* Before any offer: give a variable with values 0..largest its field, and get its position. */
+/* Before any offer: give a variable with values 0..largest its field, and get its position.
+ * With `largest` -1, the field holds any 64 bits. */
 bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable, int64_t largest,
                           size_t *position);
 

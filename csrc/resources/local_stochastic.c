@@ -3,18 +3,6 @@
 #include "base/random.h"
 #include "resources/load.h"
 
-/* The procedure G: the greater alpha, the likelier an item is to stay near its place. */
-static void shuffle(int64_t *order, size_t count, int64_t alpha, uint64_t *random)
-{
-    for (size_t i = count; i > 1; i--) {
-        double power = pow(dopt_random_unit(random), (double)alpha);
-        size_t other = (size_t)dopt_min((int64_t)((1 - power) * (double)i), (int64_t)i - 1);
-        int64_t item = order[i - 1];
-        order[i - 1] = order[other];
-        order[other] = item;
-    }
-}
-
 /* Put an item in for the least valuable one that makes room for it. */
 static bool swap_in(dopt_load *load, const int64_t *by_value, size_t rank)
 {
@@ -64,7 +52,7 @@ void dopt_local_stochastic(dopt_run *run, const dopt_program *program, const int
            dopt_run_tick(run, 1 + items * (16 + program->rows))) {
         counters->iterations++;
         memcpy(order, queue, items * sizeof *order);
-        shuffle(order, items, alpha, &seed);
+        dopt_random_shuffle(order, items, alpha, &seed);
         dopt_load_clear(&load);
         dopt_load_fill(&load, order);
         if (by_value)

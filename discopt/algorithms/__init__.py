@@ -7,33 +7,45 @@ their counters in ``stats``, and have pure-Python twins in `discopt.reference`.
 from ._algorithm import Algorithm
 from ._annealing import Annealing
 from ._ant_colony import AntColony
+from ._automatic import Automatic
+from ._balas import Balas
+from ._branch_and_cut import BranchAndCut
+from ._cardinality_sequence import CardinalitySequence
 from ._expanding_core import ExpandingCore
 from ._greedy_sequence import GreedySequence
 from ._local_stochastic import LocalStochastic
 from ._nemhauser_ullmann import NemhauserUllmann
 from ._plan_sequence import PlanSequence
+from ._priced_knapsacks import PricedKnapsacks
 from ._queue_greedy import QueueGreedy
 from ._regular_grid import RegularGrid
 from ._separable_ordering import SeparableOrdering
 from ._shrinking_tree import ShrinkingTree
 from ._stage_window import StageWindow
 from ._struchenkov import Struchenkov
+from ._surrogate_sequence import SurrogateSequence
 from ._yukhymenko import Yukhymenko
 
 __all__ = [
     "Algorithm",
     "Annealing",
     "AntColony",
+    "Automatic",
+    "Balas",
+    "BranchAndCut",
+    "CardinalitySequence",
     "ExpandingCore",
     "GreedySequence",
     "LocalStochastic",
     "NemhauserUllmann",
     "PlanSequence",
+    "PricedKnapsacks",
     "QueueGreedy",
     "RegularGrid",
     "SeparableOrdering",
     "ShrinkingTree",
     "StageWindow",
     "Struchenkov",
+    "SurrogateSequence",
     "Yukhymenko",
 ]

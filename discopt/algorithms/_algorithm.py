@@ -24,6 +24,10 @@ Reporter = bool | Callable[[Progress], object] | None
 _OPTIMAL = Status.OPTIMAL
 
 
+class Unbounded(ValueError):
+    """A search has found that plans get better without end."""
+
+
 class Algorithm:
     """The base of all algorithms. Its methods take the keywords of the verbs of the same name.
 
@@ -73,7 +77,14 @@ class Algorithm:
             start = problem._as_plan(start, "start")
             if not problem.is_feasible(start):
                 raise ValueError("start is not a feasible plan")
-        return self._solve(problem, run, gap, start)
+        try:
+            return self._solve(problem, run, gap, start)
+        except Unbounded:
+            if isinstance(problem, BlackBox):
+                raise
+        result = Result(Status.UNBOUNDED, None, None, PlanSource(problem, run).bound, run.stats)
+        run.finish(result)
+        return result
 
     def best(
         self,
@@ -93,13 +104,15 @@ class Algorithm:
             raise TypeError("best needs k, within or both; ranked lists all plans lazily")
         count = 2**62 if k is None else min(count_argument(k, "k"), 2**62)
         within = None if within is None else real_argument(within, "within")
-        source = (
-            PlanSource(problem, run) if problem._unbounded else self._plans(problem, run, within)
-        )
-        if problem._unbounded:
+        try:
+            if problem._unbounded:
+                raise Unbounded
+            ranking = _collect(self._plans(problem, run, within), count)
+        except Unbounded:
+            if isinstance(problem, BlackBox):
+                raise
+            source = PlanSource(problem, run)
             ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
-        else:
-            ranking = _collect(source, count)
         run.finish(ranking)
         return ranking
 
@@ -153,7 +166,7 @@ class Algorithm:
     ) -> Result:
         """The best plan by score."""
         if problem._unbounded:
-            return Result(Status.UNBOUNDED, None, None, math.inf, run.stats)
+            raise Unbounded
         x, score = problem._fallback()
         if start is not None:
             x = np.clip(start, *problem._box())  # without items that could only lose value

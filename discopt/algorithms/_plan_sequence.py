@@ -53,6 +53,8 @@ class PlanSequence(Algorithm):
             raise TypeError(f"PlanSequence needs a BlackBox, not {problem!r}")
         if self.subset is not None and isinstance(problem.relaxation, BlackBox):
             raise TypeError("subset needs a relaxation that is not itself a BlackBox")
+        if self.subset is not None and problem._row_type.kind == "f":
+            raise TypeError("subset needs a relaxation without continuous variables")
         self._ordering_for(problem)._check(problem, run, True)
         run.stats["ordering"], run.stats["algorithm"] = run.stats["algorithm"], "PlanSequence"
 

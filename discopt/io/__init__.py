@@ -1,6 +1,7 @@
-"""Problems from files."""
+"""Problems from files, and to them."""
 
 from ._read import FORMATS, read
 from ._text import FormatError
+from ._write import write
 
-__all__ = ["FORMATS", "FormatError", "read"]
+__all__ = ["FORMATS", "FormatError", "read", "write"]

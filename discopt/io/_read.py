@@ -7,9 +7,9 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .._arguments import count_argument
-from ..problems import Allocation, Knapsack, Problem
+from ..problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
 from ..problems._problem import plural
-from . import _knapsack, _resources
+from . import _knapsack, _models, _programs, _resources
 from ._text import FormatError, Instance, Text
 
 
@@ -20,6 +20,8 @@ class _Format(NamedTuple):
 
 
 _FORMATS = {
+    "mps": _Format(_models.is_mps, _models.read_mps, IntegerProgram),
+    "lp": _Format(_models.is_lp, _models.read_lp, IntegerProgram),
     "pisinger": _Format(_knapsack.is_pisinger, _knapsack.read_pisinger, Knapsack),
     "knapsack-pairs": _Format(_knapsack.is_pairs, _knapsack.read_pairs, Knapsack),
     "knapsack-rows": _Format(_knapsack.is_rows, _knapsack.read_rows, Knapsack),
@@ -28,6 +30,11 @@ _FORMATS = {
     "mmkp": _Format(_resources.is_mmkp, _resources.read_mmkp, Allocation),
     "mknap": _Format(_resources.is_mknap, _resources.read_mknap, Knapsack),
     "mknap2": _Format(_resources.is_mknap2, _resources.read_mknap2, Knapsack),
+    "gap": _Format(_programs.starts_with_sizes, _programs.read_gap, GeneralizedAssignment),
+    "gap-list": _Format(_programs.is_gap_list, _programs.read_gap_list, GeneralizedAssignment),
+    "set-covering": _Format(
+        _programs.starts_with_sizes, _programs.read_set_covering, IntegerProgram
+    ),
 }
 
 #: The names that `read` takes as its `format`.

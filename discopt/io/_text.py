@@ -50,8 +50,8 @@ class Text:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.name = os.fspath(path)
-        rows = re.split(r"\r*\n|\r", decode(Path(path).read_bytes()).rstrip("\x1a"))
-        numbered = (Line(i, row.split()) for i, row in enumerate(rows, 1))
+        self.rows = re.split(r"\r*\n|\r", decode(Path(path).read_bytes()).rstrip("\x1a"))
+        numbered = (Line(i, row.split()) for i, row in enumerate(self.rows, 1))
         self.lines = [line for line in numbered if line.words]
 
     def error(self, line: Line, message: str) -> FormatError:

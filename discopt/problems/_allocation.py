@@ -11,7 +11,7 @@ from .._types import Array, Number
 from ._allocation_rows import fix_values, fix_weights
 from ._log_scale import fix_factors, multiply_rows
 from ._numbers import as_limits, as_stages
-from ._problem import Problem, plural
+from ._problem import Problem, plural, read_senses
 from ._scale import Scale, add_rows
 from ._scan import any_negative
 
@@ -31,7 +31,7 @@ class Allocation(Problem):
         ``weights[i][j]`` is a number, or m numbers for m resources. Any sign.
     capacity : number or array_like
         One number per resource.
-    maximize : bool
+    maximize : bool, or one per objective
         Whether the values are gains or costs.
     relation : {"<=", "==", ">="}, or one of them per resource
         How the total weight must compare with the capacity.
@@ -64,12 +64,10 @@ class Allocation(Problem):
         weights: Any,
         capacity: Any,
         *,
-        maximize: bool,
+        maximize: Any,
         relation: Any = "<=",
         combine: str = "sum",
     ) -> None:
-        if not isinstance(maximize, (bool, np.bool_)):
-            raise TypeError(f"maximize must be True or False, not {maximize!r}")
         if not isinstance(combine, str) or combine not in ("sum", "product"):
             raise ValueError(f'combine must be "sum" or "product", not {combine!r}')
         values, starts = as_stages(values, "values")
@@ -86,15 +84,16 @@ class Allocation(Problem):
                 "the factors of a product must not be negative"
             )
 
-        sign = 1 if maximize else -1
+        maximize, signs = read_senses(maximize, len(value_rows))
         fix = fix_factors if combine == "product" else fix_values
-        scores, scales = zip(*[fix(row, starts, sign) for row in value_rows], strict=True)
+        objectives = [fix(row, starts, sign) for row, sign in zip(value_rows, signs, strict=True)]
+        scores, scales = zip(*objectives, strict=True)
         resources = zip(weight_rows, limits, relations, strict=True)
         fixed = [fix_weights(starts, *resource) for resource in resources]
         rows, weight_scales, lows, highs = zip(*fixed, strict=True)
         self.__dict__.update(
             capacity=limits[0] if weights.ndim == 1 else limits,
-            maximize=bool(maximize),
+            maximize=maximize,
             relation=relation if isinstance(relation, str) else relations,
             combine=combine,
             _length=len(starts) - 1,
@@ -167,6 +166,7 @@ class Allocation(Problem):
         starts = np.concatenate([[0], np.cumsum(sizes)])
         kept = np.arange(starts[-1]) + np.repeat(self._starts[:-1] + lower - starts[:-1], sizes)
         return self._altered(
+            _origin=lower,
             _starts=starts,
             _given_values=self._given_values[kept],
             _values=tuple(row[kept] for row in self._values),
@@ -206,8 +206,10 @@ class Allocation(Problem):
         else:
             relation, capacity = np.ravel(self.relation), np.ravel(np.array(self.capacity, object))
             parts.append(f"weight {relation[0]} {capacity[0]}")
-        goal = self.combine if len(self._scales) == 1 else plural(len(self._scales), self.combine)
-        return f"Allocation({', '.join(parts)}, {'max' if self.maximize else 'min'} {goal})"
+        goal = f"{self._goal()} {self.combine}"
+        if len(self._scales) > 1:
+            goal = plural(len(self._scales), self.combine)
+        return f"Allocation({', '.join(parts)}, {goal})"
 
 
 def free_choice(sets: Any, maximize: bool, combine: str) -> Allocation:

@@ -149,6 +149,13 @@ class BlackBox(Problem):
         names = ("relaxation", "objective", "accept", "vectorized")
         return {name: getattr(self, name) for name in names}
 
+    @property
+    def _row_type(self) -> np.dtype[Any]:
+        return self.relaxation._row_type
+
+    def _as_plan(self, x: Any, name: str = "x") -> Array:
+        return self.relaxation._as_plan(x, name)
+
     def _box(self) -> tuple[Array, Array]:
         return self.relaxation._box()
 

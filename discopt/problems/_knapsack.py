@@ -151,7 +151,7 @@ class Knapsack(Problem):
         for row, limit in zip(self._weights, self._capacities, strict=True):
             capacities.append(max(limit - int(row @ lower), -1))
             limit_copies(row, capacities[-1], most)
-        return self._altered(_most=most, _capacities=tuple(capacities))
+        return self._altered(_origin=lower, _most=most, _capacities=tuple(capacities))
 
     def _score(self, x: Array) -> int:
         return int(self._values[0] @ x)

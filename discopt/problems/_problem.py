@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
 import numpy as np
 
@@ -13,22 +13,25 @@ from ._numbers import as_numbers
 if TYPE_CHECKING:
     from ._scale import Scale
 
+P = TypeVar("P", bound="Problem")
+
 
 class Problem:
     """The base of all problem classes: immutable, picklable, and checked when built.
 
     Attributes
     ----------
-    maximize : bool
-        Whether a larger objective is better.
+    maximize : bool or tuple of bool
+        Whether a larger objective is better; a tuple if that was given for each of several.
     """
 
-    maximize: bool
+    maximize: Any
 
     # What solvers see. Subclasses fill these in through __dict__.
     _length: int  #: of a plan
     _scales: tuple[Scale, ...]  #: one per objective
     _unbounded = False
+    _origin: Array | int = 0  #: see `_within`
 
     def evaluate(self, x: Any) -> Any:
         """The objective of a plan, feasible or not; an array of them if there are several."""
@@ -75,10 +78,10 @@ class Problem:
         raise NotImplementedError
 
     def _within(self, lower: Array, upper: Array) -> Problem:
-        """For a solver only: the plans of a box, less `lower`, with scores shifted alike."""
+        """For a solver only: the plans of a box, less its `_origin`, with scores shifted alike."""
         raise NotImplementedError
 
-    def _altered(self, **fields: Any) -> Problem:
+    def _altered(self: P, **fields: Any) -> P:
         problem = object.__new__(type(self))
         problem.__dict__.update(self.__dict__, **fields)
         return problem
@@ -110,6 +113,11 @@ class Problem:
             return plan.astype(np.int64)
         return plan
 
+    def _goal(self) -> str:
+        if len(self._scales) > 1:
+            return plural(len(self._scales), "objective")
+        return "max" if self.maximize else "min"
+
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError(f"a {type(self).__name__} is immutable; build a new one")
 
@@ -123,6 +131,20 @@ class Problem:
 def _rebuild(kind: type[Problem], arguments: dict[str, Any]) -> Problem:
     # Pickles name this function, so it cannot move.
     return kind(**arguments)
+
+
+def read_senses(maximize: Any, count: int) -> tuple[bool | tuple[bool, ...], list[int]]:
+    """`maximize` as it will be shown, and the sign that makes more better in each objective."""
+    single = isinstance(maximize, str) or np.ndim(maximize) == 0
+    senses = [maximize] * count if single else list(maximize)
+    for i, sense in enumerate(senses):
+        if not isinstance(sense, (bool, np.bool_)):
+            name = "maximize" if single else f"maximize[{i}]"
+            raise TypeError(f"{name} must be True or False, not {sense!r}")
+    if len(senses) != count:
+        raise ValueError(f"maximize needs one entry per objective: {count}, not {len(senses)}")
+    shown = bool(senses[0]) if single or count == 1 else tuple(map(bool, senses))
+    return shown, [1 if sense else -1 for sense in senses]
 
 
 def plural(count: int, noun: str) -> str:

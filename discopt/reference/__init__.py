@@ -5,6 +5,7 @@ the fast code and nothing else, and compute with Python ints and fractions. Of t
 they take `time_limit`, `gap` and `within`.
 """
 
+from ._additive import Balas
 from ._elimination import Elimination
 from ._exhaustive import Exhaustive
 from ._greedy_sequence import GreedySequence
@@ -12,15 +13,19 @@ from ._heuristics import Annealing, AntColony, QueueGreedy
 from ._local_stochastic import LocalStochastic
 from ._nemhauser_ullmann import NemhauserUllmann
 from ._plan_sequence import PlanSequence
+from ._redundancy import redundant_rows
 from ._regular_grid import RegularGrid
 from ._representatives import Representatives
 from ._separable import Separable, SeparableOrdering
+from ._sequences import CardinalitySequence, Subsets, SurrogateSequence
 from ._struchenkov import Struchenkov
 from ._yukhymenko import Yukhymenko
 
 __all__ = [
     "Annealing",
     "AntColony",
+    "Balas",
+    "CardinalitySequence",
     "Elimination",
     "Exhaustive",
     "GreedySequence",
@@ -33,5 +38,8 @@ __all__ = [
     "Separable",
     "SeparableOrdering",
     "Struchenkov",
+    "Subsets",
+    "SurrogateSequence",
     "Yukhymenko",
+    "redundant_rows",
 ]

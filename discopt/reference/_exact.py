@@ -11,16 +11,20 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Number
-from ..problems import Allocation, BlackBox, Knapsack, Problem
+from .._types import Array, Number
+from ..problems import Allocation, BlackBox, GeneralizedAssignment, Knapsack, Problem
 
 Exact = int | Fraction
-Choice = tuple[int, ...]
+Choice = tuple[Any, ...]
 
 
 def exact(number: Number) -> Exact:
     """A float means the decimal that it prints as; a whole one, itself."""
     return int(number) if number == math.floor(number) else Fraction(repr(number))
+
+
+def as_array(x: Choice) -> Array:
+    return np.array(x, np.float64 if any(type(value) is float for value in x) else np.int64)
 
 
 def _is_short(number: Number) -> bool:
@@ -43,7 +47,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Model:
-    """Any knapsack or allocation, as one option per stage."""
+    """One objective of a knapsack, allocation or generalised assignment, by option and stage."""
 
     values: list[list[Exact]]
     rows: list[Row]
@@ -60,7 +64,7 @@ class Model:
         return int(objective) if self.whole else float(objective)
 
 
-def _limits(weights: list[Number], capacity: Number, relation: str) -> tuple[Any, Any]:
+def limits_of(weights: list[Number], capacity: Number, relation: str) -> tuple[Any, Any]:
     """Numbers that came out of a computation are given a little room."""
     if abs(capacity) == math.inf:
         low: Exact | float = capacity
@@ -78,10 +82,11 @@ def _each(item: Any, count: int) -> list[Any]:
     return list(item) if isinstance(item, tuple) else [item] * count
 
 
-def _knapsack(problem: Knapsack) -> Model:
-    values, weights = problem.values.reshape(-1).tolist(), np.atleast_2d(problem.weights).tolist()
+def _knapsack(problem: Knapsack, k: int) -> Model:
+    values = np.atleast_2d(problem.values)[k].tolist()
+    weights = np.atleast_2d(problem.weights).tolist()
     capacities = _each(problem.capacity, len(weights))
-    highs = [_limits(*pair, "<=")[1] for pair in zip(weights, capacities, strict=True)]
+    highs = [limits_of(*pair, "<=")[1] for pair in zip(weights, capacities, strict=True)]
     copies = np.broadcast_to(math.inf if problem.copies is None else problem.copies, len(values))
     most = copies.tolist()
     for row, high in zip(weights, highs, strict=True):
@@ -100,33 +105,64 @@ def _knapsack(problem: Knapsack) -> Model:
     return Model(multiples(values), rows, True, False, problem.values.dtype.kind == "i", unbounded)
 
 
-def _allocation(problem: Allocation) -> Model:
+def _allocation(problem: Allocation, k: int) -> Model:
     count = len(problem.capacity) if isinstance(problem.capacity, tuple) else 1
     rows = []
     for r, limit in enumerate(
         zip(_each(problem.capacity, count), _each(problem.relation, count), strict=True)
     ):
         weights = [stage.reshape(len(stage), -1)[:, r].tolist() for stage in problem.weights]
-        low, high = _limits([w for stage in weights for w in stage], *limit)
+        low, high = limits_of([w for stage in weights for w in stage], *limit)
         rows.append(Row([list(map(exact, stage)) for stage in weights], low, high))
-    values = [list(map(exact, stage.reshape(-1).tolist())) for stage in problem.values]
+    values = [
+        list(map(exact, stage.reshape(len(stage), -1)[:, k].tolist())) for stage in problem.values
+    ]
     whole = all(stage.dtype.kind == "i" for stage in problem.values)
-    return Model(values, rows, problem.maximize, problem.combine == "product", whole)
+    return Model(values, rows, signs_of(problem)[k] > 0, problem.combine == "product", whole)
 
 
-def model_of(problem: Problem) -> Model:
+def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
+    tables = problem.costs if problem.costs.ndim == 3 else problem.costs[None]
+    forbidden = ~np.isfinite(tables).all(axis=0)
+    weights = np.atleast_3d(problem.weights)
+    agents, _, resources = weights.shape
+    limits = problem.capacity.reshape(-1, resources if problem.capacity.ndim else 1)
+    rows = []
+    for r, agent in np.ndindex(resources, agents):
+        loads = weights[agent, :, r].tolist()
+        capacity = np.broadcast_to(limits, (agents, resources))[agent, r].item()
+        table = [[exact(load) * (i == agent) for i in range(agents)] for load in loads]
+        rows.append(Row(table, *limits_of(loads, capacity, "<=")))
+    if forbidden.any():
+        rows.append(Row(forbidden.T.astype(int).tolist(), -math.inf, 0))
+    values = [list(map(exact, job)) for job in np.where(forbidden, 0, tables[k]).T.tolist()]
+    return Model(values, rows, signs_of(problem)[k] > 0, False, tables.dtype.kind == "i")
+
+
+def signs_of(problem: Problem) -> list[int]:
+    """For each objective, the sign that makes more better."""
+    return [1 if sense else -1 for sense in _each(problem.maximize, len(problem._scales))]
+
+
+def model_of(problem: Problem, k: int = 0) -> Model:
     if isinstance(problem, Knapsack):
-        return _knapsack(problem)
+        return _knapsack(problem, k)
     if isinstance(problem, Allocation):
-        return _allocation(problem)
-    raise TypeError(f"expected a Knapsack or an Allocation, not {problem!r}")
+        return _allocation(problem, k)
+    if isinstance(problem, GeneralizedAssignment):
+        return _assignment(problem, k)
+    raise TypeError(f"expected a Knapsack, Allocation or GeneralizedAssignment, not {problem!r}")
+
+
+def models_of(problem: Problem) -> list[Model]:
+    return [model_of(problem, k) for k in range(len(problem._scales))]
 
 
 def judge(problem: BlackBox, x: Choice, bound: Number) -> Number | None:
     """A plan's true objective, or None if it is rejected."""
 
     def call(function: Any) -> Any:
-        plan = np.array(x, np.int64)
+        plan = as_array(x)
         return np.asarray(function(plan[None]) if problem.vectorized else function(plan)).item(0)
 
     if problem.accept is not None and not call(problem.accept):

@@ -2,31 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from itertools import product
 from typing import Any
 
-from ..problems import BlackBox, Problem
-from ._exact import Choice, judge, model_of
+from .._types import Number
+from ..problems import BlackBox, IntegerProgram, Problem
+from ._exact import Choice, judge, models_of, signs_of
+from ._program import program_of
 from ._twin import Plans, Twin, Work
+
+#: A plan, its exact objectives with the signs that make more better, and its objectives as shown.
+Outcome = tuple[Choice, tuple[Any, ...], tuple[Number, ...]]
+
+
+def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
+    """Every feasible plan."""
+    signs = signs_of(problem)
+    if isinstance(problem, BlackBox):
+        for x, _, (bound,) in outcomes(problem.relaxation, work):
+            if (objective := judge(problem, x, bound)) is not None:
+                yield x, (signs[0] * objective,), (objective,)
+    elif isinstance(problem, IntegerProgram):
+        program = program_of(problem)
+        for values in program.plans():
+            work.tick()
+            if values is not None:
+                scores = program.scores(values)
+                shown = tuple(program.shown(score, k) for k, score in enumerate(scores))
+                yield program.decode(values), scores, shown
+    else:
+        models = models_of(problem)
+        for x in product(*(range(len(stage)) for stage in models[0].values)):
+            work.tick()
+            if all(row.holds(x) for row in models[0].rows):
+                totals = [model.objective(x) for model in models]
+                yield (
+                    x,
+                    tuple(sign * total for sign, total in zip(signs, totals, strict=True)),
+                    tuple(model.shown(total) for model, total in zip(models, totals, strict=True)),
+                )
 
 
 class Exhaustive(Twin):
     """Tries every plan of any problem. Ties come in lexicographic order."""
 
     def _plans(self, problem: Problem, work: Work) -> Plans:
-        found: list[tuple[Any, Choice]] = []
-        if isinstance(problem, BlackBox):
-            for x, bound in self._plans(problem.relaxation, work):
-                work.tick()
-                if (objective := judge(problem, x, bound)) is not None:
-                    found.append((objective, x))
-        else:
-            model = model_of(problem)
-            for x in product(*(range(len(stage)) for stage in model.values)):
-                work.tick()
-                if all(row.holds(x) for row in model.rows):
-                    found.append((model.objective(x), x))
-        found.sort(key=lambda pair: (-pair[0] if problem.maximize else pair[0], pair[1]))
-        if isinstance(problem, BlackBox):
-            return ((x, objective) for objective, x in found)
-        return ((x, model.shown(objective)) for objective, x in found)
+        found = sorted(outcomes(problem, work), key=lambda each: (-each[1][0], each[0]))
+        return ((x, shown[0]) for x, _, shown in found)

@@ -4,8 +4,14 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
+from ..problems import IntegerProgram, Problem
+from ._descent import Descent
+from ._exact import Exact
+from ._program import program_of
 from ._random import Random
+from ._twin import Work
 from ._zero_one import HeuristicTwin, Items, Load, added
 
 
@@ -19,19 +25,48 @@ class LocalStochastic(HeuristicTwin):
     iterations: int = 1000
     seed: int = 0
 
-    def _weighting(self, load: Load, j: int) -> float:
-        shares = [a / b for a, b in load.real_column(j)]
+    def _weighting(self, value: float, shares: list[float]) -> float:
         if self.beta == 1 or not shares:
-            return load.values[j]
+            return value
         divisor = {2: max(shares), 3: max(shares) - min(shares), 4: added(shares)}[self.beta]
-        return load.real_value(j) / divisor if divisor else math.inf
+        return value / divisor if divisor else math.inf
 
     def _look(self, load: Load) -> None:
-        random, queue = Random(self.seed), load.descending(lambda j: self._weighting(load, j))
+        def key(j: int) -> float:
+            shares = [a / b for a, b in load.real_column(j)]
+            plain = self.beta == 1 or not shares
+            return self._weighting(load.values[j] if plain else load.real_value(j), shares)
+
+        random, queue = Random(self.seed), load.descending(key)
         while load.iterations < self.iterations and load.record < load.bound:
             load.iterations += 1
             plan = load.filled(frozenset(), _shuffled(queue, self.alpha, random))
             load.offer(_improved(load, plan) if self.order == 2 else plan)
+
+    def _search(self, problem: Problem, work: Work) -> None:
+        if not isinstance(problem, IntegerProgram):
+            super()._search(problem, work)
+            return
+        program = program_of(problem).bounded_integers()
+        record: Exact | float = -math.inf
+        descent, bound = Descent(program), min(program.row_bounds())
+        if bound == -math.inf:
+            return
+
+        def key(j: int) -> float:
+            rows = zip(program.rows, descent.norms, strict=True)
+            shares = [float(abs(Fraction(a[j], norm))) for (a, _), norm in rows]
+            return self._weighting(abs(int(program.gains[0][j] / program.unit)), shares)
+
+        random, queue = Random(self.seed), sorted(range(problem._length), key=key, reverse=True)
+        work.bound = program.shown(bound)
+        while work.stats.get("iterations", 0) < self.iterations and record < bound:
+            work.tick()
+            work.count("iterations")
+            x = descent.local_optimum(_shuffled(queue, self.alpha, random), self.order)
+            if program.holds(x) and program.scores(x)[0] > record:
+                record, work.best = program.scores(x)[0], program.plan(x)
+                work.stats["best_iteration"] = work.stats["iterations"]
 
 
 def _shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:

@@ -10,7 +10,7 @@ from typing import Any
 
 from .._results import Plan
 from ..problems import BlackBox, Problem
-from ._exact import Choice, Exact, model_of
+from ._exact import Choice, Exact, Model, model_of
 from ._gains import first_layer, gains_of, next_layer, only_row
 from ._scheme import by_true_objective
 from ._twin import Plans, Twin, Work
@@ -26,8 +26,10 @@ class SeparableOrdering(Twin):
     def _plans(self, problem: Problem, work: Work) -> Plans:
         if isinstance(problem, BlackBox):
             yield from by_true_objective(problem, self._plans(problem.relaxation, work), work)
-            return
-        model = model_of(problem)
+        else:
+            yield from self._list(model_of(problem), work)
+
+    def _list(self, model: Model, work: Work) -> Plans:
         row, (gains, zero), n = only_row(model), gains_of(model), len(model.values)
         f = [first_layer(row, zero)]
         for k in range(n):

@@ -14,8 +14,10 @@ import numpy as np
 
 from .._results import LimitReached, Plan, Ranking, Result, Status
 from .._types import Number
-from ..problems import BlackBox, Problem
-from ._exact import Choice, exact, model_of
+from ..problems import IntegerProgram, Knapsack, Problem
+from ._exact import Choice, as_array, exact, model_of
+from ._program import program_of
+from ._simplex import Unbounded
 
 Plans = Iterator[tuple[Choice, Number]]
 
@@ -50,7 +52,7 @@ class Work:
 
 
 def as_plan(x: Choice, objective: Number) -> Plan:
-    return Plan(np.array(x, np.int64), objective)
+    return Plan(as_array(x), objective)
 
 
 class Twin:
@@ -78,7 +80,7 @@ class Twin:
         """Find the best plan."""
         work = self._start(keywords, gap)
         if _is_unbounded(problem):
-            return Result(Status.UNBOUNDED, None, None, math.inf, work.stats)
+            return Result(Status.UNBOUNDED, None, None, _no_bound(problem), work.stats)
         try:
             self._search(problem, work)
         except OutOfTime:
@@ -129,7 +131,7 @@ class Twin:
         bound = plans[0].objective if plans else _no_bound(problem)
         if status is Status.OPTIMAL and not plans and k != 0:
             status, bound = Status.INFEASIBLE, -bound
-        x = np.array([plan.x for plan in plans], np.int64).reshape(len(plans), problem._length)
+        x = np.stack([plan.x for plan in plans]) if plans else np.zeros((0, problem._length), int)
         objectives = [plan.objective for plan in plans]
         huge = any(isinstance(number, int) and abs(number) >= 2**63 for number in objectives)
         return Ranking(
@@ -145,7 +147,15 @@ def _is_within(objective: Number, optimum: Number, within: float) -> bool:
 
 
 def _is_unbounded(problem: Problem) -> bool:
-    return not isinstance(problem, BlackBox) and model_of(problem).unbounded
+    if (
+        isinstance(problem, IntegerProgram)
+        and np.isinf(problem.bounds[problem.integrality == 0]).any()
+    ):
+        try:
+            list(program_of(problem).plans())
+        except Unbounded:
+            return True
+    return isinstance(problem, Knapsack) and model_of(problem).unbounded
 
 
 def _no_bound(problem: Problem) -> float:

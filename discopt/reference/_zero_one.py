@@ -12,7 +12,7 @@ import numpy as np
 from .._results import Status
 from ..problems import Knapsack, Problem
 from ._exact import Exact, model_of
-from ._simplex import maximum
+from ._simplex import argmax, dot
 from ._twin import Twin, Work
 
 Items = frozenset[int]
@@ -76,9 +76,10 @@ class Load:
     def lp_bound(self, plan: Items, free: Iterable[int]) -> int:
         free = list(free)
         rows = [[weights[j] for j in free] for weights in self.rows]
-        return self.value(plan) + math.floor(
-            maximum([self.values[j] for j in free], rows, self.room(plan))
-        )
+        values = [self.values[j] for j in free]
+        x = argmax(values, list(zip(rows, self.room(plan), strict=True)), [(0, 1)] * len(free))
+        assert x is not None
+        return self.value(plan) + int(dot(values, x))
 
     def real_value(self, j: int) -> float:
         return float(self.problem.values.reshape(-1)[j])

@@ -3,14 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
 from .._run import Run
-from .._types import Batch, Number
+from .._types import Array, Batch, Number
 from ..problems import Problem
-from ._ordering import Ordering
 from ._source import PlanSource
+
+
+class Ordering(Protocol):
+    @property
+    def next_score(self) -> int | None: ...
+    @property
+    def counters(self) -> dict[str, int]: ...
+    def take(self, rows: Array, floor: int) -> Array: ...
 
 
 class Ordered(PlanSource):

@@ -21,3 +21,6 @@ class Shortlist:
     def score(self, rank: int) -> int: ...
     def write(self, first: int, rows: Array) -> Array:
         """Fill rows with the plans from this rank on, and return their scores."""
+
+def subsets(gains: Array, most: int, run: Run) -> Ordering:
+    """Of at most this many items, by the sum of their gains, which are not negative."""

@@ -7,13 +7,20 @@ from libc.stdint cimport int64_t
 from .._arrays cimport integers, new_vector
 from .._core cimport dopt_shortlist_release, dopt_shortlist_write
 
+import numpy as np
+
 cnp.import_array()
+
+cdef extern from "integer/integer.h" nogil:
+    dopt_ordering *dopt_subsets_create(dopt_run *run, const int64_t *gains, const int64_t *order,
+                                       size_t count, size_t most)
 
 
 cdef check_rows(cnp.ndarray rows, size_t variables):
-    if (not cnp.PyArray_ISCARRAY(rows) or not cnp.PyArray_ISSIGNED(rows)
+    cdef bint fits = cnp.PyArray_ISSIGNED(rows) or cnp.PyArray_TYPE(rows) == cnp.NPY_FLOAT64
+    if (not cnp.PyArray_ISCARRAY(rows) or not fits
             or cnp.PyArray_NDIM(rows) != 2 or <size_t>cnp.PyArray_DIM(rows, 1) != variables):
-        raise TypeError("expected a writable, contiguous matrix of integers with a plan per row")
+        raise TypeError("expected a writable, contiguous matrix with a plan per row")
 
 
 # The run must outlive the memory that it counts, even when both are collected as garbage.
@@ -48,6 +55,13 @@ cdef class Ordering:
             with nogil:
                 count = dopt_ordering_take(self.c, count, floor, data, width, out)
         return scores[:count]
+
+
+def subsets(gains, size_t most, Run run not None):
+    order = np.argsort(-gains, kind="stable").astype(np.int64)
+    cdef Ordering ordering = Ordering((gains, order), run)
+    ordering.c = dopt_subsets_create(&run.c, integers(gains), integers(order), len(order), most)
+    return ordering
 
 
 @cython.no_gc_clear

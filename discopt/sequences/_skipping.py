@@ -52,9 +52,10 @@ class Skipping(PlanSource):
         for lower, upper in self._unsolved:
             if not self.run.look():
                 break
-            x = self._solve(self.problem._within(lower, upper)).x
+            part = self.problem._within(lower, upper)
+            x = self._solve(part).x
             if x is not None:
-                x = x + lower
+                x = x + part._origin
                 heappush(self._boxes, (-self.problem._score(x), self._serial, x, lower, upper))
                 self._serial += 1
         self._unsolved = []

@@ -11,7 +11,14 @@ import numpy as np
 import pytest
 
 import discopt
-from discopt import Allocation, BlackBox, Knapsack, algorithms
+from discopt import (
+    Allocation,
+    BlackBox,
+    GeneralizedAssignment,
+    IntegerProgram,
+    Knapsack,
+    algorithms,
+)
 from discopt._run import Run
 from discopt.algorithms._algorithm import _collect
 
@@ -45,6 +52,18 @@ def hard_stages(n, scale=2**52):
     )
 
 
+def hard_program(n, scale=2**40):
+    problem = hard_knapsack(n, scale)
+    rows = [problem.weights, problem.weights[::-1] * (np.arange(n) % 3 - 1)]
+    return IntegerProgram(problem.values, rows, [problem.capacity, 2**50], maximize=True)
+
+
+def hard_assignment(n, scale=2**52):
+    problem = hard_knapsack(n, scale)
+    table = [problem.weights, 0 * problem.weights]
+    return GeneralizedAssignment(table, table, [problem.capacity, 0], maximize=True)
+
+
 def picky(n, scale=None):
     """Only plans that are far down the relaxation's order reach their bound."""
     values = np.arange(1, n + 1)
@@ -53,6 +72,8 @@ def picky(n, scale=None):
 
 
 def optimum_of(problem):
+    if isinstance(problem, IntegerProgram):
+        return problem.b_ub[0]
     return (
         problem._length**2 // 4 if isinstance(problem, BlackBox) else np.ravel(problem.capacity)[0]
     )
@@ -65,6 +86,11 @@ RANKERS = [
     (algorithms.SeparableOrdering(), hard_allocation),
     (algorithms.ShrinkingTree(), hard_resources),
     (algorithms.ShrinkingTree(), hard_stages),
+    (algorithms.BranchAndCut(), hard_program),
+    (algorithms.Automatic(), hard_program),
+    (algorithms.PricedKnapsacks(), hard_assignment),
+    (algorithms.SurrogateSequence(), hard_program),
+    (algorithms.CardinalitySequence(), hard_program),
     (algorithms.PlanSequence(), picky),
     (algorithms.PlanSequence(subset=lambda x: None), picky),
 ]
@@ -80,7 +106,17 @@ SOLVERS = [
     (algorithms.AntColony(iterations=10**15), hard_resources),
     (algorithms.Annealing(iterations=10**15, temperature=2), hard_resources),
     (algorithms.LocalStochastic(iterations=10**15, order=1, alpha=1), hard_resources),
+    (algorithms.LocalStochastic(iterations=10**15, order=1, alpha=1), hard_program),
+    (algorithms.Balas(), hard_program),
 ]
+
+#: The first plan that these find is the optimum.
+PATIENT = (
+    algorithms.SeparableOrdering,
+    algorithms.RegularGrid,
+    algorithms.SurrogateSequence,
+    algorithms.CardinalitySequence,
+)
 
 
 def briefly(algorithm, make):
@@ -103,8 +139,7 @@ def test_a_limit_gives_its_status_and_a_valid_bracket(algorithm, make, memory):
     assert result.status in (["memory_limit", "time_limit"] if memory else ["time_limit"])
     assert result.stats["peak_bytes"] <= (memory or np.inf)
     assert_brackets(result, problem, optimum_of(problem))
-    tabulates = isinstance(algorithm, (algorithms.SeparableOrdering, algorithms.RegularGrid))
-    assert result.x is not None or tabulates or memory == 3000
+    assert result.x is not None or isinstance(algorithm, PATIENT) or memory == 3000
 
 
 @each(SOLVERS)
@@ -121,7 +156,7 @@ def test_rankings_say_when_they_are_cut_short(algorithm, make):
     top = algorithm.best(problem, 10, time_limit=0.02)
     assert (top.status, top.proved) == ("time_limit", 0)
     assert all(problem.evaluate(plan.x) == plan.objective for plan in top)
-    assert len(top) or isinstance(algorithm, algorithms.SeparableOrdering)
+    assert len(top) or isinstance(algorithm, PATIENT)
     with pytest.raises(discopt.LimitReached, match="time_limit") as caught:
         list(algorithm.ranked(problem, time_limit=0.02))
     assert_brackets(pickle.loads(pickle.dumps(caught.value)).result, problem, optimum_of(problem))

@@ -30,8 +30,9 @@ def assert_same(result, twin, counters=()):
 
 
 def test_every_published_class_has_a_twin():
-    tuned = {"Algorithm", "ExpandingCore", "ShrinkingTree", "StageWindow"}
-    published = {*algorithms.__all__, *sequences.__all__} - tuned
+    tuned = {"Algorithm", "Automatic", "BranchAndCut", "PricedKnapsacks"}
+    tuned |= {"ExpandingCore", "ShrinkingTree", "StageWindow"}
+    published = {*algorithms.__all__, *sequences.__all__, "redundant_rows"} - tuned
     assert published == set(reference.__all__) - {"Exhaustive"}
 
 

@@ -1,0 +1,240 @@
+#include "base/archive.h"
+
+#include "base/arithmetic.h"
+#include "base/memory.h"
+
+#define LEAF 8
+#define LOOSE 24
+/* A tree is merged into unless it is this many times larger than all after it. */
+#define RATIO 4
+
+void dopt_archive_init(dopt_run *run, dopt_archive *archive, size_t objectives, size_t length,
+                       bool ties)
+{
+    *archive = (dopt_archive){
+        .run = run, .objectives = objectives, .length = length, .ties = ties, .free_slot = -1};
+}
+
+void dopt_archive_clear(dopt_archive *archive)
+{
+    archive->count = archive->used = archive->trees = archive->slots = 0;
+    archive->free_slot = -1;
+}
+
+void dopt_archive_release(dopt_archive *archive)
+{
+    dopt_free(archive->run, archive->records);
+    dopt_free(archive->run, archive->boxes);
+    dopt_free(archive->run, archive->plans);
+    *archive = (dopt_archive){0};
+}
+
+static int64_t *record_at(const dopt_archive *archive, size_t index)
+{
+    return archive->records + index * (archive->objectives + 1);
+}
+
+static int64_t *box_at(const dopt_archive *archive, size_t tree, size_t node)
+{
+    return archive->boxes + (archive->box_starts[tree] + node) * 2 * archive->objectives;
+}
+
+static size_t start_of(const dopt_archive *archive, size_t tree)
+{
+    return tree ? archive->ends[tree - 1] : 0;
+}
+
+/* Whether one point would turn another away. */
+static inline bool beats(const dopt_archive *archive, const int64_t *one, const int64_t *other)
+{
+    bool short_of = false, ahead = !archive->ties;
+    for (size_t k = 0; k < archive->objectives; k++) {
+        short_of |= one[k] < other[k];
+        ahead |= one[k] > other[k];
+    }
+    return ahead & !short_of;
+}
+
+/* The first step of the staircase whose first objective is at least this. */
+static size_t step_from(const dopt_archive *archive, int64_t first)
+{
+    size_t low = 0;
+    for (size_t count = archive->used; count;) {
+        size_t half = count / 2;
+        bool before = archive->records[3 * (low + half)] < first;
+        low += before ? count - half : 0;
+        count = half;
+    }
+    return low;
+}
+
+static bool scan_covers(const dopt_archive *archive, size_t first, size_t end, const int64_t *point)
+{
+    while (first < end && !beats(archive, record_at(archive, first), point))
+        first++;
+    return first < end;
+}
+
+static bool tree_covers(const dopt_archive *archive, size_t tree, size_t node, size_t first,
+                        size_t end, const int64_t *point)
+{
+    size_t middle = (first + end) / 2;
+    if (!beats(archive, box_at(archive, tree, node), point))
+        return false;
+    if (end - first <= LEAF)
+        return scan_covers(archive, first, end, point);
+    return tree_covers(archive, tree, 2 * node + 2, middle, end, point) ||
+           tree_covers(archive, tree, 2 * node + 1, first, middle, point);
+}
+
+bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point)
+{
+    if (archive->objectives == 2) {
+        size_t step = step_from(archive, point[0]);
+        return step < archive->used && beats(archive, record_at(archive, step), point);
+    }
+    for (size_t tree = 0; tree < archive->trees; tree++)
+        if (tree_covers(archive, tree, 0, start_of(archive, tree), archive->ends[tree], point))
+            return true;
+    return scan_covers(archive, start_of(archive, archive->trees), archive->used, point);
+}
+
+static void drop(dopt_archive *archive, int64_t *record)
+{
+    if (archive->length) {
+        *dopt_archive_plan(archive, record) = archive->free_slot;
+        archive->free_slot = record[archive->objectives];
+    }
+    for (size_t k = 0; k <= archive->objectives; k++)
+        record[k] = INT64_MIN;
+    archive->count--;
+}
+
+static void scan_drop(dopt_archive *archive, size_t first, size_t end, const int64_t *point)
+{
+    for (; first < end; first++)
+        if (beats(archive, point, record_at(archive, first)) && dopt_archive_point(archive, first))
+            drop(archive, record_at(archive, first));
+}
+
+static void tree_drop(dopt_archive *archive, size_t tree, size_t node, size_t first, size_t end,
+                      const int64_t *point)
+{
+    size_t middle = (first + end) / 2;
+    if (!beats(archive, point, box_at(archive, tree, node) + archive->objectives))
+        return;
+    if (end - first <= LEAF) {
+        scan_drop(archive, first, end, point);
+    } else {
+        tree_drop(archive, tree, 2 * node + 1, first, middle, point);
+        tree_drop(archive, tree, 2 * node + 2, middle, end, point);
+    }
+}
+
+/* Hoare's selection: put the record of this rank along an axis in its place. */
+static void partition(dopt_archive *archive, size_t axis, int64_t first, int64_t last, int64_t rank)
+{
+    while (first < last) {
+        int64_t pivot = record_at(archive, (size_t)rank)[axis], left = first, right = last;
+        while (left <= right) {
+            while (record_at(archive, (size_t)left)[axis] < pivot)
+                left++;
+            while (record_at(archive, (size_t)right)[axis] > pivot)
+                right--;
+            if (left > right)
+                break;
+            int64_t *one = record_at(archive, (size_t)left++),
+                    *other = record_at(archive, (size_t)right--);
+            for (size_t k = 0; k <= archive->objectives; k++) {
+                int64_t swap = one[k];
+                one[k] = other[k], other[k] = swap;
+            }
+        }
+        first = right < rank ? left : first;
+        last = rank < left ? right : last;
+    }
+}
+
+/* The objectives have different units, so the axes take turns. */
+static void build(dopt_archive *archive, size_t node, size_t first, size_t end, size_t axis)
+{
+    size_t q = archive->objectives, middle = (first + end) / 2, tree = archive->trees;
+    int64_t *box = box_at(archive, tree, node);
+    if (end - first > LEAF) {
+        partition(archive, axis, (int64_t)first, (int64_t)end - 1, (int64_t)middle);
+        build(archive, 2 * node + 1, first, middle, (axis + 1) % q);
+        build(archive, 2 * node + 2, middle, end, (axis + 1) % q);
+        const int64_t *left = box_at(archive, tree, 2 * node + 1), *right = left + 2 * q;
+        for (size_t k = 0; k < q; k++) {
+            box[k] = dopt_max(left[k], right[k]);
+            box[q + k] = dopt_min(left[q + k], right[q + k]);
+        }
+        return;
+    }
+    for (size_t k = 0; k < q; k++) {
+        box[k] = INT64_MIN, box[q + k] = INT64_MAX;
+        for (size_t i = first; i < end; i++) {
+            box[k] = dopt_max(box[k], record_at(archive, i)[k]);
+            box[q + k] = dopt_min(box[q + k], record_at(archive, i)[k]);
+        }
+    }
+}
+
+/* Make one tree of the loose records and the small trees before them. */
+static bool merge(dopt_archive *archive)
+{
+    size_t tree = archive->trees, q = archive->objectives;
+    while (tree && archive->ends[tree - 1] - start_of(archive, tree - 1) <=
+                       RATIO * (archive->used - archive->ends[tree - 1]))
+        tree--;
+    size_t first = start_of(archive, tree), end = first;
+    size_t nodes = archive->box_starts[tree] + 4 * (archive->used - first) / LEAF + 2;
+    if (!DOPT_RESERVE(archive->run, archive->boxes, archive->box_room, nodes * 2 * q))
+        return false;
+    for (size_t i = first; i < archive->used; i++)
+        if (dopt_archive_point(archive, i))
+            memmove(record_at(archive, end++), record_at(archive, i),
+                    (q + 1) * sizeof *archive->records);
+    archive->trees = tree;
+    build(archive, 0, first, end, 0);
+    archive->used = archive->ends[archive->trees++] = end;
+    archive->box_starts[archive->trees] = nodes;
+    dopt_run_tick(archive->run, 32 * (end - first));
+    return true;
+}
+
+/* Drop what the point dominates, and return the place for its record. */
+static int64_t *make_way(dopt_archive *archive, const int64_t *point)
+{
+    if (archive->objectives != 2) {
+        for (size_t tree = 0; tree < archive->trees; tree++)
+            tree_drop(archive, tree, 0, start_of(archive, tree), archive->ends[tree], point);
+        scan_drop(archive, start_of(archive, archive->trees), archive->used, point);
+        return record_at(archive, archive->used++);
+    }
+    size_t end = step_from(archive, point[0] + 1), first = end;
+    while (first && beats(archive, point, record_at(archive, first - 1)))
+        drop(archive, record_at(archive, --first));
+    if (end != first + 1)
+        memmove(record_at(archive, first + 1), record_at(archive, end),
+                3 * (archive->used - end) * sizeof *archive->records);
+    archive->used += first + 1 - end;
+    return record_at(archive, first);
+}
+
+int64_t *dopt_archive_add(dopt_archive *archive, const int64_t *point)
+{
+    dopt_run *run = archive->run;
+    size_t q = archive->objectives;
+    if (!DOPT_RESERVE(run, archive->records, archive->record_room, (archive->used + 1) * (q + 1)) ||
+        !DOPT_RESERVE(run, archive->plans, archive->plan_room,
+                      (archive->slots + 1) * archive->length + 1) ||
+        (q != 2 && archive->used - start_of(archive, archive->trees) >= LOOSE && !merge(archive)))
+        return NULL;
+    int64_t *record = memcpy(make_way(archive, point), point, q * sizeof *point);
+    record[q] = archive->free_slot < 0 ? (int64_t)archive->slots++ : archive->free_slot;
+    if (archive->free_slot >= 0)
+        archive->free_slot = *dopt_archive_plan(archive, record);
+    archive->count++;
+    return dopt_archive_plan(archive, record);
+}

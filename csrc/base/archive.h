@@ -1,0 +1,56 @@
+/* The Pareto archive: points of which none dominates another, each with a plan. More is better in
+ * every objective.
+ *
+ * Two objectives make a staircase, searched by bisection. More are kept in a few k-d trees of
+ * falling sizes, which merge as they fill (Bentley and Saxe, 1980). */
+#ifndef DOPT_ARCHIVE_H
+#define DOPT_ARCHIVE_H
+
+#include "base/run.h"
+
+#define DOPT_ARCHIVE_TREES 32
+
+typedef struct {
+    dopt_run *run;
+    size_t objectives, length; /* of a point, and of a plan */
+    bool ties;                 /* keep equal points too */
+    size_t count;              /* of points */
+
+    /* A point, then its plan's slot; or if it has been dropped, the least int64 throughout. */
+    int64_t *records;
+    size_t used, record_room;
+    /* Tree t holds the records from ends[t - 1] to ends[t]. The rest are in no tree yet. */
+    size_t ends[DOPT_ARCHIVE_TREES], box_starts[DOPT_ARCHIVE_TREES + 1], trees;
+    int64_t *boxes; /* each node's greatest and least corner */
+    size_t box_room;
+
+    int64_t *plans;
+    size_t slots, plan_room;
+    int64_t free_slot;
+} dopt_archive;
+
+void dopt_archive_init(dopt_run *run, dopt_archive *archive, size_t objectives, size_t length,
+                       bool ties);
+void dopt_archive_clear(dopt_archive *archive);
+void dopt_archive_release(dopt_archive *archive);
+
+/* Whether the point would be turned away. */
+bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point);
+
+/* Add a point that is not covered, and drop those that it dominates. Returns where to write its
+ * plan. A failure returns NULL and changes nothing. */
+int64_t *dopt_archive_add(dopt_archive *archive, const int64_t *point);
+
+/* Record `index`, below `used`: its point, or NULL if it was dropped. */
+static inline const int64_t *dopt_archive_point(const dopt_archive *archive, size_t index)
+{
+    const int64_t *record = archive->records + index * (archive->objectives + 1);
+    return record[archive->objectives] < 0 ? NULL : record;
+}
+
+static inline int64_t *dopt_archive_plan(const dopt_archive *archive, const int64_t *point)
+{
+    return archive->plans + (size_t)point[archive->objectives] * archive->length;
+}
+
+#endif

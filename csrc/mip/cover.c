@@ -1,0 +1,157 @@
+/* Cover inequalities, lifted exactly one item at a time (Gu, Nemhauser and Savelsbergh, 1998). */
+#include "base/arithmetic.h"
+#include "base/sort.h"
+#include "mip/cuts.h"
+
+#define LONGEST_ROW 1000
+#define NEAR 1e-6
+
+/* The inequality so far is sum of lifted . items <= side, valid while the items weigh at most
+ * `capacity`. table[p] is the least weight of items whose lifted sum is at least p. */
+typedef struct {
+    int64_t *table;
+    int64_t top, room, side, capacity;
+} lifting;
+
+static void include(lifting *state, const dopt_piece *piece, int64_t top)
+{
+    int64_t *table = state->table;
+    for (; state->top < top; state->top++)
+        table[state->top + 1] = DOPT_SUM_LIMIT;
+    for (int64_t p = top; piece->lifted && p > 0; p--)
+        table[p] = dopt_min(table[p], table[dopt_max(p - piece->lifted, 0)] + piece->weight);
+}
+
+static int64_t best_sum(const lifting *state, int64_t capacity)
+{
+    int64_t p = state->top;
+    while (p > 0 && state->table[p] > capacity)
+        p--;
+    return p;
+}
+
+/* Relax sign * row <= side to a knapsack of binary items with whole weights. */
+static size_t as_knapsack(dopt_cutter *cutter, size_t row, double sign, int64_t *capacity)
+{
+    const dopt_dual *lp = cutter->lp;
+    const dopt_linear *linear = lp->linear;
+    dopt_sides sides = linear->sides[row];
+    double side = sign > 0 ? sides.high : -sides.low, size = fabs(side);
+    double unit = sides.unit ? sides.unit : 0x1p-36;
+    size_t count = 0;
+    DOPT_EACH (term, &linear->rows, row) {
+        size_t j = term->index;
+        double value = sign * term->value, end = value > 0 ? lp->lower[j] : lp->upper[j];
+        side -= value * end;
+        size += fabs(value * end);
+        if (linear->integer[j] && lp->upper[j] - lp->lower[j] == 1)
+            cutter->pieces[count++] = (dopt_piece){(int64_t)(fabs(value) / unit), 0,
+                                                   fabs(lp->x[j] - end), term->index, value < 0};
+    }
+    side = (side + (sides.unit ? 0 : 1e-11 * size)) / unit;
+    if (!(side >= 0 && side < 0x1p52))
+        return 0;
+    *capacity = (int64_t)side;
+    return count;
+}
+
+static void offer(dopt_cutter *cutter, size_t count, int64_t side)
+{
+    const dopt_dual *lp = cutter->lp;
+    double moved = (double)side;
+    if (!dopt_sparse_open(lp->run, &cutter->pool, count))
+        return;
+    for (size_t k = 0; k < count; k++) {
+        const dopt_piece *piece = &cutter->pieces[k];
+        double value = (double)(piece->complemented ? -piece->lifted : piece->lifted);
+        if (value == 0)
+            continue;
+        dopt_sparse_put(&cutter->pool, piece->column, value);
+        moved += value * (piece->complemented ? lp->upper : lp->lower)[piece->column];
+        if (fabs(moved) > 0x1p40)
+            return;
+    }
+    dopt_cutter_offer(cutter, moved, 1);
+}
+
+/* Make a minimal cover of the first fractional items, and return its size. */
+static int64_t choose_cover(dopt_cutter *cutter, size_t first, size_t end, int64_t capacity)
+{
+    size_t last = first;
+    int64_t weight = 0, size = 0;
+    for (; last < end && weight <= capacity; last++)
+        weight += cutter->pieces[cutter->order[last].item].weight;
+    while (weight > capacity && last-- > first) {
+        dopt_piece *piece = &cutter->pieces[cutter->order[last].item];
+        if (weight - piece->weight > capacity)
+            weight -= piece->weight;
+        else
+            size += piece->lifted = 1;
+    }
+    return size;
+}
+
+void dopt_separate_cover(dopt_cutter *cutter, size_t row, double sign)
+{
+    lifting state = {.table = cutter->table, .room = 4 * (int64_t)cutter->lp->n + 63};
+    size_t count = as_knapsack(cutter, row, sign, &state.capacity), ones = 0, positive = 0;
+    dopt_piece *pieces = cutter->pieces;
+    dopt_entry *order = cutter->order;
+    if (count < 2 || count > LONGEST_ROW)
+        return;
+    for (uint32_t k = 0; k < count; k++) {
+        double value = pieces[k].value > 1 - NEAR ? 1
+                       : pieces[k].value < NEAR   ? 0
+                                                  : pieces[k].value;
+        /* Heavy items first among equals. */
+        double key = value + 1e-9 * (double)pieces[k].weight / ((double)state.capacity + 1);
+        order[k] = (dopt_entry){-dopt_key_of(dopt_fmin(key, value + NEAR / 2)), 0, k};
+        ones += value == 1;
+        positive += value > 0;
+        state.capacity -= value == 1 ? pieces[k].weight : 0;
+    }
+    dopt_sort(NULL, order, order + count, count);
+    if (state.capacity < 0 || ones == positive)
+        return;
+    /* Items at 1 stay fixed there at first. */
+    int64_t size = choose_cover(cutter, ones, positive, state.capacity);
+    if (size == 0)
+        size = choose_cover(cutter, ones, count, state.capacity);
+    if (size == 0)
+        return;
+    state.side = size - 1;
+    state.table[0] = 0;
+    for (size_t k = ones; k < count; k++)
+        if (pieces[order[k].item].lifted)
+            include(&state, &pieces[order[k].item], state.top + 1);
+
+    /* Lift the fractional items that fit, then release the ones, then lift the rest. */
+    for (int pass = 0; pass < 3; pass++) {
+        double excess = -(double)state.side;
+        for (size_t k = 0; pass == 1 && k < positive; k++)
+            excess += (double)pieces[order[k].item].lifted * pieces[order[k].item].value;
+        if (pass == 1 && excess < -0.5)
+            return;
+        for (size_t k = pass == 1 ? 0 : ones; k < (pass == 0   ? positive
+                                                   : pass == 1 ? ones
+                                                               : count);
+             k++) {
+            dopt_piece *piece = &pieces[order[pass == 1 ? ones - 1 - k : k].item];
+            if (pass == 1) {
+                state.capacity += piece->weight;
+                piece->lifted = dopt_max(best_sum(&state, state.capacity) - state.side, 0);
+                state.side += piece->lifted;
+            } else if (piece->lifted || piece->weight > state.capacity) {
+                continue;
+            } else {
+                piece->lifted = state.side - best_sum(&state, state.capacity - piece->weight);
+            }
+            int64_t top = state.top + (pass < 2 ? piece->lifted : 0);
+            if (top > state.room)
+                return;
+            include(&state, piece, top);
+        }
+        cutter->lp->work += (int64_t)count * state.top / 4;
+    }
+    offer(cutter, count, state.side);
+}

@@ -1,0 +1,62 @@
+/* Cutting planes for the root: lifted covers, and mixed-integer rounding of single rows and of
+ * tableau rows (Gomory's cuts). Each holds for every plan within the current bounds: its side is
+ * moved out by all that rounding could have cost. */
+#ifndef DOPT_CUTS_H
+#define DOPT_CUTS_H
+
+#include "linear/dual.h"
+
+/* A variable as its distance from one of its bounds, in its own units. */
+typedef struct {
+    double weight, distance, range;
+    double step; /* what the variable gains by each unit of distance */
+    uint32_t variable;
+    bool whole;
+} dopt_item;
+
+/* A binary item of a knapsack. */
+typedef struct {
+    int64_t weight, lifted;
+    double value;
+    uint32_t column;
+    bool complemented;
+} dopt_piece;
+
+typedef struct {
+    dopt_arena arena;
+    dopt_dual *lp;
+    size_t longest; /* cuts with more terms are not kept */
+
+    /* The candidates, as pool . x <= sides, and by how far each cuts off the current values. */
+    dopt_sparse pool;
+    dopt_sides *sides;
+    dopt_entry *ranks;
+    size_t room;
+
+    double *dense, *sizes; /* by column; zero between uses */
+    uint32_t *support;
+    dopt_item *items;
+    dopt_piece *pieces;
+    dopt_entry *order;
+    int64_t *table;
+} dopt_cutter;
+
+/* Release it even if this fails. */
+bool dopt_cutter_init(dopt_cutter *cutter, dopt_dual *lp);
+void dopt_cutter_release(dopt_cutter *cutter);
+
+/* Append the best cuts to the simplex's program, whose first `own` rows are not cuts. Returns how
+ * many; the simplex must then be reloaded. */
+size_t dopt_cutter_add(dopt_cutter *cutter, dopt_linear *linear, size_t own, bool gomory);
+
+/* Remove the cuts that are slack, and reload the simplex. */
+bool dopt_cuts_drop_slack(dopt_dual *lp, dopt_linear *linear, size_t own);
+
+/* For the separators: offer the open line of the pool as a candidate. */
+void dopt_cutter_offer(dopt_cutter *cutter, double side, double unit);
+
+void dopt_separate_cover(dopt_cutter *cutter, size_t row, double sign);
+void dopt_separate_rounded_row(dopt_cutter *cutter, size_t row);
+void dopt_separate_gomory(dopt_cutter *cutter, size_t position);
+
+#endif

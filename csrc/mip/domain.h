@@ -1,0 +1,55 @@
+/* The columns' bounds, narrowed by what each row implies, with a trail to undo that. */
+#ifndef DOPT_DOMAIN_H
+#define DOPT_DOMAIN_H
+
+#include "linear/linear.h"
+
+typedef struct {
+    double lower, upper; /* before the change */
+    size_t column;
+} dopt_change;
+
+typedef struct {
+    dopt_arena arena;
+    const dopt_linear *linear;
+    size_t rows; /* only the first ones count */
+    double *lower, *upper;
+    bool continuous; /* narrow continuous columns too */
+    int64_t work;
+
+    dopt_change *trail;
+    size_t changes, trail_room;
+    uint32_t *queue; /* a ring of the rows to look at */
+    size_t head, waiting;
+    bool *queued;
+} dopt_domain;
+
+/* The bounds stay the caller's. Release it even if this fails. */
+bool dopt_domain_init(dopt_domain *domain, const dopt_linear *linear, double *lower, double *upper);
+void dopt_domain_release(dopt_domain *domain);
+
+/* Intersect a column's bounds with these. Returns false if nothing is left. Without memory for the
+ * trail it changes nothing, and the run stops. */
+bool dopt_domain_narrow(dopt_domain *domain, size_t column, double lower, double upper);
+
+/* Have the next propagation look at a column's rows; or at all. */
+void dopt_domain_wake(dopt_domain *domain, size_t column);
+void dopt_domain_wake_all(dopt_domain *domain);
+
+/* Returns false if some row cannot hold. */
+bool dopt_domain_propagate(dopt_domain *domain);
+
+/* Go back to when the trail was this long. */
+void dopt_domain_undo(dopt_domain *domain, size_t changes);
+
+/* The least sum of a row times `sign`, leaving out infinite terms. */
+typedef struct {
+    double sum, size; /* size: of its terms */
+    double widest;    /* the greatest range of a term */
+    size_t infinite;
+} dopt_activity;
+
+dopt_activity dopt_least_activity(const dopt_linear *linear, size_t row, double sign,
+                                  const double *lower, const double *upper);
+
+#endif

@@ -1,0 +1,149 @@
+/* Ways to find good plans before the tree does (see T. Berthold, "Primal heuristics for mixed
+ * integer programs", 2006). */
+#include "base/arithmetic.h"
+#include "base/random.h"
+#include "base/sort.h"
+#include "mip/search.h"
+
+/* Fix the columns one by one at their rounded values, the surest first, and propagate. */
+void dopt_search_round(dopt_search *search)
+{
+    const dopt_dual *lp = &search->lp;
+    dopt_domain *domain = &search->domain;
+    size_t changes = domain->changes, count = 0;
+    int64_t limit = domain->work + 10000 + 30 * (int64_t)lp->linear->rows.size;
+    dopt_entry *order = search->entries;
+    for (uint32_t j = 0; j < lp->n; j++)
+        if (lp->linear->integer[j] && lp->lower[j] < lp->upper[j])
+            order[count++] =
+                (dopt_entry){dopt_key_of(fabs(lp->x[j] - floor(lp->x[j] + 0.5))), 0, j};
+    dopt_sort(NULL, order, order + count, count);
+    bool open = true;
+    for (size_t k = 0; open && k < count; k++) {
+        size_t j = order[k].item, before = domain->changes;
+        double value = dopt_fmin(dopt_fmax(floor(lp->x[j] + 0.5), lp->lower[j]), lp->upper[j]);
+        dopt_domain_narrow(domain, j, value, value);
+        /* The values that are already whole go together, so they need one propagation in all. */
+        if (k + 1 < count && dopt_number_of(order[k + 1].key) <= DOPT_WHOLE)
+            continue;
+        if (dopt_domain_propagate(domain)) {
+            open = domain->work < limit;
+            continue;
+        }
+        dopt_domain_undo(domain, before);
+        value += lp->x[j] > value ? 1 : -1;
+        open = dopt_number_of(order[k].key) > DOPT_WHOLE &&
+               dopt_domain_narrow(domain, j, value, value) && dopt_domain_propagate(domain);
+    }
+    if (open)
+        dopt_search_try(search, lp->x);
+    dopt_domain_undo(domain, changes);
+}
+
+enum { BY_LENGTH, BY_FRACTION, BY_HISTORY, BY_INCUMBENT, UPWARDS, DIVE_RULES };
+
+/* The less, the sooner a dive takes this column. */
+static double reluctance(const dopt_search *search, int rule, size_t j, bool *up)
+{
+    const dopt_linear *linear = &search->model.linear;
+    double value = search->lp.x[j], fraction = value - floor(value);
+    if (rule == BY_LENGTH) {
+        /* The rise in cost for each row that it may settle. */
+        *up = linear->cost[j] > 0 || (linear->cost[j] == 0 && fraction > 0.3);
+        return (*up ? 1 - fraction : fraction) * (fabs(linear->cost[j]) + 1e-6) /
+               (double)(dopt_sparse_length(&linear->columns, j) + 1);
+    }
+    if (rule == BY_HISTORY) {
+        double down = fraction * dopt_search_expect(search, j, false) + 1e-9;
+        double rise = (1 - fraction) * dopt_search_expect(search, j, true) + 1e-9;
+        *up = fraction > 0.7 || (fraction > 0.3 && rise < down);
+        return *up ? rise / down : down / rise;
+    }
+    *up = rule == UPWARDS || fraction > 0.5;
+    if (rule == BY_INCUMBENT && search->goal->best)
+        *up = search->goal->best[search->model.origin[j]] > value;
+    return *up ? 1 - fraction : fraction;
+}
+
+static bool step(dopt_search *search, size_t column, double value, bool up)
+{
+    return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
+                              up ? HUGE_VAL : floor(value)) &&
+           dopt_domain_propagate(&search->domain) &&
+           dopt_search_relax(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
+}
+
+void dopt_search_dive(dopt_search *search, int64_t limit)
+{
+    dopt_dual *lp = &search->lp;
+    dopt_domain *domain = &search->domain;
+    size_t changes = domain->changes;
+    int rule = (int)(search->dives++ % DIVE_RULES), retreats = 0;
+    limit += dopt_search_work(search);
+    dopt_dual_save(lp, &search->diving);
+    bool open = true;
+    while (open && search->fractional_count && dopt_search_work(search) < limit) {
+        size_t column = search->fractional[0];
+        bool up = true;
+        double least = HUGE_VAL;
+        for (size_t k = 0; k < search->fractional_count; k++) {
+            bool upward;
+            double each = reluctance(search, rule, search->fractional[k], &upward);
+            if (each < least)
+                least = each, column = search->fractional[k], up = upward;
+        }
+        size_t before = domain->changes;
+        double value = lp->x[column];
+        open = step(search, column, value, up);
+        if (!open && retreats++ < 10) {
+            dopt_domain_undo(domain, before);
+            open = step(search, column, value, !up);
+        }
+        open = open && dopt_search_narrow_by_cost(search);
+    }
+    if (open && !search->fractional_count)
+        dopt_search_try(search, lp->x);
+    dopt_domain_undo(domain, changes);
+    dopt_dual_restore(lp, &search->diving);
+}
+
+/* Search what is left after fixing the columns on which the relaxation agrees with the incumbent
+ * (RINS), or without one, those that are whole (RENS). Chance fixes or frees some more, to reach a
+ * share that adapts to how the last such searches went. */
+void dopt_search_nearby(dopt_search *search, int64_t limit)
+{
+    dopt_goal *goal = search->goal;
+    const dopt_dual *lp = &search->lp;
+    size_t n = lp->n, count = 0;
+    double *lower = search->values + n, *upper = lower + n;
+    dopt_entry *order = search->entries;
+    memcpy(lower, search->root_lower, n * sizeof *lower);
+    memcpy(upper, search->root_upper, n * sizeof *upper);
+    for (uint32_t j = 0; j < n; j++) {
+        if (!lp->linear->integer[j] || lower[j] == upper[j])
+            continue;
+        double value = goal->best ? goal->best[search->model.origin[j]] : floor(lp->x[j] + 0.5);
+        if (value < lower[j] || value > upper[j])
+            continue;
+        search->values[j] = value;
+        double chance = dopt_random_unit(&goal->random);
+        double key =
+            fabs(value - lp->x[j]) > DOPT_WHOLE
+                ? chance
+                : -chance * (1e-3 + fabs(search->root_penalties[j]) + fabs(lp->reduced[j]));
+        order[count++] = (dopt_entry){dopt_key_of(key), 0, j};
+    }
+    dopt_sort(NULL, order, order + count, count);
+    for (size_t k = 0; (double)k < (1 - search->freedom) * (double)count; k++)
+        if (goal->best || order[k].key < 0)
+            lower[order[k].item] = upper[order[k].item] = search->values[order[k].item];
+    int64_t before = goal->work, threshold = *goal->threshold;
+    dopt_search_model(goal, &search->model, lower, upper, search->level + 1, limit);
+    int64_t spent = goal->work - before;
+    goal->work = before;
+    search->extra_work += spent;
+    if (spent >= limit)
+        search->freedom *= 0.75;
+    else if (*goal->threshold == threshold)
+        search->freedom = dopt_fmin(search->freedom * 1.25, 0.8);
+}

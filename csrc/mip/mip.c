@@ -1,0 +1,169 @@
+/* The two uses of the search: the best plan, and the best plans in order. */
+#include "base/floating.h"
+#include "base/windows.h"
+#include "mip/search.h"
+
+typedef struct {
+    dopt_goal goal;
+    dopt_arena arena;
+    dopt_model model;
+    double *best; /* the incumbent, or the optimum that a ranking starts from */
+    void *plan;
+
+    dopt_shortlist *list;
+    size_t *positions; /* of each variable in the code */
+    uint64_t *code;
+} task;
+
+/* A value as it stands in a plan. */
+static int64_t entry_of(const dopt_mip *mip, double value)
+{
+    int64_t bits;
+    memcpy(&bits, &value, sizeof bits);
+    return mip->mixed ? bits : (int64_t)value;
+}
+
+static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *plan,
+                  dopt_mip_report *report)
+{
+    *job = (task){.arena = {.run = run}};
+    job->goal = (dopt_goal){.run = run,
+                            .mip = mip,
+                            .report = report,
+                            .context = job,
+                            .floor = DOPT_NO_SCORE + 1,
+                            .unsettled = DOPT_NO_SCORE};
+    DOPT_TAKE(&job->arena, job->goal.x, mip->variables);
+    DOPT_TAKE(&job->arena, job->best, mip->variables);
+    DOPT_TAKE(&job->arena, job->positions, mip->variables);
+    DOPT_TAKE(&job->arena, job->code, mip->variables + 1);
+    if (job->arena.failed)
+        return false;
+    for (size_t j = 0; j < mip->variables; j++)
+        job->best[j] = mip->mixed ? ((const double *)plan)[j] : (double)((const int64_t *)plan)[j];
+    return dopt_model_load(run, &job->model, mip);
+}
+
+static void search(task *job)
+{
+    const dopt_linear *linear = &job->model.linear;
+    dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, INT64_MAX);
+}
+
+static void end(task *job)
+{
+    dopt_linear_release(&job->model.linear);
+    dopt_arena_release(&job->arena);
+}
+
+static void improve(void *context, const double *x, int64_t score)
+{
+    task *job = context;
+    const dopt_mip *mip = job->goal.mip;
+    job->goal.best = memcpy(job->best, x, mip->variables * sizeof *x);
+    for (size_t j = 0; j < mip->variables; j++) {
+        int64_t entry = entry_of(mip, x[j]);
+        memcpy((int64_t *)job->plan + j, &entry, sizeof entry);
+    }
+    dopt_run_improve(job->goal.run, score);
+}
+
+void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report)
+{
+    task job;
+    if (begin(&job, run, mip, plan, report)) {
+        job.plan = plan;
+        job.goal.threshold = &run->target;
+        job.goal.found = improve;
+        job.goal.best = run->incumbent == DOPT_NO_SCORE ? NULL : job.best;
+        search(&job);
+    }
+    end(&job);
+}
+
+static void enlist(void *context, const double *x, int64_t score)
+{
+    task *job = context;
+    const dopt_mip *mip = job->goal.mip;
+    bool fresh = false;
+    memset(job->code, 0, dopt_shortlist_words(job->list) * sizeof *job->code);
+    for (size_t j = 0; j < mip->variables; j++) {
+        int64_t difference = entry_of(mip, x[j]) ^ job->list->base[j];
+        if (difference)
+            dopt_code_flip(job->code, job->positions[j], difference);
+        fresh |= mip->integer[j] && x[j] != job->best[j];
+    }
+    /* The optimum was offered first. A plan that beats it by rounding counts as a tie. */
+    score = dopt_min(score, job->goal.ceiling);
+    if (fresh && score >= job->list->threshold)
+        dopt_shortlist_offer(job->goal.run, job->list, score, job->code);
+}
+
+static void list_window(void *context, dopt_shortlist *list)
+{
+    task *job = context;
+    const dopt_mip *mip = job->goal.mip;
+    dopt_run *run = job->goal.run;
+    for (uint32_t j = 0; j < mip->variables; j++) {
+        bool narrow = !mip->mixed && mip->lower[j] >= 0 && mip->upper[j] < HUGE_VAL;
+        int64_t largest = narrow ? (int64_t)mip->upper[j] : -1;
+        if (largest && !dopt_shortlist_track(run, list, j, largest, &job->positions[j]))
+            return;
+    }
+    job->list = list;
+    job->goal.threshold = &list->threshold;
+    job->goal.floor = list->threshold;
+    memset(job->code, 0, (mip->variables + 1) * sizeof *job->code);
+    if (dopt_shortlist_offer(run, list, job->goal.ceiling, job->code))
+        search(job);
+    /* The list would have holes, so have it thrown away. */
+    if (job->goal.report->ending != DOPT_ORDINARY || job->goal.report->doubtful)
+        dopt_run_stop(run, DOPT_STOPPED);
+}
+
+/* No plan has a greater objective. */
+static double worst_objective(const dopt_linear *linear)
+{
+    double total = linear->offset, size = fabs(total);
+    for (size_t j = 0; j < linear->count; j++) {
+        double cost = linear->cost[j];
+        double term = cost == 0 ? 0 : cost * (cost > 0 ? linear->upper[j] : linear->lower[j]);
+        total += term;
+        double reach = dopt_fmax(fabs(linear->lower[j]), fabs(linear->upper[j]));
+        size += fabs(term) + fabs(cost) * (reach < HUGE_VAL ? dopt_fmax(reach, 1) : 0x1p20);
+    }
+    return total + 1e-9 * size;
+}
+
+/* A guess at how far below the optimum the next plans lie, in score. */
+static double first_width(const task *job)
+{
+    const dopt_model *model = &job->model;
+    int64_t optimum = job->goal.ceiling;
+    if (!dopt_model_is_floating(model))
+        return dopt_fmax(model->cost_unit / 8, (double)model->spacing);
+    double gain = dopt_floating_gain(optimum);
+    return (double)(optimum - dopt_floating_score(gain - model->cost_unit / 8)) + 1;
+}
+
+void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
+                   int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report)
+{
+    task job;
+    *list = (dopt_shortlist){0};
+    if (begin(&job, run, mip, optimum, report)) {
+        job.goal.exhaustive = true;
+        job.goal.found = enlist;
+        job.goal.ceiling = dopt_mip_score(mip, job.best);
+        double guess = first_width(&job);
+        dopt_windows windows = {list_window,      &job,  optimum, mip->variables,
+                                job.goal.ceiling, guess, guess};
+        /* A window of width 0 would cost a whole search, so start wider. */
+        if (*width == 0)
+            *width = (int64_t)dopt_fmin(guess, 0x1p61);
+        int64_t worst = dopt_model_score_bound(&job.model, worst_objective(&job.model.linear));
+        floor = dopt_min(dopt_max(floor, worst), job.goal.ceiling);
+        dopt_windows_rank(run, &windows, limit, floor, width, list);
+    }
+    end(&job);
+}

@@ -1,0 +1,70 @@
+/* Branch and cut for mixed-integer programs with sparse rows.
+ *
+ * The search works in floating point, on a relaxation of the program. It drops a node only by a
+ * bound that allows for rounding, and checks each plan against the program below. */
+#ifndef DOPT_MIP_H
+#define DOPT_MIP_H
+
+#include "base/shortlist.h"
+
+/* No integer variable may pass this, so that doubles hold them exactly. */
+#define DOPT_LARGEST_COUNT 0x1p50
+
+/* Rows 0 .. rows - 1 have low <= sum <= high. Row `rows` is the gain to maximise, less `constant`.
+ *
+ * A row whose tolerance is 0 has only integer variables, and is given by the `whole` arrays: no
+ * sum reaches DOPT_SUM_LIMIT while the variables are within their bounds and `cap`, unless a row
+ * with small numbers fails. Any other is
+ * given by the `real` arrays, and holds to that share of the size of its terms. A real gain is
+ * scored by dopt_floating_score. */
+typedef struct {
+    size_t variables, rows;
+    const int64_t *starts, *index;
+    const int64_t *whole, *whole_low, *whole_high;
+    const double *real, *real_low, *real_high, *tolerance;
+    int64_t whole_constant;
+    double real_constant;
+
+    const double *lower, *upper; /* perhaps infinite */
+    const int64_t *integer;
+    double cap; /* how far an integer variable may go where its bound is infinite */
+    bool mixed; /* some variable is continuous, so that plans are doubles rather than int64 */
+} dopt_mip;
+
+typedef struct {
+    int64_t nodes, pivots, cuts, restarts;
+} dopt_mip_counters;
+
+typedef enum {
+    DOPT_ORDINARY,
+    DOPT_OPEN_RAY,   /* the program is unbounded unless it is infeasible */
+    DOPT_NEEDS_BOUND /* the search would follow an integer variable too far */
+} dopt_mip_ending;
+
+typedef struct {
+    dopt_mip_counters counters;
+    dopt_mip_ending ending;
+    size_t culprit; /* the variable that an unusual ending is about */
+    bool doubtful;  /* rounding kept some part of the search from a verdict */
+} dopt_mip_report;
+
+/* Search for plans better than the run's incumbent, which is in `plan` if there is one, and leave
+ * the last one found there. */
+void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report);
+
+/* As dopt_windows_rank, given an optimal plan, which comes first. Plans differ in their integer
+ * part. The caller releases the list. */
+void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
+                   int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report);
+
+/* Mark the inequalities that the linear relaxation of the unmarked rows implies, last first. */
+void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, bool *redundant);
+
+bool dopt_mip_passes_cap(const dopt_mip *mip, size_t variable, double value);
+
+/* Whether values that are within their bounds meet a row, or every row; and their score. */
+bool dopt_mip_row_holds(const dopt_mip *mip, size_t row, const double *x);
+bool dopt_mip_holds(const dopt_mip *mip, const double *x);
+int64_t dopt_mip_score(const dopt_mip *mip, const double *x);
+
+#endif

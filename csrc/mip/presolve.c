@@ -1,0 +1,123 @@
+/* Narrowing bounds before a search (see T. Achterberg et al., "Presolve reductions in mixed integer
+ * programming", 2020). No variable is substituted, so a plan needs no repair afterwards. */
+#include "base/arithmetic.h"
+#include "mip/domain.h"
+#include "mip/model.h"
+
+#define MOST_ROUNDS 6
+
+/* Fix each column that costs nothing to move towards an end that no row objects to. */
+static void fix_by_cost(dopt_domain *domain)
+{
+    const dopt_linear *linear = domain->linear;
+    for (size_t j = 0; j < linear->count; j++) {
+        bool down = linear->cost[j] >= 0 && domain->lower[j] > -HUGE_VAL;
+        bool up = linear->cost[j] <= 0 && domain->upper[j] < HUGE_VAL;
+        DOPT_EACH (term, &linear->columns, j) {
+            bool floored = linear->sides[term->index].low > -HUGE_VAL;
+            bool capped = linear->sides[term->index].high < HUGE_VAL;
+            down &= !(term->value > 0 ? floored : capped);
+            up &= !(term->value > 0 ? capped : floored);
+            if (!down && !up)
+                break;
+        }
+        double end = down ? domain->lower[j] : domain->upper[j];
+        if (down || up)
+            dopt_domain_narrow(domain, j, end, end);
+    }
+}
+
+/* Try both values of a binary column. `seen` has room for two changes per column. */
+static bool probe_column(dopt_domain *domain, size_t column, dopt_change *seen)
+{
+    size_t before = domain->changes, count = 0;
+    double zero = domain->lower[column], one = zero + 1;
+    dopt_change *common = seen + domain->linear->count;
+    dopt_domain_narrow(domain, column, one, one);
+    bool high = dopt_domain_propagate(domain);
+    for (size_t k = before + 1; high && k < domain->changes; k++) {
+        size_t j = domain->trail[k].column;
+        seen[j] = (dopt_change){domain->lower[j], domain->upper[j], column + 1};
+    }
+    dopt_domain_undo(domain, before);
+    dopt_domain_narrow(domain, column, zero, zero);
+    bool low = dopt_domain_propagate(domain);
+    if (!high)
+        return low;
+    for (size_t k = before + 1; low && k < domain->changes; k++) {
+        size_t j = domain->trail[k].column;
+        if (seen[j].column != column + 1)
+            continue;
+        common[count++] = (dopt_change){dopt_fmin(seen[j].lower, domain->lower[j]),
+                                        dopt_fmax(seen[j].upper, domain->upper[j]), j};
+        seen[j].column = 0;
+    }
+    dopt_domain_undo(domain, before);
+    if (!low)
+        dopt_domain_narrow(domain, column, one, one);
+    while (count--)
+        dopt_domain_narrow(domain, common[count].column, common[count].lower, common[count].upper);
+    return dopt_domain_propagate(domain);
+}
+
+static bool probe(dopt_domain *domain)
+{
+    const dopt_linear *linear = domain->linear;
+    dopt_change *seen = dopt_arena_take(&domain->arena, 2 * linear->count, sizeof *seen);
+    int64_t allowance = 100000 + 20 * (int64_t)linear->rows.size, limit = domain->work + allowance;
+    for (size_t j = 0; seen && j < linear->count && domain->work < limit; j++) {
+        size_t before = domain->changes;
+        if (!linear->integer[j] || domain->upper[j] - domain->lower[j] != 1)
+            continue;
+        if (!probe_column(domain, j, seen) || domain->arena.run->status != DOPT_OK)
+            return false;
+        if (domain->changes > before)
+            limit += allowance / 16;
+    }
+    return true;
+}
+
+static bool one_round(dopt_model *to, const dopt_model *from, const double *lower,
+                      const double *upper, dopt_presolving settings, int round, int64_t *work)
+{
+    dopt_run *run = from->linear.arena.run;
+    size_t n = from->linear.count;
+    dopt_domain domain = {0};
+    double *bounds = dopt_alloc(run, 2 * n, sizeof *bounds);
+    bool open = bounds && dopt_domain_init(&domain, &from->linear, bounds, bounds + n);
+    for (size_t j = 0; open && j < n; j++)
+        open = (bounds[j] = lower[j]) <= (bounds[n + j] = upper[j]);
+    if (open) {
+        domain.continuous = settings.continuous;
+        dopt_domain_wake_all(&domain);
+        open = dopt_domain_propagate(&domain);
+        domain.continuous = false;
+    }
+    if (open && !settings.every_plan) {
+        fix_by_cost(&domain);
+        open = dopt_domain_propagate(&domain);
+    }
+    open = open && (!settings.probe || round != 1 || probe(&domain)) && run->status == DOPT_OK &&
+           dopt_model_reduce(to, from, bounds, bounds + n);
+    *work += domain.work + 16 * (int64_t)(from->linear.rows.size + n);
+    dopt_domain_release(&domain);
+    dopt_free(run, bounds);
+    return open;
+}
+
+bool dopt_model_presolve(dopt_model *to, const dopt_model *from, const double *lower,
+                         const double *upper, dopt_presolving settings, int64_t *work)
+{
+    *to = (dopt_model){0};
+    bool open = one_round(to, from, lower, upper, settings, 0, work);
+    for (int round = 1; open && round < MOST_ROUNDS; round++) {
+        dopt_model last = *to;
+        *to = (dopt_model){0};
+        open = one_round(to, &last, last.linear.lower, last.linear.upper, settings, round, work);
+        bool changed = to->linear.rows.size < last.linear.rows.size * 99 / 100;
+        dopt_linear_release(&last.linear);
+        if (!changed)
+            break;
+    }
+    return open;
+}

@@ -1,0 +1,126 @@
+/* One model from another: fixed columns out, redundant rows out, coefficients tightened. */
+#include <float.h>
+
+#include "base/arithmetic.h"
+#include "mip/domain.h"
+#include "mip/model.h"
+
+/* In sign * row <= side, whose sum can exceed its side by `excess` at most, an integer column
+ * needs no coefficient beyond that: one step from its worst end already makes the row hold. */
+static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double excess)
+{
+    dopt_sparse *rows = &linear->rows;
+    double *side = sign > 0 ? &sides->high : &sides->low;
+    for (size_t k = rows->starts[rows->count]; k < rows->size; k++) {
+        dopt_term *term = &rows->terms[k];
+        if (!linear->integer[term->index] || fabs(term->value) <= excess * (sides->unit ? 1 : 1.01))
+            continue;
+        double end =
+            sign * term->value > 0 ? linear->upper[term->index] : linear->lower[term->index];
+        double value = copysign(excess, term->value), shift = (term->value - value) * end;
+        if (!sides->unit && shift != 0)
+            *side += sign * 2 * DBL_EPSILON * (fabs(*side) + fabs(shift));
+        *side -= shift;
+        term->value = value;
+    }
+}
+
+static void divide_out(const dopt_sparse *rows, dopt_sides *sides)
+{
+    int64_t divisor = 0;
+    for (size_t k = rows->starts[rows->count]; k < rows->size && divisor != 1; k++)
+        divisor = dopt_gcd(divisor, (int64_t)(rows->terms[k].value / sides->unit));
+    if (divisor <= 1)
+        return;
+    for (size_t k = rows->starts[rows->count]; k < rows->size; k++)
+        rows->terms[k].value /= (double)divisor;
+    sides->low = ceil(sides->low / sides->unit / (double)divisor) * sides->unit;
+    sides->high = floor(sides->high / sides->unit / (double)divisor) * sides->unit;
+}
+
+static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, const double *lower,
+                       const double *upper, const uint32_t *places)
+{
+    dopt_sides sides = from->sides[row];
+    size_t length = dopt_sparse_length(&from->rows, row);
+    double rounding = sides.unit ? 0 : (double)(length + 4) * DBL_EPSILON;
+    dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
+    dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
+    /* Fixing a column by its cost needs the rows that are gone to hold exactly. */
+    double doubt = sides.slop ? 2 * sides.slop + rounding * (least.size + most.size) : 0;
+    double under = least.infinite ? HUGE_VAL : sides.low - least.sum;
+    double over = most.infinite ? HUGE_VAL : -most.sum - sides.high;
+    if (under <= -doubt)
+        sides.low = -HUGE_VAL;
+    if (over <= -doubt)
+        sides.high = HUGE_VAL;
+    if (sides.low == -HUGE_VAL && sides.high == HUGE_VAL)
+        return true;
+
+    if (!dopt_sparse_open(to->arena.run, &to->rows, length))
+        return false;
+    double fixed = 0, size = 0;
+    DOPT_EACH (term, &from->rows, row) {
+        if (places[term->index] != DOPT_NO_HANDLE) {
+            dopt_sparse_put(&to->rows, places[term->index], term->value);
+        } else {
+            fixed += term->value * lower[term->index];
+            size += fabs(term->value * lower[term->index]);
+        }
+    }
+    if (to->rows.size == to->rows.starts[to->rows.count])
+        return true;
+    /* What is left of a side may be small beside the rounding that it carries. */
+    double slop = size ? rounding * size : 0;
+    sides.low -= fixed + slop;
+    sides.high -= fixed - slop;
+    sides.slop += sides.slop ? 2 * slop : 0;
+    if (!sides.slop && sides.low == -HUGE_VAL && over < HUGE_VAL)
+        tighten(to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)));
+    else if (!sides.slop && sides.high == HUGE_VAL && under < HUGE_VAL)
+        tighten(to, &sides, -1, under + rounding * (least.size + fabs(from->sides[row].low)));
+    if (sides.unit)
+        divide_out(&to->rows, &sides);
+    return dopt_linear_close_row(to, sides);
+}
+
+bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *lower,
+                       const double *upper)
+{
+    const dopt_linear *old = &from->linear;
+    dopt_linear *linear = &to->linear;
+    dopt_run *run = old->arena.run;
+    size_t count = 0;
+    for (size_t j = 0; j < old->count; j++)
+        count += lower[j] < upper[j];
+    if (!dopt_model_init(run, to, from->mip, count))
+        return false;
+    uint32_t *places = dopt_alloc(run, old->count, sizeof *places), next = 0;
+    if (!places)
+        return false;
+    memcpy(to->base, from->base, from->mip->variables * sizeof *to->base);
+    to->cost_unit = from->cost_unit;
+    linear->offset = old->offset;
+    for (size_t j = 0; j < old->count; j++) {
+        places[j] = lower[j] < upper[j] ? next : DOPT_NO_HANDLE;
+        if (lower[j] < upper[j]) {
+            linear->cost[next] = old->cost[j];
+            linear->lower[next] = lower[j];
+            linear->upper[next] = upper[j];
+            linear->integer[next] = old->integer[j];
+            to->origin[next] = from->origin[j];
+            to->scale[next++] = from->scale[j];
+        } else if (lower[j] != 0) {
+            double term = old->cost[j] * lower[j];
+            to->base[from->origin[j]] = lower[j] * from->scale[j];
+            linear->offset += term;
+            if (!dopt_model_is_floating(from) && term != 0)
+                linear->offset -= DBL_EPSILON * (fabs(linear->offset) + fabs(term));
+        }
+    }
+    bool going = true;
+    for (size_t row = 0; going && row < old->rows.count; row++)
+        going = reduce_row(linear, old, row, lower, upper, places);
+    dopt_free(run, places);
+    return going && dopt_model_finish(to);
+}

@@ -1,0 +1,193 @@
+/* The root of a search: presolve, cuts and first plans; and restarts once many columns are fixed.
+ */
+#include "base/arithmetic.h"
+#include "mip/cuts.h"
+#include "mip/search.h"
+
+#define MOST_RESTARTS 4
+#define RESTART_SHARE 0.2
+
+static bool prepare(dopt_search *search)
+{
+    dopt_linear *linear = &search->model.linear;
+    dopt_arena *arena = &search->arena;
+    dopt_dual *lp = &search->lp;
+    size_t n = linear->count, rows = linear->rows.count;
+    size_t row_room = rows + (size_t)dopt_min(2 * (int64_t)rows + 50, (int64_t)n + 50);
+    if (!dopt_dual_init(arena->run, lp, linear, row_room) ||
+        !dopt_domain_init(&search->domain, linear, lp->lower, lp->upper))
+        return false;
+    DOPT_TAKE(arena, search->root_lower, n);
+    DOPT_TAKE(arena, search->root_upper, n);
+    DOPT_TAKE(arena, search->root_penalties, n);
+    DOPT_TAKE(arena, search->root_values, n);
+    DOPT_TAKE(arena, search->history, n);
+    DOPT_TAKE(arena, search->fractional, n);
+    DOPT_TAKE(arena, search->entries, 2 * n);
+    DOPT_TAKE(arena, search->values, 3 * n + 2 * row_room);
+    dopt_snapshot_init(lp, &search->probing);
+    dopt_snapshot_init(lp, &search->diving);
+    dopt_snapshot_init(lp, &search->settling);
+    return !arena->failed && !lp->arena.failed;
+}
+
+/* Solve, and narrow the bounds by the result until they hold its values. */
+static dopt_outcome solve_root(dopt_search *search)
+{
+    dopt_dual *lp = &search->lp;
+    dopt_outcome outcome = dopt_search_relax(search, INT64_MAX);
+    for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
+        search->domain.changes = 0;
+        if (!dopt_search_narrow_by_cost(search))
+            return DOPT_CUT_OFF;
+        if (search->domain.changes == 0)
+            break;
+        outcome = dopt_search_relax(search, INT64_MAX);
+    }
+    size_t bytes = lp->n * sizeof *lp->x;
+    memcpy(search->root_lower, lp->lower, bytes);
+    memcpy(search->root_upper, lp->upper, bytes);
+    memcpy(search->root_values, lp->x, bytes);
+    memcpy(search->root_penalties, lp->penalties, bytes);
+    search->root_bound = outcome == DOPT_SOLVED ? lp->bound : -HUGE_VAL;
+    search->root_threshold = *search->goal->threshold;
+    dopt_search_tighten(search, search->root_bound);
+    return outcome;
+}
+
+static bool is_fractional(const dopt_search *search, dopt_outcome outcome)
+{
+    return outcome == DOPT_SOLVED && search->fractional_count && dopt_search_is_on(search);
+}
+
+/* Rounds of cuts, while they still raise the bound by a fair part of what they have so far. */
+static dopt_outcome cut(dopt_search *search, int rounds)
+{
+    dopt_dual *lp = &search->lp;
+    dopt_linear *linear = &search->model.linear;
+    size_t own = search->domain.rows, own_terms = linear->rows.size;
+    double first = lp->objective;
+    dopt_outcome outcome = DOPT_SOLVED;
+    dopt_cutter cutter;
+    dopt_cutter_init(&cutter, lp);
+    for (int stalls = 0; rounds-- && stalls < 2 && is_fractional(search, outcome);) {
+        double before = lp->objective;
+        bool gomory = linear->rows.size < 2 * own_terms + 1000;
+        if (!dopt_cutter_add(&cutter, linear, own, gomory) ||
+            !dopt_cuts_drop_slack(lp, linear, own))
+            break;
+        outcome = solve_root(search);
+        double gain = lp->objective - before, least = 0.02 * (lp->objective - first);
+        stalls = gain > least + 10 * lp->blur ? 0 : stalls + 1;
+    }
+    dopt_cutter_release(&cutter);
+    if (outcome == DOPT_SOLVED && lp->run->status == DOPT_OK && lp->m > own) {
+        double gap = dopt_search_cutoff(search) - first, gain = lp->objective - first;
+        if (gain < 10 * lp->blur + (gap < HUGE_VAL ? 0.01 * gap : 0) && search->fractional_count) {
+            /* They do not pay, so go back to the program's own rows. */
+            dopt_sparse_truncate(&linear->rows, own);
+            memset(lp->state, DOPT_AT_LOWER, lp->n);
+            memset(lp->state + lp->n, DOPT_BASIC, own);
+        }
+        outcome = dopt_cuts_drop_slack(lp, linear, own) ? solve_root(search) : DOPT_UNSOLVED;
+    }
+    if (search->level == 0)
+        search->goal->report->counters.cuts += (int64_t)(lp->m - own);
+    return outcome;
+}
+
+static dopt_outcome look_for_plans(dopt_search *search, dopt_outcome outcome)
+{
+    if (search->goal->exhaustive || !is_fractional(search, outcome))
+        return outcome;
+    int64_t before = dopt_search_work(search);
+    dopt_search_round(search);
+    dopt_search_dive(search, 2 * before + 100000);
+    search->heuristic_work += dopt_search_work(search) - before;
+    return solve_root(search);
+}
+
+/* Returns true to ask for a restart. */
+static bool search_from_root(dopt_search *search, int restarts)
+{
+    dopt_goal *goal = search->goal;
+    dopt_outcome outcome = solve_root(search);
+    if (outcome == DOPT_UNBOUNDED) {
+        if (search->level == 0) {
+            goal->report->ending = DOPT_OPEN_RAY;
+            goal->report->culprit = search->model.origin[search->lp.ray];
+        }
+        return false;
+    }
+    if (!goal->best)
+        outcome = look_for_plans(search, outcome);
+    if (is_fractional(search, outcome))
+        outcome = cut(search, search->level ? 2 : restarts ? 10 : 40);
+    outcome = look_for_plans(search, outcome);
+    if (outcome == DOPT_CUT_OFF)
+        dopt_search_tighten(search, HUGE_VAL);
+    if (outcome == DOPT_CUT_OFF || !dopt_search_is_on(search))
+        return false;
+    bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED;
+    return (may_restart && search->fractional_count &&
+            dopt_search_narrow_root(search) > RESTART_SHARE) ||
+           dopt_search_tree(search, may_restart && !goal->exhaustive && !search->level);
+}
+
+static void release(dopt_search *search)
+{
+    dopt_run *run = search->goal->run;
+    dopt_node_pool_release(run, &search->pool);
+    dopt_free(run, search->stack);
+    dopt_domain_release(&search->domain);
+    dopt_dual_release(&search->lp);
+    dopt_linear_release(&search->model.linear);
+    dopt_arena_release(&search->arena);
+}
+
+/* A restart keeps what branching has learnt. Columns stay in order of their variables. */
+static void inherit(dopt_search *search, const dopt_search *earlier)
+{
+    for (size_t j = 0, k = 0; earlier->history && j < search->lp.n; j++) {
+        while (earlier->model.origin[k] != search->model.origin[j])
+            k++;
+        search->history[j] = earlier->history[k];
+    }
+    search->overall = earlier->overall;
+    search->dives = earlier->dives;
+}
+
+void dopt_search_model(dopt_goal *goal, const dopt_model *model, const double *lower,
+                       const double *upper, int level, int64_t limit)
+{
+    dopt_mip_counters *counters = &goal->report->counters;
+    /* A search is built from the one before, so two take turns. */
+    dopt_search searches[2] = {{.goal = goal}, {.goal = goal}};
+    for (int restarts = 0, again = true; again; restarts++) {
+        dopt_search *search = &searches[restarts % 2], *earlier = &searches[1 - restarts % 2];
+        *search = (dopt_search){.goal = goal,
+                                .arena = {.run = goal->run},
+                                .level = level,
+                                .limit = limit,
+                                .freedom = 0.25};
+        dopt_presolving settings = {goal->exhaustive, level == 0, level == 0 && restarts == 0};
+        bool open =
+            dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);
+        if (!open && level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK)
+            dopt_run_tighten_pruned(goal->run, goal->unsettled);
+        open = open && prepare(search);
+        if (open)
+            inherit(search, earlier);
+        release(earlier);
+        *earlier = (dopt_search){.goal = goal};
+        again = open && search_from_root(search, restarts);
+        model = &search->model, lower = search->root_lower, upper = search->root_upper;
+        goal->work += dopt_search_work(search);
+        limit -= dopt_search_work(search);
+        counters->pivots += search->lp.pivots;
+        counters->nodes += level ? 0 : search->nodes;
+        counters->restarts += again && !level;
+    }
+    release(&searches[0]);
+    release(&searches[1]);
+}

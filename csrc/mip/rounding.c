@@ -1,0 +1,229 @@
+/* Mixed-integer rounding (Marchand and Wolsey, 2001) of a sum of rows with their slacks. */
+#include <float.h>
+
+#include "base/arithmetic.h"
+#include "mip/cuts.h"
+
+#define MOST_DIVISORS 6
+/* A side is moved out by this share of the magnitudes behind it, beyond the rounding. */
+#define SAFETY 1e-13
+
+/* The sum of weight * distance over the items is `side`, give or take `error`. */
+typedef struct {
+    size_t count, moved; /* the first items are those away from their bounds */
+    double side, error;
+} equation;
+
+/* How large a variable can be. One without bounds is taken to stay near its value. */
+static double reach_of(const dopt_dual *lp, size_t j)
+{
+    double reach = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
+    return reach < HUGE_VAL ? reach : 10 * (1 + fabs(lp->x[j]));
+}
+
+static size_t add_row(dopt_cutter *cutter, size_t used, size_t row, double multiplier)
+{
+    const dopt_sparse *rows = &cutter->lp->linear->rows;
+    DOPT_EACH (term, rows, row) {
+        double product = multiplier * term->value;
+        cutter->support[used] = term->index;
+        used += cutter->sizes[term->index] == 0;
+        cutter->dense[term->index] += product;
+        cutter->sizes[term->index] += fabs(product) + DBL_MIN;
+    }
+    cutter->lp->work += 3 * (int64_t)dopt_sparse_length(rows, row);
+    return used;
+}
+
+static bool add_item(dopt_cutter *cutter, equation *sum, size_t j, double value, double unit)
+{
+    const dopt_dual *lp = cutter->lp;
+    bool up = lp->upper[j] - lp->x[j] < lp->x[j] - lp->lower[j];
+    double end = up ? lp->upper[j] : lp->lower[j], step = (up ? -1 : 1) * (unit ? unit : 1);
+    sum->side -= value * end;
+    sum->error += SAFETY * fabs(value * end);
+    if (lp->lower[j] < lp->upper[j]) {
+        dopt_item item = {value * step,
+                          (lp->x[j] - end) / step,
+                          (lp->upper[j] - lp->lower[j]) / fabs(step),
+                          step,
+                          (uint32_t)j,
+                          unit != 0};
+        cutter->items[sum->count++] = item;
+        if (item.distance > 1e-6) {
+            cutter->items[sum->count - 1] = cutter->items[sum->moved];
+            cutter->items[sum->moved++] = item;
+        }
+    }
+    return fabs(end) < HUGE_VAL;
+}
+
+/* Turn the `used` columns of `dense`, a sum of this many rows, into items. */
+static bool add_columns(dopt_cutter *cutter, equation *sum, size_t used, size_t rows)
+{
+    const dopt_dual *lp = cutter->lp;
+    double rounding = (double)(rows + 2) * DBL_EPSILON;
+    bool bounded = true;
+    for (size_t k = 0; k < used; k++) {
+        size_t j = cutter->support[k];
+        double value = cutter->dense[j], error = rounding * cutter->sizes[j];
+        if (fabs(value) < 1e-11 * cutter->sizes[j])
+            error += fabs(value);
+        else
+            bounded &= add_item(cutter, sum, j, value, lp->linear->integer[j]);
+        sum->error += error * reach_of(lp, j);
+        cutter->dense[j] = cutter->sizes[j] = 0;
+    }
+    return bounded;
+}
+
+static double round_down(double number)
+{
+    double whole = (double)(int64_t)number;
+    return whole - (whole > number);
+}
+
+/* An item's weight in the cut, given its scaled weight and the scaled side's fraction. */
+static double rounded(const dopt_item *item, double weight, double fraction)
+{
+    if (!item->whole)
+        return dopt_fmin(weight, 0) / (1 - fraction);
+    double whole = round_down(weight);
+    return whole + dopt_fmax(weight - whole - fraction, 0) / (1 - fraction);
+}
+
+static double scaled_side(const equation *sum, double factor)
+{
+    return factor * sum->side + fabs(factor) * (sum->error + SAFETY * fabs(sum->side));
+}
+
+/* How deep the cut from the equation times `factor` goes, among the items. */
+static double depth(const dopt_cutter *cutter, const equation *sum, double factor)
+{
+    double side = scaled_side(sum, factor);
+    if (!(fabs(side) < 1e9))
+        return 0;
+    double fraction = side - round_down(side), excess = fraction - side, length = 1e-9;
+    if (fraction < 0.01 || fraction > 0.99)
+        return 0;
+    for (size_t k = 0; k < sum->count; k++) {
+        const dopt_item *item = &cutter->items[k];
+        if (k == sum->moved && excess < 1e-4)
+            return 0;
+        if (!(fabs(factor * item->weight) < 1e9))
+            return 0;
+        double weight = rounded(item, factor * item->weight, fraction);
+        excess += weight * item->distance;
+        length += weight * weight;
+    }
+    cutter->lp->work += 4 * (int64_t)sum->count;
+    return excess / sqrt(length);
+}
+
+/* Offer the sum in `dense` <= side, without its negligible terms. */
+static void offer(dopt_cutter *cutter, size_t used, double side, double rounding)
+{
+    const dopt_dual *lp = cutter->lp;
+    double largest = 0;
+    for (size_t k = 0; k < used; k++)
+        largest = dopt_fmax(largest, fabs(cutter->dense[cutter->support[k]]));
+    dopt_sparse *pool = &cutter->pool;
+    bool fit = dopt_sparse_open(lp->run, pool, used);
+    for (size_t k = 0; k < used; k++) {
+        size_t j = cutter->support[k];
+        double value = cutter->dense[j], error = rounding * cutter->sizes[j];
+        if (fabs(value) < 1e-11 * cutter->sizes[j])
+            error += fabs(value);
+        else if (fabs(value) < 1e-5 * largest || lp->lower[j] == lp->upper[j])
+            side -= value * (value > 0 ? lp->lower[j] : lp->upper[j]);
+        else if (fit)
+            dopt_sparse_put(pool, j, value);
+        side += error * reach_of(lp, j);
+        cutter->dense[j] = cutter->sizes[j] = 0;
+    }
+    if (fit && side < HUGE_VAL && pool->size - pool->starts[pool->count] <= cutter->longest)
+        dopt_cutter_offer(cutter, side + SAFETY * fabs(side), 0);
+}
+
+static void cut(dopt_cutter *cutter, const equation *sum, double factor)
+{
+    const dopt_dual *lp = cutter->lp;
+    double side = scaled_side(sum, factor), fraction = side - round_down(side), size = 0;
+    size_t used = 0, rows = 0;
+    side -= fraction;
+    for (size_t k = 0; k < sum->count; k++) {
+        const dopt_item *item = &cutter->items[k];
+        size_t j = item->variable;
+        /* Distances are never negative, so a lesser weight is always safe. */
+        double weight = factor * item->weight;
+        weight = rounded(item, weight - 4 * DBL_EPSILON * fabs(weight), fraction);
+        if (fabs(weight) < 1e-12 && (weight >= 0 || item->range < 1e3)) {
+            side += weight < 0 ? -weight * item->range : 0;
+            continue;
+        }
+        double value = (weight - 8 * DBL_EPSILON * (fabs(weight) + item->whole)) / item->step;
+        double shift = value * (item->step > 0 ? lp->lower[j] : lp->upper[j]);
+        side += shift;
+        size += fabs(shift);
+        if (j >= lp->n) {
+            used = add_row(cutter, used, j - lp->n, -value);
+            rows++;
+        } else {
+            cutter->support[used] = item->variable;
+            used += cutter->sizes[j] == 0;
+            cutter->dense[j] += value;
+            cutter->sizes[j] += fabs(value) + DBL_MIN;
+        }
+    }
+    side += (SAFETY + (double)sum->count * DBL_EPSILON) * size;
+    offer(cutter, used, side, (double)(rows + 4) * DBL_EPSILON);
+}
+
+static void try_factor(const dopt_cutter *cutter, const equation *sum, double factor, double *best,
+                       double *deepest)
+{
+    double found = depth(cutter, sum, factor);
+    if (found > *deepest * 1.001)
+        *best = factor, *deepest = found;
+}
+
+void dopt_separate_rounded_row(dopt_cutter *cutter, size_t row)
+{
+    const dopt_dual *lp = cutter->lp;
+    equation sum = {0};
+    size_t slack = lp->n + row, tried = 0;
+    if (!add_columns(cutter, &sum, add_row(cutter, 0, row, 1), 1) ||
+        !add_item(cutter, &sum, slack, 1, 0))
+        return;
+    /* The sign that leaves the slack out of the cut. */
+    double sign = lp->upper[slack] - lp->x[slack] < lp->x[slack] - lp->lower[slack] ? -1 : 1;
+    double best = 0, deepest = 1e-4;
+    for (size_t k = 0; k < sum.moved && tried < MOST_DIVISORS; k++) {
+        const dopt_item *item = &cutter->items[k];
+        if (item->whole && ++tried)
+            try_factor(cutter, &sum, sign / fabs(item->weight), &best, &deepest);
+    }
+    for (double first = best, times = 2; first != 0 && times <= 8; times *= 2)
+        try_factor(cutter, &sum, first * times, &best, &deepest);
+    if (best != 0)
+        cut(cutter, &sum, best);
+}
+
+void dopt_separate_gomory(dopt_cutter *cutter, size_t position)
+{
+    dopt_dual *lp = cutter->lp;
+    equation sum = {0};
+    size_t used = 0, rows = 0;
+    bool bounded = true;
+    dopt_dual_inverse_row(lp, position);
+    lp->work += (int64_t)(lp->factor.etas.size + lp->m);
+    for (size_t i = 0; i < lp->m; i++) {
+        if (fabs(lp->rho[i]) < 1e-11)
+            continue;
+        used = add_row(cutter, used, i, lp->rho[i]);
+        bounded &= add_item(cutter, &sum, lp->n + i, lp->rho[i], lp->linear->sides[i].unit);
+        rows++;
+    }
+    if (add_columns(cutter, &sum, used, rows) && bounded && depth(cutter, &sum, 1) > 0)
+        cut(cutter, &sum, 1);
+}

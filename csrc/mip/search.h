@@ -1,0 +1,141 @@
+/* One search of one model, and what its parts share. */
+#ifndef DOPT_MIP_SEARCH_H
+#define DOPT_MIP_SEARCH_H
+
+#include "base/node_pool.h"
+#include "linear/dual.h"
+#include "mip/domain.h"
+#include "mip/model.h"
+
+/* A value this close to a whole number is not worth branching on. */
+#define DOPT_WHOLE 1e-6
+
+/* What a search, its restarts and its side searches are all after. */
+typedef struct {
+    dopt_run *run;
+    const dopt_mip *mip;
+    dopt_mip_report *report;
+
+    const int64_t *threshold; /* the least score wanted; `found` may raise it */
+    int64_t floor;            /* its first value */
+    int64_t ceiling;          /* no score passes this */
+    /* Hears of plans that reach the threshold. If `exhaustive`, of each just once. */
+    void (*found)(void *context, const double *x, int64_t score);
+    void *context;
+    bool exhaustive;
+
+    double *x;          /* scratch, by variable */
+    const double *best; /* the incumbent, or NULL */
+    int64_t unsettled;  /* a bound on the parts that rounding kept from a verdict */
+    int64_t work;       /* of the searches that have ended */
+    uint64_t random;
+} dopt_goal;
+
+/* The mean rise of the objective per unit that branching moved a column, down and up. */
+typedef struct {
+    double sum[2], count[2];
+} dopt_history;
+
+typedef struct {
+    double bound;
+    /* How it came from its parent, if by one branch. */
+    double parent_objective, distance;
+    uint32_t column, depth;
+    bool up;
+} dopt_node;
+
+typedef struct {
+    dopt_goal *goal;
+    dopt_arena arena;
+    dopt_model model;
+    dopt_dual lp;
+    dopt_domain domain;
+    int level;     /* 0 for the search that proves; side searches are deeper */
+    int64_t limit; /* on its work */
+    int64_t extra_work, nodes;
+
+    dopt_node node; /* the current one */
+    double *root_lower, *root_upper, *root_penalties, *root_values;
+    double root_bound;
+    int64_t root_threshold; /* for which the root's bounds were last narrowed */
+
+    dopt_history *history, overall;
+    uint32_t *fractional; /* the integer columns whose values are not whole */
+    size_t fractional_count;
+    dopt_entry *entries;
+    double *values; /* scratch: one per column, then two per variable */
+    dopt_snapshot probing, diving, settling;
+    int64_t probing_work, heuristic_work, heuristic_calls, heuristic_gains, dives;
+    double freedom; /* the share of the columns that a side search may change */
+
+    /* Open nodes: the siblings along the current plunge, and the rest. See nodes.c. */
+    unsigned char *stack;
+    size_t stacked, stack_room, node_size, plunged;
+    dopt_node_pool pool;
+    uint32_t *wide;
+    size_t wide_count;
+    bool endless; /* some integer column has an infinite range */
+} dopt_search;
+
+/* Search a model within bounds, until done or until it has worked this much. */
+void dopt_search_model(dopt_goal *goal, const dopt_model *model, const double *lower,
+                       const double *upper, int level, int64_t limit);
+
+static inline int64_t dopt_search_work(const dopt_search *search)
+{
+    return search->lp.work + search->domain.work + search->extra_work;
+}
+
+/* Whether to go on: the run has not stopped, and something may be left to find. */
+bool dopt_search_is_on(const dopt_search *search);
+
+/* The objective above which nothing is wanted. */
+double dopt_search_cutoff(const dopt_search *search);
+
+/* Solve the current relaxation, prove its bound, and list the fractional columns. A bound above the
+ * cutoff comes back as DOPT_CUT_OFF. */
+dopt_outcome dopt_search_relax(dopt_search *search, int64_t pivots);
+
+/* Narrow bounds to what can stay below the cutoff, given a proof's bound and penalties. */
+bool dopt_search_narrow_by_cost(dopt_search *search);
+
+/* Round the integer columns, complete the others, and report the result if it is a plan that is
+ * wanted. Returns false if rounding errors kept that from being decided. */
+bool dopt_search_try(dopt_search *search, const double *values);
+
+/* Tell the run that nothing unseen has an objective below this. */
+void dopt_search_tighten(dopt_search *search, double bound);
+
+/* branch.c: choose among the fractional columns. Returns
+ * false if it narrowed the domain instead, or found that it holds nothing. */
+typedef struct {
+    size_t column;
+    bool up_first, empty;
+} dopt_branch;
+bool dopt_search_choose(dopt_search *search, dopt_branch *branch);
+void dopt_search_learn(dopt_search *search, size_t column, bool up, double distance, double rise);
+double dopt_search_expect(const dopt_search *search, size_t column, bool up);
+
+/* heuristics.c: look for plans from the current solved relaxation, which is left as it was. */
+void dopt_search_round(dopt_search *search);
+void dopt_search_dive(dopt_search *search, int64_t limit);
+void dopt_search_nearby(dopt_search *search, int64_t limit);
+
+/* nodes.c. */
+bool dopt_nodes_init(dopt_search *search);
+/* Open the current box and basis as a node, with one column's bounds replaced. */
+bool dopt_nodes_push(dopt_search *search, dopt_node node, double lower, double upper);
+/* Make another open node the current one. Returns false if none is left, or if the run stops. */
+bool dopt_nodes_next(dopt_search *search);
+/* The least bound of the open nodes. */
+double dopt_nodes_bound(const dopt_search *search);
+/* Whether a plunge should go on to a node with this bound. */
+bool dopt_nodes_is_promising(const dopt_search *search, double bound);
+
+/* tree.c: search from the root. Returns true to ask for a restart within the root's bounds. */
+bool dopt_search_tree(dopt_search *search, bool may_restart);
+
+/* Narrow the root's bounds for the current threshold. Returns the share of columns fixed. */
+double dopt_search_narrow_root(dopt_search *search);
+
+#endif

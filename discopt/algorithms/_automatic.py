@@ -1,0 +1,62 @@
+"""The tuned default for an integer program."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+from .._run import Run
+from .._types import Array, Number
+from ..problems import IntegerProgram, Problem
+from ..sequences._source import PlanSource
+from ._algorithm import Algorithm
+from ._branch_and_cut import BranchAndCut
+from ._mip import Mip
+from ._recognition import recognise
+from ._specialists import specialist_for
+from ._views import Decoded, View, search_through
+
+
+def _choose(program: IntegerProgram, run: Run) -> tuple[Algorithm, View | None]:
+    view = recognise(program)
+    algorithm = BranchAndCut() if view is None else specialist_for(view.inner)
+    run.stats["ordering" if "ordering" in run.stats else "algorithm"] = type(algorithm).__name__
+    if view is None:
+        return algorithm, None
+    mip, decode = Mip(program._rows, program._variables, program._values[0]), view.decode
+
+    def checked(rows: Array) -> Array:
+        plans = decode(rows)
+        if not mip.all_hold(plans):
+            raise RuntimeError(f"{algorithm!r} gave a plan that breaks a row; please report this")
+        return plans
+
+    return algorithm, view._replace(decode=checked)
+
+
+@dataclass(frozen=True)
+class Automatic(Algorithm):
+    """Chooses the algorithm for an `IntegerProgram`, and names it in ``stats["algorithm"]``.
+
+    A knapsack, an allocation or a generalised assignment goes to its own solver, and anything else
+    to `BranchAndCut`. The default for an `IntegerProgram`.
+    """
+
+    _needs = "an IntegerProgram"
+    _unfinished = BranchAndCut._unfinished
+
+    def _accepts(self, problem: Problem) -> bool:
+        return isinstance(problem, IntegerProgram)
+
+    def _search(self, problem: Any, run: Run) -> None:
+        algorithm, view = _choose(problem, run)
+        if view is None:
+            algorithm._search(problem, run)
+        else:
+            search_through(view, algorithm, run)
+
+    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        algorithm, view = _choose(problem, run)
+        if view is None:
+            return algorithm._by_score(problem, run, within)
+        return Decoded(problem, algorithm._by_score(view.inner, run, within), view)

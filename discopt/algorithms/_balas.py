@@ -1,0 +1,31 @@
+"""Balas's additive algorithm."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._run import Run
+from ..problems import IntegerProgram
+from ._inequalities import OnBinaries, binaries_of, spread
+from ._integer import additive
+
+
+@dataclass(frozen=True)
+class Balas(OnBinaries):
+    """Implicit enumeration of binaries that only adds, subtracts and compares.
+
+    E. Balas's additive algorithm (Operations Research 13(4), 1965), as Semenova and Chayka state
+    it. From the best plan that ignores the rows, it switches the variable that leaves the least
+    violation. The counters are ``iterations``, ``best_iteration`` and ``forced_groups``.
+    """
+
+    _ranks = False
+
+    def _search_program(self, program: IntegerProgram, run: Run) -> None:
+        form, free = binaries_of(program, program._values[0][:-1] > 0)
+        x, before = np.zeros(len(form.upper), np.int64), run.score
+        additive(form, run, x)
+        if run.score != before:
+            run.plan[:] = form.decode(spread(x, free))

@@ -1,0 +1,39 @@
+"""The book's plan sequence for binaries."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._run import Run
+from ..problems import IntegerProgram
+from ..sequences._ordering import subsets
+from ._inequalities import OnBinaries, binaries_of, row_bounds, spread
+from ._integer import Sieve
+from ._sieved import Sieved
+
+
+@dataclass(frozen=True)
+class CardinalitySequence(OnBinaries, Sieved):
+    """Lists the subsets of as many variables as any row allows, until one meets all the rows.
+
+    Emelichev and Komlik's IV §2, for binaries. Subsets above the least of the rows' Dantzig bounds
+    are skipped. The counters are ``listed``, ``checked`` and ``peak_candidates``.
+    """
+
+    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+        form, free = binaries_of(program, program._values[0][:-1] < 0)
+        sums = np.cumsum(np.sort(form.matrix, axis=0), axis=0)
+        counts = np.arange(1, len(sums) + 1)[:, None] * (sums <= form.sides)
+        most = int(counts.max(axis=0, initial=0).min(initial=len(sums)))
+        ceiling = min(row_bounds(form, run))
+        run.tighten(ceiling)
+        return Sieve(
+            form,
+            subsets(form.gains.ravel(), most, run),
+            np.zeros(len(sums), bool),
+            int(form.constants[0]),
+            ceiling,
+            lambda x: form.decode(spread(x, free)),
+        )

@@ -1,0 +1,31 @@
+from collections.abc import Callable
+from typing import Any
+
+from .._archive import Archive
+from .._run import Run
+from .._types import Array
+from ..sequences._ordering import Ordering
+from ._inequalities import Inequalities
+
+def additive(form: Inequalities, run: Run, x: Array, archive: Archive | None = None) -> None: ...
+def stochastic_descent(
+    form: Inequalities, run: Run, x: Array, queue: Array, start: Array, norms: Array, settings: Any
+) -> None: ...
+
+class Sieve:
+    """An ordering of those plans of another that meet every row. See csrc/integer/integer.h."""
+
+    def __init__(
+        self,
+        form: Inequalities,
+        ordering: Ordering,
+        mirrored: Array,
+        offset: int,
+        ceiling: int,
+        decode: Callable[[Array], Array],
+    ) -> None: ...
+    @property
+    def next_score(self) -> int | None: ...
+    @property
+    def counters(self) -> dict[str, int]: ...
+    def take(self, rows: Array, floor: int) -> Array: ...

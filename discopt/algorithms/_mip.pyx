@@ -1,0 +1,118 @@
+"""Calls into the branch and cut."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from .._arrays cimport integers, reals
+from .._core cimport cbool, dopt_run, dopt_shortlist
+from .._run cimport Run
+from ..sequences._ordering cimport Shortlist
+
+import numpy as np
+
+cnp.import_array()
+
+cdef extern from "mip/mip.h" nogil:
+    ctypedef struct dopt_mip:
+        size_t variables, rows
+        const int64_t *starts
+        const int64_t *index
+        const int64_t *whole
+        const int64_t *whole_low
+        const int64_t *whole_high
+        const double *real
+        const double *real_low
+        const double *real_high
+        const double *tolerance
+        int64_t whole_constant
+        double real_constant
+        const double *lower
+        const double *upper
+        const int64_t *integer
+        double cap
+        bint mixed
+
+    ctypedef struct dopt_mip_counters:
+        int64_t nodes, pivots, cuts, restarts
+
+    ctypedef struct dopt_mip_report:
+        dopt_mip_counters counters
+        int ending
+        size_t culprit
+        bint doubtful
+
+    void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report)
+    void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
+                       int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report)
+    void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, cbool *redundant)
+    bint dopt_mip_holds(const dopt_mip *mip, const double *x)
+
+
+cdef class Mip:
+    cdef dopt_mip c
+    cdef list arrays
+    cdef int64_t width
+    cdef dopt_mip_report last
+
+    def __init__(self, rows, variables, gains):
+        used = np.flatnonzero(gains[:-1])
+        floating = gains.dtype.kind == "f"
+        zeros = np.zeros(len(used), np.int64)
+        self.arrays = []
+        self.c.variables, self.c.rows = len(gains) - 1, len(rows.lengths)
+        self.c.starts = integers(self.keep([0], np.cumsum(np.append(rows.lengths, len(used)))))
+        self.c.index = integers(self.keep(rows.index, used))
+        self.c.whole = integers(self.keep(rows.whole, zeros if floating else gains[used]))
+        self.c.real = reals(self.keep(rows.real, gains[used]))
+        self.c.tolerance = reals(self.keep(rows.tolerance, [floating]))
+        self.c.whole_low = integers(self.keep(rows.low))
+        self.c.whole_high = integers(self.keep(rows.high))
+        self.c.real_low = reals(self.keep(rows.real_low))
+        self.c.real_high = reals(self.keep(rows.real_high))
+        self.c.whole_constant, self.c.real_constant = 0 if floating else gains[-1], gains[-1]
+        self.c.lower = reals(self.keep(variables.lower))
+        self.c.upper = reals(self.keep(variables.upper))
+        self.c.integer = integers(self.keep(variables.integer.astype(np.int64)))
+        self.c.cap, self.c.mixed = variables.cap, not variables.integer.all()
+
+    def keep(self, *parts):
+        self.arrays.append(np.concatenate(parts))
+        return self.arrays[-1]
+
+    cdef void *entries(self, plan) except NULL:
+        self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False)
+        return <void *>reals(plan) if self.c.mixed else <void *>integers(plan)
+
+    @property
+    def report(self):
+        return self.last.ending, self.last.culprit, self.last.doubtful
+
+    def solve(self, Run run not None):
+        cdef void *plan = self.entries(run.plan)
+        with nogil:
+            dopt_mip_solve(&run.c, &self.c, plan, &self.last)
+        run.count(self.last.counters)
+
+    def rank(self, Run run not None, optimum, size_t limit, int64_t floor):
+        cdef void *plan = self.entries(optimum)
+        cdef Shortlist plans = Shortlist(run)
+        with nogil:
+            dopt_mip_rank(&run.c, &self.c, plan, limit, floor, &self.width, &plans.c, &self.last)
+        run.count(self.last.counters)
+        return plans
+
+    def redundant(self, Run run not None):
+        marks = np.zeros(self.c.rows, bool)
+        cdef void *data = cnp.PyArray_DATA(marks)
+        with nogil:
+            dopt_mip_find_redundant(&run.c, &self.c, <cbool *>data)
+        return marks
+
+    def all_hold(self, rows):
+        plans = np.ascontiguousarray(rows, np.float64)
+        cdef const double *x = reals(plans)
+        cdef size_t i = 0, count = len(plans)
+        with nogil:
+            while i < count and dopt_mip_holds(&self.c, x + i * self.c.variables):
+                i += 1
+        return i == count

@@ -1,0 +1,45 @@
+"""The tuned default for generalised assignment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from .._run import Run
+from .._types import Number
+from ..problems import GeneralizedAssignment, Problem
+from ..sequences._source import PlanSource
+from ..sequences._widening import Widening
+from ._agents import Agents
+from ._algorithm import Algorithm
+
+
+@dataclass(frozen=True)
+class PricedKnapsacks(Algorithm):
+    """Branch and bound with a price on each job, and so one knapsack per agent.
+
+    The knapsacks' tables rule out every assignment that would cost the bound too much, and the
+    search asks for plans just below the bound first; after Posta, Ferland and Michelon. The default
+    for a `GeneralizedAssignment`; one with several resources, or negative weights, goes to
+    `BranchAndCut`. Its counters are ``nodes`` and ``pricings``.
+    """
+
+    _needs = "a GeneralizedAssignment with one resource and no negative weight"
+
+    def _accepts(self, problem: Problem) -> bool:
+        return (
+            isinstance(problem, GeneralizedAssignment)
+            and len(problem._weights) == 1
+            and problem._weights.min(initial=0) >= 0
+        )
+
+    def _search(self, problem: Any, run: Run) -> None:
+        if problem._capacities.min() < 0 or not problem._allowed.any(axis=0).all():
+            run.tighten(-(2**62))
+        else:
+            Agents(problem, run).solve()
+
+    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        solve = partial(self._optimize, problem, run)
+        return Widening(problem, run, within, solve, Agents(problem, run).rank, steady=False)

@@ -1,0 +1,33 @@
+"""What the book's two plan sequences for integer programs share."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from .._run import Run
+from .._types import Number
+from ..problems import IntegerProgram
+from ..sequences._ordered import Ordered
+from ..sequences._source import PlanSource
+from ._integer import Sieve
+from ._views import OnPrograms
+
+
+class Sieved(OnPrograms):
+    """Lists a relaxation's plans in order, and passes on those that meet every row."""
+
+    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+        raise NotImplementedError
+
+    def _search_program(self, program: IntegerProgram, run: Run) -> None:
+        sieve, rows = self._sieve(program, run), np.empty((1, program._length), np.int64)
+        for score in sieve.take(rows, 1 - 2**62).tolist():
+            run.offer(rows[0], score)
+        run.count(sieve.counters)
+        if run.reason is None:
+            run.close()
+
+    def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
+        return Ordered(program, run, within, partial(self._sieve, program, run))

@@ -1,0 +1,199 @@
+"""MPS and LP files, through highspy."""
+
+from __future__ import annotations
+
+import re
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._types import Array
+from ..problems import IntegerProgram
+from ..problems._matrix import compressed, from_entries
+from ._text import FormatError, Instance, Text
+
+_MPS_SECTIONS = {
+    "QUADOBJ": "quadratic terms",
+    "QMATRIX": "quadratic terms",
+    "QSECTION": "quadratic terms",
+    "QCMATRIX": "quadratic terms",
+    "CSECTION": "conic constraints",
+    "SOS": "SOS constraints",
+    "SETS": "SOS constraints",
+    "INDICATORS": "indicator constraints",
+    "GENCONS": "general constraints",
+    "PWLOBJ": "piecewise-linear terms",
+    "PWLCON": "piecewise-linear terms",
+    "LAZYCONS": "lazy constraints",
+    "DELAYEDROWS": "lazy constraints",
+}
+_LP_FEATURES = {
+    r"\[[^\]]*[\^*]|(^|\s)\[(\s|$)": "quadratic terms",
+    r"\bs[12]\s*::": "SOS constraints",
+    r"(^|\s)<?->": "indicator constraints",
+    r"^(general constraints|gencons)$": "general constraints",
+    r"^lazy constraints$": "lazy constraints",
+    r"^pwl(obj)?$": "piecewise-linear terms",
+    r"\bmulti-objectives\b": "several objectives",
+}
+_LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?\b", re.IGNORECASE)
+#: What HiGHS says when it reads on without some of the file.
+_LOSSES = re.compile(r"ignor|duplicate|not defined|infinity", re.IGNORECASE)
+
+
+def _highs() -> Any:
+    try:
+        import highspy
+    except ImportError:
+        raise ImportError(
+            "MPS and LP files need highspy: pip install 'discopt-plans[models]'"
+        ) from None
+    return highspy
+
+
+def is_mps(text: Text) -> bool:
+    starts = (line.words[0].upper() for line in text.lines if line.words[0][0] != "*")
+    return next(starts, "") in ("NAME", "ROWS", "OBJSENSE")
+
+
+def is_lp(text: Text) -> bool:
+    starts = (line.words[0] for line in text.lines if line.words[0][0] != "\\")
+    return bool(_LP_START.match(next(starts, "")))
+
+
+def read_mps(text: Text) -> list[Instance]:
+    rows, section = text.rows, ""
+    for line in text.lines:
+        word, indented = line.words[0].upper(), rows[line.number - 1][0] in " \t"
+        if word[0] == "*":
+            continue
+        if not indented and (len(line.words) <= 2 or word == "CSECTION"):
+            section = word
+            if word in _MPS_SECTIONS:
+                raise text.error(line, f"{_MPS_SECTIONS[word]} are not supported")
+        elif section == "COLUMNS" and "'SOSORG'" in line.words:
+            raise text.error(line, "SOS constraints are not supported")
+    if section != "ENDATA":
+        raise text.error(text.lines[-1], "the file ends here, before ENDATA")
+    return [_load(text, ".mps")]
+
+
+def read_lp(text: Text) -> list[Instance]:
+    content = ""
+    for line in text.lines:
+        content = " ".join(line.words).split("\\")[0].strip() or content
+        for pattern, feature in _LP_FEATURES.items():
+            if re.search(pattern, content, re.IGNORECASE):
+                raise text.error(line, f"{feature} are not supported")
+    if content.lower().split()[-1:] != ["end"]:
+        raise text.error(text.lines[-1], "the file ends here, before End")
+    return [_load(text, ".lp")]
+
+
+def _whole(numbers: Any) -> Array:
+    """As int64 if they all are integers."""
+    array = np.asarray(numbers, np.float64)
+    return (
+        array.astype(np.int64)
+        if ((array == np.floor(array)) & (abs(array) <= 2**53)).all()
+        else array
+    )
+
+
+def _load(text: Text, suffix: str) -> Instance:
+    highspy = _highs()
+    with tempfile.TemporaryDirectory() as folder:
+        # HiGHS goes by the suffix, and takes plain line ends and encodings only.
+        path, log = Path(folder, "model" + suffix), Path(folder, "log")
+        path.write_text("\n".join(text.rows) + "\n", encoding="utf-8", errors="replace")
+        solver = highspy.Highs()
+        options = {"small_matrix_value": 1e-12, "large_matrix_value": 1e300, "infinite_cost": 1e300}
+        for name, value in {"log_to_console": False, "log_file": str(log), **options}.items():
+            solver.setOptionValue(name, value)
+        failed = solver.readModel(str(path)) == highspy.HighsStatus.kError
+        solver.setOptionValue("log_file", "")
+        notes = log.read_text(errors="replace").replace(str(path), text.name).splitlines()
+    notes = [note for note in notes if note.startswith(("ERROR", "WARNING"))]
+    losses = [note for note in notes if failed or _LOSSES.search(note)]
+    if failed or losses:
+        reason = " ".join(losses[0].split()[1:]) if losses else "its syntax is wrong"
+        raise FormatError(f"{text.name} cannot be read in full: {reason}")
+    if solver.getModel().hessian_.dim_:
+        raise FormatError(f"{text.name}: quadratic terms are not supported")
+    return _instance(text, solver.getLp(), highspy)
+
+
+def _instance(text: Text, model: Any, highspy: Any) -> Instance:
+    count, names = model.num_col_, list(model.col_names_)
+    if count == 0:
+        raise FormatError(f"{text.name} has no variables")
+    kinds = np.array([int(kind) for kind in model.integrality_] or [0] * count)
+    for j in np.flatnonzero(kinds > 1):
+        raise FormatError(f"{text.name}: semi-continuous variables ({names[j]}) are not supported")
+    matrix = model.a_matrix_
+    rows, data = np.array(matrix.index_, np.int64), _whole(matrix.value_)
+    columns = np.repeat(np.arange(count), np.diff(matrix.start_))
+    low, high = np.array(model.row_lower_), np.array(model.row_upper_)
+    instance: Instance = {}
+    equal = low == high
+    # A row with two sides becomes two rows, one after the other.
+    for kind, sides in (
+        ("ub", np.stack([~equal & (high < np.inf), ~equal & (low > -np.inf)], axis=1)),
+        ("eq", np.stack([equal, equal & False], axis=1)),
+    ):
+        places = np.cumsum(sides).reshape(-1, 2) - 1
+        entry, side = np.nonzero(sides[rows])
+        shape = int(sides.sum()), count
+        values = data[entry] * (1 - 2 * side)
+        instance[f"A_{kind}"] = from_entries(
+            places[rows[entry], side], columns[entry], values, shape
+        )
+        instance[f"b_{kind}"] = _whole(np.stack([high, -low], axis=1)[sides])
+    costs = _whole([*model.col_cost_, model.offset_])
+    return {
+        **instance,
+        "c": costs[:-1],
+        "constant": costs[-1],
+        "bounds": np.stack([model.col_lower_, model.col_upper_], axis=1),
+        "integrality": kinds,
+        "maximize": model.sense_ == highspy.ObjSense.kMaximize,
+        "names": names or None,
+    }
+
+
+def write_model(problem: IntegerProgram, path: Path) -> None:
+    if len(problem._scales) > 1:
+        raise ValueError("MPS and LP files hold one objective only")
+    highspy, blocks = _highs(), (compressed(problem.A_ub), compressed(problem.A_eq))
+    model, sides = highspy.HighsLp(), np.concatenate([problem.b_ub, problem.b_eq]).astype(float)
+    model.num_col_, model.num_row_ = problem._length, len(sides)
+    model.col_cost_, model.offset_ = 1.0 * problem.c.ravel(), float(np.ravel(problem.constant)[0])
+    model.col_lower_, model.col_upper_ = problem.bounds.T.copy()
+    model.row_lower_ = np.where(np.arange(len(sides)) < len(problem.b_ub), -np.inf, sides)
+    model.row_upper_ = sides
+    model.sense_ = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
+    model.integrality_ = [highspy.HighsVarType(kind) for kind in problem.integrality.tolist()]
+    model.col_names_ = list(problem.names or (f"x{j}" for j in range(problem._length)))
+    model.row_names_ = [f"r{i}" for i in range(len(sides))]
+    matrix = model.a_matrix_
+    matrix.format_ = highspy.MatrixFormat.kRowwise
+    matrix.start_ = np.append(blocks[0].indptr, blocks[1].indptr[1:] + len(blocks[0].data)).tolist()
+    matrix.index_ = np.concatenate([block.indices for block in blocks]).tolist()
+    matrix.value_ = np.concatenate([1.0 * block.data for block in blocks]).tolist()
+    solver = highspy.Highs()
+    for name, value in (
+        ("output_flag", False),
+        ("small_matrix_value", 1e-12),
+        ("large_matrix_value", 1e300),
+    ):
+        solver.setOptionValue(name, value)
+    error = highspy.HighsStatus.kError
+    with tempfile.TemporaryDirectory() as folder:
+        draft = Path(folder, "model" + path.suffix.lower())
+        if error in (solver.passModel(model), solver.writeModel(str(draft))):
+            raise ValueError(f"HiGHS cannot write {problem!r}")
+        if solver.getNumNz() != sum(len(block.data) for block in blocks):
+            raise ValueError("HiGHS would drop the entries of the matrix that are below 1e-12")
+        path.write_bytes(draft.read_bytes())

@@ -1,0 +1,64 @@
+"""The ordering of subsets of bounded size (IV §2)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._arguments import count_argument
+from .._results import Plan
+from .._run import Run
+from .._types import Number
+from ..problems import Knapsack
+from ..problems._numbers import as_numbers, first_where
+from ._ordered import Ordered
+from ._ordering import subsets
+from ._refined import by_objective
+from ._source import PlanSource
+
+
+@dataclass(frozen=True)
+class Subsets:
+    """The subsets of at most `size` items, as zeros and ones, greatest sum first.
+
+    A subset that is listed is replaced by those that leave out one more of its items and take the
+    next best instead (Emelichev and Komlik, IV §2).
+
+    Parameters
+    ----------
+    values : array_like
+        One number per item, not negative.
+    size : int
+
+    Examples
+    --------
+    >>> [plan.objective for plan in Subsets([5, 1, 3], 2)]
+    [8, 6, 5, 4, 3, 1, 0]
+    """
+
+    values: Any
+    size: int
+
+    def __post_init__(self) -> None:
+        values = as_numbers(self.values, "values")
+        if values.ndim != 1:
+            raise ValueError(f"values must have shape (n,), not {values.shape}")
+        if (values < 0).any():
+            raise ValueError(
+                f"{first_where('values', values, values < 0)}; it must not be negative"
+            )
+        object.__setattr__(self, "values", values)
+        count_argument(self.size, "size")
+
+    def __iter__(self) -> Iterator[Plan]:
+        size = min(int(self.size), len(self.values))
+
+        def plans(problem: Any, run: Run, within: Number | None) -> PlanSource:
+            return Ordered(problem, run, within, partial(subsets, problem._values[0], size, run))
+
+        problem = Knapsack(self.values, np.ones(len(self.values), np.int64), size)
+        return iter(by_objective(plans, problem, Run(), None))

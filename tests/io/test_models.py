@@ -1,0 +1,137 @@
+"""MPS and LP files, and the public integer programs and assignments."""
+
+import csv
+
+import pytest
+
+import discopt
+from discopt import IntegerProgram
+from discopt.io import FormatError
+
+from ..checks import pairs
+
+LP = """\\ a comment
+Maximize
+ obj: 3 apples + 2 pears(1) - 0.5 fuel + 4
+Subject To
+ room: 2 apples + pears(1) <= 5
+ burn: apples - fuel <= 0.5
+{}Bounds
+ apples <= 2
+ pears(1) <= 2
+General
+ apples pears(1)
+{}End
+"""
+MPS = """NAME test
+ROWS
+ N cost
+ L range
+COLUMNS
+    M 'MARKER' 'INTORG'
+    x cost 1 range 2
+    M 'MARKER' 'INTEND'
+RHS
+    rhs range 9
+RANGES
+    rng range 6
+BOUNDS
+ {} bnd x 10
+{}ENDATA
+"""
+
+
+def read(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "model").write_text(text, encoding=encoding, newline="\r\n")
+    return discopt.read(tmp_path / "model")
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_models_keep_names_sense_constant_and_ranges(tmp_path, encoding):
+    problem = read(tmp_path, LP.format("", ""), encoding)
+    assert problem.names == ("apples", "pears(1)", "fuel")
+    assert pairs(discopt.best(problem, 2)) == [((2, 1, 1.5), 11.25), ((1, 2, 0.5), 10.75)]
+    ranged = read(tmp_path, MPS.format("UP", ""), encoding)
+    assert pairs(discopt.ranked(ranged)) == [((2,), 2), ((3,), 3), ((4,), 4)]
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".LP"])
+def test_a_written_model_reads_back(tmp_path, suffix):
+    rows = [[1, -2, 0.5]], [3], [[1, 1, 1]], [2.25]
+    bounds, names = [(-2, 4), (0, 1), (None, None)], ("a", "b_2", "c")
+    problem = IntegerProgram(
+        [2, -1, 1],
+        *rows,
+        bounds=bounds,
+        integrality=[1, 1, 0],
+        maximize=True,
+        constant=5,
+        names=names,
+    )
+    discopt.write(problem, tmp_path / f"model{suffix}")
+    copy = discopt.read(tmp_path / f"model{suffix}")
+    assert copy.names == names and pairs(discopt.ranked(copy)) == pairs(discopt.ranked(problem))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (LP.format(" q: [ apples ^ 2 ] <= 4\n", ""), "line 7: quadratic terms"),
+        (LP.format("", "SOS\n s: S1:: apples:1 fuel:2\n"), "SOS constraints"),
+        (LP.format(" i: apples = 1 -> fuel >= 1\n", ""), "indicator constraints"),
+        (LP.format("", "Semi-continuous\n apples\n"), r"semi-continuous variables \(apples\)"),
+        (LP.format("", "")[:-4], "before End"),
+        (LP.format(" bad: <= <=\n", ""), "cannot be read in full"),
+        (MPS.format("UP", "QUADOBJ\n    x x 2\n"), "quadratic terms"),
+        (MPS.format("UP", "SOS\n S1 s\n    x 1\n"), "SOS constraints"),
+        (MPS.format("SC", ""), "semi-continuous"),
+        (MPS.format("UP", "")[:-7], "before ENDATA"),
+        (MPS.format("UP", "").replace("1 range", "1 other"), "cannot be read in full"),
+        ("2 2\n1 1\n1 3\n1 1\n1 1\n1 9 9", "line"),
+    ],
+    ids=lambda each: each[-24:],
+)
+def test_what_cannot_be_read_in_full_is_refused_by_name(tmp_path, text, message):
+    with pytest.raises(FormatError, match=message):
+        read(tmp_path, text)
+
+
+def published(data, family, table="optima.csv"):
+    with open(data / family / table, newline="") as file:
+        return [
+            (row["file"], int(row["index"]), float(row["value"])) for row in csv.DictReader(file)
+        ]
+
+
+def assert_matches(problem, value, proof):
+    result = discopt.solve(problem, time_limit=60 if proof else 0.2)
+    sign, room = 1 if problem.maximize else -1, 1e-7 * abs(value)
+    assert sign * (result.bound - value) >= -room
+    if result.x is not None:
+        assert problem.is_feasible(result.x) and sign * (value - result.objective) >= -room
+    assert result.status == "optimal" or (result.status, proof) == ("time_limit", False)
+
+
+def test_public_programs(data):
+    for name, _, value in published(data, "ilp"):
+        assert_matches(discopt.read(data / "ilp" / name), value, name != "stein45.mps")
+    for name in ("diamond.mps", "stein27_inf.lp"):
+        assert discopt.solve(discopt.read(data / "ilp" / name)).status == "infeasible"
+
+
+@pytest.mark.parametrize("name", ["block_milp.lp", "exmip1.lp"])
+def test_programs_with_no_published_optimum_agree_with_highs(data, name):
+    solver = pytest.importorskip("highspy").Highs()
+    solver.setOptionValue("output_flag", False)
+    solver.readModel(str(data / "ilp" / name))
+    solver.run()
+    assert_matches(discopt.read(data / "ilp" / name), solver.getObjectiveValue(), True)
+
+
+def test_public_assignments(data):
+    for name, index, value in published(data, "gap"):
+        if name != "d20200":  # its optimum is not known
+            proof = name[0] in "gc" or name == "e05100"
+            assert_matches(discopt.read(data / "gap" / name, index=index), value, proof)
+    for name, index, value in published(data, "gap", "optima_min_gap1-12.csv"):
+        assert_matches(discopt.read(data / "gap" / name, index=index, maximize=False), value, True)
