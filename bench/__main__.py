@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from . import integer_programs, one_resource, several_resources
+from . import fronts, integer_programs, one_resource, several_resources
 
 SUITES = {
     suite.__name__: suite
@@ -24,6 +24,8 @@ SUITES = {
         integer_programs.miplib_ranking,
         integer_programs.assignment,
         integer_programs.all_assignments,
+        fronts.fronts,
+        fronts.published_fronts,
     )
 }
 

@@ -17,7 +17,7 @@ _SMALL = "p0033 lseu mod008 p0201 p0282 stein27 enigma bm23 sentoy pipex gt2 p05
 _LARGER = "p2756.mps mod010.mps l152lav.mps stein45.mps air01.mps scp41.txt scp61.txt scpe1.txt"
 
 
-def _afresh(problem: Any, verb: Any = discopt.solve, **keywords: Any) -> Any:
+def afresh(problem: Any, verb: Any = discopt.solve, **keywords: Any) -> Any:
     """Our time includes building the problem from its arrays."""
     return verb(type(problem)(**problem._arguments()), **keywords)
 
@@ -27,7 +27,7 @@ def _race_programs(files: Iterable[str]) -> None:
     laps = []
     for file in files:
         problem = known("ilp", file)[0]
-        laps.append(race(partial(_afresh, problem), program_model(problem), GENERAL, 60))
+        laps.append(race(partial(afresh, problem), program_model(problem), GENERAL, 60))
         report(file.split(".")[0], laps[-1:])
     report("**all**", laps)
 
@@ -48,7 +48,7 @@ def miplib_ranking(seeds: int) -> None:
     laps = []
     for name in ("p0033", "lseu", "mod008", "stein27"):
         problem = known("ilp", f"{name}.mps")[0]
-        ours, top = timed(partial(_afresh, problem, discopt.best, k=100))
+        ours, top = timed(partial(afresh, problem, discopt.best, k=100))
         answer = ask("HiGHS", program_model(problem, 100), 60)
         if answer.proved:
             check("HiGHS", answer, top[99].objective, problem.maximize)
@@ -63,7 +63,7 @@ def assignment(seeds: int) -> None:
     laps = []
     for name in ("c05100", "c10100", "c20100", "e05100", "e10100", "e20100"):
         problem = known("gap", name)[0]
-        laps.append(race(partial(_afresh, problem), assignment_model(problem), GENERAL, 20))
+        laps.append(race(partial(afresh, problem), assignment_model(problem), GENERAL, 20))
         report(name, laps[-1:])
     report("**all**", laps)
 

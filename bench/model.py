@@ -35,7 +35,7 @@ class Model:
 
 
 def knapsack_model(values: Any, weights: Any, capacity: Any, plans: int = 1) -> Model:
-    columns = np.arange(len(values))
+    columns = np.arange(np.shape(values)[-1])
     limits = zip(np.atleast_2d(weights), np.atleast_1d(capacity).tolist(), strict=True)
     return Model(values, [Row(columns, row, -np.inf, high) for row, high in limits], True, plans)
 

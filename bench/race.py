@@ -9,9 +9,11 @@ import resource
 import statistics
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from multiprocessing.connection import Connection
 from typing import Any, NamedTuple, TypeVar
 
+from .front_loop import front_loop
 from .model import Model
 from .solvers import SOLVERS, Answer
 
@@ -29,9 +31,10 @@ def _serve(name: str, pipe: Connection) -> None:
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     while True:
         model, cap = pipe.recv()
-        answers = [SOLVERS[name](model, cap)]
+        solve = SOLVERS[name] if model.costs.ndim == 1 else partial(front_loop, SOLVERS[name])
+        answers = [solve(model, cap)]
         while len(answers) < 5 and answers[-1].proved and answers[-1].seconds < _REPEAT_SECONDS:
-            answers.append(SOLVERS[name](model, cap))
+            answers.append(solve(model, cap))
         pipe.send(sorted(answers, key=lambda answer: answer.seconds)[(len(answers) - 1) // 2])
 
 
@@ -50,7 +53,7 @@ def ask(name: str, model: Model, cap: float) -> Answer:
     process, pipe = _workers[name]
     pipe.send((model, cap))
     try:
-        if pipe.poll(cap + _ALLOWANCE):
+        if pipe.poll(cap * model.costs.ndim + _ALLOWANCE):
             answer: Answer = pipe.recv()
             return answer._replace(seconds=min(answer.seconds, cap) if answer.proved else cap)
     except EOFError:

@@ -22,6 +22,8 @@ class Answer(NamedTuple):
     seconds: float
     proved: bool
     objective: float | None  #: of the last plan found
+    x: Any = None  #: that plan, from the general solvers, if it is optimal
+    infeasible: bool = False
 
 
 def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
@@ -54,9 +56,10 @@ def highs(model: Model, cap: float) -> Answer:
         if solver.getInfo().primal_solution_status == 2:
             objective = float(model.costs @ x)
         if solver.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-            return Answer(total, False, objective)
+            empty = solver.getModelStatus() == highspy.HighsModelStatus.kInfeasible
+            return Answer(total, False, objective, None, empty)
         solver.addRow(-np.inf, x.sum() - 1, count, columns, 2 * x - 1)
-    return Answer(total, True, objective)
+    return Answer(total, True, objective, x)
 
 
 def scip(model: Model, cap: float) -> Answer:
@@ -80,7 +83,9 @@ def scip(model: Model, cap: float) -> Answer:
         )
     seconds, _ = _timed(solver.optimize)
     objective = solver.getObjVal() if solver.getNSols() else None
-    return Answer(seconds, solver.getStatus() == "optimal", objective)
+    proved = solver.getStatus() == "optimal"
+    plan = [solver.getVal(variable) for variable in x] if proved else None
+    return Answer(seconds, proved, objective, plan, solver.getStatus() == "infeasible")
 
 
 def cp_sat(model: Model, cap: float) -> Answer:
@@ -105,8 +110,10 @@ def cp_sat(model: Model, cap: float) -> Answer:
     solver.parameters.max_time_in_seconds = cap
     seconds, status = _timed(lambda: solver.solve(program))
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
+    objective = solver.objective_value / factor if found else None
+    plan = [solver.value(variable) for variable in x] if found else None
     return Answer(
-        seconds, status == cp_model.OPTIMAL, solver.objective_value / factor if found else None
+        seconds, status == cp_model.OPTIMAL, objective, plan, status == cp_model.INFEASIBLE
     )
 
 

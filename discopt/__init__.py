@@ -1,7 +1,7 @@
 """Exact, ranked discrete optimisation.
 
-Describe a problem, then ask for its best plan (`solve`), its k best (`best`), or all of its plans
-in order (`ranked`).
+Describe a problem, then ask for its best plan (`solve`), its k best (`best`), all of its plans
+in order (`ranked`), or the trade-off between its objectives (`pareto`).
 
 >>> import discopt
 >>> problem = discopt.Knapsack(values=[6, 5, 4], weights=[3, 2, 2], capacity=5)
@@ -18,8 +18,9 @@ if _find_spec("._run", __name__) is None:
     )
 
 from . import algorithms, programs, sequences
+from ._front import Front
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
-from ._verbs import best, ranked, solve
+from ._verbs import best, pareto, ranked, solve
 from .io import read, write
 from .problems import Allocation, BlackBox, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
 
@@ -28,6 +29,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Allocation",
     "BlackBox",
+    "Front",
     "GeneralizedAssignment",
     "IntegerProgram",
     "Interrupted",
@@ -41,6 +43,7 @@ __all__ = [
     "Status",
     "algorithms",
     "best",
+    "pareto",
     "programs",
     "ranked",
     "read",

@@ -13,6 +13,7 @@ cdef extern from "base/archive.h" nogil:
                            bint ties)
     void dopt_archive_release(dopt_archive *archive)
     bint dopt_archive_covers(const dopt_archive *archive, const int64_t *point)
+    void dopt_archive_remove(dopt_archive *archive, const int64_t *point)
     int64_t *dopt_archive_add(dopt_archive *archive, const int64_t *point)
     const int64_t *dopt_archive_point(const dopt_archive *archive, size_t index)
     int64_t *dopt_archive_plan(const dopt_archive *archive, const int64_t *point)

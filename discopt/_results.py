@@ -47,10 +47,10 @@ def _brief(x: Array | None) -> str:
 
 @dataclass(eq=False, repr=False, slots=True)
 class Plan:
-    """A feasible plan `x` and its `objective`."""
+    """A feasible plan `x` and its `objective`: a number, or on a front an array of them."""
 
     x: Array
-    objective: Number
+    objective: Any
 
     def __repr__(self) -> str:
         return f"Plan(objective={self.objective}, x={_brief(self.x)})"
@@ -88,8 +88,34 @@ class Result:
         return f"Result({self.status!r}, objective={self.objective}{bound}, x={_brief(self.x)})"
 
 
+class PlanTable:
+    """Plans as the rows of `x`, which is also a sequence of `Plan`."""
+
+    __slots__ = ()
+    x: Array
+    objective: Array
+
+    def __len__(self) -> int:
+        return len(self.objective)
+
+    @overload
+    def __getitem__(self, index: int) -> Plan: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Plan]: ...
+    def __getitem__(self, index: int | slice) -> Plan | list[Plan]:
+        if isinstance(index, slice):
+            return [self[i] for i in range(len(self))[index]]
+        objective = (
+            self.objective[index].copy() if self.objective.ndim > 1 else self.objective.item(index)
+        )
+        return Plan(widened(self.x[index]), objective)
+
+    def __iter__(self) -> Iterator[Plan]:
+        return map(self.__getitem__, range(len(self)))
+
+
 @dataclass(eq=False, repr=False, slots=True)
-class Ranking:
+class Ranking(PlanTable):
     """The outcome of `best`: a sequence of `Plan`, best first.
 
     Attributes
@@ -113,21 +139,6 @@ class Ranking:
     bound: Number
     proved: int
     stats: dict[str, Any]
-
-    def __len__(self) -> int:
-        return len(self.objective)
-
-    @overload
-    def __getitem__(self, index: int) -> Plan: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Plan]: ...
-    def __getitem__(self, index: int | slice) -> Plan | list[Plan]:
-        if isinstance(index, slice):
-            return [self[i] for i in range(len(self))[index]]
-        return Plan(widened(self.x[index]), self.objective.item(index))
-
-    def __iter__(self) -> Iterator[Plan]:
-        return map(self.__getitem__, range(len(self)))
 
     def __repr__(self) -> str:
         return f"Ranking({self.status!r}, {len(self)} plans, objective={_brief(self.objective)})"
@@ -165,7 +176,7 @@ class Progress:
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. `result` is what the verb would have returned at a limit."""
 
-    def __init__(self, result: Result | Ranking) -> None:
+    def __init__(self, result: Any) -> None:
         super().__init__(result)
         self.result = result
 

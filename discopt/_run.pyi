@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from ._results import Progress, Ranking, Result, Status
+from ._results import PlanTable, Progress, Result, Status
 from ._types import Array, Number
 from .problems._scale import Scale
 
@@ -60,7 +60,7 @@ class Run:
     def refund(self, size: int) -> None: ...
     def count(self, counters: dict[str, int]) -> None:
         """Add to `stats`; a name that starts with "peak_" keeps its maximum."""
-    def finish(self, outcome: Result | Ranking) -> None:
+    def finish(self, outcome: Result | PlanTable) -> None:
         """Complete the stats, give the last report, and raise any kept exception."""
     @property
     def core_bytes(self) -> int:

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from . import algorithms
+from ._front import Front
 from ._results import Plan, Ranking, Result
 from .algorithms import Algorithm, PlanSequence
 from .algorithms._algorithm import Reporter
-from .algorithms._defaults import tuned_for
+from .algorithms._defaults import tuned_for, tuned_for_front
 from .problems import BlackBox, Problem
 
 _PLAN_SEQUENCE = PlanSequence()
@@ -145,6 +146,41 @@ def ranked(
     return _choose(algorithm, problem).ranked(
         problem,
         within=within,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def pareto(
+    problem: Problem,
+    *,
+    all_plans: bool = False,
+    algorithm: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    progress: Reporter = None,
+) -> Front:
+    """Find the Pareto front of a problem with several objectives.
+
+    Parameters
+    ----------
+    problem : Problem
+    all_plans : bool
+        Every efficient plan, rather than one plan for each point.
+    algorithm, time_limit, memory_limit, threads, progress
+        As for `solve`. The `incumbent` that `progress` sees is the number of points so far.
+
+    Returns
+    -------
+    Front
+        At a limit, feasible plans of which none dominates another.
+    """
+    return _choose(tuned_for_front(problem) if algorithm is None else algorithm, problem).pareto(
+        problem,
+        all_plans=all_plans,
         time_limit=time_limit,
         memory_limit=memory_limit,
         threads=threads,

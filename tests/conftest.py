@@ -6,6 +6,7 @@ from hypothesis import HealthCheck, settings
 
 from discopt import Problem
 
+os.environ["MPLBACKEND"] = "agg"
 settings.register_profile(
     "seeded",
     derandomize=True,

@@ -111,3 +111,16 @@ def test_too_many_copies_of_inexact_values_are_refused():
     assert discopt.solve(Knapsack([1 / 3, 1.0], [1, 1], 10**8, copies=None)).objective == 10**8
     with pytest.raises(ValueError, match="so many copies fit that these values"):
         Knapsack([1 / 3, 1.0], [1, 1], 10**12, copies=None)
+
+
+@pytest.mark.parametrize("algorithm", [None, "SemenovaChayka", "TwoCriteriaFront"])
+def test_inner_points_of_a_front_are_found(algorithm):
+    values = [[19, 39, 5, 70, 19, 14, 90, 33, 80], [14, 77, 50, 66, 10, 84, 77, 45, 23]]
+    rows = [[1, 52, 63, 86, 57, 2, 82, 38, 31], [85, 26, 45, 79, 3, 44, 1, 73, 95]]
+    front = discopt.pareto(discopt.Knapsack(values, rows, [121, 129]), algorithm=algorithm)
+    assert front.objective.tolist() == [[170, 100], [123, 122], [104, 161], [72, 171], [58, 211]]
+
+
+def test_a_constant_objective_gives_one_point():
+    front = discopt.pareto(discopt.Knapsack([[6, 5, 4], [0, 0, 0]], [3, 2, 2], 5))
+    assert (front.status, front.objective.tolist()) == ("optimal", [[11, 0]])

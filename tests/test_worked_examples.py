@@ -108,3 +108,15 @@ def test_book_iv_2_binaries(module):
     for algorithm in (module.CardinalitySequence(), algorithms.BranchAndCut(), None):
         top = discopt.best(problem, 5, algorithm=algorithm)
         assert top.objective.tolist() == [39, 38, 37, 34, 33]
+
+
+@pytest.mark.parametrize("name", ["SequenceFront", "TwoCriteriaFront", "SemenovaChayka"])
+def test_book_v_6_front(name):
+    first = [[0, 15, 28, 40], [0, 14, 29, 41], [0, 13, 27, 42]]
+    second = [[0, 20, 27, 29], [0, 15, 19, 24], [0, 16, 18, 25]]
+    values = [list(zip(*stage, strict=True)) for stage in zip(first, second, strict=True)]
+    problem = discopt.Allocation(values, [range(4)] * 3, 5, maximize=False, relation="==")
+    for algorithm in (getattr(algorithms, name), getattr(reference, name), None):
+        front = discopt.pareto(problem, algorithm=algorithm)
+        assert front.objective.tolist() == [[67, 47], [68, 42]]
+        assert front.x.tolist() == [[3, 0, 2], [0, 3, 2]]

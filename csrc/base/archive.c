@@ -59,44 +59,43 @@ static inline bool beats(const dopt_archive *archive, const int64_t *one, const 
 static size_t step_from(const dopt_archive *archive, int64_t first)
 {
     size_t low = 0;
-    for (size_t count = archive->used; count;) {
-        size_t half = count / 2;
-        bool before = archive->records[3 * (low + half)] < first;
-        low += before ? count - half : 0;
-        count = half;
-    }
-    return low;
+    for (size_t count = archive->used; count > 1; count -= count / 2)
+        low += (count / 2) & -(size_t)(archive->records[3 * (low + count / 2 - 1)] < first);
+    return low + (archive->used && archive->records[3 * low] < first);
 }
 
-static bool scan_covers(const dopt_archive *archive, size_t first, size_t end, const int64_t *point)
+static const int64_t *scan_find(const dopt_archive *archive, size_t first, size_t end,
+                                const int64_t *point)
 {
-    while (first < end && !beats(archive, record_at(archive, first), point))
-        first++;
-    return first < end;
+    for (; first < end; first++)
+        if (beats(archive, record_at(archive, first), point))
+            return record_at(archive, first);
+    return NULL;
 }
 
-static bool tree_covers(const dopt_archive *archive, size_t tree, size_t node, size_t first,
-                        size_t end, const int64_t *point)
+static const int64_t *tree_find(const dopt_archive *archive, size_t tree, size_t node, size_t first,
+                                size_t end, const int64_t *point)
 {
     size_t middle = (first + end) / 2;
     if (!beats(archive, box_at(archive, tree, node), point))
-        return false;
+        return NULL;
     if (end - first <= LEAF)
-        return scan_covers(archive, first, end, point);
-    return tree_covers(archive, tree, 2 * node + 2, middle, end, point) ||
-           tree_covers(archive, tree, 2 * node + 1, first, middle, point);
+        return scan_find(archive, first, end, point);
+    const int64_t *found = tree_find(archive, tree, 2 * node + 2, middle, end, point);
+    return found ? found : tree_find(archive, tree, 2 * node + 1, first, middle, point);
 }
 
-bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point)
+const int64_t *dopt_archive_find(const dopt_archive *archive, const int64_t *point)
 {
     if (archive->objectives == 2) {
         size_t step = step_from(archive, point[0]);
-        return step < archive->used && beats(archive, record_at(archive, step), point);
+        return scan_find(archive, step, step + (step < archive->used), point);
     }
-    for (size_t tree = 0; tree < archive->trees; tree++)
-        if (tree_covers(archive, tree, 0, start_of(archive, tree), archive->ends[tree], point))
-            return true;
-    return scan_covers(archive, start_of(archive, archive->trees), archive->used, point);
+    const int64_t *found =
+        scan_find(archive, start_of(archive, archive->trees), archive->used, point);
+    for (size_t tree = archive->trees; !found && tree--;)
+        found = tree_find(archive, tree, 0, start_of(archive, tree), archive->ends[tree], point);
+    return found;
 }
 
 static void drop(dopt_archive *archive, int64_t *record)
@@ -108,6 +107,15 @@ static void drop(dopt_archive *archive, int64_t *record)
     for (size_t k = 0; k <= archive->objectives; k++)
         record[k] = INT64_MIN;
     archive->count--;
+}
+
+void dopt_archive_remove(dopt_archive *archive, const int64_t *point)
+{
+    size_t index = (size_t)(point - archive->records) / (archive->objectives + 1);
+    drop(archive, record_at(archive, index));
+    if (archive->objectives == 2)
+        memmove(record_at(archive, index), record_at(archive, index + 1),
+                3 * (--archive->used - index) * sizeof *point);
 }
 
 static void scan_drop(dopt_archive *archive, size_t first, size_t end, const int64_t *point)
@@ -131,21 +139,22 @@ static void tree_drop(dopt_archive *archive, size_t tree, size_t node, size_t fi
     }
 }
 
-/* Hoare's selection: put the record of this rank along an axis in its place. */
-static void partition(dopt_archive *archive, size_t axis, int64_t first, int64_t last, int64_t rank)
+/* Hoare's selection. */
+void dopt_points_select(int64_t *records, size_t stride, size_t axis, size_t count, size_t place)
 {
+    int64_t first = 0, last = (int64_t)count - 1, rank = (int64_t)place;
     while (first < last) {
-        int64_t pivot = record_at(archive, (size_t)rank)[axis], left = first, right = last;
+        int64_t pivot = (records + (size_t)rank * stride)[axis], left = first, right = last;
         while (left <= right) {
-            while (record_at(archive, (size_t)left)[axis] < pivot)
+            while ((records + (size_t)left * stride)[axis] < pivot)
                 left++;
-            while (record_at(archive, (size_t)right)[axis] > pivot)
+            while ((records + (size_t)right * stride)[axis] > pivot)
                 right--;
             if (left > right)
                 break;
-            int64_t *one = record_at(archive, (size_t)left++),
-                    *other = record_at(archive, (size_t)right--);
-            for (size_t k = 0; k <= archive->objectives; k++) {
+            int64_t *one = records + (size_t)left++ * stride,
+                    *other = records + (size_t)right-- * stride;
+            for (size_t k = 0; k < stride; k++) {
                 int64_t swap = one[k];
                 one[k] = other[k], other[k] = swap;
             }
@@ -161,7 +170,7 @@ static void build(dopt_archive *archive, size_t node, size_t first, size_t end, 
     size_t q = archive->objectives, middle = (first + end) / 2, tree = archive->trees;
     int64_t *box = box_at(archive, tree, node);
     if (end - first > LEAF) {
-        partition(archive, axis, (int64_t)first, (int64_t)end - 1, (int64_t)middle);
+        dopt_points_select(record_at(archive, first), q + 1, axis, end - first, middle - first);
         build(archive, 2 * node + 1, first, middle, (axis + 1) % q);
         build(archive, 2 * node + 2, middle, end, (axis + 1) % q);
         const int64_t *left = box_at(archive, tree, 2 * node + 1), *right = left + 2 * q;

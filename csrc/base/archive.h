@@ -34,8 +34,16 @@ void dopt_archive_init(dopt_run *run, dopt_archive *archive, size_t objectives, 
 void dopt_archive_clear(dopt_archive *archive);
 void dopt_archive_release(dopt_archive *archive);
 
-/* Whether the point would be turned away. */
-bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point);
+/* A point that would turn this one away, or NULL. */
+const int64_t *dopt_archive_find(const dopt_archive *archive, const int64_t *point);
+
+static inline bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point)
+{
+    return dopt_archive_find(archive, point);
+}
+
+/* Drop one of the archive's own points. */
+void dopt_archive_remove(dopt_archive *archive, const int64_t *point);
 
 /* Add a point that is not covered, and drop those that it dominates. Returns where to write its
  * plan. A failure returns NULL and changes nothing. */
@@ -52,5 +60,8 @@ static inline int64_t *dopt_archive_plan(const dopt_archive *archive, const int6
 {
     return archive->plans + (size_t)point[archive->objectives] * archive->length;
 }
+
+/* Among records of `stride` words, put the one of this rank along an axis in its place. */
+void dopt_points_select(int64_t *records, size_t stride, size_t axis, size_t count, size_t rank);
 
 #endif

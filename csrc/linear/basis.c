@@ -29,7 +29,8 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
                       .linear = linear,
                       .n = n,
                       .row_room = row_room,
-                      .tolerance = 1e-7};
+                      .tolerance = 1e-7,
+                      .cost_tolerance = 1e-9};
     dopt_arena *arena = &lp->arena;
     double **by_variable[] = {&lp->lower, &lp->upper,       &lp->move,
                               &lp->alpha, &lp->other_lower, &lp->other_upper};
@@ -59,7 +60,11 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
     for (size_t j = 0; j < total; j++)
         lp->weights[j] = 1;
     draw_noise(lp);
-    return dopt_dual_reload(lp);
+    bool loaded = dopt_dual_reload(lp);
+    for (size_t j = 0; j < n + lp->m; j++)
+        lp->far |= (lp->lower[j] < -DOPT_FAR && lp->lower[j] > -HUGE_VAL) ||
+                   (lp->upper[j] > DOPT_FAR && lp->upper[j] < HUGE_VAL);
+    return loaded;
 }
 
 void dopt_dual_release(dopt_dual *lp)

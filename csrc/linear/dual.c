@@ -23,11 +23,23 @@ static void rest(dopt_dual *lp, size_t j, uint8_t state)
     lp->move[j] = lp->lower[j] == lp->upper[j] ? 0 : state == DOPT_AT_UPPER ? -1 : 1;
 }
 
+/* Where a variable may as well rest, if it is at a far end for no gain. */
+static uint8_t nearer(const dopt_dual *lp, size_t j, uint8_t state)
+{
+    double lower = lp->lower[j], upper = lp->upper[j];
+    if (state >= DOPT_AT_ZERO || fabs(lp->reduced[j]) > lp->cost_tolerance ||
+        fabs(state == DOPT_AT_UPPER ? upper : lower) <= DOPT_FAR)
+        return state;
+    if (lower < -DOPT_FAR && upper > DOPT_FAR)
+        return DOPT_AT_ZERO;
+    return fabs(lower) < fabs(upper) ? DOPT_AT_LOWER : DOPT_AT_UPPER;
+}
+
 /* Put each nonbasic variable at the end that its reduced cost asks for, and compute the others.
  * Where that end is infinite, either `shift` its cost or return the worst such reduced cost. */
 static double place(dopt_dual *lp, bool shift)
 {
-    double tolerance = lp->tolerance / 100, worst = 0, objective = lp->linear->offset;
+    double tolerance = lp->cost_tolerance, worst = 0, objective = lp->linear->offset;
     memset(lp->values, 0, lp->m * sizeof *lp->values);
     lp->free_count = 0;
     for (size_t j = 0; j < lp->n + lp->m; j++) {
@@ -42,13 +54,14 @@ static double place(dopt_dual *lp, bool shift)
         if (fabs(up ? lp->upper[j] : lp->lower[j]) == HUGE_VAL) {
             bool free = fabs(up ? lp->lower[j] : lp->upper[j]) == HUGE_VAL;
             state = free ? DOPT_AT_ZERO : up ? DOPT_AT_LOWER : DOPT_AT_UPPER;
-            lp->free_count += free;
             worst = dopt_fmax(worst, fabs(reduced));
             if (shift) {
                 lp->cost[j] -= reduced;
                 lp->reduced[j] = 0;
             }
         }
+        state = lp->far ? nearer(lp, j, state) : state;
+        lp->free_count += state == DOPT_AT_ZERO;
         rest(lp, j, state);
         if (lp->x[j] != 0) {
             subtract_column(lp, lp->values, j, lp->x[j]);
@@ -159,7 +172,7 @@ static size_t ratio_test(dopt_dual *lp, size_t count, double excess, size_t *fli
             continue;
         }
         for (size_t k = first; k < count; k++)
-            limit = dopt_fmin(limit, points[k].ratio + lp->tolerance / 100 / points[k].size);
+            limit = dopt_fmin(limit, points[k].ratio + lp->cost_tolerance / points[k].size);
         size_t end = first + split(lp, points + first, count - first, limit, &relief);
         size_t largest = first;
         for (size_t k = first + 1; k < end; k++)
@@ -181,7 +194,7 @@ static void flip(dopt_dual *lp, size_t count)
     for (size_t k = 0; k < count; k++) {
         size_t j = lp->breakpoints[k].variable;
         double before = lp->x[j];
-        rest(lp, j, lp->state[j] == DOPT_AT_LOWER ? DOPT_AT_UPPER : DOPT_AT_LOWER);
+        rest(lp, j, lp->move[j] > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
         subtract_column(lp, lp->spare, j, lp->x[j] - before);
         lp->objective += lp->reduced[j] * (lp->x[j] - before);
     }
@@ -316,7 +329,9 @@ static dopt_outcome first_phase(dopt_dual *lp, int64_t pivots)
     swap_bounds(lp);
     double gain = 0, size = 0, most = 0;
     for (size_t j = 0; j < lp->n; j++) {
-        double term = fabs(lp->x[j]) > lp->tolerance ? -lp->linear->cost[j] * lp->x[j] : 0;
+        double term = fabs(lp->x[j]) > dopt_fmax(lp->tolerance, DOPT_CLOSE)
+                          ? -lp->linear->cost[j] * lp->x[j]
+                          : 0;
         gain += term;
         size += fabs(term);
         if (term > most)
@@ -330,23 +345,30 @@ dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots)
     if (lp->run->status != DOPT_OK)
         return DOPT_UNSOLVED;
     pivots = dopt_min(pivots, 1000 + 30 * (int64_t)(lp->n + lp->m));
-    if (place(lp, false) > lp->tolerance / 100) {
+    if (place(lp, false) > lp->cost_tolerance) {
         dopt_outcome outcome = first_phase(lp, pivots);
         place(lp, true);
         if (outcome == DOPT_UNBOUNDED)
             return outcome;
     }
     dopt_outcome outcome = iterate(lp, cutoff, pivots, true);
+    /* Values that have been far out are not to be trusted until they are computed afresh. */
+    for (int64_t round = 0, before = -1;
+         lp->far && outcome == DOPT_SOLVED && round < 8 && before != lp->pivots; round++) {
+        before = lp->pivots;
+        place(lp, true);
+        outcome = iterate(lp, cutoff, pivots, true);
+    }
     for (size_t i = 0; i < lp->m; i++)
         lp->x[lp->basis[i]] = lp->values[i];
     return outcome;
 }
 
-dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff)
+dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolerance)
 {
-    double usual = lp->tolerance;
+    double usual = lp->tolerance, usual_cost = lp->cost_tolerance;
     dopt_outcome outcome = DOPT_UNSOLVED;
-    lp->tolerance = 1e-11;
+    lp->tolerance = tolerance, lp->cost_tolerance = 1e-13;
     /* Twice at most: the first solve may shift costs and gather rounding. */
     for (int round = 0; round < 2; round++) {
         int64_t before = lp->pivots;
@@ -355,10 +377,10 @@ dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff)
         dopt_dual_perturb(lp, false);
         outcome = dopt_dual_solve(lp, cutoff, INT64_MAX);
         if (outcome == DOPT_UNSOLVED)
-            lp->tolerance = 1e-9;
+            lp->tolerance *= 100, lp->cost_tolerance *= 100;
         else if (outcome != DOPT_SOLVED || lp->pivots == before)
             break;
     }
-    lp->tolerance = usual;
+    lp->tolerance = usual, lp->cost_tolerance = usual_cost;
     return outcome;
 }

@@ -11,6 +11,8 @@
 #include "linear/factor.h"
 #include "linear/linear.h"
 
+#define DOPT_FAR 1e6
+
 enum { DOPT_AT_LOWER, DOPT_AT_UPPER, DOPT_AT_ZERO, DOPT_BASIC };
 
 typedef enum {
@@ -31,8 +33,9 @@ typedef struct {
     const dopt_linear *linear;
     size_t n, m, row_room;
     double *lower, *upper;
-    double tolerance; /* on values; that on reduced costs is a hundredth of it */
-    double blur;      /* the most that perturbing the costs moves the objective */
+    double tolerance, cost_tolerance; /* on values, and on reduced costs */
+    bool far;    /* some finite bound is so far out that values near it have lost their digits */
+    double blur; /* the most that perturbing the costs moves the objective */
     int64_t pivots, work;
     size_t ray;
 
@@ -79,8 +82,9 @@ void dopt_dual_perturb(dopt_dual *lp, bool perturbed);
 
 dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots);
 
-/* With the true costs and tight tolerances, on a fresh factorisation. */
-dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff);
+/* With the true costs and this tolerance on values, on a fresh factorisation. */
+#define DOPT_CLOSE 1e-11
+dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolerance);
 
 /* Set and return `bound`: the Lagrangian bound of the current multipliers, less all that rounding
  * could have added (Neumaier and Shcherbina, 2004). It holds whatever they are, except that a

@@ -119,6 +119,8 @@ static bool propagate_side(dopt_domain *domain, size_t row, double sign, double 
     dopt_activity least = dopt_least_activity(linear, row, sign, domain->lower, domain->upper);
     double share = linear->sides[row].unit ? 0 : 1e-12;
     double margin = (share + (double)(length + 4) * DBL_EPSILON) * (least.size + fabs(side));
+    /* Rows that pin a column to 0 would otherwise shrink it until the margin underflows. */
+    margin += share * 1e-3;
     double slack = side - least.sum, room = slack + margin;
     domain->work += 2 * (int64_t)length + 8;
     if (least.infinite == 0 && room < 0)
@@ -144,7 +146,7 @@ static bool propagate_side(dopt_domain *domain, size_t row, double sign, double 
             if (margin <= 1e-11 * size * fabs(limit))
                 limit = dopt_fmax(from + slack / size, near);
             double range = far - near < HUGE_VAL ? far - near : fabs(limit) + 1;
-            if (!domain->continuous || (length > 1 && far - limit < 0.05 * range))
+            if (!domain->continuous || (length > 1 && far - limit < 0.05 * range + 1e-7))
                 continue;
         }
         if (!dopt_domain_narrow(domain, j, mirrored ? -limit : -HUGE_VAL,

@@ -83,8 +83,13 @@ static bool scale_columns(dopt_model *model)
             int64_t first = mip->starts[row], end = mip->starts[row + 1];
             if (!dopt_run_tick(run, 16 * (size_t)(end - first)))
                 break;
-            add_logarithm(&sum, &count, mip->real_low[row], 0);
-            add_logarithm(&sum, &count, mip->real_high[row], 0);
+            /* A side that is tiny beside an integer's term is noise, and tells no unit. */
+            double noise = 0, sides[2] = {mip->real_low[row], mip->real_high[row]};
+            for (int64_t k = first; k < end; k++)
+                noise =
+                    dopt_fmax(noise, mip->integer[mip->index[k]] ? 1e-9 * fabs(mip->real[k]) : 0);
+            for (int k = 0; k < 2; k++)
+                add_logarithm(&sum, &count, fabs(sides[k]) > noise ? sides[k] : 0, 0);
             /* The first pass trusts only what has a known unit. */
             for (int64_t k = first; k < end; k++)
                 if (pass || mip->integer[mip->index[k]])
@@ -98,7 +103,7 @@ static bool scale_columns(dopt_model *model)
             if (mip->integer[j])
                 continue;
             exponents[j] = counts[j] ? -sums[j] / counts[j] : 0;
-            if (reach > 0 && reach < HUGE_VAL)
+            if (reach > 0 && reach < (counts[j] ? HUGE_VAL : 0x1p30))
                 exponents[j] = counts[j] ? dopt_fmin(exponents[j], log2(reach)) : log2(reach);
         }
     }

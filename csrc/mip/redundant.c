@@ -14,7 +14,7 @@ static bool is_implied(dopt_dual *lp, dopt_linear *linear, size_t row)
     double cutoff = -kept.high + 2 * kept.slop - (kept.unit ? 0.999999 * kept.unit : 0);
     bool implied = false;
     if (dopt_dual_reload(lp)) {
-        dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL);
+        dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
         /* If the other rows leave no plan, they imply anything. */
         implied = outcome == DOPT_CUT_OFF;
         if (outcome == DOPT_SOLVED)

@@ -59,7 +59,7 @@ dopt_outcome dopt_search_relax(dopt_search *search, int64_t pivots)
     if (outcome == DOPT_SOLVED
             ? lp->bound < lp->objective - blur || (fine && lp->bound > cutoff - blur)
             : outcome != DOPT_CUT_OFF && pivots == INT64_MAX)
-        outcome = prove(search, dopt_dual_solve_closely(lp, cutoff), cutoff);
+        outcome = prove(search, dopt_dual_solve_closely(lp, cutoff, DOPT_CLOSE), cutoff);
     search->fractional_count = 0;
     if (outcome == DOPT_SOLVED)
         list_fractional(search);
@@ -133,6 +133,17 @@ static void read_continuous(dopt_search *search, double near)
     }
 }
 
+static bool read_plan(dopt_search *search)
+{
+    static const double nears[] = {1e-13, 1e-10, 0};
+    for (size_t k = 0; k < 3; k++) {
+        read_continuous(search, nears[k]);
+        if (dopt_mip_holds(search->model.mip, search->goal->x))
+            return true;
+    }
+    return false;
+}
+
 /* Optimise the continuous columns, with the others fixed as in the plan. */
 static dopt_outcome complete(dopt_search *search)
 {
@@ -148,14 +159,12 @@ static dopt_outcome complete(dopt_search *search)
     /* Cuts say nothing new here, and should not define the vertex. */
     for (size_t j = lp->n + search->domain.rows; j < total; j++)
         lp->lower[j] -= 1e-3;
-    dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL);
-    static const double nears[] = {1e-13, 1e-10, 0};
-    for (size_t k = 0; outcome == DOPT_SOLVED; k++) {
-        read_continuous(search, nears[k]);
-        if (dopt_mip_holds(search->model.mip, search->goal->x))
-            break;
-        if (k == 2)
-            outcome = DOPT_UNSOLVED;
+    dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
+    if (outcome == DOPT_SOLVED && !read_plan(search)) {
+        /* A row whose terms are all tiny must hold to a share of those. */
+        outcome = dopt_dual_solve_closely(lp, HUGE_VAL, 1e-30);
+        if (outcome != DOPT_CUT_OFF)
+            outcome = outcome == DOPT_SOLVED && read_plan(search) ? DOPT_SOLVED : DOPT_UNSOLVED;
     }
     memcpy(lp->lower, kept, total * sizeof *kept);
     memcpy(lp->upper, kept + total, total * sizeof *kept);

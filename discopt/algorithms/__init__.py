@@ -9,6 +9,7 @@ from ._annealing import Annealing
 from ._ant_colony import AntColony
 from ._automatic import Automatic
 from ._balas import Balas
+from ._bound_sets import BoundSets
 from ._branch_and_cut import BranchAndCut
 from ._cardinality_sequence import CardinalitySequence
 from ._expanding_core import ExpandingCore
@@ -19,12 +20,15 @@ from ._plan_sequence import PlanSequence
 from ._priced_knapsacks import PricedKnapsacks
 from ._queue_greedy import QueueGreedy
 from ._regular_grid import RegularGrid
+from ._semenova_chayka import SemenovaChayka
 from ._separable_ordering import SeparableOrdering
+from ._sequence_front import SequenceFront, TwoCriteriaFront
 from ._shrinking_tree import ShrinkingTree
 from ._stage_window import StageWindow
 from ._struchenkov import Struchenkov
 from ._surrogate_sequence import SurrogateSequence
 from ._yukhymenko import Yukhymenko
+from ._zone_search import ZoneSearch
 
 __all__ = [
     "Algorithm",
@@ -32,6 +36,7 @@ __all__ = [
     "AntColony",
     "Automatic",
     "Balas",
+    "BoundSets",
     "BranchAndCut",
     "CardinalitySequence",
     "ExpandingCore",
@@ -42,10 +47,14 @@ __all__ = [
     "PricedKnapsacks",
     "QueueGreedy",
     "RegularGrid",
+    "SemenovaChayka",
     "SeparableOrdering",
+    "SequenceFront",
     "ShrinkingTree",
     "StageWindow",
     "Struchenkov",
     "SurrogateSequence",
+    "TwoCriteriaFront",
     "Yukhymenko",
+    "ZoneSearch",
 ]

@@ -9,7 +9,8 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._arguments import count_argument, real_argument
+from .._arguments import choice_argument, count_argument, real_argument
+from .._front import Front
 from .._results import Plan, Progress, Ranking, Result, Status, widened
 from .._run import Run
 from .._types import Array, Number
@@ -132,12 +133,34 @@ class Algorithm:
         within = None if within is None else real_argument(within, "within")
         return iter(self._plans(problem, run, within))
 
+    def pareto(
+        self,
+        problem: Problem,
+        *,
+        all_plans: bool = False,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int = 1,
+        progress: Reporter = None,
+    ) -> Front:
+        """Find the front. See `discopt.pareto`."""
+        run = Run(time_limit, memory_limit, threads, progress)
+        _check_is_problem(problem)
+        if len(problem._scales) < 2:
+            raise ValueError(f"{problem!r} has one objective, so use solve or best")
+        choice_argument(all_plans, "all_plans", (False, True))
+        return self._pareto(problem, run, bool(all_plans))
+
+    def _pareto(self, problem: Problem, run: Run, all_plans: bool) -> Front:
+        raise TypeError(f"{type(self).__name__} takes one objective; it cannot find a front")
+
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
         name = run.stats["algorithm"] = type(self).__name__
-        if not isinstance(problem, Problem):
-            raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
+        _check_is_problem(problem)
         if len(problem._scales) > 1:
-            raise ValueError(f"{problem!r} has several objectives, so it has no single best plan")
+            raise ValueError(
+                f"{problem!r} has several objectives, so it has no single best plan; use pareto"
+            )
         while isinstance(problem, BlackBox):
             problem, ranking = problem.relaxation, True
         if not self._accepts(problem):
@@ -200,6 +223,11 @@ class Algorithm:
         problem._check_rankable()
         relaxed = self._plans(problem.relaxation, run, None)
         return Scheme(problem, run, relaxed, problem._judge, vectorized=problem.vectorized, gap=gap)
+
+
+def _check_is_problem(problem: object) -> None:
+    if not isinstance(problem, Problem):
+        raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
 
 
 def _is_doubtful(problem: Problem, result: Result, gap: float) -> bool:

@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from .._results import Status
+from .._results import Result, Status
 from .._run import Run
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
@@ -21,6 +20,7 @@ from ._mip import Mip
 from ._views import LINEAR, OnPrograms, is_linear
 
 _OPEN_RAY, _NEEDS_BOUND = 1, 2
+_BADLY_SCALED = "the rows with continuous variables are too badly scaled to rank the plans"
 
 
 def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
@@ -59,7 +59,7 @@ class BranchAndCut(OnPrograms):
         """The relaxation is unbounded, and so is the program if it has any plan."""
         variables, bounds = program._variables, program.bounds
         searched = np.stack([variables.lower, variables.upper], axis=1)
-        for j in np.flatnonzero((np.isinf(searched) & (abs(bounds) < 1e20)).any(axis=1)):
+        for j in np.flatnonzero((np.isinf(searched) & np.isfinite(bounds)).any(axis=1)):
             raise _needs_bound(program, int(j))
         if run.score is None:
             scale, plan, progress = run.scale, run.plan, run.watch
@@ -88,11 +88,13 @@ class BranchAndCut(OnPrograms):
             if ending:
                 raise _needs_bound(program, culprit)
             if doubtful:
-                raise ValueError(
-                    "the rows with continuous variables are too badly scaled to rank the plans to "
-                    "a relative 1e-9"
-                )
+                raise ValueError(_BADLY_SCALED)
             return plans
 
-        solve = partial(self._optimize, program, run)
+        def solve() -> Result:
+            result = self._optimize(program, run)
+            if result.status is Status.HEURISTIC:
+                raise ValueError(_BADLY_SCALED)
+            return result
+
         return Widening(program, run, within, solve, rank, steady=False)

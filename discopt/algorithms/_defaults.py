@@ -5,7 +5,13 @@ from __future__ import annotations
 from ..problems import BlackBox, IntegerProgram, Problem
 from ._algorithm import Algorithm
 from ._automatic import Automatic
+from ._bound_sets import BoundSets
 from ._specialists import specialist_for
+from ._zone_search import ZoneSearch
+
+
+def tuned_for_front(problem: Problem) -> Algorithm:
+    return BoundSets() if BoundSets()._accepts(problem) else ZoneSearch()
 
 
 def tuned_for(problem: Problem) -> Algorithm:

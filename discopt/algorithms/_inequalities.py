@@ -13,6 +13,8 @@ from ..problems._numbers import LIMIT
 from ._recognition import has_whole_form
 from ._views import LINEAR, OnPrograms, is_linear
 
+BINARY = LINEAR + " whose variables are binary"
+
 
 class Inequalities(NamedTuple):
     """See csrc/integer/integer.h. A plan is ``origin + signs * x``.
@@ -89,14 +91,18 @@ def row_bounds(form: Inequalities, run: Run) -> list[int]:
     return bounds
 
 
+def is_binary(problem: Problem) -> bool:
+    if isinstance(problem, IntegerProgram):
+        variables = problem._variables
+        return not problem._mixed and bool((variables.upper - variables.lower <= 1).all())
+    return is_linear(problem) and getattr(problem, "_most", np.ones(1)).max(initial=0) <= 1
+
+
 class OnBinaries(OnPrograms):
-    _needs = LINEAR + " whose variables are binary"
+    _needs = BINARY
 
     def _accepts(self, problem: Problem) -> bool:
-        if isinstance(problem, IntegerProgram):
-            variables = problem._variables
-            return not problem._mixed and bool((variables.upper - variables.lower <= 1).all())
-        return is_linear(problem) and getattr(problem, "_most", np.ones(1)).max(initial=0) <= 1
+        return is_binary(problem)
 
 
 def binaries_of(program: IntegerProgram, mirrored: Array) -> tuple[Inequalities, Array]:

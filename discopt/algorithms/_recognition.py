@@ -86,7 +86,7 @@ def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> View | None:
     return View(inner, lambda plan: plan - lower, decode)
 
 
-def _choices(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Array] | None:
+def choices_in(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Array] | None:
     """The rows that choose one binary each, and each variable's number among them, if every
     variable is in just one. Variables fixed at 0 get -1."""
     rows, (lower, upper) = program._rows, program._box()
@@ -100,7 +100,7 @@ def _choices(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Arra
     return (choosing, stages) if len(np.unique(stages[stages >= 0])) == choosing.sum() else None
 
 
-def _allocation(
+def allocation_in(
     program: IntegerProgram, matrix: SparseMatrix, others: Array, stages: Array
 ) -> View:
     order = np.argsort(stages, kind="stable")[(stages < 0).sum() :]
@@ -168,13 +168,13 @@ def recognise(program: IntegerProgram) -> View | None:
     if not has_whole_form(program) or not len(rows.index):
         return None
     matrix = program._matrix(rows.whole)
-    if (found := _choices(program, matrix)) is not None:
+    if (found := choices_in(program, matrix)) is not None:
         others, stages = ~found[0], found[1]
         entries = int(rows.lengths[others].sum())
         if entries and others.sum() > 1 and (view := _assignment(program, matrix, others, stages)):
             return view
         if _is_dense(int(others.sum()), count, entries):
-            return _allocation(program, matrix, others, stages)
+            return allocation_in(program, matrix, others, stages)
     if _is_dense(*matrix.shape, len(rows.index)) and (view := _knapsack(program, matrix)):
         return view
     return _one_row(program, matrix) if matrix.shape[0] == 1 else None

@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from .._types import Array
-from ..problems import IntegerProgram
-from ..problems._matrix import compressed, from_entries
+from ..problems._matrix import from_entries
 from ._text import FormatError, Instance, Text
 
 _MPS_SECTIONS = {
@@ -29,6 +28,7 @@ _MPS_SECTIONS = {
     "LAZYCONS": "lazy constraints",
     "DELAYEDROWS": "lazy constraints",
 }
+_HEADINGS = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 _LP_FEATURES = {
     r"\[[^\]]*[\^*]|(^|\s)\[(\s|$)": "quadratic terms",
     r"\bs[12]\s*::": "SOS constraints",
@@ -43,7 +43,7 @@ _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?\b", re.IGNORECASE)
 _LOSSES = re.compile(r"ignor|duplicate|not defined|infinity", re.IGNORECASE)
 
 
-def _highs() -> Any:
+def highs() -> Any:
     try:
         import highspy
     except ImportError:
@@ -64,11 +64,15 @@ def is_lp(text: Text) -> bool:
 
 
 def read_mps(text: Text) -> list[Instance]:
-    rows, section = text.rows, ""
+    rows, section, maximize = text.rows, "", False
     for line in text.lines:
         word, indented = line.words[0].upper(), rows[line.number - 1][0] in " \t"
         if word[0] == "*":
             continue
+        if "OBJSENSE" in (word, section):
+            maximize |= line.words[-1].upper().startswith("MAX")
+        if section == "COLUMNS" and indented and word in _HEADINGS:
+            raise text.error(line, f"HiGHS would take the column {line.words[0]!r} for a heading")
         if not indented and (len(line.words) <= 2 or word == "CSECTION"):
             section = word
             if word in _MPS_SECTIONS:
@@ -77,7 +81,8 @@ def read_mps(text: Text) -> list[Instance]:
             raise text.error(line, "SOS constraints are not supported")
     if section != "ENDATA":
         raise text.error(text.lines[-1], "the file ends here, before ENDATA")
-    return [_load(text, ".mps")]
+    instance = _load(text, ".mps")
+    return [{**instance, "maximize": maximize or instance["maximize"]}]
 
 
 def read_lp(text: Text) -> list[Instance]:
@@ -103,7 +108,7 @@ def _whole(numbers: Any) -> Array:
 
 
 def _load(text: Text, suffix: str) -> Instance:
-    highspy = _highs()
+    highspy = highs()
     with tempfile.TemporaryDirectory() as folder:
         # HiGHS goes by the suffix, and takes plain line ends and encodings only.
         path, log = Path(folder, "model" + suffix), Path(folder, "log")
@@ -161,39 +166,3 @@ def _instance(text: Text, model: Any, highspy: Any) -> Instance:
         "maximize": model.sense_ == highspy.ObjSense.kMaximize,
         "names": names or None,
     }
-
-
-def write_model(problem: IntegerProgram, path: Path) -> None:
-    if len(problem._scales) > 1:
-        raise ValueError("MPS and LP files hold one objective only")
-    highspy, blocks = _highs(), (compressed(problem.A_ub), compressed(problem.A_eq))
-    model, sides = highspy.HighsLp(), np.concatenate([problem.b_ub, problem.b_eq]).astype(float)
-    model.num_col_, model.num_row_ = problem._length, len(sides)
-    model.col_cost_, model.offset_ = 1.0 * problem.c.ravel(), float(np.ravel(problem.constant)[0])
-    model.col_lower_, model.col_upper_ = problem.bounds.T.copy()
-    model.row_lower_ = np.where(np.arange(len(sides)) < len(problem.b_ub), -np.inf, sides)
-    model.row_upper_ = sides
-    model.sense_ = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
-    model.integrality_ = [highspy.HighsVarType(kind) for kind in problem.integrality.tolist()]
-    model.col_names_ = list(problem.names or (f"x{j}" for j in range(problem._length)))
-    model.row_names_ = [f"r{i}" for i in range(len(sides))]
-    matrix = model.a_matrix_
-    matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.start_ = np.append(blocks[0].indptr, blocks[1].indptr[1:] + len(blocks[0].data)).tolist()
-    matrix.index_ = np.concatenate([block.indices for block in blocks]).tolist()
-    matrix.value_ = np.concatenate([1.0 * block.data for block in blocks]).tolist()
-    solver = highspy.Highs()
-    for name, value in (
-        ("output_flag", False),
-        ("small_matrix_value", 1e-12),
-        ("large_matrix_value", 1e300),
-    ):
-        solver.setOptionValue(name, value)
-    error = highspy.HighsStatus.kError
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "model" + path.suffix.lower())
-        if error in (solver.passModel(model), solver.writeModel(str(draft))):
-            raise ValueError(f"HiGHS cannot write {problem!r}")
-        if solver.getNumNz() != sum(len(block.data) for block in blocks):
-            raise ValueError("HiGHS would drop the entries of the matrix that are below 1e-12")
-        path.write_bytes(draft.read_bytes())

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from .._arguments import count_argument
 from ..problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
 from ..problems._problem import plural
-from . import _knapsack, _models, _programs, _resources
+from . import _fronts, _knapsack, _models, _programs, _resources
 from ._text import FormatError, Instance, Text
 
 
@@ -30,6 +30,13 @@ _FORMATS = {
     "mmkp": _Format(_resources.is_mmkp, _resources.read_mmkp, Allocation),
     "mknap": _Format(_resources.is_mknap, _resources.read_mknap, Knapsack),
     "mknap2": _Format(_resources.is_mknap2, _resources.read_mknap2, Knapsack),
+    "kirlik": _Format(_fronts.is_kirlik, _fronts.read_kirlik, Knapsack),
+    "kirlik-assignment": _Format(
+        _fronts.is_kirlik_assignment, _fronts.read_kirlik_assignment, GeneralizedAssignment
+    ),
+    "mobkp": _Format(_fronts.is_mobkp, _fronts.read_mobkp, Knapsack),
+    "voptlib": _Format(_fronts.is_voptlib, _fronts.read_voptlib, Knapsack),
+    "zitzler": _Format(_fronts.is_zitzler, _fronts.read_zitzler, Knapsack),
     "gap": _Format(_programs.starts_with_sizes, _programs.read_gap, GeneralizedAssignment),
     "gap-list": _Format(_programs.is_gap_list, _programs.read_gap_list, GeneralizedAssignment),
     "set-covering": _Format(

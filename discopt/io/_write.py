@@ -6,7 +6,7 @@ import os
 from pathlib import Path
 
 from ..problems import IntegerProgram, Problem
-from ._models import write_model
+from ._model_writer import write_model
 
 
 def write(problem: Problem, path: str | os.PathLike[str]) -> None:

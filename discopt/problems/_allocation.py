@@ -176,6 +176,10 @@ class Allocation(Problem):
     def _score(self, x: Array) -> int:
         return int(self._values[0][x + self._starts[:-1]].sum())
 
+    def _points(self, rows: Array) -> Array:
+        chosen = rows + self._starts[:-1]
+        return np.stack([scores[chosen].sum(axis=1) for scores in self._values], axis=1)
+
     def _recompute(self, rows: Array) -> Array:
         return self._combine(
             self._given_values.reshape(-1)[rows + self._starts[:-1]], self._scales[0]

@@ -123,6 +123,10 @@ class GeneralizedAssignment(Problem):
     def _score(self, x: Array) -> int:
         return int(self._values[0][x, np.arange(self._length)].sum())
 
+    def _points(self, rows: Array) -> Array:
+        jobs = np.arange(self._length)
+        return np.stack([scores[rows, jobs].sum(axis=1) for scores in self._values], axis=1)
+
     def _recompute(self, rows: Array) -> Array:
         return add_rows(self._terms(rows), self._scales[0])
 

@@ -43,7 +43,7 @@ class IntegerProgram(Problem):
     A_ub, b_ub, A_eq, b_eq : array_like, optional
         Any signs. The matrices may be SciPy's sparse ones.
     bounds : (low, high), or one such pair per variable
-        None or an infinity means no bound.
+        None, an infinity or anything from 1e20 in size means no bound.
     integrality : 0 or 1, or one of them per variable
         1 for an integer variable, 0 for a continuous one.
     maximize : bool, or one per objective
@@ -234,6 +234,12 @@ class IntegerProgram(Problem):
         if isinstance(scale, FloatingScale):
             return scale.score(self._recompute(x[None]).item(0))
         return int(gains[:-1] @ np.where(gains[:-1] != 0, x, 0).astype(np.int64) + gains[-1])
+
+    def _points(self, rows: Array) -> Array:
+        gains = np.stack(self._values, axis=1)
+        counts = np.where(gains[:-1].any(axis=1), rows, 0).astype(np.int64)
+        points: Array = counts @ gains[:-1] + gains[-1]
+        return points
 
     def _recompute(self, rows: Array) -> Array:
         terms, constant = rows * (1.0 * self.c.reshape(-1)), np.ravel(self.constant).item(0)

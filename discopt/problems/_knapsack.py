@@ -156,6 +156,10 @@ class Knapsack(Problem):
     def _score(self, x: Array) -> int:
         return int(self._values[0] @ x)
 
+    def _points(self, rows: Array) -> Array:
+        points: Array = rows @ np.stack(self._values, axis=1)
+        return points
+
     def _recompute(self, rows: Array) -> Array:
         return add_rows(rows * self.values.reshape(-1), self._scales[0])
 

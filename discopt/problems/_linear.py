@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -158,9 +159,7 @@ def fix_objective(
             gains, scale = fixed
             least = abs(gains[row != 0]).min(initial=LIMIT)
             if additive or (not scale.rough and scale.error < 1e-10 * least) or scale.exact:
-                return sign * gains, Scale(
-                    sign, scale.digits, scale.exponent, False, scale.exact, scale.error
-                )
+                return sign * gains, replace(scale, sign=sign)
     return sign * row, FLOATING[sign]
 
 

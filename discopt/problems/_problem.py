@@ -30,6 +30,7 @@ class Problem:
     # What solvers see. Subclasses fill these in through __dict__.
     _length: int  #: of a plan
     _scales: tuple[Scale, ...]  #: one per objective
+    _values: tuple[Array, ...]  #: fixed point, per objective
     _unbounded = False
     _origin: Array | int = 0  #: see `_within`
 
@@ -47,6 +48,10 @@ class Problem:
 
     def _score(self, x: Array) -> int:
         """A feasible plan's objective in fixed point."""
+        raise NotImplementedError
+
+    def _points(self, rows: Array) -> Array:
+        """The same for several plans and every objective."""
         raise NotImplementedError
 
     def _recompute(self, rows: Array) -> Array:

@@ -46,7 +46,8 @@ def read_bounds(bounds: Any, count: int) -> Array:
         raise ValueError(
             f"bounds must be one pair (low, high) or {count} of them, not of shape {pairs.shape}"
         )
-    pairs = np.broadcast_to(pairs.astype(np.float64), (count, 2))
+    pairs = np.where(abs(1.0 * pairs) >= 1e20, np.copysign(math.inf, pairs), pairs)
+    pairs = np.broadcast_to(pairs, (count, 2))
     low, high = pairs.T
     for j in np.flatnonzero((low > high) | (low == math.inf) | (high == -math.inf)):
         raise ValueError(f"bounds[{j}] is ({low[j]}, {high[j]}), which no number lies within")

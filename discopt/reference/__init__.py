@@ -8,6 +8,7 @@ they take `time_limit`, `gap` and `within`.
 from ._additive import Balas
 from ._elimination import Elimination
 from ._exhaustive import Exhaustive
+from ._fronts import SemenovaChayka, SequenceFront, TwoCriteriaFront
 from ._greedy_sequence import GreedySequence
 from ._heuristics import Annealing, AntColony, QueueGreedy
 from ._local_stochastic import LocalStochastic
@@ -35,11 +36,14 @@ __all__ = [
     "QueueGreedy",
     "RegularGrid",
     "Representatives",
+    "SemenovaChayka",
     "Separable",
     "SeparableOrdering",
+    "SequenceFront",
     "Struchenkov",
     "Subsets",
     "SurrogateSequence",
+    "TwoCriteriaFront",
     "Yukhymenko",
     "redundant_rows",
 ]

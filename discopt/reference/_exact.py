@@ -16,6 +16,8 @@ from ..problems import Allocation, BlackBox, GeneralizedAssignment, Knapsack, Pr
 
 Exact = int | Fraction
 Choice = tuple[Any, ...]
+#: A plan, its exact objectives with the signs that make more better, and its objectives as shown.
+Outcome = tuple[Choice, tuple[Any, ...], tuple[Number, ...]]
 
 
 def exact(number: Number) -> Exact:

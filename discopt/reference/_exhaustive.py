@@ -4,16 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
-from .._types import Number
 from ..problems import BlackBox, IntegerProgram, Problem
-from ._exact import Choice, judge, models_of, signs_of
+from ._exact import Outcome, judge, models_of, signs_of
 from ._program import program_of
-from ._twin import Plans, Twin, Work
-
-#: A plan, its exact objectives with the signs that make more better, and its objectives as shown.
-Outcome = tuple[Choice, tuple[Any, ...], tuple[Number, ...]]
+from ._twin import Plans, Records, Twin, Work
 
 
 def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
@@ -28,9 +23,7 @@ def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
         for values in program.plans():
             work.tick()
             if values is not None:
-                scores = program.scores(values)
-                shown = tuple(program.shown(score, k) for k, score in enumerate(scores))
-                yield program.decode(values), scores, shown
+                yield program.outcome(values)
     else:
         models = models_of(problem)
         for x in product(*(range(len(stage)) for stage in models[0].values)):
@@ -50,3 +43,7 @@ class Exhaustive(Twin):
     def _plans(self, problem: Problem, work: Work) -> Plans:
         found = sorted(outcomes(problem, work), key=lambda each: (-each[1][0], each[0]))
         return ((x, shown[0]) for x, _, shown in found)
+
+    def _fill(self, problem: Problem, work: Work, records: Records) -> None:
+        for outcome in outcomes(problem, work):
+            records.offer(outcome)

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._types import Number
 from ..problems import IntegerProgram, Knapsack, Problem
-from ._exact import Choice, Exact, exact, limits_of, models_of, signs_of
+from ._exact import Choice, Exact, Outcome, exact, limits_of, models_of, signs_of
 from ._simplex import Unbounded, argmax, dot
 
 Inequality = tuple[list[Exact], Any]
@@ -40,6 +40,10 @@ class Program:
 
     def plan(self, x: Sequence[Any]) -> tuple[Choice, Number]:
         return self.decode(x), self.shown(self.scores(x)[0])
+
+    def outcome(self, x: Sequence[Any]) -> Outcome:
+        scores = self.scores(x)
+        return self.decode(x), scores, tuple(self.shown(z, k) for k, z in enumerate(scores))
 
     def holds(self, x: Sequence[Any]) -> bool:
         return all(dot(a, x) <= b for a, b in self.rows)

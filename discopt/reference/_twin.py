@@ -8,14 +8,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
+from operator import ge
 from typing import Any
 
 import numpy as np
 
+from .._front import Front
 from .._results import LimitReached, Plan, Ranking, Result, Status
 from .._types import Number
 from ..problems import IntegerProgram, Knapsack, Problem
-from ._exact import Choice, as_array, exact, model_of
+from ._exact import Choice, Outcome, as_array, exact, models_of, signs_of
 from ._program import program_of
 from ._simplex import Unbounded
 
@@ -51,12 +53,31 @@ class Work:
         self.tick()
 
 
+@dataclass
+class Records:
+    """Plans of which none dominates another."""
+
+    ties: bool
+    kept: list[Outcome] = field(default_factory=list)
+
+    def _beats(self, one: tuple[Any, ...], other: tuple[Any, ...]) -> bool:
+        return all(map(ge, one, other)) and not (self.ties and one == other)
+
+    def beat(self, scores: tuple[Any, ...]) -> bool:
+        return any(self._beats(point, scores) for _, point, _ in self.kept)
+
+    def offer(self, outcome: Outcome) -> None:
+        if not self.beat(outcome[1]) and outcome not in self.kept:
+            self.kept = [each for each in self.kept if not self._beats(outcome[1], each[1])]
+            self.kept.append(outcome)
+
+
 def as_plan(x: Choice, objective: Number) -> Plan:
     return Plan(as_array(x), objective)
 
 
 class Twin:
-    """A subclass defines `_plans` if it can rank, and `_search` if it only solves."""
+    """A subclass defines `_plans` to rank, `_search` to solve only, or `_fill` for fronts."""
 
     _unfinished = Status.GAP_REACHED
 
@@ -66,6 +87,25 @@ class Twin:
     def _search(self, problem: Problem, work: Work) -> None:
         """Set `work.best`, and `work.bound` if that falls short of a proof."""
         work.best, work.bound = next(self._plans(problem, work), None), None
+
+    def _fill(self, problem: Problem, work: Work, records: Records) -> None:
+        raise TypeError(f"{type(self).__name__} takes one objective; it cannot find a front")
+
+    def pareto(self, problem: Problem, *, all_plans: bool = False, **keywords: Any) -> Front:
+        """Find the front."""
+        work, records = self._start(keywords), Records(all_plans)
+        status = Status.UNBOUNDED
+        try:
+            if not _is_unbounded(problem):
+                self._fill(problem, work, records)
+                status = Status.OPTIMAL if records.kept else Status.INFEASIBLE
+        except OutOfTime:
+            status = Status.TIME_LIMIT
+        kept = sorted(records.kept, key=lambda outcome: outcome[1], reverse=True)
+        senses = tuple(sign > 0 for sign in signs_of(problem))
+        x = np.array([as_array(each[0]) for each in kept]).reshape(len(kept), problem._length)
+        objectives = np.array([each[2] for each in kept]).reshape(len(kept), len(senses))
+        return Front(status, x, objectives, senses, work.stats)
 
     def _start(self, keywords: dict[str, Any], gap: float = 0) -> Work:
         limit = keywords.pop("time_limit", None)
@@ -155,7 +195,7 @@ def _is_unbounded(problem: Problem) -> bool:
             list(program_of(problem).plans())
         except Unbounded:
             return True
-    return isinstance(problem, Knapsack) and model_of(problem).unbounded
+    return isinstance(problem, Knapsack) and any(m.unbounded for m in models_of(problem))
 
 
 def _no_bound(problem: Problem) -> float:

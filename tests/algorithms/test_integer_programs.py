@@ -183,6 +183,33 @@ def test_unbounded_programs_say_so_or_name_the_variable():
         discopt.solve(line, time_limit=20)
 
 
+def test_rows_that_pin_a_continuous_variable_to_zero():
+    rows = [[0, 6], [8, 2], [-5, 9]], [0, 0, 0]
+    problem = IntegerProgram([1, 1], *rows, bounds=[(-10, 10), (0, 10)], integrality=[0, 1])
+    assert pairs(discopt.best(problem, 2)) == [((0, 0), 0)]
+
+
+@pytest.mark.parametrize("side", [0.1 + 0.2 - 0.3, 1e-14, 1e-12])
+def test_a_side_that_is_only_noise(side):
+    problem = IntegerProgram([1, 1], A_eq=[[1, -1]], b_eq=[side], integrality=[0, 1])
+    result = discopt.solve(problem)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(side, rel=1e-9, abs=0))
+    assert discopt.best(problem, 2)[0].objective == result.objective
+
+
+@pytest.mark.parametrize("far", [1e9, 1e12, 1e15, 1e19, 1e30])
+def test_far_bounds_change_nothing_along_a_flat_ray(far):
+    for low in (0, -far):
+        problem = IntegerProgram([1, -1], [[-1, 1]], [-5], bounds=(low, far), integrality=0)
+        assert discopt.solve(problem).objective == 5
+    for seed in range(120):
+        problem = random_mixed(seed)
+        if (expected := discopt.solve(problem)).status == "optimal":
+            boxed = {**problem._arguments(), "bounds": np.clip(problem.bounds, -far, far)}
+            result = discopt.solve(IntegerProgram(**boxed))
+            assert result.objective == pytest.approx(expected.objective, rel=1e-9, abs=1e-12), seed
+
+
 def as_matrix(costs, weights, capacity):
     agents, jobs = np.shape(costs)
     loads = np.kron(np.eye(agents, dtype=int), np.ones(jobs, int)) * np.ravel(weights)

@@ -135,3 +135,28 @@ def test_public_assignments(data):
             assert_matches(discopt.read(data / "gap" / name, index=index), value, proof)
     for name, index, value in published(data, "gap", "optima_min_gap1-12.csv"):
         assert_matches(discopt.read(data / "gap" / name, index=index, maximize=False), value, True)
+
+
+def test_a_sense_on_its_heading_and_a_column_named_like_one(tmp_path):
+    text = MPS.format("UP", "")
+    assert read(tmp_path, text.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS")).maximize
+    with pytest.raises(FormatError, match="'name' for a heading"):
+        read(tmp_path, text.replace(" x ", " name "))
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+@pytest.mark.parametrize(
+    "names",
+    [None, ["name", "y", "z"], ["free", "bin", "z"], ["RHS", "BOUND", "z"], ["x[1]", "é", "1"]],
+)
+def test_what_is_written_reads_back_the_same_or_is_refused(tmp_path, suffix, names):
+    settings = {"bounds": [(0, None), (-1, 4), (0, None)], "integrality": [0, 1, 1], "names": names}
+    problem = IntegerProgram([0, 0, -3], [[0, 3, 2]], [12], **settings)
+    try:
+        discopt.write(problem, tmp_path / f"model{suffix}")
+    except ValueError as error:
+        assert names and "do not survive" in str(error) and not list(tmp_path.iterdir())
+    else:
+        copy = discopt.read(tmp_path / f"model{suffix}")
+        assert copy.names == tuple(names or ("x0", "x1", "x2"))
+        assert pairs(discopt.best(copy, 5)) == pairs(discopt.best(problem, 5))

@@ -1,0 +1,75 @@
+"""Pictures, with matplotlib."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from ._front import Front
+    from ._types import Array
+
+
+def new_axes(**settings: Any) -> Any:
+    try:
+        from matplotlib import pyplot
+    except ImportError:
+        raise ImportError("plots need matplotlib: pip install 'discopt-plans[plot]'") from None
+    return pyplot.figure(layout="constrained").add_subplot(**settings)
+
+
+def _scatter(ax: Any, points: Array, labels: list[str]) -> None:
+    size = float(np.clip(3000 / max(len(points), 1), 3, 30))
+    if len(labels) == 2:
+        ax.scatter(*points.T, s=size)
+    elif hasattr(ax, "set_zlabel"):
+        ax.scatter(*points.T, s=size, c=points[:, 2], depthshade=False)
+        ax.set_zlabel(labels[2])
+        ax.xaxis.labelpad = ax.yaxis.labelpad = ax.zaxis.labelpad = 10
+        ax.set_box_aspect(None, zoom=0.88)
+    else:
+        ax.figure.colorbar(
+            ax.scatter(*points.T[:2], s=size, c=points[:, 2]), ax=ax, label=labels[2]
+        )
+    ax.set(xlabel=labels[0], ylabel=labels[1])
+    ax.locator_params(nbins=5)
+
+
+def _parallel(ax: Any, front: Front, points: Array, labels: list[str]) -> None:
+    from matplotlib.collections import LineCollection
+
+    places = np.arange(len(labels))
+    ax.set(xlim=(-0.3, places[-1] + 0.3), ylim=(-0.1, 1.1))
+    ax.set_xticks(places, labels)
+    ax.set_yticks([0, 1], ["worst", "best"])
+    ax.vlines(places, 0, 1, color="black", linewidth=0.8, zorder=3)
+    if front.ideal is None or front.nadir is None:
+        return
+    best, worst = front.ideal.astype(float), front.nadir.astype(float)
+    heights = np.divide(points - worst, best - worst, out=np.ones_like(points), where=best != worst)
+    lines = np.stack([np.broadcast_to(places, heights.shape), heights], axis=2)
+    opacity = float(np.clip(8 / len(points) ** 0.6, 0.03, 0.9))
+    ax.add_collection(LineCollection(list(lines), array=heights[:, 0], alpha=opacity, linewidth=1))
+    for place in places:
+        ax.text(place, 1.02, f"{best[place]:.6g}", ha="center", va="bottom")
+        ax.text(place, -0.02, f"{worst[place]:.6g}", ha="center", va="top")
+
+
+def plot_front(front: Front, ax: Any, labels: Sequence[str] | None) -> Any:
+    count = len(front.maximize)
+    if labels is not None and len(labels) != count:
+        raise ValueError(f"labels needs one entry per objective: {count}, not {len(labels)}")
+    names = [f"objective {k}" for k in range(count)] if labels is None else labels
+    senses = zip(names, front.maximize, strict=True)
+    captions = [f"{name} ({'max' if sense else 'min'})" for name, sense in senses]
+    ax = new_axes(projection="3d" if count == 3 else None) if ax is None else ax
+    points = front.objective.astype(float)
+    if count <= 3:
+        _scatter(ax, points, captions)
+    else:
+        _parallel(ax, front, points, [caption.replace(" (", "\n(") for caption in captions])
+    title = "Pareto front" if front.status == "optimal" else f"Incomplete front ({front.status})"
+    ax.set_title(f"{title}: {len(np.unique(points, axis=0)):,} points")
+    return ax
