@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from . import fronts, integer_programs, one_resource, several_resources
+from . import fronts, integer_programs, location, one_resource, permutations, several_resources
 
 SUITES = {
     suite.__name__: suite
@@ -26,6 +26,14 @@ SUITES = {
         integer_programs.all_assignments,
         fronts.fronts,
         fronts.published_fronts,
+        location.sizes,
+        location.large_sizes,
+        location.warehouses,
+        location.large_warehouses,
+        location.products,
+        permutations.assignments,
+        permutations.qaplib_proofs,
+        permutations.qaplib_plans,
     )
 }
 

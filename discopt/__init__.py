@@ -22,25 +22,46 @@ from ._front import Front
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
 from ._verbs import best, pareto, ranked, solve
 from .io import read, write
-from .problems import Allocation, BlackBox, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
+from .problems import (
+    Allocation,
+    BlackBox,
+    FacilityLocation,
+    GeneralizedAssignment,
+    IntegerProgram,
+    Knapsack,
+    LinearAssignment,
+    MultiIndustryLocation,
+    MultiProductLocation,
+    Problem,
+    ProcessingLocation,
+    QuadraticAssignment,
+    TwoStageLocation,
+)
 
 __version__ = "0.1.0"
 
 __all__ = [
     "Allocation",
     "BlackBox",
+    "FacilityLocation",
     "Front",
     "GeneralizedAssignment",
     "IntegerProgram",
     "Interrupted",
     "Knapsack",
     "LimitReached",
+    "LinearAssignment",
+    "MultiIndustryLocation",
+    "MultiProductLocation",
     "Plan",
     "Problem",
+    "ProcessingLocation",
     "Progress",
+    "QuadraticAssignment",
     "Ranking",
     "Result",
     "Status",
+    "TwoStageLocation",
     "algorithms",
     "best",
     "pareto",

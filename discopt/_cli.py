@@ -105,6 +105,8 @@ def _describe(problem: Problem, x: Array) -> str:
 
 def _as_table(problem: Problem, outcome: Outcome) -> str:
     lines = [repr(problem), f"status: {outcome.status}"]
+    if not isinstance(outcome, Front) and outcome.reason:
+        lines.append(f"reason: {outcome.reason}")
     settled = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED)
     if not settled and not isinstance(outcome, Front):
         lines.append(f"bound: {outcome.bound}")

@@ -10,6 +10,7 @@ import numpy as np
 if TYPE_CHECKING:
     from ._front import Front
     from ._types import Array
+    from .problems import Layout
 
 
 def new_axes(**settings: Any) -> Any:
@@ -72,4 +73,50 @@ def plot_front(front: Front, ax: Any, labels: Sequence[str] | None) -> Any:
         _parallel(ax, front, points, [caption.replace(" (", "\n(") for caption in captions])
     title = "Pareto front" if front.status == "optimal" else f"Incomplete front ({front.status})"
     ax.set_title(f"{title}: {len(np.unique(points, axis=0)):,} points")
+    return ax
+
+
+def _points(points: Any, name: str, count: int) -> Array:
+    if points is None:
+        raise ValueError(f"a map needs the coordinates of the {name}; pass {name}=")
+    array = np.asarray(points, float)
+    if array.shape != (count, 2):
+        raise ValueError(f"{name} must have shape ({count}, 2), not {array.shape}")
+    return array
+
+
+def _draw_flows(ax: Any, flows: Array, starts: Array, ends: Array, **style: Any) -> None:
+    from matplotlib.collections import LineCollection
+
+    first, second = np.nonzero(flows)
+    widths = 0.3 + 2.7 * flows[first, second] / flows.max(initial=1e-300)
+    lines = np.stack([starts[first], ends[second]], axis=1)
+    ax.add_collection(LineCollection(list(lines), linewidths=widths, alpha=0.6, zorder=1, **style))
+
+
+def plot_layout(layout: Layout, ax: Any, sites: Any, customers: Any, sources: Any) -> Any:
+    sizes = np.atleast_2d(layout.sizes)
+    sizes = np.where(np.isfinite(sizes), sizes, layout.loads).sum(axis=0)
+    places, built = _points(sites, "sites", len(sizes)), sizes > 0
+    raw, shipped = layout.raw_flows, layout.flows is not layout.raw_flows
+    buyers = _points(customers, "customers", layout.flows.shape[-1]) if shipped else None
+    ax = new_axes() if ax is None else ax
+    if buyers is not None:
+        products = layout.flows if layout.flows.ndim == 3 else layout.flows[None]
+        for t, flows in enumerate(products):
+            label = f"product {t}" if len(products) > 1 else None
+            _draw_flows(ax, flows, places, buyers, color=f"C{t}", label=label)
+        ax.scatter(*buyers.T, s=12, color="black", label="customer")
+    if raw is not None and (sources is not None or not shipped):
+        mines = _points(sources, "sources", len(raw))
+        _draw_flows(ax, raw, mines, places, color="saddlebrown", linestyles="dashed")
+        ax.scatter(*mines.T, s=30, marker="^", color="saddlebrown", label="source")
+    ax.scatter(*places[~built].T, s=25, marker="x", color="silver", label="closed site")
+    areas = 30 + 170 * sizes[built] / sizes.max(initial=1e-300)
+    ax.scatter(*places[built].T, s=areas, marker="s", color="crimson", label="open site", zorder=3)
+    for i in np.flatnonzero(built):
+        name = layout.problem.site_names[i] if layout.problem.site_names else str(i)
+        ax.annotate(name, places[i], xytext=(8, 8), textcoords="offset points", color="crimson")
+    ax.set(aspect="equal", title=f"{built.sum()} sites open, cost {layout.objective:,.10g}")
+    ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax

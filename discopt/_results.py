@@ -6,11 +6,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, overload
+from typing import Any, TypeVar, overload
 
 import numpy as np
 
 from ._types import Array, Number
+
+T = TypeVar("T")
 
 
 class Status(str, Enum):
@@ -45,9 +47,46 @@ def _brief(x: Array | None) -> str:
     return "None" if x is None else np.array2string(x, threshold=30, max_line_width=1000)
 
 
+class Described:
+    """Gives a plan the attributes and the printed form that its problem has for it, if any."""
+
+    __slots__ = ("_description", "_problem")
+    x: Any
+
+    def _described(self) -> Any:
+        problem = getattr(self, "_problem", None)
+        if problem is not None and self.x is not None and not hasattr(self, "_description"):
+            self._description = problem._details(self.x)
+        return getattr(self, "_description", None)
+
+    def __getattr__(self, name: str) -> Any:
+        description = None if name.startswith("_") or name == "x" else self._described()
+        if description is None or not hasattr(description, name):
+            raise AttributeError(f"this {type(self).__name__} has no attribute {name!r}")
+        return getattr(description, name)
+
+    def __dir__(self) -> list[str]:
+        described = [name for name in dir(self._described()) if not name.startswith("_")]
+        return sorted({*super().__dir__(), *described})
+
+    def __str__(self) -> str:
+        description = self._described()
+        return repr(self) if description is None else f"{self!r}\n{description}"
+
+
+def described(item: T, problem: Any) -> T:
+    """Tie a plan, result or ranking to the problem that describes its plans, if there is one."""
+    if problem is not None:
+        item._problem = problem  # type: ignore[attr-defined]
+    return item
+
+
 @dataclass(eq=False, repr=False, slots=True)
-class Plan:
-    """A feasible plan `x` and its `objective`: a number, or on a front an array of them."""
+class Plan(Described):
+    """A feasible plan `x` and its `objective`: a number, or on a front an array of them.
+
+    Some problems add attributes of their own, such as the ``flows`` of a location plan.
+    """
 
     x: Array
     objective: Any
@@ -57,7 +96,7 @@ class Plan:
 
 
 @dataclass(eq=False, repr=False, slots=True)
-class Result:
+class Result(Described):
     """The outcome of `solve`.
 
     Attributes
@@ -70,6 +109,8 @@ class Result:
         No plan is better than this.
     stats
         The algorithm's name, its counters, ``seconds`` and ``peak_bytes``.
+    reason
+        Why there is no plan, in words, where the problem can tell; else None.
     """
 
     status: Status
@@ -77,6 +118,7 @@ class Result:
     objective: Number | None
     bound: Number
     stats: dict[str, Any]
+    reason: str | None = None
 
     @property
     def gap(self) -> float:
@@ -84,6 +126,8 @@ class Result:
         return relative_gap(self.objective, self.bound)
 
     def __repr__(self) -> str:
+        if self.reason is not None:
+            return f"Result({self.status!r}: {self.reason})"
         bound = "" if self.status is Status.OPTIMAL else f", bound={self.bound}"
         return f"Result({self.status!r}, objective={self.objective}{bound}, x={_brief(self.x)})"
 
@@ -91,7 +135,7 @@ class Result:
 class PlanTable:
     """Plans as the rows of `x`, which is also a sequence of `Plan`."""
 
-    __slots__ = ()
+    __slots__ = ("_problem",)
     x: Array
     objective: Array
 
@@ -108,7 +152,7 @@ class PlanTable:
         objective = (
             self.objective[index].copy() if self.objective.ndim > 1 else self.objective.item(index)
         )
-        return Plan(widened(self.x[index]), objective)
+        return described(Plan(widened(self.x[index]), objective), getattr(self, "_problem", None))
 
     def __iter__(self) -> Iterator[Plan]:
         return map(self.__getitem__, range(len(self)))
@@ -131,6 +175,8 @@ class Ranking(PlanTable):
         How many of the first plans have a proved rank: all, unless a limit cut the run short.
     stats
         The algorithm's name, its counters, ``seconds`` and ``peak_bytes``.
+    reason
+        Why there is no plan, in words, where the problem can tell; else None.
     """
 
     status: Status
@@ -139,8 +185,11 @@ class Ranking(PlanTable):
     bound: Number
     proved: int
     stats: dict[str, Any]
+    reason: str | None = None
 
     def __repr__(self) -> str:
+        if self.reason is not None:
+            return f"Ranking({self.status!r}: {self.reason})"
         return f"Ranking({self.status!r}, {len(self)} plans, objective={_brief(self.objective)})"
 
 

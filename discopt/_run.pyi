@@ -16,6 +16,7 @@ class Run:
     scale: Scale
     #: Where the search under way writes its incumbent.
     plan: Array
+    subject: Any  #: the problem that describes the plans found, if one does
 
     def __init__(
         self,
@@ -53,6 +54,8 @@ class Run:
         """Report progress now: `watch` has a new incumbent."""
     def interrupt(self, error: BaseException) -> None:
         """Stop, and keep the exception for `finish`."""
+    @property
+    def seconds_left(self) -> float: ...
     @property
     def spare_bytes(self) -> int: ...
     def charge(self, size: int) -> bool:

@@ -15,7 +15,7 @@ import numpy as np
 from ._arguments import count_argument, real_argument
 from ._machine import default_memory_limit
 from ._progress import ProgressLine
-from ._results import Interrupted, Progress, Status
+from ._results import Interrupted, Progress, Status, described
 
 cdef double REPORT_SECONDS = 0.1
 cdef size_t DEFAULT_BYTES = default_memory_limit()
@@ -131,6 +131,10 @@ cdef class Run:
         dopt_run_stop(&self.c, DOPT_STOPPED)
 
     @property
+    def seconds_left(self):
+        return max(self.c.deadline - dopt_clock(), 0.0)
+
+    @property
     def spare_bytes(self):
         return self.c.byte_limit - min(self.c.live_bytes, self.c.byte_limit)
 
@@ -156,6 +160,7 @@ cdef class Run:
     def finish(self, outcome):
         self.stats["seconds"] = dopt_clock() - self.c.started
         self.stats["peak_bytes"] = self.c.peak_bytes
+        described(outcome, self.subject)
         error, self.error = self.error, None
         try:
             if error is None and self.progress is not None and self.c.status != DOPT_STOPPED:

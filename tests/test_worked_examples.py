@@ -120,3 +120,58 @@ def test_book_v_6_front(name):
         front = discopt.pareto(problem, algorithm=algorithm)
         assert front.objective.tolist() == [[67, 47], [68, 42]]
         assert front.x.tolist() == [[3, 0, 2], [0, 3, 2]]
+
+
+SIZES = [[0, 5, 10], [0, 10, 15], [0, 5, 15]]
+CUSTOMERS = [4, 6, 10, 5], [[2, 4, 3, 5], [6, 2, 4, 4], [3, 5, 5, 6]]
+
+
+def assert_located(problem, name, sizes, costs, evaluated):
+    for algorithm in (getattr(algorithms, name), getattr(reference, name), None):
+        result = discopt.solve(problem, algorithm=algorithm)
+        assert problem.layout(result.x).sizes.tolist() == sizes
+        assert result.stats.get("evaluated", evaluated) == evaluated
+        assert (
+            discopt.best(problem, 5, algorithm=algorithm).objective.tolist()[: len(costs)] == costs
+        )
+
+
+def test_book_iii_1_one_product():
+    fixed = [[0, 200, 250], [0, 150, 200], [0, 130, 170]]
+    problem = discopt.FacilityLocation(SIZES, fixed, *CUSTOMERS, balance="exact")
+    assert_located(problem, "LocationSequence", [0, 10, 15], [416, 522, 524, 606, 610], 1)
+    early = algorithms.LocationSequence().solve(problem, gap=0.01)
+    assert (early.objective, early.bound) == (416, 415)
+
+
+def test_book_iii_2_two_stages():
+    fixed, needs = (
+        [[0, 150, 180], [0, 150, 200], [0, 130, 170]],
+        [[2 * a for a in s] for s in SIZES],
+    )
+    raw = [15, 20, 10, 5, 10], [[1, 3, 6], [4, 5, 3], [2, 4, 3], [6, 1, 2], [5, 7, 4]]
+    problem = discopt.TwoStageLocation(SIZES, fixed, *CUSTOMERS, needs, *raw)
+    assert_located(problem, "TwoStageSequence", [0, 10, 15], [556, 562, 604, 666, 710], 2)
+
+
+def test_book_iii_3_variants():
+    variants = [[5, 10, 5], [10, 10, 0]], [[10, 5, 15], [15, 15, 0]], [[5, 0, 15], [15, 0, 5]]
+    fixed = [[0, 150, 180], [0, 150, 200], [0, 130, 170]]
+    capacities = [[[0, 0, 0], *site] for site in variants]
+    problem = discopt.MultiProductLocation(capacities, fixed, [[25], [15], [5]], [[[0]] * 3] * 3)
+    sizes = [[0, 15, 15], [0, 15, 0], [0, 0, 5]]
+    assert_located(problem, "LeadingProductSequence", sizes, [370, 460, 470, 480], 2)
+
+
+def test_book_iii_4_industries():
+    sizes = [[0, 3, 5], [0, 2, 4], [0, 3, 5]], [[0, 6], [0, 6, 10], [0, 4, 10]]
+    fixed = [[0, 20, 30], [0, 10, 30], [0, 5, 15]], [[0, 10], [0, 20, 35], [0, 5, 40]]
+    needs = [[0, 4, 6], [0, 3, 5], [0, 4, 6]], [[0, 3], [0, 3, 5], [0, 2, 5]]
+    transport = (
+        [[2, 5, 9, 2], [3, 4, 6, 7], [2, 6, 5, 8]],
+        [[6, 3, 3, 6], [2, 8, 4, 4], [4, 7, 1, 5]],
+    )
+    needs = [[[[need] for need in site] for site in product] for product in needs]
+    demand, resources = [[5, 2, 2, 3], [3, 6, 5, 2]], [[10], [10], [6]]
+    problem = discopt.MultiIndustryLocation(sizes, fixed, demand, transport, needs, resources)
+    assert_located(problem, "MergedSequences", [[5, 4, 3], [6, 6, 4]], [176, 186, 198, 198], 3)

@@ -2,6 +2,7 @@
 
 #include "agents/pricing.h"
 #include "base/arithmetic.h"
+#include "base/listing.h"
 #include "base/windows.h"
 
 #define STEPS 30
@@ -26,11 +27,7 @@ typedef struct search {
     void (*found)(struct search *, const int64_t *plan, int64_t score);
     int64_t *plan;
 
-    const int64_t *optimum;
-    int64_t ceiling;
-    dopt_shortlist *list;
-    size_t *positions;
-    uint64_t *code;
+    dopt_listing listing; /* without a list when solving */
 } search;
 
 static double cutoff_of(const search *tree)
@@ -133,7 +130,7 @@ static bool visit(search *tree, decision *branch)
             return false;
         }
         double bound = dopt_pricing_descend(pricing, prices, cutoff_of(tree), STEPS);
-        if (!tree->list && bound < HUGE_VAL)
+        if (!tree->listing.list && bound < HUGE_VAL)
             examine(tree);
         if (bound < cutoff_of(tree))
             return false;
@@ -169,8 +166,9 @@ static void explore(search *tree, int64_t limit)
     memcpy(tree->prices, tree->root_prices, n * sizeof *tree->prices);
     for (bool open = true; open;) {
         decision branch = {0};
-        bool on = dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
-                  *tree->threshold <= (tree->list ? tree->ceiling : tree->run->bound);
+        bool on =
+            dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
+            *tree->threshold <= (tree->listing.list ? tree->listing.optimum : tree->run->bound);
         if (on && visit(tree, &branch) &&
             DOPT_RESERVE(tree->run, tree->prices, tree->price_room, (tree->depth + 2) * n)) {
             double *prices = tree->prices + tree->depth++ * n;
@@ -190,8 +188,7 @@ static bool begin(search *tree, dopt_run *run, const dopt_agents *problem)
     dopt_pricing_init(run, pricing, problem);
     DOPT_TAKE(&pricing->arena, tree->trail, (problem->agents + 1) * n);
     DOPT_TAKE(&pricing->arena, tree->root_prices, n);
-    DOPT_TAKE(&pricing->arena, tree->positions, n);
-    DOPT_TAKE(&pricing->arena, tree->code, n + 1);
+    dopt_listing_init(&tree->listing, &pricing->arena, n);
     return !pricing->arena.failed && DOPT_RESERVE(run, tree->prices, tree->price_room, n + 1);
 }
 
@@ -264,31 +261,15 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
 
 static void enlist(search *tree, const int64_t *plan, int64_t score)
 {
-    int64_t differences = 0;
-    memset(tree->code, 0, dopt_shortlist_words(tree->list) * sizeof *tree->code);
-    for (size_t j = 0; j < tree->pricing.problem->jobs; j++) {
-        dopt_code_flip(tree->code, tree->positions[j], plan[j] ^ tree->optimum[j]);
-        differences |= plan[j] ^ tree->optimum[j];
-    }
-    /* The optimum was offered first. A plan that beats it by rounding counts as a tie. */
-    score = dopt_min(score, tree->ceiling);
-    if (differences && score >= tree->list->threshold)
-        dopt_shortlist_offer(tree->run, tree->list, score, tree->code);
+    dopt_listing_offer(&tree->listing, plan, score);
 }
 
 static void list_window(void *context, dopt_shortlist *list)
 {
     search *tree = context;
-    const dopt_agents *problem = tree->pricing.problem;
-    for (uint32_t j = 0; problem->agents > 1 && j < problem->jobs; j++)
-        if (!dopt_shortlist_track(tree->run, list, j, (int64_t)problem->agents - 1,
-                                  &tree->positions[j]))
-            return;
-    tree->list = list;
     tree->threshold = &list->threshold;
     tree->floor = list->threshold;
-    memset(tree->code, 0, (problem->jobs + 1) * sizeof *tree->code);
-    if (dopt_shortlist_offer(tree->run, list, tree->ceiling, tree->code))
+    if (dopt_listing_start(&tree->listing, list, (int64_t)tree->pricing.problem->agents - 1))
         explore(tree, INT64_MAX);
 }
 
@@ -299,16 +280,15 @@ void dopt_agents_rank(dopt_run *run, const dopt_agents *problem, const int64_t *
     search tree;
     *list = (dopt_shortlist){0};
     if (begin(&tree, run, problem) && price_root(&tree)) {
-        tree.optimum = optimum;
         tree.found = enlist;
         for (size_t j = 0; j < problem->jobs; j++)
-            tree.ceiling += problem->gain[(size_t)optimum[j] * problem->jobs + j];
-        double gap = (double)(tree.root_bound - tree.ceiling);
+            tree.listing.optimum += problem->gain[(size_t)optimum[j] * problem->jobs + j];
+        double gap = (double)(tree.root_bound - tree.listing.optimum);
         dopt_windows windows = {list_window,
                                 &tree,
                                 optimum,
                                 problem->jobs,
-                                tree.ceiling,
+                                tree.listing.optimum,
                                 gap,
                                 dopt_fmax(gap / 8, tree.pricing.spread / 200)};
         dopt_windows_rank(run, &windows, limit, dopt_max(floor, tree.pricing.worst), width, list);

@@ -13,16 +13,25 @@ from ._bound_sets import BoundSets
 from ._branch_and_cut import BranchAndCut
 from ._cardinality_sequence import CardinalitySequence
 from ._expanding_core import ExpandingCore
+from ._gilmore_lawler import GilmoreLawler
 from ._greedy_sequence import GreedySequence
 from ._local_stochastic import LocalStochastic
+from ._location_sequences import (
+    LeadingProductSequence,
+    LocationSequence,
+    MergedSequences,
+    TwoStageSequence,
+)
 from ._nemhauser_ullmann import NemhauserUllmann
 from ._plan_sequence import PlanSequence
 from ._priced_knapsacks import PricedKnapsacks
+from ._priced_sites import PricedSites
 from ._queue_greedy import QueueGreedy
 from ._regular_grid import RegularGrid
 from ._semenova_chayka import SemenovaChayka
 from ._separable_ordering import SeparableOrdering
 from ._sequence_front import SequenceFront, TwoCriteriaFront
+from ._shortest_paths import ShortestPaths
 from ._shrinking_tree import ShrinkingTree
 from ._stage_window import StageWindow
 from ._struchenkov import Struchenkov
@@ -40,21 +49,28 @@ __all__ = [
     "BranchAndCut",
     "CardinalitySequence",
     "ExpandingCore",
+    "GilmoreLawler",
     "GreedySequence",
+    "LeadingProductSequence",
     "LocalStochastic",
+    "LocationSequence",
+    "MergedSequences",
     "NemhauserUllmann",
     "PlanSequence",
     "PricedKnapsacks",
+    "PricedSites",
     "QueueGreedy",
     "RegularGrid",
     "SemenovaChayka",
     "SeparableOrdering",
     "SequenceFront",
+    "ShortestPaths",
     "ShrinkingTree",
     "StageWindow",
     "Struchenkov",
     "SurrogateSequence",
     "TwoCriteriaFront",
+    "TwoStageSequence",
     "Yukhymenko",
     "ZoneSearch",
 ]

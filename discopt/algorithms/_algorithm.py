@@ -23,6 +23,7 @@ from ..sequences._within import worst_within
 
 Reporter = bool | Callable[[Progress], object] | None
 _OPTIMAL = Status.OPTIMAL
+_EXPLAINING_SECONDS = 2
 
 
 class Unbounded(ValueError):
@@ -114,6 +115,7 @@ class Algorithm:
                 raise
             source = PlanSource(problem, run)
             ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
+        _explain(ranking, problem, run)
         run.finish(ranking)
         return ranking
 
@@ -163,16 +165,20 @@ class Algorithm:
             )
         while isinstance(problem, BlackBox):
             problem, ranking = problem.relaxation, True
+        if problem._details is not None:
+            run.subject = problem
         if not self._accepts(problem):
             raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
         if ranking and not self._ranks:
             raise TypeError(f"{name} finds one best plan; it cannot rank plans or solve a BlackBox")
 
     def _solve(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
-        if isinstance(problem, BlackBox):
+        if self._is_judged(problem):
             scheme = self._scheme(problem, run, gap, False)
             scheme.report()
-            if start is not None:
+            if start is not None and not isinstance(problem, BlackBox):
+                scheme.hold(start, problem.evaluate(start))
+            elif start is not None and isinstance(problem, BlackBox):
                 for objective in problem._judge(start[None], [problem.relaxation.evaluate(start)]):
                     if objective is not None:
                         scheme.hold(start, objective)
@@ -181,6 +187,8 @@ class Algorithm:
             result = self._optimize(problem, run, gap, start)
             if problem._scales[0].rough and self._ranks and _is_doubtful(problem, result, gap):
                 result = _first_of(self._plans(problem, run, None), 0, result)
+        if result.x is None:
+            _explain(result, problem, run)
         run.finish(result)
         return result
 
@@ -211,7 +219,7 @@ class Algorithm:
 
     def _plans(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         """The plans in order of their true objective."""
-        if not isinstance(problem, BlackBox):
+        if not self._is_judged(problem):
             return by_objective(self._by_score, problem, run, within)
         scheme = self._scheme(problem, run, 0, True)
         scheme.report()
@@ -219,7 +227,11 @@ class Algorithm:
             scheme.restrict(partial(worst_within, within=within, maximize=problem.maximize))
         return scheme
 
-    def _scheme(self, problem: BlackBox, run: Run, gap: float, ranking: bool) -> Scheme:
+    def _is_judged(self, problem: Problem) -> bool:
+        """Whether its plans come from `_scheme`."""
+        return isinstance(problem, BlackBox)
+
+    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
         problem._check_rankable()
         relaxed = self._plans(problem.relaxation, run, None)
         return Scheme(problem, run, relaxed, problem._judge, vectorized=problem.vectorized, gap=gap)
@@ -228,6 +240,17 @@ class Algorithm:
 def _check_is_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
+
+
+def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
+    def is_solvable(other: Problem) -> bool:
+        from ._defaults import tuned_for  # which imports this module
+
+        seconds = min(run.seconds_left, _EXPLAINING_SECONDS)
+        return tuned_for(other).solve(other, gap=1e18, time_limit=seconds).status != "infeasible"
+
+    if outcome.status is Status.INFEASIBLE:
+        outcome.reason = problem._why_infeasible(is_solvable)
 
 
 def _is_doubtful(problem: Problem, result: Result, gap: float) -> bool:

@@ -13,7 +13,7 @@ from ..problems._numbers import LIMIT
 from ._recognition import has_whole_form
 from ._views import LINEAR, OnPrograms, is_linear
 
-BINARY = LINEAR + " whose variables are binary"
+BINARY = LINEAR + ", whose variables are binary"
 
 
 class Inequalities(NamedTuple):

@@ -84,7 +84,7 @@ class TwoCriteriaFront(SequenceFront):
     The simpler form of `SequenceFront` for two objectives, which needs one sequence.
     """
 
-    _needs = LINEAR + " with two objectives"
+    _needs = LINEAR + ", with two objectives"
 
     def _accepts(self, problem: Problem) -> bool:
         return super()._accepts(problem) and len(problem._scales) == 2

@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
-from ..problems import Allocation, GeneralizedAssignment, Knapsack, Problem
+from ..problems import (
+    Allocation,
+    GeneralizedAssignment,
+    Knapsack,
+    LinearAssignment,
+    Problem,
+    QuadraticAssignment,
+)
+from ..problems._location import Location
 from ._algorithm import Algorithm
 from ._branch_and_cut import BranchAndCut
 from ._expanding_core import ExpandingCore
+from ._gilmore_lawler import GilmoreLawler
 from ._priced_knapsacks import PricedKnapsacks
+from ._priced_sites import PricedSites
+from ._shortest_paths import ShortestPaths
 from ._shrinking_tree import ShrinkingTree
 from ._stage_window import StageWindow
 
@@ -21,4 +32,10 @@ def specialist_for(problem: Problem) -> Algorithm:
         return _STAGE_WINDOW if len(problem._weights) == 1 else _SHRINKING_TREE
     if isinstance(problem, GeneralizedAssignment):
         return _PRICED_KNAPSACKS if _PRICED_KNAPSACKS._accepts(problem) else BranchAndCut()
+    if isinstance(problem, Location):
+        return PricedSites()
+    if isinstance(problem, LinearAssignment):
+        return ShortestPaths()
+    if isinstance(problem, QuadraticAssignment):
+        return GilmoreLawler()
     raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")

@@ -9,7 +9,15 @@ import numpy as np
 
 from .._run import Run
 from .._types import Array, Batch, Number
-from ..problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
+from ..problems import (
+    Allocation,
+    GeneralizedAssignment,
+    IntegerProgram,
+    Knapsack,
+    LinearAssignment,
+    Problem,
+)
+from ..problems._cost_table import CostTable
 from ..problems._linear import LARGEST_COUNT, Rows, Variables, joined, whole_rows
 from ..problems._matrix import compressed, from_entries
 from ..problems._numbers import LIMIT
@@ -18,7 +26,7 @@ from ..problems._scale import WHOLE
 from ..sequences._source import PlanSource
 from ._algorithm import Algorithm
 
-LINEAR = "an IntegerProgram, Knapsack, Allocation or GeneralizedAssignment"
+LINEAR = "a linear problem, such as an IntegerProgram or a Knapsack"
 
 
 class View(NamedTuple):
@@ -91,7 +99,7 @@ class Decoded(PlanSource):
 
 
 def is_linear(problem: Problem) -> bool:
-    return isinstance(problem, (IntegerProgram, Knapsack, Allocation, GeneralizedAssignment))
+    return isinstance(problem, (IntegerProgram, Knapsack, Allocation, CostTable))
 
 
 def _program(
@@ -166,6 +174,14 @@ def as_program(problem: Problem) -> View:
         )
         rows = whole_rows(loads, -LIMIT, problem._capacities.ravel())
         return _choices(problem, jobs, agents, rows, [row[agents, jobs] for row in problem._values])
+    if isinstance(problem, LinearAssignment):
+        stages, columns = np.nonzero(problem._allowed.T)
+        count, ones = len(problem._allowed) + problem._first, np.ones_like(stages)
+        used = columns < count
+        once = from_entries(columns[used], np.flatnonzero(used), ones[used], (count, len(ones)))
+        rows = whole_rows(once, 1 if count <= problem._length else -LIMIT, 1)
+        gains = [row[columns, stages] for row in problem._values]
+        return _choices(problem, stages, np.where(used, columns, -1), rows, gains)
     return View(problem, same, same)
 
 

@@ -74,7 +74,7 @@ def read_kirlik_assignment(text: Text) -> list[Instance]:
         for k in range(count)
     ]
     numbers.expect_end()
-    return [{"costs": costs, "weights": [[1] * size] * size, "capacity": 1}]
+    return [{"costs": costs}]
 
 
 def is_voptlib(text: Text) -> bool:

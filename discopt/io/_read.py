@@ -7,9 +7,17 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from .._arguments import count_argument
-from ..problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack, Problem
+from ..problems import (
+    Allocation,
+    GeneralizedAssignment,
+    IntegerProgram,
+    Knapsack,
+    LinearAssignment,
+    Problem,
+    QuadraticAssignment,
+)
 from ..problems._problem import plural
-from . import _fronts, _knapsack, _models, _programs, _resources
+from . import _fronts, _knapsack, _location, _models, _programs, _qaplib, _resources
 from ._text import FormatError, Instance, Text
 
 
@@ -32,11 +40,13 @@ _FORMATS = {
     "mknap2": _Format(_resources.is_mknap2, _resources.read_mknap2, Knapsack),
     "kirlik": _Format(_fronts.is_kirlik, _fronts.read_kirlik, Knapsack),
     "kirlik-assignment": _Format(
-        _fronts.is_kirlik_assignment, _fronts.read_kirlik_assignment, GeneralizedAssignment
+        _fronts.is_kirlik_assignment, _fronts.read_kirlik_assignment, LinearAssignment
     ),
     "mobkp": _Format(_fronts.is_mobkp, _fronts.read_mobkp, Knapsack),
     "voptlib": _Format(_fronts.is_voptlib, _fronts.read_voptlib, Knapsack),
     "zitzler": _Format(_fronts.is_zitzler, _fronts.read_zitzler, Knapsack),
+    "cap": _Format(_location.is_cap, _location.read_cap, _location.build_cap),
+    "qaplib": _Format(_qaplib.is_qaplib, _qaplib.read_qaplib, QuadraticAssignment),
     "gap": _Format(_programs.starts_with_sizes, _programs.read_gap, GeneralizedAssignment),
     "gap-list": _Format(_programs.is_gap_list, _programs.read_gap_list, GeneralizedAssignment),
     "set-covering": _Format(

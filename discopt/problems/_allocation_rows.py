@@ -12,12 +12,12 @@ from ._scale import WHOLE, Scale, fix_reals
 from ._scan import stage_reach
 
 
-def fix_values(row: Array, starts: Array, sign: int, name: str = "values") -> tuple[Array, Scale]:
+def fix_values(row: Array, starts: Array, sign: int) -> tuple[Array, Scale]:
     reach = stage_reach(row, starts)
     if row.dtype.kind == "f":
-        return fix_reals(row, reach, len(starts) - 1, sign, name)
+        return fix_reals(row, reach, len(starts) - 1, sign, "values")
     if reach >= LIMIT:
-        raise too_large(name)
+        raise too_large("values")
     return row if sign > 0 else -row, WHOLE[sign]
 
 

@@ -155,6 +155,16 @@ def _join_stages(data: Any, name: str) -> tuple[Array, Array]:
     return numbers, np.cumsum([0, *map(len, stages)], dtype=np.int64)
 
 
+def are_whole(*arrays: Array) -> bool:
+    """Integers, or integers that had to be floats to have an infinity among them."""
+
+    def is_whole(array: Array) -> bool:
+        finite = array[np.isfinite(array)]
+        return len(finite) < array.size and bool(((finite % 1 == 0) & (abs(finite) < 2**53)).all())
+
+    return all(array.dtype.kind == "i" or is_whole(array) for array in arrays)
+
+
 def rows_of(array: Array) -> tuple[Array, ...]:
     return (array,) if array.ndim == 1 else tuple(array)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
 
@@ -32,6 +33,8 @@ class Problem:
     _scales: tuple[Scale, ...]  #: one per objective
     _values: tuple[Array, ...]  #: fixed point, per objective
     _unbounded = False
+    #: If not None: from a plan, an object whose attributes and printed form the plan takes on.
+    _details: Any = None
     _origin: Array | int = 0  #: see `_within`
 
     def evaluate(self, x: Any) -> Any:
@@ -69,6 +72,10 @@ class Problem:
     def _fallback(self) -> tuple[Array, int | None]:
         """A new plan for a search to overwrite, and its score if it is known to be feasible."""
         return np.zeros(self._length, np.int64), None
+
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str | None:
+        """`is_solvable` tells whether another problem has a plan, or may have."""
+        return None
 
     def _check_rankable(self) -> None:
         if self._unbounded:

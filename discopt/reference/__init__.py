@@ -12,6 +12,12 @@ from ._fronts import SemenovaChayka, SequenceFront, TwoCriteriaFront
 from ._greedy_sequence import GreedySequence
 from ._heuristics import Annealing, AntColony, QueueGreedy
 from ._local_stochastic import LocalStochastic
+from ._location_sequences import (
+    LeadingProductSequence,
+    LocationSequence,
+    MergedSequences,
+    TwoStageSequence,
+)
 from ._nemhauser_ullmann import NemhauserUllmann
 from ._plan_sequence import PlanSequence
 from ._redundancy import redundant_rows
@@ -30,7 +36,10 @@ __all__ = [
     "Elimination",
     "Exhaustive",
     "GreedySequence",
+    "LeadingProductSequence",
     "LocalStochastic",
+    "LocationSequence",
+    "MergedSequences",
     "NemhauserUllmann",
     "PlanSequence",
     "QueueGreedy",
@@ -44,6 +53,7 @@ __all__ = [
     "Subsets",
     "SurrogateSequence",
     "TwoCriteriaFront",
+    "TwoStageSequence",
     "Yukhymenko",
     "redundant_rows",
 ]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,14 @@ from typing import Any
 import numpy as np
 
 from .._types import Array, Number
-from ..problems import Allocation, BlackBox, GeneralizedAssignment, Knapsack, Problem
+from ..problems import (
+    Allocation,
+    BlackBox,
+    GeneralizedAssignment,
+    Knapsack,
+    LinearAssignment,
+    Problem,
+)
 
 Exact = int | Fraction
 Choice = tuple[Any, ...]
@@ -49,7 +56,7 @@ class Row:
 
 @dataclass(frozen=True)
 class Model:
-    """One objective of a knapsack, allocation or generalised assignment, by option and stage."""
+    """One objective of a knapsack, allocation or assignment, by option and stage."""
 
     values: list[list[Exact]]
     rows: list[Row]
@@ -57,6 +64,7 @@ class Model:
     product: bool
     whole: bool
     unbounded: bool = False
+    first: int = 0  #: what a plan calls option 0
 
     def objective(self, x: Sequence[int]) -> Exact:
         terms = [values[j] for values, j in zip(self.values, x, strict=True)]
@@ -123,9 +131,23 @@ def _allocation(problem: Allocation, k: int) -> Model:
     return Model(values, rows, signs_of(problem)[k] > 0, problem.combine == "product", whole)
 
 
-def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
-    tables = problem.costs if problem.costs.ndim == 3 else problem.costs[None]
+def is_whole(array: Array) -> bool:
+    """Integers that are floats only to have an infinity among them count too."""
+    finite = [number for number in array.ravel().tolist() if abs(number) < math.inf]
+    short = all(number % 1 == 0 and abs(number) < 2**53 for number in finite)
+    return array.dtype.kind == "i" or (short and len(finite) < array.size)
+
+
+def _tabled(problem: Any, tables: Array, rows: list[Row], k: int) -> Model:
+    """From costs by objective, stage and option."""
     forbidden = ~np.isfinite(tables).all(axis=0)
+    if forbidden.any():
+        rows.append(Row(forbidden.astype(int).tolist(), -math.inf, 0))
+    values = [list(map(exact, stage)) for stage in np.where(forbidden, 0, tables[k]).tolist()]
+    return Model(values, rows, signs_of(problem)[k] > 0, False, is_whole(problem.costs))
+
+
+def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
     weights = np.atleast_3d(problem.weights)
     agents, _, resources = weights.shape
     limits = problem.capacity.reshape(-1, resources if problem.capacity.ndim else 1)
@@ -135,10 +157,21 @@ def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
         capacity = np.broadcast_to(limits, (agents, resources))[agent, r].item()
         table = [[exact(load) * (i == agent) for i in range(agents)] for load in loads]
         rows.append(Row(table, *limits_of(loads, capacity, "<=")))
-    if forbidden.any():
-        rows.append(Row(forbidden.T.astype(int).tolist(), -math.inf, 0))
-    values = [list(map(exact, job)) for job in np.where(forbidden, 0, tables[k]).T.tolist()]
-    return Model(values, rows, signs_of(problem)[k] > 0, False, tables.dtype.kind == "i")
+    tables = problem.costs if problem.costs.ndim == 3 else problem.costs[None]
+    return _tabled(problem, tables.swapaxes(1, 2), rows, k)
+
+
+def _matching(problem: LinearAssignment, k: int) -> Model:
+    """With more rows than columns, option 0 is none, and the columns follow."""
+    tables = problem.costs if problem.costs.ndim == 3 else problem.costs[None]
+    _, height, width = tables.shape
+    spare = int(height > width)
+    rows = [
+        Row([[int(j == column + spare) for j in range(width + spare)]] * height, spare, 1)
+        for column in range(width)
+    ]
+    model = _tabled(problem, np.pad(tables, [(0, 0), (0, 0), (spare, 0)]), rows, k)
+    return replace(model, first=-spare)
 
 
 def signs_of(problem: Problem) -> list[int]:
@@ -153,7 +186,9 @@ def model_of(problem: Problem, k: int = 0) -> Model:
         return _allocation(problem, k)
     if isinstance(problem, GeneralizedAssignment):
         return _assignment(problem, k)
-    raise TypeError(f"expected a Knapsack, Allocation or GeneralizedAssignment, not {problem!r}")
+    if isinstance(problem, LinearAssignment):
+        return _matching(problem, k)
+    raise TypeError(f"expected a problem with an option per stage, not {problem!r}")
 
 
 def models_of(problem: Problem) -> list[Model]:

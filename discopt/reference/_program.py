@@ -167,5 +167,7 @@ def program_of(problem: Problem) -> Program:
         [True] * len(places),
         signs,
         [model.whole for model in models],
-        tuple if counted else lambda x: tuple(j for (_, j), v in zip(places, x, strict=True) if v),
+        tuple
+        if counted
+        else lambda x: tuple(j + models[0].first for (_, j), v in zip(places, x, strict=True) if v),
     )

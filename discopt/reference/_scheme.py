@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
@@ -20,8 +21,18 @@ def by_true_objective(
     work: Work,
     judged: Callable[[Choice, bool], None] | None = None,
 ) -> Plans:
+    return by_judge(partial(judge, problem), problem.maximize, relaxed, work, judged)
+
+
+def by_judge(
+    judge: Callable[[Choice, Number], Number | None],
+    maximize: bool,
+    relaxed: Plans,
+    work: Work,
+    judged: Callable[[Choice, bool], None] | None = None,
+) -> Plans:
     """`judged` hears of each plan, and whether it was accepted, before the next is listed."""
-    sign = -1 if problem.maximize else 1
+    sign = -1 if maximize else 1
     held: list[tuple[Number, int, Choice]] = []
     serial = count()
     work.count("evaluated", 0)
@@ -38,7 +49,7 @@ def by_true_objective(
     for x, bound in relaxed:
         yield from release(sign * bound)
         work.tick()
-        objective = judge(problem, x, bound)
+        objective = judge(x, bound)
         work.count("evaluated")
         if objective is not None:
             work.count("accepted")

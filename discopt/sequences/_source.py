@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import repeat
 
 import numpy as np
 
-from .._results import LimitReached, Plan, Result, Status, widened
+from .._results import LimitReached, Plan, Result, Status, described, widened
 from .._run import Run
 from .._types import Array, Batch, Number
 from ..problems import Problem
@@ -82,7 +83,9 @@ class PlanSource:
                 rows, objectives = self.take(count)
                 if len(rows) == 0:
                     break
-                yield from map(Plan, map(np.ndarray.copy, widened(rows)), objectives.tolist())
+                plans = map(Plan, map(np.ndarray.copy, widened(rows)), objectives.tolist())
+                subject = run.subject
+                yield from plans if subject is None else map(described, plans, repeat(subject))
                 count = min(2 * count, self.batch, 1024)
         except KeyboardInterrupt as error:
             run.interrupt(error)

@@ -64,6 +64,12 @@ def hard_assignment(n, scale=2**52):
     return GeneralizedAssignment(table, table, [problem.capacity, 0], maximize=True)
 
 
+def hard_location(n, scale=2**40):
+    problem = hard_knapsack(n, scale)
+    sizes = np.stack([0 * problem.weights, problem.weights], axis=1)
+    return discopt.FacilityLocation(sizes, sizes, [problem.capacity], np.zeros((n, 1), int))
+
+
 def picky(n, scale=None):
     """Only plans that are far down the relaxation's order reach their bound."""
     values = np.arange(1, n + 1)
@@ -72,6 +78,8 @@ def picky(n, scale=None):
 
 
 def optimum_of(problem):
+    if isinstance(problem, discopt.FacilityLocation):
+        return problem.demand[0]
     if isinstance(problem, IntegerProgram):
         return problem.b_ub[0]
     return (
@@ -91,6 +99,8 @@ RANKERS = [
     (algorithms.PricedKnapsacks(), hard_assignment),
     (algorithms.SurrogateSequence(), hard_program),
     (algorithms.CardinalitySequence(), hard_program),
+    (algorithms.PricedSites(), hard_location),
+    (algorithms.LocationSequence(), hard_location),
     (algorithms.PlanSequence(), picky),
     (algorithms.PlanSequence(subset=lambda x: None), picky),
 ]
@@ -116,6 +126,7 @@ PATIENT = (
     algorithms.RegularGrid,
     algorithms.SurrogateSequence,
     algorithms.CardinalitySequence,
+    algorithms.LocationSequence,
 )
 
 

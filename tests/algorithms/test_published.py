@@ -31,7 +31,15 @@ def assert_same(result, twin, counters=()):
 
 def test_every_published_class_has_a_twin():
     tuned = {"Algorithm", "Automatic", "BranchAndCut", "PricedKnapsacks"}
-    tuned |= {"BoundSets", "ZoneSearch", "ExpandingCore", "ShrinkingTree", "StageWindow"}
+    tuned |= {"GilmoreLawler", "ShortestPaths"}
+    tuned |= {
+        "PricedSites",
+        "BoundSets",
+        "ZoneSearch",
+        "ExpandingCore",
+        "ShrinkingTree",
+        "StageWindow",
+    }
     published = {*algorithms.__all__, *sequences.__all__, "redundant_rows"} - tuned
     assert published == set(reference.__all__) - {"Exhaustive"}
 

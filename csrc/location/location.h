@@ -1,0 +1,83 @@
+/* Facility location: choose an option at each stage, pay its fixed cost, and pay for the transport
+ * that the options' loads then need in each market.
+ *
+ * With a price on each party of a market, an option's transport no longer depends on the others'
+ * (Emelichev and Komlik, III §1, where the prices are 0). What is left is a knapsack over each
+ * block of stages. A best-first search re-prices each node, drops the options that its tables rule
+ * out, and lists the plans under the bound once they are few. */
+#ifndef DOPT_LOCATION_H
+#define DOPT_LOCATION_H
+
+#include "base/shortlist.h"
+#include "bounds/transport.h"
+
+typedef enum {
+    DOPT_SPARE,  /* the parties get their amounts; a stage ships up to its load */
+    DOPT_EXACT,  /* the same, where the blocks make the loads add up to just that */
+    DOPT_INBOUND /* a stage gets its load; the parties ship up to their amounts */
+} dopt_market_kind;
+
+typedef struct {
+    dopt_market_kind kind;
+    size_t first, ports, parties; /* stages first .. first + ports - 1 take part */
+    const int64_t *load;          /* by option */
+    const int64_t *amount;        /* by party */
+    const double *cost;           /* per unit, port by port; HUGE_VAL forbids a route */
+    const double *shipping;       /* the same, supplier by supplier */
+    int64_t tolerance;
+} dopt_market;
+
+/* No weight, load or use is negative, unless said, and no sum of them reaches DOPT_SUM_LIMIT. */
+typedef struct {
+    size_t stages, blocks, limits, market_count;
+    const int64_t *starts; /* of each stage's options */
+    const double *fixed;   /* HUGE_VAL forbids an option */
+    /* If not NULL: the same exactly. Every unit cost is then whole and a score is minus the cost;
+     * otherwise it is that by dopt_floating_score. */
+    const int64_t *whole_fixed;
+
+    /* The weights chosen in a block of stages add up to between `low` and `high`. */
+    const int64_t *block_starts, *weight, *low, *high;
+
+    /* Option o adds use[k], of any sign, to the sum of limit use_index[k], for k from
+     * use_starts[o]. No sum may pass its `most`. */
+    const int64_t *use_starts, *use_index, *use, *most;
+
+    const dopt_market *markets;
+} dopt_location;
+
+/* Works out plans' costs, each from the last one's routes. */
+typedef struct {
+    const dopt_location *problem;
+    dopt_transport *transports; /* by market */
+    int64_t *sums;
+    int64_t evaluated;
+} dopt_accountant;
+
+/* Its arrays belong to the arena. */
+bool dopt_accountant_init(dopt_accountant *books, dopt_arena *arena, const dopt_location *problem);
+
+/* The plan's score; or DOPT_NO_SCORE if it is infeasible or the run stops, and perhaps if it is
+ * below `least`. `floors`, if not NULL, are lower bounds on the markets' costs. */
+int64_t dopt_accountant_score(dopt_accountant *books, const int64_t *x, int64_t least,
+                              const double *floors);
+
+/* The cost above which a plan does not reach this score. */
+double dopt_location_cutoff(const dopt_location *problem, int64_t score);
+
+typedef struct {
+    int64_t nodes, pricings, evaluated, pivots;
+} dopt_location_counters;
+
+/* Search for plans better than the run's incumbent, and leave the last one found in `plan`. */
+void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
+                         dopt_location_counters *counters);
+
+/* Fill `list` with the `limit` best plans that score at least `floor`, sorted, given an optimal
+ * plan, which comes first. A run that stops leaves a shorter list, whose ranks still hold. The
+ * caller releases the list. */
+void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
+                        size_t limit, int64_t floor, dopt_shortlist *list,
+                        dopt_location_counters *counters);
+
+#endif

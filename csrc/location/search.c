@@ -1,0 +1,437 @@
+#include <float.h>
+
+#include "base/floating.h"
+#include "base/node_pool.h"
+#include "base/plan_set.h"
+#include "bounds/subgradient.h"
+#include "location/prices.h"
+#include "location/tables.h"
+
+#define STEPS 20
+/* Evaluating this many plans costs about as much as a branch. */
+#define FEW_PLANS 100
+/* A floating score is not worth improving by less than this share. */
+#define SLIGHT 1e-10
+
+typedef struct {
+    dopt_run *run;
+    dopt_arena arena;
+    const dopt_location *problem;
+    dopt_location_counters *counters;
+    dopt_accountant books;
+    dopt_prices priced;
+    dopt_tables tables;
+    dopt_ascent ascent;
+    dopt_plan_set seen;
+    dopt_node_pool pool;
+
+    /* The current node, as the pool stores it: its prices, then what it allows. */
+    double *prices;
+    uint8_t *allowed;
+    double bound, margin; /* of the last pricing */
+    double ceiling;       /* no plan costs more */
+    double unit;          /* a cost that is small, but not negligible */
+    double *usage, *losses, *floors;
+    double usage_total, best_bound;
+    int64_t *least_uses;
+    int step;
+
+    const int64_t *threshold;
+    int64_t floor, top; /* the threshold at first; and a score that no plan passes */
+    int64_t *plan;
+    dopt_shortlist *list;
+    size_t *positions;
+    uint64_t *code;
+} search;
+
+static double cutoff_of(const search *tree)
+{
+    double cutoff = dopt_location_cutoff(tree->problem, *tree->threshold);
+    if (!tree->problem->whole_fixed && *tree->threshold > tree->floor)
+        cutoff -= SLIGHT * fabs(cutoff) + 2 * tree->margin;
+    return dopt_fmin(cutoff, tree->ceiling);
+}
+
+static int64_t score_bound(const search *tree, double bound)
+{
+    return tree->problem->whole_fixed ? dopt_add_floor(0, -bound) : dopt_floating_score(-bound);
+}
+
+static void keep(search *tree, const int64_t *x, int64_t score)
+{
+    size_t stages = tree->problem->stages;
+    if (!tree->list) {
+        memcpy(tree->plan, x, stages * sizeof *x);
+        dopt_run_improve(tree->run, score);
+        return;
+    }
+    memset(tree->code, 0, (stages + 1) * sizeof *tree->code);
+    for (size_t stage = 0; stage < stages; stage++)
+        dopt_code_flip(tree->code, tree->positions[stage], x[stage] ^ tree->list->base[stage]);
+    /* A plan that beats the optimum by rounding counts as a tie. */
+    if (dopt_min(score, tree->top) >= *tree->threshold)
+        dopt_shortlist_offer(tree->run, tree->list, dopt_min(score, tree->top), tree->code);
+}
+
+/* Evaluate the tables' plan, unless that has been done. */
+static void examine(void *context)
+{
+    search *tree = context;
+    const dopt_location *problem = tree->problem;
+    const int64_t *x = tree->tables.x;
+    if (!dopt_plan_set_add(tree->run, &tree->seen, x))
+        return;
+    for (size_t k = 0; k < problem->market_count; k++) {
+        const dopt_market *market = &problem->markets[k];
+        const double *shares = tree->priced.shares + k * (size_t)problem->starts[problem->stages];
+        tree->floors[k] = tree->priced.rebates[k] - tree->margin;
+        for (size_t stage = market->first; stage < market->first + market->ports; stage++)
+            tree->floors[k] += shares[problem->starts[stage] + x[stage]];
+    }
+    int64_t score = dopt_accountant_score(&tree->books, x, *tree->threshold, tree->floors);
+    if (score >= *tree->threshold)
+        keep(tree, x, score);
+}
+
+static double price(search *tree, const double *prices, bool tabulate)
+{
+    const dopt_location *problem = tree->problem;
+    tree->counters->pricings++;
+    dopt_prices_apply(&tree->priced, prices, tree->allowed);
+    double total = dopt_tables_solve(&tree->tables, tree->priced.costs, tabulate);
+    if (tree->run->status != DOPT_OK || total == HUGE_VAL)
+        return tree->run->status != DOPT_OK ? -HUGE_VAL : HUGE_VAL;
+    double terms = (double)(tree->priced.count + problem->stages + 16);
+    tree->margin = terms * DBL_EPSILON * (tree->priced.size + tree->tables.size);
+    return total + tree->priced.rebates[problem->market_count] - tree->margin;
+}
+
+static int64_t pivots_of(const search *tree)
+{
+    int64_t pivots = 0;
+    for (size_t k = 0; tree->books.transports && k < tree->problem->market_count; k++)
+        pivots += tree->books.transports[k].pivots;
+    return pivots;
+}
+
+static double evaluate(void *context, const double *prices, double *slopes)
+{
+    search *tree = context;
+    double bound = price(tree, prices, false), weight = ++tree->step;
+    if (!(fabs(bound) < HUGE_VAL))
+        return bound;
+    dopt_prices_slopes(&tree->priced, tree->tables.x, tree->ascent.sizes, slopes);
+    /* How often an option is chosen, of late, stands in for its value in the relaxation. */
+    for (size_t stage = 0; stage < tree->problem->stages; stage++)
+        tree->usage[tree->problem->starts[stage] + tree->tables.x[stage]] += weight;
+    tree->usage_total += weight;
+    if (tree->counters->nodes == 1 && !tree->list)
+        dopt_run_tighten_pruned(tree->run, score_bound(tree, bound));
+    /* A new best bound brings a plan worth trying, as long as that does not take over the time. */
+    bool first = tree->seen.count == 0 || *tree->threshold <= DOPT_NO_SCORE + 1;
+    if ((first || bound > tree->best_bound) && bound < cutoff_of(tree) &&
+        pivots_of(tree) <= 4 * tree->counters->pricings)
+        examine(tree);
+    tree->best_bound = dopt_fmax(tree->best_bound, bound);
+    return bound;
+}
+
+/* Forbid the options that would pass a limit whatever the other stages do. */
+static bool respect_limits(search *tree)
+{
+    const dopt_location *problem = tree->problem;
+    int64_t *totals = tree->least_uses, *least = totals + problem->limits,
+            *counts = least + problem->limits;
+    memset(totals, 0, 3 * problem->limits * sizeof *totals);
+    for (int pass = 0; problem->limits && pass < 2; pass++)
+        for (size_t stage = 0; stage < problem->stages; stage++) {
+            int64_t first = problem->starts[stage], end = problem->starts[stage + 1], options = 0;
+            for (int64_t option = first; option < end; option++) {
+                options += tree->allowed[option];
+                for (int64_t k = problem->use_starts[option];
+                     tree->allowed[option] && k < problem->use_starts[option + 1]; k++) {
+                    int64_t limit = problem->use_index[k];
+                    least[limit] =
+                        counts[limit]++ ? dopt_min(least[limit], problem->use[k]) : problem->use[k];
+                }
+            }
+            /* An option that does not mention a limit uses none of it. */
+            for (int64_t k = problem->use_starts[first]; k < problem->use_starts[end]; k++)
+                if (counts[problem->use_index[k]] < options)
+                    least[problem->use_index[k]] = dopt_min(least[problem->use_index[k]], 0);
+            for (int64_t option = first; pass && option < end; option++)
+                for (int64_t k = problem->use_starts[option]; k < problem->use_starts[option + 1];
+                     k++) {
+                    int64_t limit = problem->use_index[k];
+                    tree->allowed[option] &=
+                        totals[limit] - least[limit] + problem->use[k] <= problem->most[limit];
+                }
+            for (int64_t k = problem->use_starts[first]; k < problem->use_starts[end]; k++) {
+                int64_t limit = problem->use_index[k];
+                totals[limit] += pass ? 0 : least[limit];
+                least[limit] = counts[limit] = 0;
+            }
+        }
+    for (size_t limit = 0; limit < problem->limits; limit++)
+        if (totals[limit] > problem->most[limit])
+            return false;
+    return true;
+}
+
+/* Forbid the options that lose more than the gap. Returns the share of the open ones that did. */
+static double eliminate(search *tree, double gap)
+{
+    const dopt_location *problem = tree->problem;
+    double open = 0, gone = 0;
+    dopt_tables_losses(&tree->tables, tree->priced.costs, tree->losses);
+    for (size_t k = 0; k < tree->tables.open_count; k++)
+        for (int64_t option = problem->starts[tree->tables.open[k]];
+             option < problem->starts[tree->tables.open[k] + 1]; option++) {
+            open += tree->allowed[option];
+            if (tree->allowed[option] && !(tree->losses[option] <= gap)) {
+                tree->allowed[option] = false;
+                tree->priced.costs[option] = HUGE_VAL;
+                gone++;
+            }
+        }
+    return gone / dopt_fmax(open, 1);
+}
+
+/* Part a stage's options into the heavier and the lighter, where the relaxation mixes them most.
+ * Returns the stage, or SIZE_MAX if none has a choice, and sets the first lighter place. */
+static size_t choose_branch(const search *tree, int64_t *middle)
+{
+    const dopt_location *problem = tree->problem;
+    size_t best = SIZE_MAX;
+    double greatest = -1;
+    for (size_t k = 0; k < tree->tables.open_count; k++) {
+        size_t stage = tree->tables.open[k];
+        double mass = 0, spent = 0, heavy_mass = 0, heavy_spent = 0;
+        for (int pass = 0; pass < 2; pass++)
+            for (int64_t i = problem->starts[stage]; i < problem->starts[stage + 1]; i++) {
+                uint32_t option = tree->tables.order[i];
+                if (!tree->allowed[option])
+                    continue;
+                if (pass && heavy_mass > 0) {
+                    double light_mass = dopt_fmax(mass - heavy_mass, 1e-12),
+                           share = heavy_mass / mass;
+                    double stake =
+                        fabs(heavy_spent / heavy_mass - (spent - heavy_spent) / light_mass);
+                    double merit = dopt_fmin(share, 1 - share) * (stake + tree->unit);
+                    if (!(merit <= greatest))
+                        greatest = merit, best = stage, *middle = i;
+                }
+                double part = tree->usage[option] / tree->usage_total +
+                              1e-4 * tree->unit / (tree->unit + dopt_fmax(tree->losses[option], 0));
+                *(pass ? &heavy_mass : &mass) += part;
+                *(pass ? &heavy_spent : &spent) += part * problem->fixed[option];
+            }
+    }
+    return best;
+}
+
+static void branch(search *tree, size_t stage, int64_t middle, double bound)
+{
+    const dopt_location *problem = tree->problem;
+    for (int light = 0; light < 2; light++) {
+        double loss = HUGE_VAL;
+        for (int64_t i = problem->starts[stage]; i < problem->starts[stage + 1]; i++) {
+            uint32_t option = tree->tables.order[i];
+            /* The second bit remembers an option for the other side. */
+            bool was = tree->allowed[option] & (light ? 2 : 1), here = (i >= middle) == light;
+            tree->allowed[option] = (uint8_t)(!was ? 0 : here ? 1 : 2);
+            loss = was && here ? dopt_fmin(loss, tree->losses[option]) : loss;
+        }
+        double key = dopt_fmax(bound, tree->bound + loss * (1 - 1e-12) - tree->margin);
+        dopt_node_pool_push(tree->run, &tree->pool, dopt_key_of(key), tree->prices);
+    }
+}
+
+static void visit(search *tree, double bound)
+{
+    size_t options = (size_t)tree->problem->starts[tree->problem->stages];
+    bool root = ++tree->counters->nodes == 1;
+    for (size_t option = 0; option < options; option++)
+        tree->allowed[option] &= 1;
+    for (int round = 0; respect_limits(tree) && dopt_tables_lay_out(&tree->tables, tree->allowed);
+         round++) {
+        memset(tree->usage, 0, options * sizeof *tree->usage);
+        tree->usage_total = tree->step = 0, tree->best_bound = -HUGE_VAL;
+        dopt_pace pace = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit};
+        if (root && round == 0)
+            pace = (dopt_pace){80 + 2 * (int)dopt_min((int64_t)tree->problem->stages, 200), 10,
+                               200 * tree->unit, 1e-3 * tree->unit};
+        if (tree->tables.open_count == 0)
+            pace.steps = 1;
+        bound = dopt_fmax(bound, dopt_ascend(&tree->ascent, tree->prices, cutoff_of(tree), pace));
+        if (bound > cutoff_of(tree))
+            return;
+        if (!(fabs(tree->bound = price(tree, tree->prices, true)) < HUGE_VAL))
+            return;
+        bound = dopt_fmax(bound, tree->bound);
+        examine(tree);
+        if (bound > cutoff_of(tree))
+            return;
+        double gap = (cutoff_of(tree) - tree->bound + tree->margin) * (1 + 1e-12),
+               gone = eliminate(tree, gap);
+        if (dopt_tables_list(&tree->tables, tree->priced.costs, gap, FEW_PLANS, NULL, NULL)) {
+            dopt_tables_list(&tree->tables, tree->priced.costs, gap, FEW_PLANS, examine, tree);
+            return;
+        }
+        int64_t middle = 0;
+        size_t stage = gone < 0.3 ? choose_branch(tree, &middle) : SIZE_MAX;
+        if (tree->run->status != DOPT_OK)
+            return;
+        if (stage != SIZE_MAX) {
+            branch(tree, stage, middle, bound);
+            return;
+        }
+    }
+}
+
+/* The ceiling, and as the unit a thousandth of what a plan might cost. */
+static void measure(search *tree)
+{
+    const dopt_location *problem = tree->problem;
+    double size = 0, typical = 0;
+    for (size_t stage = 0; stage < problem->stages; stage++) {
+        double most = 0;
+        for (int64_t option = problem->starts[stage]; option < problem->starts[stage + 1]; option++)
+            most = dopt_fmax(most, tree->allowed[option] ? fabs(problem->fixed[option]) : 0);
+        size += most;
+    }
+    for (size_t k = 0; k < problem->market_count; k++) {
+        const dopt_market *market = &problem->markets[k];
+        for (size_t j = 0; j < market->parties; j++) {
+            double most = 0, least = HUGE_VAL, second = HUGE_VAL;
+            for (size_t port = 0; port < market->ports; port++) {
+                double cost = fabs(market->cost[port * market->parties + j]);
+                most = dopt_fmax(most, cost < HUGE_VAL ? cost : 0);
+                second = dopt_fmin(second, dopt_fmax(least, cost));
+                least = dopt_fmin(least, cost);
+            }
+            size += most * (double)market->amount[j];
+            typical += market->kind == DOPT_INBOUND
+                           ? 0
+                           : dopt_fmin(second, most) * (double)market->amount[j];
+        }
+    }
+    tree->ceiling = size * (1 + 1e-9) + DBL_MIN;
+    double first =
+        dopt_tables_lay_out(&tree->tables, tree->allowed) ? price(tree, tree->prices, false) : 0;
+    typical = dopt_fmax(typical, fabs(first) < HUGE_VAL ? fabs(first) : 0);
+    tree->unit = 1e-3 * (typical > 0 ? typical : size > 0 ? 1e-3 * size : 1);
+}
+
+/* Returns a bound on the plans that have not been seen. */
+static double explore(search *tree)
+{
+    double bound = -HUGE_VAL;
+    measure(tree);
+    for (;;) {
+        visit(tree, bound);
+        if (tree->run->status != DOPT_OK)
+            return bound;
+        if (!tree->pool.open.count || *tree->threshold > tree->top)
+            return HUGE_VAL;
+        bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->prices));
+        if (bound > cutoff_of(tree))
+            return HUGE_VAL;
+        if (!tree->list)
+            dopt_run_tighten_pruned(tree->run, score_bound(tree, bound));
+    }
+}
+
+static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
+                  dopt_location_counters *counters)
+{
+    size_t options = (size_t)problem->starts[problem->stages];
+    *tree = (search){.run = run,
+                     .arena = {.run = run},
+                     .problem = problem,
+                     .counters = counters,
+                     .seen = {.length = problem->stages},
+                     .floor = DOPT_NO_SCORE + 1,
+                     .top = DOPT_NO_BOUND};
+    dopt_arena *arena = &tree->arena;
+    dopt_accountant_init(&tree->books, arena, problem);
+    dopt_prices_init(&tree->priced, arena, problem);
+    dopt_tables_init(&tree->tables, arena, problem);
+    tree->ascent = (dopt_ascent){.evaluate = evaluate, .context = tree};
+    dopt_ascent_init(&tree->ascent, arena, tree->priced.count);
+    dopt_node_pool_init(&tree->pool, tree->priced.count * sizeof *tree->prices + options);
+    tree->prices = dopt_arena_take(arena, tree->pool.payload_size, 1);
+    DOPT_TAKE(arena, tree->usage, options);
+    DOPT_TAKE(arena, tree->losses, options);
+    DOPT_TAKE(arena, tree->floors, problem->market_count);
+    DOPT_TAKE(arena, tree->least_uses, 3 * problem->limits);
+    DOPT_TAKE(arena, tree->positions, problem->stages);
+    if (!DOPT_TAKE(arena, tree->code, problem->stages + 1))
+        return false;
+    tree->allowed = (uint8_t *)(tree->prices + tree->priced.count);
+    for (size_t option = 0; option < options; option++)
+        tree->allowed[option] = problem->fixed[option] < HUGE_VAL;
+    dopt_prices_describe(&tree->priced, tree->prices, tree->ascent.sizes, tree->ascent.signs);
+    return true;
+}
+
+static void end(search *tree)
+{
+    tree->counters->evaluated += tree->books.evaluated;
+    tree->counters->pivots += pivots_of(tree);
+    dopt_free(tree->run, tree->tables.table);
+    dopt_plan_set_release(tree->run, &tree->seen);
+    dopt_node_pool_release(tree->run, &tree->pool);
+    dopt_arena_release(&tree->arena);
+}
+
+/* The largest sizes are a plan wherever capacity may idle, and so something to show at a limit. */
+static void try_largest(search *tree)
+{
+    const dopt_location *problem = tree->problem;
+    for (size_t stage = 0; stage < problem->stages; stage++)
+        tree->tables.x[stage] = tree->tables.order[problem->starts[stage]] - problem->starts[stage];
+    int64_t score = dopt_accountant_score(&tree->books, tree->tables.x, *tree->threshold, NULL);
+    if (score >= *tree->threshold)
+        keep(tree, tree->tables.x, score);
+}
+
+void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
+                         dopt_location_counters *counters)
+{
+    search tree;
+    if (begin(&tree, run, problem, counters)) {
+        tree.threshold = &run->target;
+        tree.plan = plan;
+        try_largest(&tree);
+        if (explore(&tree) == HUGE_VAL)
+            dopt_run_close(run);
+    }
+    end(&tree);
+}
+
+void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
+                        size_t limit, int64_t floor, dopt_shortlist *list,
+                        dopt_location_counters *counters)
+{
+    search tree;
+    *list = (dopt_shortlist){0};
+    bool going = begin(&tree, run, problem, counters) &&
+                 dopt_shortlist_init(run, list, optimum, problem->stages, limit, floor);
+    for (uint32_t stage = 0; going && stage < problem->stages; stage++) {
+        int64_t largest = problem->starts[stage + 1] - problem->starts[stage] - 1;
+        going = !largest || dopt_shortlist_track(run, list, stage, largest, &tree.positions[stage]);
+    }
+    tree.list = list, tree.threshold = &list->threshold, tree.floor = floor;
+    if (going && dopt_plan_set_add(run, &tree.seen, optimum))
+        tree.top = dopt_accountant_score(&tree.books, optimum, DOPT_NO_SCORE, NULL);
+    going = going && run->status == DOPT_OK;
+    if (going)
+        keep(&tree, optimum, tree.top);
+    int64_t unseen = going ? score_bound(&tree, explore(&tree)) : DOPT_NO_BOUND;
+    if (!going || !dopt_shortlist_sort(run, list))
+        list->count = 0;
+    while (list->count && -list->order[list->count - 1].key < unseen)
+        list->count--;
+    end(&tree);
+}

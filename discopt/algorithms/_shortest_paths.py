@@ -1,0 +1,59 @@
+"""The tuned default for linear assignment."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._run import Run
+from .._types import Array, Number
+from ..problems import LinearAssignment, Problem
+from ..sequences._source import PlanSource
+from ..sequences._widening import Widening
+from ._algorithm import Algorithm
+from ._permutations import Pairs
+from ._views import Decoded, View, search_through, stand_in
+
+
+def _transposed(problem: LinearAssignment) -> View:
+    """A row per column, for a problem with more rows than columns."""
+    columns = np.arange(len(problem._allowed) - 1)
+
+    def decode(rows: Array) -> Array:
+        plans = np.full((len(rows), problem._length), -1)
+        plans[np.arange(len(rows))[:, None], rows] = columns
+        return plans
+
+    tables = {"_allowed": problem._allowed[:-1].T, "_values": (problem._values[0][:-1].T,)}
+    inner = stand_in(LinearAssignment, problem, decode, _length=len(columns), **tables)
+    return View(inner, lambda plan: np.argsort(plan)[len(plan) - len(columns) :], decode)
+
+
+@dataclass(frozen=True)
+class ShortestPaths(Algorithm):
+    """Shortest augmenting paths (Jonker and Volgenant), and Murty's partition to rank.
+
+    Each further plan is one short path away from an earlier one, among the few pairs whose reduced
+    cost is small enough. The default for a `LinearAssignment`. A ranking counts those ``paths``.
+    """
+
+    _needs = "a LinearAssignment"
+
+    def _accepts(self, problem: Problem) -> bool:
+        return isinstance(problem, LinearAssignment)
+
+    def _search(self, problem: Any, run: Run) -> None:
+        if problem._first:
+            search_through(_transposed(problem), self, run)
+        else:
+            Pairs(problem, run).solve()
+
+    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        if problem._first:
+            view = _transposed(problem)
+            return Decoded(problem, self._by_score(view.inner, run, within), view)
+        solve = partial(self._optimize, problem, run)
+        return Widening(problem, run, within, solve, Pairs(problem, run).rank, steady=False)

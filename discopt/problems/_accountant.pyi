@@ -1,0 +1,18 @@
+from .._run import Run
+from .._types import Array
+from ._network import Network
+
+class Location:
+    """A network as the C core sees it."""
+
+    def __init__(self, network: Network) -> None: ...
+
+class Accountant:
+    """Works out plans' costs, each from the last one's routes."""
+
+    def __init__(self, network: Network, run: Run) -> None: ...
+    def score(self, x: Array) -> int | None:
+        """None if the plan is infeasible, or if the run stops. Options must be in range."""
+
+    def flows(self, market: int) -> Array:
+        """The last plan's, in fixed point, as (suppliers, customers)."""
