@@ -4,7 +4,15 @@ from __future__ import annotations
 
 import argparse
 
-from . import fronts, integer_programs, location, one_resource, permutations, several_resources
+from . import (
+    fronts,
+    integer_programs,
+    location,
+    nonlinear,
+    one_resource,
+    permutations,
+    several_resources,
+)
 
 SUITES = {
     suite.__name__: suite
@@ -34,6 +42,9 @@ SUITES = {
         permutations.assignments,
         permutations.qaplib_proofs,
         permutations.qaplib_plans,
+        nonlinear.concave,
+        nonlinear.redundancy,
+        nonlinear.nonlinear_reach,
     )
 }
 

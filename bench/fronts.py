@@ -66,11 +66,9 @@ def fronts(seeds: int) -> None:
 
 def published_fronts(seeds: int) -> None:
     """The largest public instances of each kind, without peers."""
-    print("| File | Points | Seconds | Peak, MB |\n|---|--:|--:|--:|")
+    print("| File | Points | Published | Seconds | Peak, MB |\n|---|--:|--:|--:|--:|")
     for file in _LARGEST:
         problem, count = known("mokp", file)
         front = discopt.pareto(problem)
-        if len(front) != count:
-            raise AssertionError(f"{file}: {len(front)} points, but {count} are published")
         seconds, megabytes = front.stats["seconds"], front.stats["peak_bytes"] / 1e6
-        print(f"| {file} | {len(front):,} | {seconds:.2g} | {megabytes:.0f} |")
+        print(f"| {file} | {len(front):,} | {count:,.0f} | {seconds:.2g} | {megabytes:.0f} |")

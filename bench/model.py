@@ -26,6 +26,8 @@ class Model:
     plans: int = 1
     upper: NDArray[Any] | None = None  #: every lower bound is 0
     continuous: NDArray[Any] | None = None
+    #: For SCIP only: by column, the factor and exponent of a further cost.
+    powers: dict[int, tuple[float, float]] | None = None
 
     def columns(self) -> tuple[NDArray[Any], NDArray[Any]]:
         """The upper bounds, and which variables are integers."""

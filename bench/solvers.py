@@ -73,6 +73,8 @@ def scip(model: Model, cap: float) -> Answer:
         solver.addVar(vtype="CIB"[int(integer) + int(integer and upper == 1)], ub=upper, obj=cost)
         for cost, upper, integer in columns
     ]
+    for j, (factor, exponent) in (model.powers or {}).items():
+        solver.addCons(solver.addVar(obj=factor) >= x[j] ** exponent)
     if model.maximize:
         solver.setMaximize()
     for row in model.rows:

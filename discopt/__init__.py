@@ -17,7 +17,7 @@ if _find_spec("._run", __name__) is None:
         "`pip install -e .`, or start Python in another folder to use an installed copy."
     )
 
-from . import algorithms, programs, sequences
+from . import algorithms, costs, programs, sequences
 from ._front import Front
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
 from ._verbs import best, pareto, ranked, solve
@@ -25,16 +25,27 @@ from .io import read, write
 from .problems import (
     Allocation,
     BlackBox,
+    ComponentRedundancy,
+    ConcaveLocation,
+    ConcaveProgram,
     FacilityLocation,
+    Foundry,
     GeneralizedAssignment,
+    GraphPartition,
     IntegerProgram,
+    Kitting,
     Knapsack,
     LinearAssignment,
+    LinearForm,
     MultiIndustryLocation,
     MultiProductLocation,
+    PlantKitting,
     Problem,
     ProcessingLocation,
     QuadraticAssignment,
+    RedundancyAllocation,
+    Standardization,
+    TrajectoryCorrection,
     TwoStageLocation,
 )
 
@@ -43,27 +54,39 @@ __version__ = "0.1.0"
 __all__ = [
     "Allocation",
     "BlackBox",
+    "ComponentRedundancy",
+    "ConcaveLocation",
+    "ConcaveProgram",
     "FacilityLocation",
+    "Foundry",
     "Front",
     "GeneralizedAssignment",
+    "GraphPartition",
     "IntegerProgram",
     "Interrupted",
+    "Kitting",
     "Knapsack",
     "LimitReached",
     "LinearAssignment",
+    "LinearForm",
     "MultiIndustryLocation",
     "MultiProductLocation",
     "Plan",
+    "PlantKitting",
     "Problem",
     "ProcessingLocation",
     "Progress",
     "QuadraticAssignment",
     "Ranking",
+    "RedundancyAllocation",
     "Result",
+    "Standardization",
     "Status",
+    "TrajectoryCorrection",
     "TwoStageLocation",
     "algorithms",
     "best",
+    "costs",
     "pareto",
     "programs",
     "ranked",

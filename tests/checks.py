@@ -6,6 +6,9 @@ import numpy as np
 import pytest
 
 from discopt import Status
+from discopt._run import Run
+from discopt.algorithms._algorithm import _collect
+from discopt.algorithms._defaults import tuned_for
 from discopt.reference import Exhaustive
 
 
@@ -56,3 +59,24 @@ def assert_brackets(result, problem, optimum):
         assert sign * result.objective <= sign * optimum
     if result.status == "optimal":
         assert result.objective == optimum
+
+
+def assert_any_stop_is_safe(problem, algorithm=None, allocations=120):
+    """Wherever memory or time runs out, what is claimed holds and nothing leaks."""
+    algorithm = algorithm or tuned_for(problem)
+    whole = algorithm.best(problem, 12)
+    expected = [objective for _, objective in truth(problem)[:12]]
+    assert whole.objective.tolist() == pytest.approx(expected)
+    stops = [({}, {"allocations": k}) for k in range(allocations)]
+    stops += [({"time_limit": 0}, {"stride": int(1.2**k)}) for k in range(80)]
+    for limits, sabotage in stops:
+        runs = Run(**limits), Run(**limits)
+        for run in runs:
+            run.sabotage(**sabotage)
+        result = algorithm._solve(problem, runs[0], 0, None)
+        assert result.status in ("optimal", "time_limit", "memory_limit")
+        assert_brackets(result, problem, whole.objective[0])
+        top = _collect(algorithm._plans(problem, runs[1], None), 12)
+        assert top.objective.tolist()[: top.proved] == pytest.approx(expected[: top.proved])
+        assert (top.status == "optimal") == (top.proved == 12)
+        assert runs[0].core_bytes == runs[1].core_bytes == 0

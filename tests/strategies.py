@@ -165,3 +165,9 @@ def assignments(draw, kinds=EXACT, resources=1, objectives=1):
     return GeneralizedAssignment(
         costs, np.moveaxis(np.array(weights), 0, 2), capacity, maximize=maximize
     )
+
+
+def matrix(draw, numbers, *shape):
+    count = math.prod(shape)
+    cells = draw(st.lists(numbers, min_size=count, max_size=count))
+    return np.reshape(cells or np.zeros(0, int), shape)

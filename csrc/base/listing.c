@@ -12,7 +12,7 @@ bool dopt_listing_init(dopt_listing *listing, dopt_arena *arena, size_t length)
 bool dopt_listing_start(dopt_listing *listing, dopt_shortlist *list, int64_t largest)
 {
     listing->list = list;
-    for (uint32_t j = 0; largest > 0 && j < list->variables; j++)
+    for (uint32_t j = 0; largest != 0 && j < list->variables; j++)
         if (!dopt_shortlist_track(listing->run, list, j, largest, &listing->positions[j]))
             return false;
     memset(listing->code, 0, dopt_shortlist_words(list) * sizeof *listing->code);

@@ -16,7 +16,7 @@ typedef struct {
 /* Its arrays belong to the arena. */
 bool dopt_listing_init(dopt_listing *listing, dopt_arena *arena, size_t length);
 
-/* Take up an empty list, and offer its base plan. */
+/* Take up an empty list, and offer its base plan. With `largest` -1, entries are any 64 bits. */
 bool dopt_listing_start(dopt_listing *listing, dopt_shortlist *list, int64_t largest);
 
 /* Offer any other plan, if it reaches the threshold. One that beats the optimum, which rounding

@@ -6,6 +6,8 @@
 #include "base/simd.h"
 
 #define NONE UINT32_MAX
+/* The cap starts this far above the mean cost of the cheapest routes, and rises by this factor. */
+#define SPREAD 0x1p16
 
 static uint32_t root_of(const dopt_transport *t)
 {
@@ -31,6 +33,22 @@ static void detach(dopt_transport *t, uint32_t node)
     t->flow[node] = 0;
 }
 
+static void survey(dopt_transport *t, dopt_arena *arena)
+{
+    size_t n = t->customers;
+    for (size_t cell = 0; cell < t->suppliers * n; cell++)
+        if (t->cost[cell] != 0 && t->cost[cell] < HUGE_VAL) {
+            t->smallest = dopt_fmin(t->smallest, fabs(t->cost[cell]));
+            t->most = dopt_fmax(t->most, t->cost[cell]);
+        }
+    if (t->most <= SPREAD * t->smallest || !DOPT_TAKE(arena, t->cheapest, n))
+        return;
+    DOPT_TAKE(arena, t->capped, t->suppliers * n);
+    for (size_t cell = 0; cell < t->suppliers * n; cell++)
+        t->cheapest[cell % n] =
+            dopt_fmin(cell < n ? HUGE_VAL : t->cheapest[cell % n], t->cost[cell]);
+}
+
 bool dopt_transport_init(dopt_transport *t, dopt_arena *arena, size_t suppliers, size_t customers,
                          const double *cost, int64_t tolerance)
 {
@@ -39,6 +57,9 @@ bool dopt_transport_init(dopt_transport *t, dopt_arena *arena, size_t suppliers,
                           .suppliers = suppliers,
                           .customers = customers,
                           .cost = cost,
+                          .given = cost,
+                          .cap = HUGE_VAL,
+                          .smallest = HUGE_VAL,
                           .tolerance = tolerance};
     uint32_t **links[] = {&t->parent, &t->child, &t->next, &t->previous, &t->members};
     for (size_t k = 0; k < 5; k++)
@@ -49,7 +70,9 @@ bool dopt_transport_init(dopt_transport *t, dopt_arena *arena, size_t suppliers,
     DOPT_TAKE(arena, t->potential, nodes);
     DOPT_TAKE(arena, t->masked, nodes);
     DOPT_TAKE(arena, t->awake, suppliers);
-    return DOPT_TAKE(arena, t->inside, nodes);
+    DOPT_TAKE(arena, t->inside, nodes);
+    survey(t, arena);
+    return !arena->failed;
 }
 
 static size_t route_above(const dopt_transport *t, size_t node)
@@ -265,7 +288,7 @@ static uint32_t choose_leaving(const dopt_transport *t, bool by_bland)
     return best;
 }
 
-double dopt_transport_solve(dopt_transport *t, double cutoff)
+static double solve(dopt_transport *t, double cutoff)
 {
     size_t nodes = root_of(t), stalled = 0;
     prune(t);
@@ -300,4 +323,45 @@ double dopt_transport_solve(dopt_transport *t, double cutoff)
     }
     dopt_run_tick(t->run, 8 * nodes);
     return total_cost(t, 0, &size);
+}
+
+/* Other costs need a fresh tree. */
+static void set_cap(dopt_transport *t, double cap)
+{
+    size_t cells = t->suppliers * t->customers;
+    cap = cap < t->most ? cap : HUGE_VAL;
+    if (cap == t->cap)
+        return;
+    for (size_t cell = 0; cell < cells; cell++)
+        t->capped[cell] = t->given[cell] < HUGE_VAL ? dopt_fmin(t->given[cell], cap) : HUGE_VAL;
+    t->cap = cap, t->cost = t->capped;
+    for (uint32_t node = 0; node <= root_of(t); node++)
+        t->parent[node] = t->child[node] = NONE, t->flow[node] = 0;
+    dopt_run_tick(t->run, cells);
+}
+
+double dopt_transport_solve(dopt_transport *t, double cutoff)
+{
+    if (!t->capped)
+        return solve(t, cutoff);
+    double total = 0, demand = 0;
+    for (size_t j = 0; j < t->customers; j++) {
+        double amount = (double)t->amounts[t->suppliers + j];
+        total += t->cheapest[j] < HUGE_VAL ? amount * fabs(t->cheapest[j]) : 0;
+        demand += amount;
+    }
+    /* A power of 16, so that it seldom changes. */
+    int exponent;
+    frexp(dopt_fmax(total / dopt_fmax(demand, 1), t->smallest), &exponent);
+    for (double cap = ldexp(SPREAD, exponent - exponent % 4);; cap *= SPREAD) {
+        set_cap(t, cap);
+        double cost = solve(t, cutoff);
+        bool exact = true;
+        for (size_t node = 0; cost < HUGE_VAL && node < root_of(t); node++) {
+            size_t cell = dopt_transport_route(t, node);
+            exact &= cell == SIZE_MAX || t->given[cell] <= cap;
+        }
+        if (exact)
+            return cost;
+    }
 }

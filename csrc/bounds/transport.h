@@ -2,7 +2,10 @@
  * supplies that need not be used up, at the least cost.
  *
  * Amounts may change between solves, and the last tree is still a valid start. Flows are integers,
- * so degenerate trees cause no trouble; ties in cost fall back on Bland's rule. */
+ * so degenerate trees cause no trouble; ties in cost fall back on Bland's rule.
+ *
+ * A prohibitive cost in the tree would drown the others in the potentials. So costs are capped far
+ * above those that matter, and the cap rises only while a capped route carries something. */
 #ifndef DOPT_TRANSPORT_H
 #define DOPT_TRANSPORT_H
 
@@ -13,8 +16,12 @@ typedef struct {
     dopt_run *run;
     size_t suppliers, customers;
     const double *cost; /* per unit, supplier by supplier; HUGE_VAL forbids a route */
-    int64_t tolerance;  /* a flow may fall this far below 0 */
-    int64_t *amounts;   /* by node; the caller sets them */
+    const double *given;
+    double *capped;             /* NULL if the costs are too alike to need a cap */
+    double cap, smallest, most; /* the last two are sizes of finite costs other than 0 */
+    double *cheapest;           /* by customer */
+    int64_t tolerance;          /* a flow may fall this far below 0 */
+    int64_t *amounts;           /* by node; the caller sets them */
     int64_t pivots;
 
     int64_t *flow; /* on the route between a node and its parent */

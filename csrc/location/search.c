@@ -30,6 +30,7 @@ typedef struct {
     uint8_t *allowed;
     double bound, margin; /* of the last pricing */
     double ceiling;       /* no plan costs more */
+    double least_term;    /* the least size of a cost other than 0 */
     double unit;          /* a cost that is small, but not negligible */
     double *usage, *losses, *floors;
     double usage_total, best_bound;
@@ -48,7 +49,7 @@ static double cutoff_of(const search *tree)
 {
     double cutoff = dopt_location_cutoff(tree->problem, *tree->threshold);
     if (!tree->problem->whole_fixed && *tree->threshold > tree->floor)
-        cutoff -= SLIGHT * fabs(cutoff) + 2 * tree->margin;
+        cutoff -= SLIGHT * fabs(cutoff) + dopt_fmin(2 * tree->margin, SLIGHT * tree->least_term);
     return dopt_fmin(cutoff, tree->ceiling);
 }
 
@@ -289,15 +290,24 @@ static void visit(search *tree, double bound)
     }
 }
 
+static void note_term(search *tree, double size)
+{
+    tree->least_term = size > 0 ? dopt_fmin(tree->least_term, size) : tree->least_term;
+}
+
 /* The ceiling, and as the unit a thousandth of what a plan might cost. */
 static void measure(search *tree)
 {
     const dopt_location *problem = tree->problem;
-    double size = 0, typical = 0;
+    double size = 0, typical = 0, cheapest = 0;
+    tree->least_term = HUGE_VAL;
     for (size_t stage = 0; stage < problem->stages; stage++) {
         double most = 0;
-        for (int64_t option = problem->starts[stage]; option < problem->starts[stage + 1]; option++)
+        for (int64_t option = problem->starts[stage]; option < problem->starts[stage + 1];
+             option++) {
             most = dopt_fmax(most, tree->allowed[option] ? fabs(problem->fixed[option]) : 0);
+            note_term(tree, fabs(problem->fixed[option]));
+        }
         size += most;
     }
     for (size_t k = 0; k < problem->market_count; k++) {
@@ -309,17 +319,21 @@ static void measure(search *tree)
                 most = dopt_fmax(most, cost < HUGE_VAL ? cost : 0);
                 second = dopt_fmin(second, dopt_fmax(least, cost));
                 least = dopt_fmin(least, cost);
+                note_term(tree, cost * (double)market->amount[j]);
             }
             size += most * (double)market->amount[j];
-            typical += market->kind == DOPT_INBOUND
-                           ? 0
-                           : dopt_fmin(second, most) * (double)market->amount[j];
+            if (market->kind != DOPT_INBOUND) {
+                typical += dopt_fmin(second, most) * (double)market->amount[j];
+                cheapest += dopt_fmin(least, most) * (double)market->amount[j];
+            }
         }
     }
     tree->ceiling = size * (1 + 1e-9) + DBL_MIN;
     double first =
         dopt_tables_lay_out(&tree->tables, tree->allowed) ? price(tree, tree->prices, false) : 0;
-    typical = dopt_fmax(typical, fabs(first) < HUGE_VAL ? fabs(first) : 0);
+    first = fabs(first) < HUGE_VAL ? fabs(first) : 0;
+    /* A second-cheapest route may be prohibitive. */
+    typical = dopt_fmax(dopt_fmin(typical, 1e3 * (cheapest + first + tree->least_term)), first);
     tree->unit = 1e-3 * (typical > 0 ? typical : size > 0 ? 1e-3 * size : 1);
 }
 

@@ -6,7 +6,8 @@
 #ifndef DOPT_PERMUTATIONS_H
 #define DOPT_PERMUTATIONS_H
 
-#include "base/shortlist.h"
+#include "base/goal.h"
+#include "base/ordering.h"
 
 /* See bounds/assignment.h. */
 typedef struct {
@@ -41,5 +42,22 @@ void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int
                          dopt_quadratic_counters *counters);
 
 int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x);
+
+/* The permutations by a linear form (Emelichev and Komlik, V §5). `gains` is by column and row, and
+ * pairing `rows` with `columns` in the order given is the best for any subsets of them. It keeps
+ * these pointers, and returns NULL if the run stops. */
+dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains,
+                                const int64_t *rows, const int64_t *columns);
+
+/* The cost is the weight of the edges between parts. The weights are symmetric, with zeros on the
+ * diagonal, and their magnitudes add up to at most 2^56. */
+typedef struct {
+    size_t size, parts;
+    const int64_t *weights, *sizes;
+} dopt_partition;
+
+/* To solve, the run must have an incumbent. */
+void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
+                           const dopt_request *request, int64_t *nodes);
 
 #endif

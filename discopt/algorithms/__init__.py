@@ -12,9 +12,12 @@ from ._balas import Balas
 from ._bound_sets import BoundSets
 from ._branch_and_cut import BranchAndCut
 from ._cardinality_sequence import CardinalitySequence
+from ._concave_sequences import ConcaveSequence, VertexSequence
 from ._expanding_core import ExpandingCore
-from ._gilmore_lawler import GilmoreLawler
+from ._form_sequences import CycleSieve, FormSequence, HolderSequence
 from ._greedy_sequence import GreedySequence
+from ._impulse_sequence import ImpulseSequence
+from ._kitting_sequence import KittingSequence
 from ._local_stochastic import LocalStochastic
 from ._location_sequences import (
     LeadingProductSequence,
@@ -28,6 +31,8 @@ from ._priced_knapsacks import PricedKnapsacks
 from ._priced_sites import PricedSites
 from ._queue_greedy import QueueGreedy
 from ._regular_grid import RegularGrid
+from ._reliability_sequence import ReliabilitySequence
+from ._searched import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
 from ._semenova_chayka import SemenovaChayka
 from ._separable_ordering import SeparableOrdering
 from ._sequence_front import SequenceFront, TwoCriteriaFront
@@ -48,19 +53,30 @@ __all__ = [
     "BoundSets",
     "BranchAndCut",
     "CardinalitySequence",
+    "ChordBoxes",
+    "ConcaveSequence",
+    "CycleSieve",
+    "DualCovers",
     "ExpandingCore",
+    "FormSequence",
     "GilmoreLawler",
     "GreedySequence",
+    "HolderSequence",
+    "ImpulseSequence",
+    "KittingSequence",
     "LeadingProductSequence",
     "LocalStochastic",
     "LocationSequence",
     "MergedSequences",
     "NemhauserUllmann",
+    "PartitionTree",
     "PlanSequence",
+    "PricedChords",
     "PricedKnapsacks",
     "PricedSites",
     "QueueGreedy",
     "RegularGrid",
+    "ReliabilitySequence",
     "SemenovaChayka",
     "SeparableOrdering",
     "SequenceFront",
@@ -71,6 +87,7 @@ __all__ = [
     "SurrogateSequence",
     "TwoCriteriaFront",
     "TwoStageSequence",
+    "VertexSequence",
     "Yukhymenko",
     "ZoneSearch",
 ]

@@ -3,18 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from .._run import Run
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
+from ..problems._reformulated import Reformulated
+from ..sequences._skipping import Skipping
 from ..sequences._source import PlanSource
+from ..sequences._within import Within
 from ._algorithm import Algorithm
 from ._branch_and_cut import BranchAndCut
 from ._mip import Mip
 from ._recognition import recognise
 from ._specialists import specialist_for
-from ._views import Decoded, View, search_through
+from ._views import Decoded, View, as_program, search_through
 
 
 def _choose(program: IntegerProgram, run: Run) -> tuple[Algorithm, View | None]:
@@ -39,23 +43,34 @@ class Automatic(Algorithm):
     """Chooses the algorithm for an `IntegerProgram`, and names it in ``stats["algorithm"]``.
 
     A knapsack, an allocation or a generalised assignment goes to its own solver, and anything else
-    to `BranchAndCut`. The default for an `IntegerProgram`.
+    to `BranchAndCut`. The default for an `IntegerProgram`, and for the problems that are solved as
+    one, such as `Kitting`.
     """
 
     _needs = "an IntegerProgram"
     _unfinished = BranchAndCut._unfinished
 
     def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, IntegerProgram)
+        return isinstance(problem, (IntegerProgram, Reformulated))
 
     def _search(self, problem: Any, run: Run) -> None:
+        if isinstance(problem, Reformulated):
+            return search_through(as_program(problem), self, run)
         algorithm, view = _choose(problem, run)
         if view is None:
             algorithm._search(problem, run)
         else:
             search_through(view, algorithm, run)
 
+    def _distinct(self, problem: Reformulated, run: Run, within: Number | None) -> PlanSource:
+        if problem._keys is None:
+            return self._by_score(problem._program, run, within)
+        plans = Skipping(problem._program, run, partial(self._optimize, run=run), problem._keys)
+        return plans if within is None else Within(plans, within)
+
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        if isinstance(problem, Reformulated):
+            return Decoded(problem, self._distinct(problem, run, within), as_program(problem))
         algorithm, view = _choose(problem, run)
         if view is None:
             return algorithm._by_score(problem, run, within)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from ..problems import BlackBox, IntegerProgram, Problem
+from ..problems import BlackBox, Problem
 from ._algorithm import Algorithm
 from ._automatic import Automatic
 from ._bound_sets import BoundSets
 from ._specialists import specialist_for
 from ._zone_search import ZoneSearch
+
+_AUTOMATIC = Automatic()
 
 
 def tuned_for_front(problem: Problem) -> Algorithm:
@@ -18,4 +20,4 @@ def tuned_for(problem: Problem) -> Algorithm:
     """For a black box, the algorithm that ranks its relaxation."""
     if isinstance(problem, BlackBox):
         return tuned_for(problem.relaxation)
-    return Automatic() if isinstance(problem, IntegerProgram) else specialist_for(problem)
+    return _AUTOMATIC if _AUTOMATIC._accepts(problem) else specialist_for(problem)

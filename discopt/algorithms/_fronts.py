@@ -92,12 +92,7 @@ class FrontAlgorithm(Algorithm):
         plans = plans.astype(problem._row_type)
         if all_plans and self._keeps_ties and len(points):
             # A plan may have been listed more than once.
-            parts = (
-                plans[:, problem._variables.integer]
-                if isinstance(problem, IntegerProgram)
-                else plans
-            )
-            firsts = np.unique(parts, axis=0, return_index=True)[1]
+            firsts = _distinct(problem._identities(plans))
             points, plans = points[firsts], plans[firsts]
         elif all_plans and len(points):
             points, plans = _with_ties(problem, run, points, plans)
@@ -107,6 +102,11 @@ class FrontAlgorithm(Algorithm):
         front = Front(status, *_in_order(problem, points, plans, all_plans), senses, run.stats)
         run.finish(front)
         return front
+
+
+def _distinct(rows: Array) -> list[int]:
+    """One position for each different row."""
+    return list({row.tobytes(): i for i, row in enumerate(rows)}.values())
 
 
 def _check_discrete(problem: Problem, all_plans: bool) -> None:
@@ -152,7 +152,7 @@ def _in_order(problem: Problem, points: Array, plans: Array, ties: bool) -> tupl
         columns = [scale.objectives(points[:, k].copy()) for k, scale in enumerate(scales)]
         objectives = np.stack(columns, axis=1)
     else:
-        plans = np.unique(plans, axis=0)
+        plans = plans[_distinct(plans)]
         objectives = np.array([problem.evaluate(plan) for plan in plans])
         _check_precision(problem, objectives)
         ranks = [np.unique(column, return_inverse=True)[1] for column in objectives.T]

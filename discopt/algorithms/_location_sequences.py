@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -13,22 +13,20 @@ from .._run import Run
 from .._types import Array, Batch, Number
 from ..problems import (
     Allocation,
-    BlackBox,
     FacilityLocation,
     MultiIndustryLocation,
     MultiProductLocation,
-    Problem,
     ProcessingLocation,
     TwoStageLocation,
 )
 from ..problems._accountant import Accountant
 from ..problems._location import Location
 from ..problems._network import SPARE, Block, balanced
+from ..sequences._mapped import Mapped
 from ..sequences._merged import Merged
-from ..sequences._scheme import Scheme
 from ..sequences._separable import separable_plans
-from ..sequences._source import PlanSource, as_objectives
-from ._algorithm import Algorithm
+from ..sequences._source import PlanSource
+from ._judged import Judge, Judged
 from ._location_bounds import transport_bounds
 
 
@@ -91,43 +89,24 @@ class _Part(PlanSource):
         return self._options[rows + self._starts], totals
 
 
-class _AsCosts(PlanSource):
-    def __init__(self, problem: Problem, source: PlanSource, bounds: _Bounds) -> None:
-        super().__init__(problem, source.run)
-        self._source, self._bounds = source, bounds
-
-    def take(self, count: int) -> Batch:
-        rows, totals = self._source.take(count)
-        self.bound = self._bounds.objective(self._source.bound)
-        return rows, as_objectives([self._bounds.objective(total) for total in totals.tolist()])
-
-
-class _Sequenced(Algorithm):
-    """Lists plans by a bound, solves each one's transportation problems, and stops by the rule."""
-
-    _takes: ClassVar[tuple[type[Problem], ...]]
-
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, self._takes)
-
-    def _is_judged(self, problem: Problem) -> bool:
-        return True
+class _Sequenced(Judged):
+    """A plan is judged by solving its transportation problems."""
 
     def _sequence(self, problem: Any, bounds: _Bounds, run: Run) -> PlanSource:
         return bounds.sequence(0, problem._network.blocks[0], run)
 
-    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
-        if isinstance(problem, BlackBox):
-            return super()._scheme(problem, run, gap, ranking)
-        bounds, network = _Bounds(problem, run), problem._network
-        books = Accountant(network, run)
+    def _relaxed(self, problem: Location, run: Run) -> PlanSource:
+        bounds = _Bounds(problem, run)
+        return Mapped(problem, self._sequence(problem, bounds, run), bounds.objective)
+
+    def _judge(self, problem: Location, run: Run) -> Judge:
+        books, scale = Accountant(problem._network, run), problem._network.scale
 
         def judge(rows: Array, _: list[Number]) -> list[Number | None]:
             scores = map(books.score, rows)
-            return [None if score is None else network.scale.objective(score) for score in scores]
+            return [None if score is None else scale.objective(score) for score in scores]
 
-        relaxed = _AsCosts(problem, self._sequence(problem, bounds, run), bounds)
-        return Scheme(problem, run, relaxed, judge, gap=gap)
+        return judge
 
 
 @dataclass(frozen=True)

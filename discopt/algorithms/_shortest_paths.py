@@ -10,7 +10,7 @@ import numpy as np
 
 from .._run import Run
 from .._types import Array, Number
-from ..problems import LinearAssignment, Problem
+from ..problems import LinearAssignment, LinearForm, Problem
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
@@ -37,13 +37,16 @@ class ShortestPaths(Algorithm):
     """Shortest augmenting paths (Jonker and Volgenant), and Murty's partition to rank.
 
     Each further plan is one short path away from an earlier one, among the few pairs whose reduced
-    cost is small enough. The default for a `LinearAssignment`. A ranking counts those ``paths``.
+    cost is small enough. The default for a `LinearAssignment` and for a sum of linear forms. A
+    ranking counts those ``paths``.
     """
 
-    _needs = "a LinearAssignment"
+    _needs = "a LinearAssignment, or a LinearForm that is not cyclic"
 
     def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, LinearAssignment)
+        return isinstance(problem, LinearAssignment) or (
+            isinstance(problem, LinearForm) and not problem.cyclic
+        )
 
     def _search(self, problem: Any, run: Run) -> None:
         if problem._first:

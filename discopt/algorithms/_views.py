@@ -17,11 +17,11 @@ from ..problems import (
     LinearAssignment,
     Problem,
 )
-from ..problems._cost_table import CostTable
 from ..problems._linear import LARGEST_COUNT, Rows, Variables, joined, whole_rows
 from ..problems._matrix import compressed, from_entries
 from ..problems._numbers import LIMIT
 from ..problems._problem import P
+from ..problems._reformulated import Reformulated
 from ..problems._scale import WHOLE
 from ..sequences._source import PlanSource
 from ._algorithm import Algorithm
@@ -54,7 +54,7 @@ def search_through(view: View, algorithm: Algorithm, run: Run) -> None:
     run.plan, score = view.inner._fallback()
     try:
         if before is not None:
-            fallback, run.plan = run.plan, np.ascontiguousarray(view.encode(plan), np.int64)
+            fallback, run.plan = run.plan, np.array(view.encode(plan), run.plan.dtype)
             if score is not None:
                 run.offer(fallback, score)
         elif score is not None:
@@ -99,7 +99,10 @@ class Decoded(PlanSource):
 
 
 def is_linear(problem: Problem) -> bool:
-    return isinstance(problem, (IntegerProgram, Knapsack, Allocation, CostTable))
+    if isinstance(problem, Reformulated):
+        return problem._keys is None
+    kinds = IntegerProgram, Knapsack, Allocation, GeneralizedAssignment, LinearAssignment
+    return isinstance(problem, kinds)
 
 
 def _program(
@@ -148,6 +151,8 @@ def _choices(problem: Problem, stages: Array, options: Array, rows: Rows, gains:
 def as_program(problem: Problem) -> View:
     """A linear problem as an `IntegerProgram`."""
     same = np.asarray
+    if isinstance(problem, Reformulated):
+        return View(problem._program, problem._encode, problem._decode)
     if isinstance(problem, Knapsack):
         if problem._most.max(initial=0) > LARGEST_COUNT:
             raise ValueError("for this algorithm at most 2**50 copies may fit; limit copies")
@@ -179,7 +184,7 @@ def as_program(problem: Problem) -> View:
         count, ones = len(problem._allowed) + problem._first, np.ones_like(stages)
         used = columns < count
         once = from_entries(columns[used], np.flatnonzero(used), ones[used], (count, len(ones)))
-        rows = whole_rows(once, 1 if count <= problem._length else -LIMIT, 1)
+        rows = whole_rows(once, 1 if count < problem._length else -LIMIT, 1)
         gains = [row[columns, stages] for row in problem._values]
         return _choices(problem, stages, np.where(used, columns, -1), rows, gains)
     return View(problem, same, same)

@@ -53,6 +53,11 @@ def _by_groups(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | N
         return None
     view = allocation_in(program, matrix, ~found[0], found[1])
     inner, gains = view.inner, np.stack(view.inner._values)
+    # A large part that all options of a stage share would blur the simplex's view of the rest.
+    shared = np.minimum.reduceat(gains, inner._starts[:-1], axis=1)
+    if (abs(1.0 * gains).max(axis=1) * inner._length >= LIMIT / 2).any():
+        shared = 0 * shared
+    gains = gains - np.repeat(shared, np.diff(inner._starts), axis=1)
     rows = np.array(inner._weights, np.int64).reshape(-1, gains.shape[1])
     sides = (np.array(side, np.int64) for side in (inner._lows, inner._highs))
     base = Program(gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts)
@@ -61,7 +66,7 @@ def _by_groups(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | N
         _dense(base, gains, run),
         lambda x: gains[:, x + inner._starts[:-1]].sum(axis=1),
         view.decode,
-        np.zeros(len(gains), np.int64),
+        shared.sum(axis=1),
     )
 
 

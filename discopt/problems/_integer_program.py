@@ -226,6 +226,9 @@ class IntegerProgram(Problem):
             return np.dtype(np.float64 if self._mixed else np.int64)
         return super()._row_type
 
+    def _identities(self, rows: Array) -> Array:
+        return rows[:, self._variables.integer].astype(np.int64) if self._mixed else rows
+
     def _fallback(self) -> tuple[Array, int | None]:
         return np.zeros(self._length, np.float64 if self._mixed else np.int64), None
 

@@ -75,11 +75,9 @@ class Layout:
 def carriage(flows: Array, costs: Array) -> Array:
     """The cost on each route."""
     rates = np.where(flows > 0, costs, 0)
-    total: Array = flows * (
-        rates.astype(np.int64)
-        if flows.dtype.kind == "i" and (rates == np.floor(rates)).all()
-        else rates
-    )
+    whole = flows.dtype.kind == "i" and (rates % 1 == 0).all()
+    whole = whole and abs(1.0 * flows * rates).sum() < 2**62
+    total: Array = flows * rates.astype(np.int64 if whole else np.float64)
     return total
 
 

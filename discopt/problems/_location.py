@@ -138,7 +138,8 @@ class Location(Problem):
         for market in network.markets:
             cut_off = np.isinf(market.cost).all(axis=0) & (market.goods.amounts > 0)
             for j in np.flatnonzero(cut_off & (market.kind != INBOUND)):
-                return f"no route leads to customer {j}"
+                names = getattr(self, "customer_names", None)
+                return f"no route leads to customer {repr(names[j]) if names else j}"
         return "no sizes that meet the demand can be served by " + self._obstacles
 
     _obstacles: ClassVar[str] = "the allowed routes"

@@ -10,7 +10,7 @@ import numpy as np
 from .._arguments import choice_argument
 from .._types import Array
 from ._network import EXACT, INBOUND, SPARE, Market, fix_amounts
-from ._numbers import are_whole, as_numbers, first_where
+from ._numbers import are_whole, as_numbers, first_where, not_negative
 from ._problem import plural
 
 BALANCES = ("exact", "spare", "oversupply")
@@ -32,13 +32,11 @@ class Sites(NamedTuple):
 
 
 def read_amounts(data: Any, name: str, dimensions: int, *, infinite: bool = False) -> Array:
-    array = as_numbers(data, name, infinite=infinite)
+    array = not_negative(data, name, infinite=infinite)
     if array.ndim != dimensions:
         raise ValueError(
             f"{name} must have {plural(dimensions, 'dimension')}, not shape {array.shape}"
         )
-    if (array < 0).any():
-        raise ValueError(f"{first_where(name, array, array < 0)}; it must not be negative")
     return array
 
 

@@ -16,7 +16,9 @@ def _coordinates(rows: list[dict[str, Any]]) -> list[tuple[Any, Any]] | None:
 
 def from_tables(sites: Any, customers: Any, costs: Any) -> dict[str, Any]:
     sizes: dict[Any, list[dict[str, Any]]] = {}
-    for row in read_table(sites, "sites", ("site", "capacity", "fixed_cost")):
+    for i, row in enumerate(read_table(sites, "sites", ("site", "capacity", "fixed_cost"))):
+        if (flag := row.get("required")) not in (True, False, None) and flag == flag:
+            raise ValueError(f"sites, row {i}: required is {flag!r}; it must be True or False")
         sizes.setdefault(row["site"], []).append(row)
     for rows in sizes.values():
         if not any(row.get("required") in (True, 1) or row["capacity"] == 0 for row in rows):

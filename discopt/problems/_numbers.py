@@ -100,6 +100,13 @@ def as_numbers(data: object, name: str, *, infinite: bool = False) -> Array:
     return array
 
 
+def not_negative(data: object, name: str, *, infinite: bool = False) -> Array:
+    array = as_numbers(data, name, infinite=infinite)
+    if (array < 0).any():
+        raise ValueError(f"{first_where(name, array, array < 0)}; it must not be negative")
+    return array
+
+
 def as_limits(data: object, name: str, count: int) -> tuple[Number, ...]:
     """One Python number for each of `count` resources. They may be huge or infinite."""
     if type(data) is int and count == 1:

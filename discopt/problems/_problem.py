@@ -69,6 +69,10 @@ class Problem:
         """The least magnitude that a term of the objective can have, other than 0."""
         raise NotImplementedError
 
+    def _identities(self, rows: Array) -> Array:
+        """The columns in which plans differ."""
+        return rows
+
     def _fallback(self) -> tuple[Array, int | None]:
         """A new plan for a search to overwrite, and its score if it is known to be feasible."""
         return np.zeros(self._length, np.int64), None
@@ -91,7 +95,7 @@ class Problem:
 
     def _within(self, lower: Array, upper: Array) -> Problem:
         """For a solver only: the plans of a box, less its `_origin`, with scores shifted alike."""
-        raise NotImplementedError
+        raise TypeError(f"subset cannot be used with a {type(self).__name__}")
 
     def _altered(self: P, **fields: Any) -> P:
         problem = object.__new__(type(self))

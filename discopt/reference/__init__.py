@@ -6,11 +6,14 @@ they take `time_limit`, `gap` and `within`.
 """
 
 from ._additive import Balas
+from ._concave import ConcaveSequence, VertexSequence
 from ._elimination import Elimination
 from ._exhaustive import Exhaustive
 from ._fronts import SemenovaChayka, SequenceFront, TwoCriteriaFront
 from ._greedy_sequence import GreedySequence
 from ._heuristics import Annealing, AntColony, QueueGreedy
+from ._impulses import ImpulseSequence
+from ._kitting import KittingSequence, ReliabilitySequence
 from ._local_stochastic import LocalStochastic
 from ._location_sequences import (
     LeadingProductSequence,
@@ -19,6 +22,7 @@ from ._location_sequences import (
     TwoStageSequence,
 )
 from ._nemhauser_ullmann import NemhauserUllmann
+from ._permutations import FormSequence, HolderSequence, Permutations
 from ._plan_sequence import PlanSequence
 from ._redundancy import redundant_rows
 from ._regular_grid import RegularGrid
@@ -26,6 +30,7 @@ from ._representatives import Representatives
 from ._separable import Separable, SeparableOrdering
 from ._sequences import CardinalitySequence, Subsets, SurrogateSequence
 from ._struchenkov import Struchenkov
+from ._vertices import Vertices
 from ._yukhymenko import Yukhymenko
 
 __all__ = [
@@ -33,17 +38,24 @@ __all__ = [
     "AntColony",
     "Balas",
     "CardinalitySequence",
+    "ConcaveSequence",
     "Elimination",
     "Exhaustive",
+    "FormSequence",
     "GreedySequence",
+    "HolderSequence",
+    "ImpulseSequence",
+    "KittingSequence",
     "LeadingProductSequence",
     "LocalStochastic",
     "LocationSequence",
     "MergedSequences",
     "NemhauserUllmann",
+    "Permutations",
     "PlanSequence",
     "QueueGreedy",
     "RegularGrid",
+    "ReliabilitySequence",
     "Representatives",
     "SemenovaChayka",
     "Separable",
@@ -54,6 +66,8 @@ __all__ = [
     "SurrogateSequence",
     "TwoCriteriaFront",
     "TwoStageSequence",
+    "VertexSequence",
+    "Vertices",
     "Yukhymenko",
     "redundant_rows",
 ]

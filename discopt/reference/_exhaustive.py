@@ -6,12 +6,45 @@ import math
 from collections.abc import Iterator
 from itertools import permutations, product
 
-from ..problems import BlackBox, IntegerProgram, Problem, QuadraticAssignment
+from .._types import Number
+from ..problems import (
+    BlackBox,
+    ConcaveLocation,
+    ConcaveProgram,
+    GraphPartition,
+    IntegerProgram,
+    Kitting,
+    LinearForm,
+    Problem,
+    QuadraticAssignment,
+    Standardization,
+    TrajectoryCorrection,
+)
 from ..problems._location import Location
-from ._exact import Outcome, exact, judge, models_of, signs_of
+from ._concave import Sites, concave_cost
+from ._exact import Choice, Outcome, judge, models_of, signs_of
+from ._impulses import least_impulse
+from ._kitting import Kits
 from ._location import statement_of
+from ._permutations import Arrangement
 from ._program import program_of
 from ._twin import Plans, Records, Twin, Work
+from ._vertices import polytope_of
+
+
+def _nonlinear(problem: Problem, work: Work) -> Iterator[tuple[Choice, Number | None]] | None:
+    """Candidates with their objectives; None for one that is not feasible."""
+    if isinstance(problem, (ConcaveLocation, Standardization)):
+        return Sites(problem).plans()
+    if isinstance(problem, ConcaveProgram):
+        vertices = polytope_of(problem).all_vertices(work)
+        return ((tuple(map(float, x)), concave_cost(problem, x)) for x in vertices)
+    if isinstance(problem, Kitting):
+        return Kits(problem).plans()
+    if isinstance(problem, TrajectoryCorrection):
+        marks = product((0, 1), repeat=len(problem.effects))
+        return ((x, least_impulse(problem, x)) for x in marks if sum(x) <= problem.max_impulses)
+    return None
 
 
 def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
@@ -33,17 +66,17 @@ def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
             work.tick()
             if (cost := statement.cost(x)) < math.inf:
                 yield x, (-cost,), (statement.shown(cost),)
-    elif isinstance(problem, QuadraticAssignment):
-        flows, distances = (
-            [list(map(exact, row)) for row in m.tolist()] for m in (problem.A, problem.B)
-        )
-        shown_as = int if problem.A.dtype.kind == problem.B.dtype.kind == "i" else float
-        for x in permutations(range(len(flows))):
+    elif isinstance(problem, (QuadraticAssignment, LinearForm, GraphPartition)):
+        arrangement = Arrangement(problem)
+        for order in permutations(range(problem._length)):
             work.tick()
-            cost = sum(
-                a * distances[x[i]][x[j]] for i, row in enumerate(flows) for j, a in enumerate(row)
-            )
-            yield x, (signs[0] * cost,), (shown_as(cost),)
+            if (plan := arrangement.plan(order)) is not None:
+                yield plan, (signs[0] * arrangement.objective(plan),), (arrangement.shown(plan),)
+    elif (candidates := _nonlinear(problem, work)) is not None:
+        for x, objective in candidates:
+            work.tick()
+            if objective is not None:
+                yield x, (signs[0] * objective,), (objective,)
     else:
         models = models_of(problem)
         for x in product(*(range(len(stage)) for stage in models[0].values)):

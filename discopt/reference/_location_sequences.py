@@ -10,12 +10,12 @@ from heapq import heappop, heappush
 from itertools import count, islice
 from typing import Any
 
-from ..problems import BlackBox, Problem
+from ..problems import Problem
 from ._exact import Choice, Model, Row
 from ._location import Market, Statement, statement_of
-from ._scheme import by_judge, by_true_objective
+from ._scheme import Judged, by_judge
 from ._separable import SeparableOrdering
-from ._twin import Plans, Twin, Work
+from ._twin import Plans, Work
 
 Sequence = Iterator[tuple[Choice, Any]]
 
@@ -68,15 +68,13 @@ def _sequence(g: list[list[Any]], first: int, total: Row, work: Work) -> Sequenc
 
 
 @dataclass(frozen=True)
-class LocationSequence(Twin):
+class LocationSequence(Judged):
     """The twin of `discopt.algorithms.LocationSequence`."""
 
     def _sequence(self, statement: Statement, g: list[list[Any]], work: Work) -> Sequence:
         return _sequence(g, *statement.totals[0], work)
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
-        if isinstance(problem, BlackBox):
-            return by_true_objective(problem, self._plans(problem.relaxation, work), work)
+    def _own_plans(self, problem: Problem, work: Work) -> Plans:
         statement = statement_of(problem)
 
         def judge(x: Choice, bound: Any) -> Any:

@@ -14,6 +14,26 @@ from ._gains import gains_of
 from ._twin import as_plan
 
 
+def representatives(gains: list[list[Any]], zero: Any) -> Iterator[Choice]:
+    """The greatest sum first."""
+    sets = [sorted((-gain, j) for j, gain in enumerate(stage)) for stage in gains]
+    heap: list[tuple[Any, int, Choice]] = []
+    serial = count()
+
+    def add(ranks: Choice) -> None:
+        loss = sum((each[rank][0] for each, rank in zip(sets, ranks, strict=True)), zero)
+        heappush(heap, (loss, next(serial), ranks))
+
+    add((0,) * len(sets))
+    while heap:
+        _, _, ranks = heappop(heap)
+        yield tuple(each[rank][1] for each, rank in zip(sets, ranks, strict=True))
+        last = max((i for i, rank in enumerate(ranks) if rank), default=0)
+        for i in range(last, len(sets)):
+            if ranks[i] + 1 < len(sets[i]):
+                add((*ranks[:i], ranks[i] + 1, *ranks[i + 1 :]))
+
+
 class Representatives:
     """The twin of `discopt.sequences.Representatives`."""
 
@@ -21,21 +41,5 @@ class Representatives:
         self._model = model_of(free_choice(sets, maximize, combine))
 
     def __iter__(self) -> Iterator[Plan]:
-        gains, zero = gains_of(self._model)
-        sets = [sorted((-gain, j) for j, gain in enumerate(stage)) for stage in gains]
-        heap: list[tuple[Any, int, Choice]] = []
-        serial = count()
-
-        def add(ranks: Choice) -> None:
-            loss = sum((each[rank][0] for each, rank in zip(sets, ranks, strict=True)), zero)
-            heappush(heap, (loss, next(serial), ranks))
-
-        add((0,) * len(sets))
-        while heap:
-            _, _, ranks = heappop(heap)
-            x = tuple(each[rank][1] for each, rank in zip(sets, ranks, strict=True))
+        for x in representatives(*gains_of(self._model)):
             yield as_plan(x, self._model.shown(self._model.objective(x)))
-            last = max((i for i, rank in enumerate(ranks) if rank), default=0)
-            for i in range(last, len(sets)):
-                if ranks[i] + 1 < len(sets[i]):
-                    add((*ranks[:i], ranks[i] + 1, *ranks[i + 1 :]))

@@ -10,9 +10,9 @@ from itertools import count
 
 from .._results import relative_gap
 from .._types import Number
-from ..problems import BlackBox
+from ..problems import BlackBox, Problem
 from ._exact import Choice, judge
-from ._twin import Plans, Work
+from ._twin import Plans, Twin, Work
 
 
 def by_true_objective(
@@ -58,3 +58,15 @@ def by_judge(
             judged(x, objective is not None)
         yield from release(sign * bound)
     yield from release(math.inf)
+
+
+class Judged(Twin):
+    """A twin that ranks a problem, and so any black box over it."""
+
+    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+        raise NotImplementedError
+
+    def _plans(self, problem: Problem, work: Work) -> Plans:
+        if isinstance(problem, BlackBox):
+            return by_true_objective(problem, self._plans(problem.relaxation, work), work)
+        return self._own_plans(problem, work)

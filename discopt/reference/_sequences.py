@@ -12,25 +12,22 @@ from typing import Any
 import numpy as np
 
 from .._results import Plan
-from ..problems import BlackBox, IntegerProgram, Problem
+from ..problems import IntegerProgram, Problem
 from ._exact import Exact, Model, Row, exact
 from ._program import Inequality, Program, program_of
-from ._scheme import by_true_objective
+from ._scheme import Judged
 from ._separable import SeparableOrdering
 from ._simplex import dot
-from ._twin import Plans, Twin, Work, as_plan
+from ._twin import Plans, Work, as_plan
 
 
-class Sieved(Twin):
+class Sieved(Judged):
     """The first plan of the relaxation that meets every row is optimal."""
 
     def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterable[Sequence[int]]:
         raise NotImplementedError
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
-        if isinstance(problem, BlackBox):
-            yield from by_true_objective(problem, self._plans(problem.relaxation, work), work)
-            return
+    def _own_plans(self, problem: Problem, work: Work) -> Plans:
         program = program_of(problem).bounded_integers()
         if any(low > high for low, high in program.bounds):
             return

@@ -24,3 +24,5 @@ class Shortlist:
 
 def subsets(gains: Array, most: int, run: Run) -> Ordering:
     """Of at most this many items, by the sum of their gains, which are not negative."""
+
+def permutations(gains: Array, rows: Array, columns: Array, run: Run) -> Ordering: ...

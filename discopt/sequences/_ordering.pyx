@@ -16,6 +16,11 @@ cdef extern from "integer/integer.h" nogil:
                                        size_t count, size_t most)
 
 
+cdef extern from "permutations/permutations.h" nogil:
+    dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains,
+                                    const int64_t *rows, const int64_t *columns)
+
+
 cdef check_rows(cnp.ndarray rows, size_t variables):
     cdef bint fits = cnp.PyArray_ISSIGNED(rows) or cnp.PyArray_TYPE(rows) == cnp.NPY_FLOAT64
     if (not cnp.PyArray_ISCARRAY(rows) or not fits
@@ -61,6 +66,14 @@ def subsets(gains, size_t most, Run run not None):
     order = np.argsort(-gains, kind="stable").astype(np.int64)
     cdef Ordering ordering = Ordering((gains, order), run)
     ordering.c = dopt_subsets_create(&run.c, integers(gains), integers(order), len(order), most)
+    return ordering
+
+
+def permutations(gains, rows, columns, Run run not None):
+    rows, columns = rows.astype(np.int64), columns.astype(np.int64)
+    cdef Ordering ordering = Ordering((gains, rows, columns), run)
+    ordering.c = dopt_form_create(
+        &run.c, len(rows), integers(gains), integers(rows), integers(columns))
     return ordering
 
 

@@ -17,7 +17,7 @@ from ._source import PlanSource
 from ._stages import representatives
 
 
-def _plans(problem: Problem, run: Run, within: Number | None) -> PlanSource:
+def representative_plans(problem: Problem, run: Run, within: Number | None) -> PlanSource:
     assert isinstance(problem, Allocation)
     return Ordered(problem, run, within, partial(representatives, problem, run))
 
@@ -45,4 +45,4 @@ class Representatives:
         self._problem = free_choice(sets, maximize, combine)
 
     def __iter__(self) -> Iterator[Plan]:
-        return iter(by_objective(_plans, self._problem, Run(), None))
+        return iter(by_objective(representative_plans, self._problem, Run(), None))

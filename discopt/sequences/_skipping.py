@@ -18,10 +18,16 @@ class Skipping(PlanSource):
     """Elimination over boxes of plans, each solved by `solve`. Yields one plan at a time.
 
     After a plan is taken, `skip` names the positions that define its subset: every plan that
-    agrees with it there is dropped unseen.
+    agrees with it there is dropped unseen. Without that, the subset is defined by `positions`.
     """
 
-    def __init__(self, problem: Problem, run: Run, solve: Callable[[Problem], Result]) -> None:
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        solve: Callable[[Problem], Result],
+        positions: tuple[int, ...] | None = None,
+    ) -> None:
         super().__init__(problem, run)
         self._solve = solve
         self._boxes: list[tuple[int, int, Array, Array, Array]] = []
@@ -29,7 +35,7 @@ class Skipping(PlanSource):
         self._serial = 0
         self._last: tuple[Array, Array, Array] | None = None
         self._skipped: dict[tuple[int, ...], set[bytes]] = {}
-        self._positions = tuple(range(problem._length))
+        self._positions = tuple(range(problem._length)) if positions is None else positions
         self._cost = 500 + 24 * problem._length
 
     def skip(self, positions: tuple[int, ...]) -> None:
@@ -77,7 +83,15 @@ class Skipping(PlanSource):
             positions = self._subset_of(x)
             if positions is None:
                 self._last = x, lower, upper
-                rows = x.astype(self.problem._row_type)[None]
-                return rows, self.problem._objectives(rows, np.array([-key]))
+                return self._as_batch(x, -key)
             self._split(x, lower, upper, positions)
         return self.nothing()
+
+    def _as_batch(self, x: Array, score: int) -> Batch:
+        rows = x.astype(self.problem._row_type)[None]
+        return rows, self.problem._objectives(rows, np.array([score]))
+
+    def unproved(self) -> Batch:
+        if not self._boxes or self._subset_of(self._boxes[0][2]) is not None:
+            return self.nothing()
+        return self._as_batch(self._boxes[0][2], -self._boxes[0][0])

@@ -95,6 +95,11 @@ class PlanSource:
             raise LimitReached(outcome)
 
 
+class NoPlans(PlanSource):
+    def take(self, count: int) -> Batch:
+        return self.nothing()
+
+
 def joined(batches: list[Batch]) -> Batch:
     if len(batches) == 1:
         return batches[0]

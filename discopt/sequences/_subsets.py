@@ -14,11 +14,18 @@ from .._results import Plan
 from .._run import Run
 from .._types import Number
 from ..problems import Knapsack
-from ..problems._numbers import as_numbers, first_where
+from ..problems._numbers import not_negative
 from ._ordered import Ordered
 from ._ordering import subsets
 from ._refined import by_objective
 from ._source import PlanSource
+
+
+def subset_plans(problem: Any, run: Run, within: Number | None) -> PlanSource:
+    """Of a knapsack whose weights are all 1."""
+    return Ordered(
+        problem, run, within, partial(subsets, problem._values[0], problem.capacity, run)
+    )
 
 
 @dataclass(frozen=True)
@@ -44,21 +51,13 @@ class Subsets:
     size: int
 
     def __post_init__(self) -> None:
-        values = as_numbers(self.values, "values")
+        values = not_negative(self.values, "values")
         if values.ndim != 1:
             raise ValueError(f"values must have shape (n,), not {values.shape}")
-        if (values < 0).any():
-            raise ValueError(
-                f"{first_where('values', values, values < 0)}; it must not be negative"
-            )
         object.__setattr__(self, "values", values)
         count_argument(self.size, "size")
 
     def __iter__(self) -> Iterator[Plan]:
         size = min(int(self.size), len(self.values))
-
-        def plans(problem: Any, run: Run, within: Number | None) -> PlanSource:
-            return Ordered(problem, run, within, partial(subsets, problem._values[0], size, run))
-
         problem = Knapsack(self.values, np.ones(len(self.values), np.int64), size)
-        return iter(by_objective(plans, problem, Run(), None))
+        return iter(by_objective(subset_plans, problem, Run(), None))

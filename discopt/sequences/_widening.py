@@ -12,6 +12,7 @@ from .._results import Result, Status
 from .._run import Run
 from .._types import Array, Batch, Number
 from ..problems import Problem
+from ..problems._floating import FloatingScale
 from ._ordering import Shortlist
 from ._source import PlanSource
 
@@ -24,7 +25,8 @@ class Widening(PlanSource):
 
     ``rank(optimum, limit, floor)`` gives the `limit` best plans that score at least `floor`. It
     must put `optimum` first. It is `steady` if it orders ties alike whatever the limit; if not, the
-    ties already taken are remembered, to be skipped in the next list.
+    ties already taken are remembered, to be skipped in the next list. Floating scores may differ in
+    their last digits from one list to the next, so there every plan taken is remembered.
     """
 
     def __init__(
@@ -41,10 +43,10 @@ class Widening(PlanSource):
         self._within, self._solve, self._rank = within, solve, rank
         self._first: Result | None = None
         self._list: Shortlist | None = None
-        self._steady = steady
+        self._steady, self._floating = steady, isinstance(problem._scales[0], FloatingScale)
         self._taken = 0
         self._next = 0  # in the list
-        self._ties: set[bytes] = set()  # taken from earlier lists, and all of one score
+        self._ties: set[bytes] = set()  # taken from earlier lists
         self._tied_score: int | None = None
         self._asked = 1
         self._most = 2**62
@@ -78,21 +80,24 @@ class Widening(PlanSource):
         scores = plans.write(self._next, rows)
         self._next += len(rows)
         self.bound = self.problem._scales[0].bound(scores.item(-1))
-        if scores.item(0) == self._tied_score:
-            fresh = np.array([row.tobytes() not in self._ties for row in rows])
+        if self._ties and (self._floating or scores.item(0) == self._tied_score):
+            fresh = np.array([key not in self._ties for key in self._keys(rows)])
             rows, scores = rows[fresh], scores[fresh]
         self._taken += len(rows)
         return rows, self.problem._objectives(rows, scores)
 
+    def _keys(self, rows: Array) -> list[bytes]:
+        return [row.tobytes() for row in self.problem._identities(rows)]
+
     def _remember_ties(self, plans: Shortlist) -> None:
         """Before a list that is used up gives way to a longer one."""
-        last = plans.score(len(plans) - 1)
-        self._next = bisect_left(range(len(plans)), -last, key=lambda rank: -plans.score(rank))
+        last, ranks = plans.score(len(plans) - 1), range(0 if self._floating else len(plans))
+        self._next = bisect_left(ranks, -last, key=lambda rank: -plans.score(rank))
         rows = np.empty((len(plans) - self._next, self.problem._length), self.problem._row_type)
         if self.run.charge(rows.nbytes + 100 * len(rows)):
             plans.write(self._next, rows)
-            earlier = self._ties if last == self._tied_score else set()
-            self._ties, self._tied_score = earlier | {row.tobytes() for row in rows}, last
+            earlier = self._ties if self._floating or last == self._tied_score else set()
+            self._ties, self._tied_score = earlier.union(self._keys(rows)), last
 
     def take(self, count: int) -> Batch:
         optimum = self._optimum()

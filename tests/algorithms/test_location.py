@@ -302,3 +302,40 @@ def test_published_optima(data):
         discopt.read(data / "cflp" / "capa.txt")
     result = discopt.solve(discopt.read(data / "cflp" / "capa.txt", capacity=14000))
     assert result.objective == pytest.approx(17160439.012, abs=0.01)
+
+
+@pytest.mark.parametrize("prohibitive", [1e15, 1e30])
+def test_a_prohibitive_route_ranks_as_a_forbidden_one(prohibitive):
+    for seed in range(60):
+        random = np.random.default_rng(seed)
+        costs, barred = random.integers(1, 9, (4, 3)), random.random((4, 3)) < 0.3
+        sizes = np.stack([np.zeros(4, int), random.integers(1, 9, 4)], axis=1)
+        given = sizes, [[0, 1]] * 4, random.integers(1, 4, 3)
+        expected = truth(FacilityLocation(*given, np.where(barred, math.inf, costs)))
+        plans = discopt.ranked(FacilityLocation(*given, np.where(barred, prohibitive, costs)))
+        assert_ranks_like(plans, expected, len(expected), exact=False)
+
+
+def test_lazy_rankings_survive_scores_that_differ_in_their_last_digits():
+    random = np.random.default_rng(10)
+    sizes, fixed = random.integers(1, 9, (5, 3)) * 10**9, random.integers(0, 16, (5, 3))
+    large = FacilityLocation(sizes, fixed, [3 * 10**9, 10**9], random.random((5, 2)) * 20)
+    costs = [[1, 5, 3, 7, 5], [6, 5, 3, 1, 8], [1, 1, 4, 1, 8], [1, 1, 6, 7, 4], [5, 4, 8, 7, 3]]
+    sizes = [[0, size, 2 * size] for size in (1, 1, 6, 2, 7)]
+    thirds = FacilityLocation(sizes, [[0, 1, 2]] * 5, [1, 4, 2, 2, 2], np.divide(costs, 3) - 1)
+    for problem, count in ((large, 243), (thirds, 189)):
+        plans = pairs(discopt.ranked(problem))
+        assert len(plans) == len(dict(plans)) == count
+
+
+def test_transport_costs_beyond_int64():
+    result = discopt.solve(FacilityLocation([[10**10]], [[0.5]], [10**10], [[1e10]]))
+    assert result.transport_costs.tolist() == [1e20]
+
+
+def test_a_published_sequence_can_order_a_black_box():
+    problem = FacilityLocation([[0, 3, 5]] * 3, [[0, 4, 6]] * 3, [4, 2], [[1, 2], [3, 1], [2, 2]])
+    rule = BlackBox(problem, accept=lambda x: x[0] != 2)
+    for subset in (None, lambda x: [0]):
+        algorithm = algorithms.PlanSequence(ordering=algorithms.LocationSequence(), subset=subset)
+        assert_ranks_like(algorithm.ranked(rule), truth(rule))

@@ -13,20 +13,19 @@ from scipy.optimize import linear_sum_assignment
 import discopt
 from bench.permutations import murty
 from discopt import BlackBox, LinearAssignment, QuadraticAssignment, algorithms
-from discopt._run import Run
-from discopt.algorithms._algorithm import _collect
 
-from ..checks import assert_brackets, assert_ranks_like, assert_solves, pairs, truth
-from ..strategies import DECIMAL, REAL, WHOLE
+from ..checks import (
+    assert_any_stop_is_safe,
+    assert_ranks_like,
+    assert_solves,
+    pairs,
+    truth,
+)
+from ..strategies import DECIMAL, REAL, WHOLE, matrix
 from .test_fronts import assert_complete
 from .test_integer_programs import assert_agrees
 
 SMALL = WHOLE[:3] + DECIMAL
-
-
-def matrix(draw, numbers, rows, columns):
-    cells = draw(st.lists(numbers, min_size=rows * columns, max_size=rows * columns))
-    return np.reshape(cells, (rows, columns))
 
 
 @st.composite
@@ -127,16 +126,4 @@ def test_qaplib(data):
 def test_any_stop_leaves_a_valid_bracket_and_no_leak(kind):
     tables = np.random.default_rng(0).integers(0, 30, (2, 6, 6))
     problem = LinearAssignment(tables[0]) if kind == "linear" else QuadraticAssignment(*tables)
-    algorithm = algorithms.ShortestPaths() if kind == "linear" else algorithms.GilmoreLawler()
-    expected = [objective for _, objective in truth(problem)[:12]]
-    stops = [({}, {"allocations": k}) for k in range(120)]
-    stops += [({"time_limit": 0}, {"stride": int(1.2**k)}) for k in range(80)]
-    for limits, sabotage in stops:
-        runs = Run(**limits), Run(**limits)
-        for run in runs:
-            run.sabotage(**sabotage)
-        assert_brackets(algorithm._solve(problem, runs[0], 0, None), problem, expected[0])
-        top = _collect(algorithm._plans(problem, runs[1], None), 12)
-        assert top.objective.tolist()[: top.proved] == expected[: top.proved]
-        assert (top.status == "optimal") == (top.proved == 12)
-        assert runs[0].core_bytes == runs[1].core_bytes == 0
+    assert_any_stop_is_safe(problem)

@@ -77,3 +77,12 @@ def test_plots_show_every_point(count):
     drawn = ax.collections[-1]
     assert len(drawn.get_segments() if count > 3 else drawn.get_offsets()) == len(front)
     assert ax.get_title() == f"Pareto front: {len(front)} points"
+
+
+def test_zitzlers_published_front_of_250_items_lacks_one_point(data):
+    path = data / "mokp" / "zitzler" / "knapsack.250.2"
+    problem = discopt.read(path)
+    front = discopt.pareto(problem)
+    expected = [*published_points(path.with_name("knapsack.250.2.pareto"), 2), (7664, 10077)]
+    assert sorted(map(tuple, (front.x @ problem.values.T).tolist())) == sorted(expected)
+    assert (front.x @ problem.weights.T <= problem.capacity).all()

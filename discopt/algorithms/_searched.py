@@ -1,0 +1,101 @@
+"""Tuned algorithms whose one C search both solves and ranks."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, ClassVar
+
+from .._run import Run
+from .._types import Number
+from ..problems import (
+    ConcaveProgram,
+    GraphPartition,
+    Problem,
+    QuadraticAssignment,
+    TrajectoryCorrection,
+)
+from ..problems._concave_location import WholeDemands
+from ..sequences._source import PlanSource
+from ..sequences._widening import Widening
+from ._algorithm import Algorithm
+from ._permutations import Quadratic
+from ._searches import CorrectionSearch, PartitionSearch, Search, SiteSearch, VertexSearch
+
+
+class Searched(Algorithm):
+    _takes: ClassVar[type[Problem]]
+    _searcher: ClassVar[type[Search | Quadratic]]
+
+    def _accepts(self, problem: Problem) -> bool:
+        return isinstance(problem, self._takes)
+
+    def _search(self, problem: Any, run: Run) -> None:
+        self._searcher(problem, run).solve()
+
+    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        solve, rank = partial(self._optimize, problem, run), self._searcher(problem, run).rank
+        return Widening(problem, run, within, solve, rank, steady=False)
+
+
+@dataclass(frozen=True)
+class GilmoreLawler(Searched):
+    """Branch and bound with the Gilmore–Lawler bound, taking turns with a tabu search.
+
+    The tabu search gets most of the time where a proof seems out of reach. The default for a
+    `QuadraticAssignment`. Its counters are ``nodes`` and ``swaps``.
+    """
+
+    _needs = "a QuadraticAssignment"
+    _takes = QuadraticAssignment
+    _searcher = Quadratic
+
+
+@dataclass(frozen=True)
+class PartitionTree(Searched):
+    """Branch and bound with an assignment bound like Gilmore and Lawler's, and a search by swaps.
+
+    It meets each cut once. The default for a `GraphPartition`. It counts ``nodes``.
+    """
+
+    _needs = "a GraphPartition"
+    _takes = GraphPartition
+    _searcher = PartitionSearch
+
+
+@dataclass(frozen=True)
+class PricedChords(Searched):
+    """Branch and bound over the range of each site's load, with a price on each customer.
+
+    Chords of a site's cost bound it within its range. The default for `ConcaveLocation` and
+    `Standardization`. Its counters are ``nodes``, ``pricings`` and plans ``listed``.
+    """
+
+    _needs = "a ConcaveLocation or Standardization"
+    _takes = WholeDemands
+    _searcher = SiteSearch
+
+
+@dataclass(frozen=True)
+class ChordBoxes(Searched):
+    """Falk and Soland's branch and bound over boxes; to rank, also over the polytope's faces.
+
+    The default for a `ConcaveProgram`. It counts ``nodes``.
+    """
+
+    _needs = "a ConcaveProgram"
+    _takes = ConcaveProgram
+    _searcher = VertexSearch
+
+
+@dataclass(frozen=True)
+class DualCovers(Searched):
+    """A search over sets of moments, in which one set's dual bound rules out many others.
+
+    The default for a `TrajectoryCorrection`. Its counters are ``nodes``, the ``corrections`` that
+    it computed, and their Newton ``steps``.
+    """
+
+    _needs = "a TrajectoryCorrection"
+    _takes = TrajectoryCorrection
+    _searcher = CorrectionSearch

@@ -1,0 +1,12 @@
+from libc.stdint cimport int64_t
+
+
+cdef extern from "impulses/impulses.h" nogil:
+    ctypedef struct dopt_correction:
+        size_t moments, rows, most
+        const int64_t *starts
+        const double *effects
+        const double *target
+
+
+cdef dopt_correction correction_of(object problem) except *
