@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from . import (
+    applied,
     fronts,
     integer_programs,
     location,
@@ -45,6 +46,7 @@ SUITES = {
         nonlinear.concave,
         nonlinear.redundancy,
         nonlinear.nonlinear_reach,
+        applied.applied,
     )
 }
 

@@ -17,7 +17,7 @@ if _find_spec("._run", __name__) is None:
         "`pip install -e .`, or start Python in another folder to use an installed copy."
     )
 
-from . import algorithms, costs, programs, sequences
+from . import algorithms, costs, models, programs, sequences
 from ._front import Front
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
 from ._verbs import best, pareto, ranked, solve
@@ -87,6 +87,7 @@ __all__ = [
     "algorithms",
     "best",
     "costs",
+    "models",
     "pareto",
     "programs",
     "ranked",

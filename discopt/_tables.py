@@ -30,6 +30,14 @@ def read_table(table: Any, name: str, columns: tuple[str, ...]) -> list[dict[str
     return [dict(row) for row in table]
 
 
+def as_frame(columns: dict[Any, Any]) -> Any:
+    try:
+        import pandas
+    except ImportError:
+        raise ImportError("to_frame needs pandas: pip install pandas") from None
+    return pandas.DataFrame(columns)
+
+
 def _cell(value: Any) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
 

@@ -112,7 +112,7 @@ void dopt_search_dive(dopt_search *search, int64_t limit)
  * share that adapts to how the last such searches went. */
 void dopt_search_nearby(dopt_search *search, int64_t limit)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     const dopt_dual *lp = &search->lp;
     size_t n = lp->n, count = 0;
     double *lower = search->values + n, *upper = lower + n;

@@ -4,7 +4,7 @@
 #include "mip/search.h"
 
 typedef struct {
-    dopt_goal goal;
+    dopt_mip_goal goal;
     dopt_arena arena;
     dopt_model model;
     double *best; /* the incumbent, or the optimum that a ranking starts from */
@@ -27,12 +27,12 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
                   dopt_mip_report *report)
 {
     *job = (task){.arena = {.run = run}};
-    job->goal = (dopt_goal){.run = run,
-                            .mip = mip,
-                            .report = report,
-                            .context = job,
-                            .floor = DOPT_NO_SCORE + 1,
-                            .unsettled = DOPT_NO_SCORE};
+    job->goal = (dopt_mip_goal){.run = run,
+                                .mip = mip,
+                                .report = report,
+                                .context = job,
+                                .floor = DOPT_NO_SCORE + 1,
+                                .unsettled = DOPT_NO_SCORE};
     DOPT_TAKE(&job->arena, job->goal.x, mip->variables);
     DOPT_TAKE(&job->arena, job->best, mip->variables);
     DOPT_TAKE(&job->arena, job->positions, mip->variables);
@@ -44,10 +44,10 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
     return dopt_model_load(run, &job->model, mip);
 }
 
-static void search(task *job)
+static void search(task *job, int64_t work)
 {
     const dopt_linear *linear = &job->model.linear;
-    dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, INT64_MAX);
+    dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
 }
 
 static void end(task *job)
@@ -68,7 +68,8 @@ static void improve(void *context, const double *x, int64_t score)
     dopt_run_improve(job->goal.run, score);
 }
 
-void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report)
+bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
+                    dopt_mip_report *report)
 {
     task job;
     if (begin(&job, run, mip, plan, report)) {
@@ -76,9 +77,10 @@ void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_rep
         job.goal.threshold = &run->target;
         job.goal.found = improve;
         job.goal.best = run->incumbent == DOPT_NO_SCORE ? NULL : job.best;
-        search(&job);
+        search(&job, work);
     }
     end(&job);
+    return job.goal.work >= work;
 }
 
 static void enlist(void *context, const double *x, int64_t score)
@@ -115,7 +117,7 @@ static void list_window(void *context, dopt_shortlist *list)
     job->goal.floor = list->threshold;
     memset(job->code, 0, (mip->variables + 1) * sizeof *job->code);
     if (dopt_shortlist_offer(run, list, job->goal.ceiling, job->code))
-        search(job);
+        search(job, INT64_MAX);
     /* The list would have holes, so have it thrown away. */
     if (job->goal.report->ending != DOPT_ORDINARY || job->goal.report->doubtful)
         dopt_run_stop(run, DOPT_STOPPED);

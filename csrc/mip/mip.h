@@ -49,8 +49,9 @@ typedef struct {
 } dopt_mip_report;
 
 /* Search for plans better than the run's incumbent, which is in `plan` if there is one, and leave
- * the last one found there. */
-void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report);
+ * the last one found there. Returns whether it gave up after this much work. */
+bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
+                    dopt_mip_report *report);
 
 /* As dopt_windows_rank, given an optimal plan, which comes first. Plans differ in their integer
  * part. The caller releases the list. */

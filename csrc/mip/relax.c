@@ -7,7 +7,7 @@
 
 bool dopt_search_is_on(const dopt_search *search)
 {
-    const dopt_goal *goal = search->goal;
+    const dopt_mip_goal *goal = search->goal;
     return goal->run->status == DOPT_OK && goal->report->ending == DOPT_ORDINARY &&
            *goal->threshold <= (goal->exhaustive ? goal->ceiling : goal->run->bound) &&
            dopt_search_work(search) < search->limit;
@@ -109,7 +109,7 @@ double dopt_search_narrow_root(dopt_search *search)
 
 void dopt_search_tighten(dopt_search *search, double bound)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     if (search->level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK &&
         goal->report->ending == DOPT_ORDINARY)
         dopt_run_tighten_pruned(
@@ -188,7 +188,7 @@ static bool fails_outright(const dopt_mip *mip, const double *x)
 
 bool dopt_search_try(dopt_search *search, const double *values)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     const dopt_model *model = &search->model;
     const dopt_mip *mip = goal->mip;
     const dopt_dual *lp = &search->lp;

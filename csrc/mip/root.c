@@ -110,7 +110,7 @@ static dopt_outcome look_for_plans(dopt_search *search, dopt_outcome outcome)
 /* Returns true to ask for a restart. */
 static bool search_from_root(dopt_search *search, int restarts)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     dopt_outcome outcome = solve_root(search);
     if (outcome == DOPT_UNBOUNDED) {
         if (search->level == 0) {
@@ -157,7 +157,7 @@ static void inherit(dopt_search *search, const dopt_search *earlier)
     search->dives = earlier->dives;
 }
 
-void dopt_search_model(dopt_goal *goal, const dopt_model *model, const double *lower,
+void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const double *lower,
                        const double *upper, int level, int64_t limit)
 {
     dopt_mip_counters *counters = &goal->report->counters;

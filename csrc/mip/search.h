@@ -29,7 +29,7 @@ typedef struct {
     int64_t unsettled;  /* a bound on the parts that rounding kept from a verdict */
     int64_t work;       /* of the searches that have ended */
     uint64_t random;
-} dopt_goal;
+} dopt_mip_goal;
 
 /* The mean rise of the objective per unit that branching moved a column, down and up. */
 typedef struct {
@@ -45,7 +45,7 @@ typedef struct {
 } dopt_node;
 
 typedef struct {
-    dopt_goal *goal;
+    dopt_mip_goal *goal;
     dopt_arena arena;
     dopt_model model;
     dopt_dual lp;
@@ -78,7 +78,7 @@ typedef struct {
 } dopt_search;
 
 /* Search a model within bounds, until done or until it has worked this much. */
-void dopt_search_model(dopt_goal *goal, const dopt_model *model, const double *lower,
+void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const double *lower,
                        const double *upper, int level, int64_t limit);
 
 static inline int64_t dopt_search_work(const dopt_search *search)

@@ -11,7 +11,7 @@ typedef enum { CLOSED, OPEN } verdict;
 
 static void doubt(dopt_search *search)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     if (search->level || goal->run->status != DOPT_OK)
         return;
     goal->report->doubtful = true;
@@ -22,7 +22,7 @@ static void doubt(dopt_search *search)
 /* Ask for bounds on a column, if its variable has none. */
 static bool give_up_on(dopt_search *search, size_t column)
 {
-    dopt_goal *goal = search->goal;
+    dopt_mip_goal *goal = search->goal;
     size_t variable = search->model.origin[column];
     bool open = goal->mip->upper[variable] - goal->mip->lower[variable] == HUGE_VAL;
     if (open && search->level == 0) {

@@ -32,6 +32,7 @@ from ._priced_sites import PricedSites
 from ._queue_greedy import QueueGreedy
 from ._regular_grid import RegularGrid
 from ._reliability_sequence import ReliabilitySequence
+from ._schedules import Leveling, OreStochastic, RepairStochastic
 from ._searched import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
 from ._semenova_chayka import SemenovaChayka
 from ._separable_ordering import SeparableOrdering
@@ -65,10 +66,12 @@ __all__ = [
     "ImpulseSequence",
     "KittingSequence",
     "LeadingProductSequence",
+    "Leveling",
     "LocalStochastic",
     "LocationSequence",
     "MergedSequences",
     "NemhauserUllmann",
+    "OreStochastic",
     "PartitionTree",
     "PlanSequence",
     "PricedChords",
@@ -77,6 +80,7 @@ __all__ = [
     "QueueGreedy",
     "RegularGrid",
     "ReliabilitySequence",
+    "RepairStochastic",
     "SemenovaChayka",
     "SeparableOrdering",
     "SequenceFront",

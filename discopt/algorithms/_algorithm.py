@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, ClassVar
@@ -243,14 +244,18 @@ def _check_is_problem(problem: object) -> None:
 
 
 def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
-    def is_solvable(other: Problem) -> bool:
+    if outcome.status is not Status.INFEASIBLE:
+        return
+    deadline = time.monotonic() + min(run.seconds_left, _EXPLAINING_SECONDS)
+
+    def is_solvable(other: Problem) -> bool | None:
         from ._defaults import tuned_for  # which imports this module
 
-        seconds = min(run.seconds_left, _EXPLAINING_SECONDS)
-        return tuned_for(other).solve(other, gap=1e18, time_limit=seconds).status != "infeasible"
+        seconds = max(deadline - time.monotonic(), 0)
+        result = tuned_for(other).solve(other, gap=1e18, time_limit=seconds)
+        return False if result.status == "infeasible" else result.x is not None or None
 
-    if outcome.status is Status.INFEASIBLE:
-        outcome.reason = problem._why_infeasible(is_solvable)
+    outcome.reason = problem._why_infeasible(is_solvable)
 
 
 def _is_doubtful(problem: Problem, result: Result, gap: float) -> bool:

@@ -9,6 +9,7 @@ from typing import Any
 from .._run import Run
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
+from ..problems._choices import Choices
 from ..problems._reformulated import Reformulated
 from ..sequences._skipping import Skipping
 from ..sequences._source import PlanSource
@@ -54,6 +55,8 @@ class Automatic(Algorithm):
         return isinstance(problem, (IntegerProgram, Reformulated))
 
     def _search(self, problem: Any, run: Run) -> None:
+        if isinstance(problem, Choices) and problem._ceiling is not None:
+            run.tighten(problem._ceiling)
         if isinstance(problem, Reformulated):
             return search_through(as_program(problem), self, run)
         algorithm, view = _choose(problem, run)
@@ -68,7 +71,13 @@ class Automatic(Algorithm):
         plans = Skipping(problem._program, run, partial(self._optimize, run=run), problem._keys)
         return plans if within is None else Within(plans, within)
 
+    def _by_boxes(self, problem: Choices, run: Run, within: Number | None) -> PlanSource:
+        plans = Skipping(problem, run, partial(self._optimize, run=run), lazy=True)
+        return plans if within is None else Within(plans, within)
+
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
+        if isinstance(problem, Choices) and problem._keys is not None:
+            return self._by_boxes(problem, run, within)
         if isinstance(problem, Reformulated):
             return Decoded(problem, self._distinct(problem, run, within), as_program(problem))
         algorithm, view = _choose(problem, run)

@@ -6,10 +6,11 @@ from ..problems import BlackBox, Problem
 from ._algorithm import Algorithm
 from ._automatic import Automatic
 from ._bound_sets import BoundSets
+from ._schedules import Leveling
 from ._specialists import specialist_for
 from ._zone_search import ZoneSearch
 
-_AUTOMATIC = Automatic()
+_AUTOMATIC, _LEVELING = Automatic(), Leveling()
 
 
 def tuned_for_front(problem: Problem) -> Algorithm:
@@ -20,4 +21,6 @@ def tuned_for(problem: Problem) -> Algorithm:
     """For a black box, the algorithm that ranks its relaxation."""
     if isinstance(problem, BlackBox):
         return tuned_for(problem.relaxation)
-    return _AUTOMATIC if _AUTOMATIC._accepts(problem) else specialist_for(problem)
+    if not _AUTOMATIC._accepts(problem):
+        return specialist_for(problem)
+    return _LEVELING if _LEVELING._accepts(problem) else _AUTOMATIC

@@ -41,7 +41,8 @@ cdef extern from "mip/mip.h" nogil:
         size_t culprit
         bint doubtful
 
-    void dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, dopt_mip_report *report)
+    bint dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
+                        dopt_mip_report *report)
     void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
                        int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report)
     void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, cbool *redundant)
@@ -87,11 +88,13 @@ cdef class Mip:
     def report(self):
         return self.last.ending, self.last.culprit, self.last.doubtful
 
-    def solve(self, Run run not None):
+    def solve(self, Run run not None, int64_t work=2**62):
+        cdef bint tired
         cdef void *plan = self.entries(run.plan)
         with nogil:
-            dopt_mip_solve(&run.c, &self.c, plan, &self.last)
+            tired = dopt_mip_solve(&run.c, &self.c, plan, work, &self.last)
         run.count(self.last.counters)
+        return tired
 
     def rank(self, Run run not None, optimum, size_t limit, int64_t floor):
         cdef void *plan = self.entries(optimum)

@@ -116,7 +116,7 @@ class WholeDemands(Problem):
             _cost=np.where((sites >= lower) & (sites <= upper), self._cost, np.inf)
         )
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str:
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
         site, customer = self._words
         for j in np.flatnonzero((self._cost == math.inf).all(axis=0)):
             return f"no {site} can serve {customer} {j}"

@@ -206,7 +206,7 @@ class Foundry(ConcaveProgram):
         flows = None if self.transport is None else rest.reshape(self.transport.shape)
         return Castings(output.reshape(shape), flows)
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str:
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
         made, wanted = self.tonnage.sum(), self.demand.sum()
         if self.transport is not None and math.isclose(made, wanted, rel_tol=1e-10):
             return "the routes that are allowed cannot carry the demand"

@@ -120,7 +120,7 @@ class Location(Problem):
         fixed = np.where(inside, self._network.fixed, math.inf)
         return self._altered(_network=self._network._replace(fixed=fixed))
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str:
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
         network = self._network
         for name, goods, own, exact in self._balances:
             starts = network.starts[(network.starts >= own.start) & (network.starts <= own.stop)]
@@ -133,7 +133,7 @@ class Location(Problem):
             sums = sums._altered(
                 _lows=(demand - goods.tolerance,), _highs=(min(demand + goods.tolerance, LIMIT),)
             )
-            if exact and not is_solvable(sums):
+            if exact and is_solvable(sums) is False:
                 return f"no choice of sizes adds up to exactly {wanted}"
         for market in network.markets:
             cut_off = np.isinf(market.cost).all(axis=0) & (market.goods.amounts > 0)

@@ -77,8 +77,8 @@ class Problem:
         """A new plan for a search to overwrite, and its score if it is known to be feasible."""
         return np.zeros(self._length, np.int64), None
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str | None:
-        """`is_solvable` tells whether another problem has a plan, or may have."""
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str | None:
+        """`is_solvable` tells whether another problem has a plan; None if time ran out."""
         return None
 
     def _check_rankable(self) -> None:

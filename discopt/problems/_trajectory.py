@@ -152,7 +152,7 @@ class TrajectoryCorrection(Problem):
         magnitudes = np.array([math.hypot(*impulse) for impulse in impulses])
         return Correction(moments, tuple(impulses), magnitudes, dual / (most or 1))
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool]) -> str:
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
         if self._reachable:
             return f"{plural(self.max_impulses, 'impulse')} cannot reach the target"
         return "no impulses at these moments can reach the target"

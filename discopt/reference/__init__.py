@@ -27,6 +27,7 @@ from ._plan_sequence import PlanSequence
 from ._redundancy import redundant_rows
 from ._regular_grid import RegularGrid
 from ._representatives import Representatives
+from ._schedules import OreStochastic, RepairStochastic
 from ._separable import Separable, SeparableOrdering
 from ._sequences import CardinalitySequence, Subsets, SurrogateSequence
 from ._struchenkov import Struchenkov
@@ -51,11 +52,13 @@ __all__ = [
     "LocationSequence",
     "MergedSequences",
     "NemhauserUllmann",
+    "OreStochastic",
     "Permutations",
     "PlanSequence",
     "QueueGreedy",
     "RegularGrid",
     "ReliabilitySequence",
+    "RepairStochastic",
     "Representatives",
     "SemenovaChayka",
     "Separable",

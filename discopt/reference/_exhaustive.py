@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator
 from itertools import permutations, product
+from operator import mul
 
 from .._types import Number
+from ..models import Model
 from ..problems import (
     BlackBox,
     ConcaveLocation,
@@ -26,6 +28,7 @@ from ._exact import Choice, Outcome, judge, models_of, signs_of
 from ._impulses import least_impulse
 from ._kitting import Kits
 from ._location import statement_of
+from ._models import as_shown, model_statement
 from ._permutations import Arrangement
 from ._program import program_of
 from ._twin import Plans, Records, Twin, Work
@@ -60,6 +63,11 @@ def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
             work.tick()
             if values is not None:
                 yield program.outcome(values)
+    elif isinstance(problem, Model):
+        for x, totals in model_statement(problem).plans():
+            work.tick()
+            if totals is not None:
+                yield x, tuple(map(mul, signs, totals)), as_shown(problem, totals)
     elif isinstance(problem, Location):
         statement = statement_of(problem)
         for x in statement.plans():

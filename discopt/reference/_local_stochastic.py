@@ -40,7 +40,7 @@ class LocalStochastic(HeuristicTwin):
         random, queue = Random(self.seed), load.descending(key)
         while load.iterations < self.iterations and load.record < load.bound:
             load.iterations += 1
-            plan = load.filled(frozenset(), _shuffled(queue, self.alpha, random))
+            plan = load.filled(frozenset(), shuffled(queue, self.alpha, random))
             load.offer(_improved(load, plan) if self.order == 2 else plan)
 
     def _search(self, problem: Problem, work: Work) -> None:
@@ -63,13 +63,13 @@ class LocalStochastic(HeuristicTwin):
         while work.stats.get("iterations", 0) < self.iterations and record < bound:
             work.tick()
             work.count("iterations")
-            x = descent.local_optimum(_shuffled(queue, self.alpha, random), self.order)
+            x = descent.local_optimum(shuffled(queue, self.alpha, random), self.order)
             if program.holds(x) and program.scores(x)[0] > record:
                 record, work.best = program.scores(x)[0], program.plan(x)
                 work.stats["best_iteration"] = work.stats["iterations"]
 
 
-def _shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:
+def shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:
     """The procedure G."""
     order = list(queue)
     for i in range(len(order), 1, -1):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
 
@@ -19,6 +20,9 @@ class Skipping(PlanSource):
 
     After a plan is taken, `skip` names the positions that define its subset: every plan that
     agrees with it there is dropped unseen. Without that, the subset is defined by `positions`.
+
+    If `lazy`, boxes are solved only until one ties with the plan that they were split from, and
+    each knows that plan's score as its `_ceiling`.
     """
 
     def __init__(
@@ -27,11 +31,14 @@ class Skipping(PlanSource):
         run: Run,
         solve: Callable[[Problem], Result],
         positions: tuple[int, ...] | None = None,
+        *,
+        lazy: bool = False,
     ) -> None:
         super().__init__(problem, run)
-        self._solve = solve
+        self._solve, self._lazy = solve, lazy
+        self._ceiling: int | None = None
         self._boxes: list[tuple[int, int, Array, Array, Array]] = []
-        self._unsolved = [problem._box()]
+        self._unsolved = deque([problem._box()])
         self._serial = 0
         self._last: tuple[Array, Array, Array] | None = None
         self._skipped: dict[tuple[int, ...], set[bytes]] = {}
@@ -55,17 +62,22 @@ class Skipping(PlanSource):
             lower[i] = upper[i] = x[i]
 
     def _solve_boxes(self) -> bool:
-        for lower, upper in self._unsolved:
-            if not self.run.look():
-                break
+        while self._unsolved and self.run.look() and not self._has_tie():
+            lower, upper = self._unsolved.popleft()
             part = self.problem._within(lower, upper)
+            if self._lazy:
+                part = part._altered(_ceiling=self._ceiling)
             x = self._solve(part).x
             if x is not None:
                 x = x + part._origin
                 heappush(self._boxes, (-self.problem._score(x), self._serial, x, lower, upper))
                 self._serial += 1
-        self._unsolved = []
         return self.run.reason is None
+
+    def _has_tie(self) -> bool:
+        if not self._lazy or self._ceiling is None or not self._boxes:
+            return False
+        return -self._boxes[0][0] >= self._ceiling
 
     def _subset_of(self, x: Array) -> tuple[int, ...] | None:
         for positions, patterns in self._skipped.items():
@@ -79,6 +91,7 @@ class Skipping(PlanSource):
             self._last = None
         while self._solve_boxes() and self._boxes:
             key, _, x, lower, upper = heappop(self._boxes)
+            self._ceiling = -key
             self.bound = self.problem._scales[0].bound(-key)
             positions = self._subset_of(x)
             if positions is None:

@@ -1,0 +1,15 @@
+from collections.abc import Callable
+
+from .._run import Run
+from .._types import Array
+from ..problems._choices import Loads
+
+class LocalSearch:
+    """See csrc/choices/choices.h. `found` hears of each better plan, as an option per stage."""
+
+    def __init__(
+        self, run: Run, loads: Loads, firsts: Array, found: Callable[[Array], object]
+    ) -> None: ...
+    def mend(self, start: Array | None, work: int, seed: int) -> None: ...
+    def shift(self, faces: int, alpha: int, iterations: int, seed: int) -> None: ...
+    def repair(self, order: int, iterations: int, seed: int) -> None: ...

@@ -1,0 +1,304 @@
+"""Users' tables, by name or by position, as exact numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from difflib import get_close_matches
+from fractions import Fraction
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from .._arguments import count_argument
+from ..problems._numbers import as_number
+from ..problems._scale import as_typed
+
+#: An int or a Fraction; a float only if infinite.
+Exact = Any
+REQUIRED: Any = object()
+
+
+def _is_positional(index: Any) -> bool:
+    return index.name is None and index.dtype.kind == "i" and list(index) == list(range(len(index)))
+
+
+def _by_index(index: Any, cells: Iterable[Any]) -> Any:
+    if _is_positional(index):
+        return list(cells)
+    for label in index[index.duplicated()]:
+        raise ValueError(f"the label {label!r} appears twice in a table")
+    return dict(zip(map(plain, index), cells, strict=True))
+
+
+def plain(data: Any) -> Any:
+    """A copy made of dicts, lists and Python's scalars. A missing value is None."""
+    if data is None or type(data) in (int, str, bool):
+        return data
+    if isinstance(data, (np.float16, np.float32)) and data == data:
+        return as_number(data, "")
+    if isinstance(data, np.generic) or (isinstance(data, np.ndarray) and data.ndim == 0):
+        return plain(data.item())
+    if isinstance(data, Mapping):
+        return {
+            key.item() if isinstance(key, np.generic) else key: plain(data[key]) for key in data
+        }
+    if isinstance(data, (list, tuple, range, set, frozenset, np.ndarray)):
+        return [plain(item) for item in data]
+    if hasattr(data, "iloc") and data.ndim == 2:
+        columns = [[plain(c) for c in data.iloc[:, k].array] for k in range(data.shape[1])]
+        rows = ([column[i] for column in columns] for i in range(len(data)))
+        return _by_index(data.index, (_by_index(data.columns, row) for row in rows))
+    if hasattr(data, "iloc"):
+        return _by_index(data.index, map(plain, data.array))
+    if hasattr(data, "tolist"):
+        return plain(data.tolist())
+    return None if type(data).__name__ == "NAType" or data != data else data
+
+
+def _hashable(label: Any) -> Any:
+    return tuple(map(_hashable, label)) if isinstance(label, list) else label
+
+
+class Axis:
+    """The names of some things, in order."""
+
+    def __init__(self, labels: Iterable[Any], noun: str) -> None:
+        self.labels, self.noun = tuple(map(_hashable, labels)), noun
+        self.places = {label: i for i, label in enumerate(self.labels)}
+        for i, label in enumerate(self.labels):
+            if self.places[label] != i:
+                raise ValueError(f"the {noun} {label!r} is listed twice")
+
+    def __len__(self) -> int:
+        return len(self.labels)
+
+    def name(self, place: int) -> str:
+        return f"{self.noun} {self.labels[place]!r}"
+
+    def place(self, label: Any, where: str) -> int:
+        if _hashable(label) not in self.places:
+            known = ", ".join(map(repr, self.labels[:8])) + ", ..." * (len(self) > 8)
+            raise ValueError(f"{where}: there is no {self.noun} {label!r}; there are {known}")
+        return self.places[_hashable(label)]
+
+
+def axis_of(data: Any, name: str, noun: str) -> Axis:
+    """What the rows of a table stand for."""
+    if not isinstance(data, (dict, list)):
+        raise TypeError(f"{name} must be a table by {noun}, not {data!r}")
+    return Axis(data if isinstance(data, dict) else range(len(data)), noun)
+
+
+def across(limits: Any, table: Any, rows: Axis, noun: str) -> Axis:
+    """What the columns of a table stand for: what `limits` lists, if it is not one number."""
+    if isinstance(limits, dict):
+        return Axis(limits, noun)
+    cells = list(table.values()) if isinstance(table, dict) else table or []
+    if isinstance(table, dict) and not any(label in rows.places for label in table):
+        return Axis(table, noun)
+    if isinstance(cells, list) and any(isinstance(row, dict) for row in cells):
+        return Axis({label: 0 for row in cells if isinstance(row, dict) for label in row}, noun)
+    if isinstance(limits, list):
+        return Axis(range(len(limits)), noun)
+    if table is None:
+        return Axis((), noun)
+    first = cells[0] if isinstance(cells, list) and cells else None
+    return Axis(range(len(first) if isinstance(first, list) else 1), noun)
+
+
+def periods_of(periods: Any, name: str, noun: str) -> Axis:
+    """From their number, which names them from 0, or from their names."""
+    if isinstance(periods, Integral):
+        return Axis(range(count_argument(periods, name, 1)), noun)
+    if not isinstance(periods, list) or not periods:
+        raise TypeError(f"{name} must be a count or a list of names, not {periods!r}")
+    return Axis(periods, noun)
+
+
+def signed(cell: Any, where: str) -> Exact:
+    number = as_number(cell, where)
+    if abs(number) == math.inf:
+        raise ValueError(f"{where} is {number}; it must be finite")
+    exact = number if isinstance(number, int) else as_typed(number)
+    return int(exact) if exact.denominator == 1 else exact
+
+
+def amount(cell: Any, where: str) -> Exact:
+    number = signed(cell, where)
+    if number < 0:
+        raise ValueError(f"{where} is {cell}; it must not be negative")
+    return number
+
+
+def positive(cell: Any, where: str) -> Exact:
+    number = signed(cell, where)
+    if number <= 0:
+        raise ValueError(f"{where} is {cell}; it must be above 0")
+    return number
+
+
+def count(cell: Any, where: str) -> int:
+    number = positive(cell, where)
+    if not isinstance(number, int):
+        raise ValueError(f"{where} is {cell}; it must be a whole number")
+    return number
+
+
+def ceiling(cell: Any, where: str) -> Exact:
+    return math.inf if cell == math.inf else amount(cell, where)
+
+
+def price(cell: Any, where: str) -> Exact:
+    """None for an infinite one, which forbids."""
+    return None if cell == math.inf else signed(cell, where)
+
+
+def flag(cell: Any, where: str) -> bool:
+    if cell not in (0, 1):
+        raise TypeError(f"{where} must be True or False, not {cell!r}")
+    return bool(cell)
+
+
+def label(cell: Any, where: str) -> Any:
+    if isinstance(cell, dict):
+        raise TypeError(f"{where} must be a name, not {cell!r}")
+    return _hashable(cell)
+
+
+def profile(cell: Any, where: str) -> list[Exact]:
+    """Amounts in consecutive periods, less any missing ones at the end."""
+    cells = list(cell.values()) if isinstance(cell, dict) else cell
+    cells = list(cells) if isinstance(cells, list) else [cells]
+    while cells and cells[-1] is None:
+        cells.pop()
+    return [0 if each is None else amount(each, f"{where}[{t}]") for t, each in enumerate(cells)]
+
+
+def optional(cell: Any, where: str, default: Exact, read: Callable[..., Any] = amount) -> Exact:
+    return default if cell is None else read(cell, where)
+
+
+def shown(number: Exact) -> Any:
+    if isinstance(number, Fraction):
+        return int(number) if number.denominator == 1 else float(number)
+    return number
+
+
+def _upright(data: Any, name: str, axes: tuple[Axis, ...]) -> Any:
+    """Turn a table whose labels show that its rows are the second axis."""
+    first, second = axes[0].places, axes[1].places
+    if not isinstance(data, dict) or any(key in first for key in data):
+        return data
+    if not all(key in second for key in data):
+        return data
+    turned: dict[Any, dict[Any, Any]] = {}
+    for column, cells in data.items():
+        for i, cell in enumerate(_cells(cells, f"{name}, {axes[1].noun} {column!r}", axes[0])):
+            if cell is not None:
+                turned.setdefault(axes[0].labels[i], {})[column] = cell
+    return turned
+
+
+def _cells(data: Any, where: str, axis: Axis) -> list[Any]:
+    if isinstance(data, dict):
+        cells = [None] * len(axis)
+        for key, cell in data.items():
+            cells[axis.place(key, where)] = cell
+        return cells
+    if not isinstance(data, list):
+        return [data] * len(axis)
+    if len(data) != len(axis):
+        raise ValueError(f"{where} needs one entry per {axis.noun}: {len(axis)}, not {len(data)}")
+    return data
+
+
+def numbers(
+    data: Any,
+    name: str,
+    *axes: Axis,
+    read: Callable[[Any, str], Any] = amount,
+    default: Any = REQUIRED,
+) -> Any:
+    """Nested lists, by these axes. One number stands for a whole row, or for the whole table.
+
+    A missing entry takes the default; but a table of several axes that is given needs every row.
+    """
+
+    def descend(part: Any, where: str, depth: int) -> Any:
+        if depth < len(axes):
+            axis = axes[depth]
+            cells = enumerate(_cells(part, where, axis))
+            return [descend(cell, f"{where}, {axis.name(i)}", depth + 1) for i, cell in cells]
+        if part is None and default is REQUIRED:
+            raise ValueError(f"{where} is missing")
+        return default if part is None else read(part, where)
+
+    if len(axes) > 1 and data is not None:
+        data = _upright(data, name, axes)
+        for i, row in enumerate(_cells(data, name, axes[0])):
+            if row is None:
+                raise ValueError(f"{name} has no row for {axes[0].name(i)}")
+    return descend(data, name, 0)
+
+
+class Table:
+    """A row for each thing, and some of the known columns. Others are ignored."""
+
+    def __init__(
+        self, data: Any, name: str, noun: str, known: str, axis: Axis | None = None
+    ) -> None:
+        """With an axis, the rows are put in its order, and may be left out."""
+        self._name, columns = name, ["name", *known.split()]
+        if isinstance(data, dict) and any(key in columns for key in data):
+            data = self._from_columns(data, noun)
+        if data is None and axis is not None:
+            data = [{}] * len(axis)
+        rows = list(data.values()) if isinstance(data, dict) else data
+        if not isinstance(rows, list) or not all(isinstance(row, dict) for row in rows):
+            raise TypeError(
+                f"{name} must be a DataFrame, a dict of columns, a dict of rows or a list of rows, "
+                f"with columns among {', '.join(columns)}"
+            )
+        self._present = {column for row in rows for column in row}
+        absent = [column for column in columns if column not in self._present]
+        for column in self._present.difference(columns):
+            for meant in get_close_matches(str(column).strip().lower(), absent, 1, 0.85):
+                raise ValueError(f"{name} has a column {column!r}; is that {meant!r}?")
+        if "name" in self._present:
+            names = Axis([row.get("name") for row in rows], noun)
+            if None in names.places:
+                raise ValueError(f"{name}, row {names.places[None]}: name is missing")
+            data = dict(zip(names.labels, rows, strict=True))
+        self.axis = axis_of(data, name, noun) if axis is None else axis
+        self._rows = [row or {} for row in _cells(data, name, self.axis)]
+
+    def _from_columns(self, columns: dict[Any, Any], noun: str) -> Any:
+        listed = [cells for cells in columns.values() if isinstance(cells, (dict, list))]
+        named = {key: 0 for cells in listed if isinstance(cells, dict) for key in cells}
+        axis = Axis(named or range(len(listed[0]) if listed else 1), noun)
+        cells = [_cells(columns[key], f"{self._name}, column {key!r}", axis) for key in columns]
+        rows = [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
+        return dict(zip(axis.labels, rows, strict=True)) if named else rows
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._present
+
+    def column(
+        self, column: str, read: Callable[[Any, str], Any] = amount, default: Any = REQUIRED
+    ) -> list[Any]:
+        if default is REQUIRED and self._rows and column not in self:
+            raise ValueError(f"{self._name} needs a column {column!r}")
+        cells = [row.get(column) for row in self._rows]
+        where = f"{self._name}, column {column!r}"
+        return list(numbers(cells, where, self.axis, read=read, default=default))
+
+
+def grouped(labels: list[Any]) -> dict[Any, list[int]]:
+    """The positions of each label other than None."""
+    groups: dict[Any, list[int]] = {}
+    for i, each in enumerate(labels):
+        if each is not None:
+            groups.setdefault(each, []).append(i)
+    return groups
