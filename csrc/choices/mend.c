@@ -1,22 +1,27 @@
 /* Constraint weighting (P. Morris's breakout method, 1993), at a level just below the best so far.
  *
- * A step samples changes of one or two stages in a row that fails, and makes the one that most
- * lowers the weighted excess. If none does, the rows that fail grow heavier. */
+ * A step samples changes of one or two stages in a row that fails, and takes the one that most
+ * lowers the weighted excess; a rise is accepted as in annealing. If none lowers it, the rows that
+ * fail grow heavier, those without give the most. */
 #include "base/random.h"
 #include "choices/tally.h"
 
 #include <string.h>
 
-#define SAMPLES 40
-/* After this many rises, the weights fall halfway back. */
+#define SAMPLES 3
+/* In units of a row's mean entry. */
+#define FIRST_HEAT 0.3
+#define LAST_HEAT 0.02
+#define HARD_RISE 0.03
+#define SOFT_RISE 0.005
+/* After this many rises, the weights fall a tenth of the way back. */
 #define MEMORY 200
 
 typedef struct {
     dopt_tally tally;
-    double level;
+    double level, heat;
     double *weights, *units; /* a row's weight starts as its unit: 1 over its mean entry */
     size_t *failing, failing_count;
-    int64_t *free_at; /* the step from which a stage may change again */
     int64_t work, rises;
     uint64_t random;
 } mender;
@@ -51,7 +56,7 @@ static double exchange(mender *search, int64_t *option)
 }
 
 /* An option that would change the row, or -1. */
-static int64_t propose(mender *search, size_t row, int64_t step)
+static int64_t propose(mender *search, size_t row)
 {
     const dopt_choices *problem = search->tally.problem;
     size_t length = (size_t)(problem->starts[row + 1] - problem->starts[row]);
@@ -62,7 +67,7 @@ static int64_t propose(mender *search, size_t row, int64_t step)
     size_t stage = search->tally.stage[option];
     int64_t first = problem->firsts[stage], count = problem->firsts[stage + 1] - first;
     int64_t chosen = search->tally.chosen[stage];
-    if (count < 2 || search->free_at[stage] > step)
+    if (count < 2)
         return -1;
     if (option != chosen && (count == 2 || dopt_random_bits(&search->random) & 1))
         return option;
@@ -84,28 +89,31 @@ static size_t neighbour(mender *search, size_t row, int64_t one, int64_t other)
 
 static void reweigh(mender *search)
 {
-    for (size_t k = 0; k < search->failing_count; k++)
-        search->weights[search->failing[k]] += search->units[search->failing[k]];
+    for (size_t k = 0; k < search->failing_count; k++) {
+        size_t r = search->failing[k];
+        search->weights[r] +=
+            search->units[r] * (search->tally.rows[r].give > 0 ? SOFT_RISE : HARD_RISE);
+    }
     if (++search->rises % MEMORY == 0)
         for (size_t r = 0; r < search->tally.problem->rows; r++)
-            search->weights[r] = (search->weights[r] + search->units[r]) / 2;
+            search->weights[r] += (search->units[r] - search->weights[r]) / 10;
 }
 
-static void take_step(mender *search, int64_t step)
+static void take_step(mender *search)
 {
     const dopt_tally *tally = &search->tally;
     size_t row = search->failing[dopt_random_below(&search->random, search->failing_count)];
     int64_t best[2] = {-1, -1};
     double least = HUGE_VAL;
-    for (int sample = 0; sample < SAMPLES / 4; sample++) {
-        int64_t first = propose(search, row, step), undo = first;
+    for (int sample = 0; sample < SAMPLES; sample++) {
+        int64_t first = propose(search, row), undo = first;
         if (first < 0)
             continue;
         double change = exchange(search, &undo);
         if (change < least)
             least = change, best[0] = first, best[1] = -1;
         for (int k = 0; k < 3; k++) {
-            int64_t second = propose(search, neighbour(search, row, first, undo), step);
+            int64_t second = propose(search, neighbour(search, row, first, undo));
             if (second < 0 || tally->stage[second] == tally->stage[first])
                 continue;
             int64_t back = second;
@@ -118,10 +126,9 @@ static void take_step(mender *search, int64_t step)
     }
     if (least > -1e-9)
         reweigh(search);
-    for (int k = 0; k < 2 && best[k] >= 0 && least < 1e-9; k++) {
-        search->free_at[tally->stage[best[k]]] = step + 2;
-        exchange(search, &best[k]);
-    }
+    if (least <= 0 || least < -search->heat * log(dopt_random_unit(&search->random)))
+        for (int k = 0; k < 2 && best[k] >= 0; k++)
+            exchange(search, &best[k]);
 }
 
 static void list_failing(mender *search)
@@ -156,9 +163,12 @@ static void mend(mender *search, bool started, int64_t limit, dopt_choices_count
             return;
         reported = search->work;
         counters->iterations++;
+        if (step % 64 == 0)
+            search->heat =
+                FIRST_HEAT * pow(LAST_HEAT / FIRST_HEAT, (double)reported / (double)limit);
         list_failing(search);
         if (search->failing_count) {
-            take_step(search, step);
+            take_step(search);
             continue;
         }
         /* Sums that are not whole drift, so count again before believing them. */
@@ -181,7 +191,6 @@ void dopt_choices_mend(dopt_run *run, const dopt_choices *problem, const int64_t
     DOPT_TAKE(&tally->arena, search.weights, problem->rows);
     DOPT_TAKE(&tally->arena, search.units, problem->rows);
     DOPT_TAKE(&tally->arena, search.failing, problem->rows + 1);
-    DOPT_TAKE(&tally->arena, search.free_at, problem->stages);
     if (!tally->arena.failed) {
         for (size_t r = 0; r < problem->rows; r++) {
             double total = 0, count = (double)(problem->starts[r + 1] - problem->starts[r]);

@@ -145,5 +145,5 @@ void dopt_search_nearby(dopt_search *search, int64_t limit)
     if (spent >= limit)
         search->freedom *= 0.75;
     else if (*goal->threshold == threshold)
-        search->freedom = dopt_fmin(search->freedom * 1.25, 0.8);
+        search->freedom = dopt_fmin(search->freedom * 1.1, 0.8);
 }

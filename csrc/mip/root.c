@@ -103,7 +103,7 @@ static dopt_outcome look_for_plans(dopt_search *search, dopt_outcome outcome)
     int64_t before = dopt_search_work(search);
     dopt_search_round(search);
     dopt_search_dive(search, 2 * before + 100000);
-    search->heuristic_work += dopt_search_work(search) - before;
+    search->dive_work += dopt_search_work(search) - before;
     return solve_root(search);
 }
 
@@ -169,7 +169,8 @@ void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const doubl
                                 .arena = {.run = goal->run},
                                 .level = level,
                                 .limit = limit,
-                                .freedom = 0.25};
+                                .promise = 0.6,
+                                .freedom = 0.2};
         dopt_presolving settings = {goal->exhaustive, level == 0, level == 0 && restarts == 0};
         bool open =
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);

@@ -65,7 +65,8 @@ typedef struct {
     dopt_entry *entries;
     double *values; /* scratch: one per column, then two per variable */
     dopt_snapshot probing, diving, settling;
-    int64_t probing_work, heuristic_work, heuristic_calls, heuristic_gains, dives;
+    int64_t probing_work, nearby_work, dive_work, dive_calls, dive_gains, dives;
+    double promise; /* the share of the recent side searches that found a better plan */
     double freedom; /* the share of the columns that a side search may change */
 
     /* Open nodes: the siblings along the current plunge, and the rest. See nodes.c. */

@@ -6,6 +6,7 @@
 /* A path this much longer than the columns are many is taken to have no end. */
 #define ENDLESS_DEPTH 2000
 #define RESTART_SHARE 0.3
+#define LONG_SEARCH 30000000
 
 typedef enum { CLOSED, OPEN } verdict;
 
@@ -122,21 +123,35 @@ static verdict bisect(dopt_search *search)
     return descend(search, widest, lp->lower[widest] + floor(range / 2), false, 0);
 }
 
-/* Heuristics get a share of the work that grows with their success. */
+/* Whether the tree has closed so little of the root's gap that good plans matter more. */
+static bool is_proof_remote(const dopt_search *search)
+{
+    double bound = dopt_fmin(search->node.bound, dopt_nodes_bound(search));
+    return bound - search->root_bound < 0.4 * (dopt_search_cutoff(search) - search->root_bound);
+}
+
+/* Each heuristic gets a share of the work that grows with its success. */
 static bool look_around(dopt_search *search)
 {
-    int64_t work = dopt_search_work(search), threshold = *search->goal->threshold;
-    double share =
-        0.04 + 0.6 * (double)(search->heuristic_gains + 1) / (double)(search->heuristic_calls + 4);
-    if (search->goal->exhaustive || (double)search->heuristic_work > share * (double)work)
+    if (search->goal->exhaustive)
         return false;
-    int64_t limit = 100000 + work / 20;
-    if (search->heuristic_calls++ % 2 && search->level == 0)
-        dopt_search_nearby(search, 2 * limit + 200 * (int64_t)search->model.linear.rows.size);
-    else
-        dopt_search_dive(search, limit + 200 * (int64_t)search->model.linear.rows.size);
-    search->heuristic_gains += *search->goal->threshold > threshold;
-    search->heuristic_work += dopt_search_work(search) - work + 1000;
+    int64_t work = dopt_search_work(search), threshold = *search->goal->threshold;
+    int64_t limit = 100000 + work / 20, pass = 200 * (int64_t)search->model.linear.rows.size;
+    double dives = 0.02 + 0.3 * (double)(search->dive_gains + 1) / (double)(search->dive_calls + 3);
+    if ((double)search->dive_work <= dives * (double)work) {
+        dopt_search_dive(search, limit + pass);
+        search->dive_calls++;
+        search->dive_gains += *search->goal->threshold > threshold;
+        search->dive_work += dopt_search_work(search) - work + 1000;
+        return true;
+    }
+    bool remote = work > LONG_SEARCH && is_proof_remote(search);
+    double share = remote ? 0.6 + 0.2 * search->promise : 0.02 + 0.3 * search->promise;
+    if (search->level || (double)search->nearby_work > share * (double)work)
+        return false;
+    dopt_search_nearby(search, remote ? limit + 8 * pass : 2 * limit + pass);
+    search->promise += ((*search->goal->threshold > threshold) - search->promise) / 5;
+    search->nearby_work += dopt_search_work(search) - work + 1000;
     return true;
 }
 

@@ -27,6 +27,9 @@ void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_la
                        const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
                        dopt_shortlist *list, dopt_search_counters *counters);
 
+/* Mark variables of the groups that some optimal plan does without; not always all of them. */
+void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, bool *dominated);
+
 /* A plan's values of the variables, and the first plan that has such values. */
 void dopt_layout_read(const dopt_program *program, const dopt_layout *layout, const int64_t *plan,
                       int64_t *x);

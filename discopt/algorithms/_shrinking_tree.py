@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
+import numpy as np
+
 from .._run import Run
 from .._types import Number
 from ..problems import Allocation, Knapsack, Problem
@@ -13,7 +15,7 @@ from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
 from ._program import Program, allocation_program, knapsack_program
-from ._tree import ProgramRanker, solve_program
+from ._tree import ProgramRanker, dominated, solve_program
 
 
 def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> Program:
@@ -41,7 +43,24 @@ class ShrinkingTree(Algorithm):
         return isinstance(problem, (Knapsack, Allocation))
 
     def _search(self, problem: Any, run: Run) -> None:
-        solve_program(_program_of(problem, False), run, self._patience)
+        program = _program_of(problem, False)
+        if isinstance(problem, Knapsack):
+            return solve_program(program, run, self._patience)
+        plan, before, firsts = run.plan, run.score, program.starts[:-1]
+        dropped = dominated(program, run)
+        if before is not None:
+            dropped[firsts + plan] = False
+        kept = np.flatnonzero(~dropped)
+        starts = np.searchsorted(kept, program.starts)
+        cost, matrix = program.cost[kept], program.matrix.take(kept, axis=1)
+        smaller = Program(cost, matrix, program.upper[kept], program.low, program.high, starts)
+        run.plan = np.searchsorted(kept, firsts + plan) - starts[:-1]
+        try:
+            solve_program(smaller, run, self._patience)
+        finally:
+            if run.score != before:
+                plan[:] = kept[starts[:-1] + run.plan] - firsts
+            run.plan = plan
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         rank = ProgramRanker(partial(_program_of, problem, True), run)

@@ -5,6 +5,7 @@ from .._types import Array
 from ..sequences._ordering import Shortlist
 from ._program import Program
 
+def dominated(program: Program, run: Run) -> Array: ...
 def solve_program(program: Program, run: Run, patience: int) -> None: ...
 
 class ProgramRanker:

@@ -3,9 +3,11 @@
 cimport numpy as cnp
 
 from .._arrays cimport integers
-from .._core cimport dopt_run, dopt_shortlist
+from .._core cimport cbool, dopt_run, dopt_shortlist
 from .._run cimport Run
 from ..sequences._ordering cimport Shortlist
+
+import numpy as np
 
 cnp.import_array()
 
@@ -21,6 +23,7 @@ cdef extern from "program/search.h" nogil:
 
     void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
                             size_t patience, int64_t *plan, dopt_search_counters *counters)
+    void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, cbool *dominated)
     void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
                            const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
                            dopt_shortlist *list, dopt_search_counters *counters)
@@ -53,6 +56,15 @@ def solve_program(program, Run run not None, size_t patience):
     with nogil:
         dopt_program_solve(&run.c, &c, &layout, patience, plan, &counters)
     run.count(counters)
+
+
+def dominated(program, Run run not None):
+    cdef dopt_program c = program_of(program)
+    marks = np.zeros(c.variables, bool)
+    cdef void *data = cnp.PyArray_DATA(marks)
+    with nogil:
+        dopt_program_find_dominated(&run.c, &c, <cbool *>data)
+    return marks
 
 
 cdef class ProgramRanker:

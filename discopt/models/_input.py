@@ -252,7 +252,7 @@ class Table:
         """With an axis, the rows are put in its order, and may be left out."""
         self._name, columns = name, ["name", *known.split()]
         if isinstance(data, dict) and any(key in columns for key in data):
-            data = self._from_columns(data, noun)
+            data = self._from_columns(data, noun, 1 if axis is None else len(axis))
         if data is None and axis is not None:
             data = [{}] * len(axis)
         rows = list(data.values()) if isinstance(data, dict) else data
@@ -274,10 +274,10 @@ class Table:
         self.axis = axis_of(data, name, noun) if axis is None else axis
         self._rows = [row or {} for row in _cells(data, name, self.axis)]
 
-    def _from_columns(self, columns: dict[Any, Any], noun: str) -> Any:
+    def _from_columns(self, columns: dict[Any, Any], noun: str, usual: int) -> Any:
         listed = [cells for cells in columns.values() if isinstance(cells, (dict, list))]
         named = {key: 0 for cells in listed if isinstance(cells, dict) for key in cells}
-        axis = Axis(named or range(len(listed[0]) if listed else 1), noun)
+        axis = Axis(named or range(len(listed[0]) if listed else usual), noun)
         cells = [_cells(columns[key], f"{self._name}, column {key!r}", axis) for key in columns]
         rows = [dict(zip(columns, row, strict=True)) for row in zip(*cells, strict=True)]
         return dict(zip(axis.labels, rows, strict=True)) if named else rows

@@ -1,0 +1,85 @@
+"""How the applied models read tables, and what they say when those do not fit."""
+
+import math
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import discopt
+from discopt import models
+
+NAMES = ["pump", "fan", "valve"]
+ORDERS = pd.DataFrame({"profit": [9, 5, 6], "customer": "x"}, NAMES)
+USAGE = pd.DataFrame({"steel": [4, 2, 3], "tin": [1, np.nan, 0]}, NAMES)
+STOCK = {"steel": 5, "tin": 1}
+
+
+@pytest.mark.parametrize(
+    "orders",
+    [ORDERS, ORDERS.rename_axis("name").reset_index(), ORDERS.to_dict(), ORDERS.to_dict("index")],
+)
+@pytest.mark.parametrize(
+    "usage",
+    [USAGE, USAGE.T, USAGE[::-1], USAGE.to_dict("list"), USAGE.to_numpy(), USAGE.convert_dtypes()],
+)
+@pytest.mark.parametrize("stock", [STOCK, pd.Series(STOCK, dtype=np.float32)])
+def test_every_form_of_a_table_gives_the_same_plan(orders, usage, stock):
+    result = discopt.solve(models.OrderPortfolio(orders, usage, stock))
+    assert (result.objective, result.orders) == (11, ["fan", "valve"])
+    assert result.limits[0] == ("the stock of material 'steel'", 5, -math.inf, 5)
+
+
+@pytest.mark.parametrize(
+    ("orders", "usage", "message"),
+    [
+        (ORDERS, USAGE.rename({"fan": "fun"}), "usage: there is no order 'fun'"),
+        (ORDERS, USAGE[:2], "usage has no row for order 'valve'"),
+        (ORDERS, USAGE.assign(zinc=1), "usage, order 'pump': there is no material 'zinc'"),
+        (ORDERS, -USAGE, "usage, order 'pump', material 'steel' is -4"),
+        (ORDERS, [[1, 2], [3], [4, 5]], "order 'fan' needs one entry per material: 2, not 1"),
+        (ORDERS.assign(Priority=1), USAGE, "has a column 'Priority'; is that 'priority'"),
+        (ORDERS.assign(profit=[1, None, 2]), USAGE, "column 'profit', order 'fan' is missing"),
+        (ORDERS[["customer"]], USAGE, "orders needs a column 'profit'"),
+        (ORDERS.rename({"fan": "pump"}), USAGE, "'pump' appears twice"),
+    ],
+)
+def test_errors_name_the_place(orders, usage, message):
+    with pytest.raises(ValueError, match=message):
+        models.OrderPortfolio(orders, usage, STOCK)
+
+
+def test_decimals_multiply_exactly():
+    batches = {"weight": [0.1, 0.2], "yield": 30, "price": 0.7}
+    result = discopt.solve(models.BatchSelection(batches, min_output=0.09, min_price=0.7))
+    assert (result.objective, result.averages["price"]) == (0.063, 0.7)
+
+
+def test_the_limit_to_blame_is_named():
+    def reason(**limits):
+        return discopt.solve(models.OrderPortfolio(ORDERS, USAGE, **limits)).reason
+
+    assert reason(stock=STOCK, min_profit=21) == (
+        "the profit (at least 21) cannot be met, whatever the other limits"
+    )
+    assert reason(stock=STOCK, min_profit=12).startswith(
+        "the stock of material 'steel' (at most 5) cannot be met together with the other limits. "
+        "Dropping the profit (at least 12)"
+    )
+    twice = models.EquipmentLoading(
+        [[1, np.inf, np.inf, 1]] * 2 + [[np.inf, 1, 1, np.inf]] * 2, 2, 1
+    )
+    assert discopt.solve(twice).reason.endswith("no single one is to blame")
+
+
+def test_a_schedule_draws_its_periods_and_loads():
+    pytest.importorskip("matplotlib").use("Agg")
+    from matplotlib import pyplot
+
+    jobs = {"dig": {"duration": 2}, "lay": {"duration": 1}}
+    result = discopt.solve(models.ShortestSchedule(jobs, {"crew": [2, 1]}, 3, ["Mon", "Tue"]))
+    ax = result.plot()
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["dig", "lay"]
+    assert [len(bars.get_paths()) for bars in ax.collections[:2]] == [2, 1]
+    assert sorted(result.plot_loads().patches[0].get_data().values) == [2, 3]
+    pyplot.close("all")
