@@ -58,6 +58,7 @@ directives = {
     "boundscheck": False,
     "annotation_typing": False,
     "auto_pickle": False,
+    "autotestdict": False,
 }
 
 setup(

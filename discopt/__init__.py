@@ -9,6 +9,7 @@ in order (`ranked`), or the trade-off between its objectives (`pareto`).
 [11, 10, 9]
 """
 
+from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
 
 if _find_spec("._run", __name__) is None:
@@ -19,6 +20,7 @@ if _find_spec("._run", __name__) is None:
 
 from . import algorithms, costs, models, programs, sequences
 from ._front import Front
+from ._history import History
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
 from ._verbs import best, pareto, ranked, solve
 from .io import read, write
@@ -62,6 +64,7 @@ __all__ = [
     "Front",
     "GeneralizedAssignment",
     "GraphPartition",
+    "History",
     "IntegerProgram",
     "Interrupted",
     "Kitting",
@@ -96,3 +99,9 @@ __all__ = [
     "solve",
     "write",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name in ("compat", "reference", "testing"):  # which most programs never need
+        return _import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -1,6 +1,9 @@
+from typing_extensions import disjoint_base
+
 from ._run import Run
 from ._types import Array
 
+@disjoint_base
 class Archive:
     """Mutually undominated scores, each with a plan. See csrc/base/archive.h."""
 

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, overload
 
 import numpy as np
 
+from ._tables import as_frame
 from ._types import Array, Number
 
 T = TypeVar("T")
@@ -62,7 +63,8 @@ class Described:
     def __getattr__(self, name: str) -> Any:
         description = None if name.startswith("_") or name == "x" else self._described()
         if description is None or not hasattr(description, name):
-            raise AttributeError(f"this {type(self).__name__} has no attribute {name!r}")
+            why = "; it holds no plan" if name != "x" and getattr(self, "x", 0) is None else ""
+            raise AttributeError(f"this {type(self).__name__} has no attribute {name!r}{why}")
         return getattr(description, name)
 
     def __dir__(self) -> list[str]:
@@ -76,7 +78,9 @@ class Described:
 
 def described(item: T, problem: Any) -> T:
     """Tie a plan, result or ranking to the problem that describes its plans, if there is one."""
-    if problem is not None:
+    if problem is not None and (
+        problem._details is not None or (isinstance(item, PlanTable) and problem._labels().entries)
+    ):
         item._problem = problem  # type: ignore[attr-defined]
     return item
 
@@ -156,6 +160,27 @@ class PlanTable:
 
     def __iter__(self) -> Iterator[Plan]:
         return map(self.__getitem__, range(len(self)))
+
+    def to_frame(self) -> Any:
+        """A pandas DataFrame with a row for each plan: its objectives, and then its entries, under
+        the problem's names if it has any."""
+        headings, cells = zip(
+            *plan_columns(getattr(self, "_problem", None), self.x, self.objective), strict=True
+        )
+        return as_frame(dict(enumerate(cells))).set_axis(list(headings), axis=1)
+
+
+def plan_columns(problem: Any, rows: Array, objectives: Array) -> list[tuple[Any, Array]]:
+    """Each with its heading."""
+    names, options = (None, None) if problem is None else problem._labels()
+    columns = [("objective", objectives)]
+    if objectives.ndim > 1:
+        columns = [(f"objective_{k}", column) for k, column in enumerate(objectives.T)]
+    for i, column in enumerate(widened(rows).T):
+        if options is not None:
+            column = np.fromiter(map(options[i].__getitem__, column.tolist()), object, len(column))
+        columns.append((f"x{i}" if names is None else names[i], column))
+    return columns
 
 
 @dataclass(eq=False, repr=False, slots=True)

@@ -1,10 +1,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from typing_extensions import disjoint_base
+
 from ._results import PlanTable, Progress, Result, Status
 from ._types import Array, Number
 from .problems._scale import Scale
 
+@disjoint_base
 class Run:
     """One call of a verb: its limits, its counters, and the search under way."""
 
@@ -25,7 +28,7 @@ class Run:
         threads: int = 1,
         progress: bool | Callable[[Progress], object] | None = None,
     ) -> None: ...
-    def begin(self, scale: Scale, plan: Array, score: int | None = None, gap: float = 0) -> None:
+    def begin(self, scale: Scale, plan: Array, score: int | None = None, gap: float = 0.0) -> None:
         """Start a search; `score` is that of `plan` if it is feasible."""
     def offer(self, x: Array, score: int) -> None:
         """Make a feasible plan the incumbent if it is better."""

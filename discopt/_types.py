@@ -6,6 +6,11 @@ from typing import Any, TypeAlias
 
 from numpy.typing import NDArray
 
+
+class Indexed(list[Any]):
+    """The cells of a pandas object with the default index, whose positions are labels too."""
+
+
 Number: TypeAlias = int | float
 Array: TypeAlias = NDArray[Any]
 #: Plans as the rows of an array, and their objectives.

@@ -1,11 +1,16 @@
 """The command line."""
 
 import json
+import os
+import re
+import signal
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 
+import discopt
 from discopt._cli import main
 
 
@@ -53,3 +58,46 @@ def test_exit_codes_tell_outcomes_apart(file, capsys, options, code, text):
 def test_a_missing_file_gets_one_line(file, capsys):
     assert main(["solve", file + ".gone"]) == 2
     assert capsys.readouterr().err.count("\n") == 1
+
+
+@pytest.fixture
+def table(tmp_path):
+    rows = 'name,value,weight\n=cmd(),6,3\n"tent,\x1b big",5,2\n-rope,4,2\n'
+    (tmp_path / "items.csv").write_text(rows)
+    return ["solve", str(tmp_path / "items.csv"), "--capacity", "5"]
+
+
+def test_names_are_shown_and_stay_text(table, capsys):
+    assert main(table) == 0
+    assert capsys.readouterr().out.endswith("11  =cmd(), tent,\\x1b big\n")
+    assert main([*table, "--csv", "--best", "2"]) == 0
+    assert capsys.readouterr().out == (
+        "rank,objective,'=cmd(),\"tent,\x1b big\",'-rope\n1,11,1,1,0\n2,10,1,0,1\n"
+    )
+
+
+def test_plots(table, tmp_path, capsys):
+    assert main([*table, "--plot", str(tmp_path / "a.svg")]) == 0
+    assert "incumbent" in (tmp_path / "a.svg").read_text()
+    assert main([*table, "--plot", str(tmp_path / "a.doc")]) == 2
+    assert capsys.readouterr().out.count("optimal") == 1
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
+def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(tmp_path):
+    import pty
+
+    hard = discopt.QuadraticAssignment(*np.random.default_rng(0).integers(0, 99, (2, 30, 30)))
+    discopt.write(hard, tmp_path / "p.json")
+    ours, theirs = pty.openpty()
+    command = [sys.executable, "-m", "discopt", "solve", str(tmp_path / "p.json"), "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        while not re.search(rb"incumbent \d", shown):
+            shown += os.read(ours, 999)
+        process.send_signal(signal.SIGINT)
+        printed = json.loads(process.communicate()[0])
+    os.close(ours)
+    assert (process.returncode, printed["status"]) == (130, "stopped")
+    assert hard.evaluate(printed["x"]) == printed["objective"]

@@ -43,6 +43,23 @@ static double draw_chords(search *tree)
     return total;
 }
 
+/* A walk by way of very distant vertices can lose a small side, and end outside the polytope. */
+static bool is_inside(const search *tree)
+{
+    const dopt_polytope *polytope = tree->walk->tableau.polytope;
+    for (size_t i = 0; i < polytope->rows; i++) {
+        double excess = -polytope->sides[i], size = fabs(excess);
+        for (size_t j = 0; j < tree->count; j++) {
+            double entry = polytope->matrix[i * polytope->columns + j] / polytope->unit[j];
+            excess += entry * (tree->x[j] - polytope->origin[j]);
+            size += fabs(entry) * (fabs(tree->x[j]) + fabs(polytope->origin[j]));
+        }
+        if (excess > 1e-6 * size)
+            return false;
+    }
+    return true;
+}
+
 /* Offer the vertex unless that has been done. Returns its cost. */
 static double offer(search *tree)
 {
@@ -56,7 +73,7 @@ static double offer(search *tree)
     }
     memcpy(tree->plan, tree->x, tree->count * sizeof *tree->x);
     if (!dopt_goal_ranks(&tree->goal) ||
-        (cost <= dopt_goal_cutoff(&tree->goal) &&
+        (cost <= dopt_goal_cutoff(&tree->goal) && is_inside(tree) &&
          dopt_plan_set_add(tree->run, &tree->offered, tree->walk->marks)))
         dopt_goal_offer(&tree->goal, tree->plan, cost);
     return cost;

@@ -20,9 +20,14 @@ static void pivot(dopt_tableau *tableau, size_t row, size_t column)
     size_t width = tableau->width, work = tableau->rows;
     for (size_t j = 0; size != 1 && j < width; j++)
         pivot_row[j] /= size;
+    tableau->sizes[row] /= fabs(size);
     for (size_t i = 0; i < tableau->rows; i++)
         if (i != row && dopt_tableau_row(tableau, i)[column] != 0) {
-            eliminate(dopt_tableau_row(tableau, i), pivot_row, column, width);
+            double *own = dopt_tableau_row(tableau, i), *largest = &tableau->sizes[i];
+            *largest = dopt_fmax(*largest, fabs(own[column]) * tableau->sizes[row]);
+            eliminate(own, pivot_row, column, width);
+            if (fabs(own[width - 2]) <= 2e-15 * *largest)
+                own[width - 2] = *largest = 0;
             work += width / 2;
         }
     tableau->basis[row] = (int64_t)column;
@@ -47,8 +52,10 @@ static bool bring_in(dopt_tableau *tableau, size_t column)
 static void restart(dopt_tableau *tableau)
 {
     memcpy(tableau->cells, tableau->start, tableau->rows * tableau->width * sizeof(double));
-    for (size_t i = 0; i < tableau->rows; i++)
+    for (size_t i = 0; i < tableau->rows; i++) {
         tableau->basis[i] = -1;
+        tableau->sizes[i] = fabs(dopt_tableau_row(tableau, i)[tableau->width - 2]);
+    }
     dopt_run_tick(tableau->run, tableau->rows * tableau->width / 4);
 }
 
@@ -153,6 +160,7 @@ static bool take_arrays(dopt_tableau *tableau, dopt_arena *arena)
     DOPT_TAKE(arena, tableau->cells, tableau->rows * tableau->width);
     DOPT_TAKE(arena, tableau->reduced, tableau->width);
     DOPT_TAKE(arena, tableau->barred, tableau->width);
+    DOPT_TAKE(arena, tableau->sizes, tableau->rows);
     DOPT_TAKE(arena, tableau->basis, tableau->rows);
     return !arena->failed;
 }
@@ -183,6 +191,7 @@ static int64_t find_basis(dopt_tableau *tableau)
             continue;
         memmove(tableau->start + kept * tableau->width, tableau->start + i * tableau->width, bytes);
         memmove(dopt_tableau_row(tableau, kept), dopt_tableau_row(tableau, i), bytes);
+        tableau->sizes[kept] = tableau->sizes[i];
         tableau->basis[kept++] = tableau->basis[i];
     }
     tableau->rows = kept;

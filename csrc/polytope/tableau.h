@@ -4,7 +4,8 @@
  * enter the basis first and never leave it. A second right-hand side perturbs the first by an
  * infinitesimal, which splits each degenerate vertex into simple ones.
  *
- * A difference that cancels to within DOPT_CANCELLED of its terms counts as zero. */
+ * A difference that cancels to within DOPT_CANCELLED of its terms counts as zero, as does a side
+ * within the rounding error of the largest number that went into it. */
 #ifndef DOPT_TABLEAU_H
 #define DOPT_TABLEAU_H
 
@@ -27,6 +28,7 @@ typedef struct {
     size_t rows, width; /* the independent rows; each ends with the side and its perturbation */
     double *start;      /* those rows as given */
     double *cells, *reduced;
+    double *sizes;  /* by row: the largest number that went into its side */
     int64_t *basis; /* by row */
     bool *barred;   /* the columns that may not enter */
     int64_t pivots;

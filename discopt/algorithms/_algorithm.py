@@ -166,8 +166,7 @@ class Algorithm:
             )
         while isinstance(problem, BlackBox):
             problem, ranking = problem.relaxation, True
-        if problem._details is not None:
-            run.subject = problem
+        run.subject = problem
         if not self._accepts(problem):
             raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
         if ranking and not self._ranks:

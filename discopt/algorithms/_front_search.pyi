@@ -1,3 +1,5 @@
+from typing_extensions import disjoint_base
+
 from .._archive import Archive
 from .._run import Run
 from .._types import Array
@@ -7,6 +9,7 @@ def stages_front(
 ) -> None:
     """See csrc/front/front.h."""
 
+@disjoint_base
 class Zones:
     """Where points may still lie. See csrc/front/zones.h."""
 

@@ -75,8 +75,7 @@ class FrontAlgorithm(Algorithm):
         if not self._accepts(problem):
             raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
         _check_discrete(problem, all_plans)
-        if problem._details is not None:
-            run.subject = problem
+        run.subject = problem
         findings = Findings(problem, run, all_plans and self._keeps_ties)
         run.watch = lambda: (len(findings.archive) or None, math.inf)
         status = Status.OPTIMAL

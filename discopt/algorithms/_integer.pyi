@@ -1,6 +1,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from typing_extensions import disjoint_base
+
 from .._archive import Archive
 from .._run import Run
 from .._types import Array
@@ -12,6 +14,7 @@ def stochastic_descent(
     form: Inequalities, run: Run, x: Array, queue: Array, start: Array, norms: Array, settings: Any
 ) -> None: ...
 
+@disjoint_base
 class Sieve:
     """An ordering of those plans of another that meet every row. See csrc/integer/integer.h."""
 

@@ -1,9 +1,12 @@
 from collections.abc import Callable
 
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems._choices import Loads
 
+@disjoint_base
 class LocalSearch:
     """See csrc/choices/choices.h. `found` hears of each better plan, as an option per stage."""
 

@@ -1,8 +1,11 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems._linear import Rows, Variables
 from ..sequences._ordering import Shortlist
 
+@disjoint_base
 class Mip:
     """A program for the C core. `gains` ends with the constant; floats make a floating score."""
 

@@ -1,7 +1,10 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ._program import Program
 
+@disjoint_base
 class Solver:
     """The functions of csrc/resources/resources.h, for one program and run."""
 

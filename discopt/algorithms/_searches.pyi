@@ -1,9 +1,12 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems import ConcaveProgram, Problem
 from ..sequences._ordering import Shortlist
 from ..sequences._walk import Walk
 
+@disjoint_base
 class Search:
     def __init__(self, problem: Problem, run: Run) -> None: ...
     def solve(self) -> None: ...
@@ -16,3 +19,5 @@ class CorrectionSearch(Search): ...
 
 def surveyed_box(problem: ConcaveProgram, walk: Walk) -> Array:
     """The range of each variable, over which a user's functions have been checked."""
+
+ILL_CONDITIONED: str

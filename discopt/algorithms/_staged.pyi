@@ -1,3 +1,5 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems import Knapsack, Problem
@@ -6,6 +8,7 @@ from ..sequences._ordering import Shortlist
 def expand_core(problem: Knapsack, run: Run, patience: int) -> None: ...
 def search_windows(problem: Problem, run: Run) -> None: ...
 
+@disjoint_base
 class WindowRanker:
     """Finds the k best plans, starting each time from the window that it needed last."""
 

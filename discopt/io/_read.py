@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .._arguments import count_argument
+from .._arguments import choice_argument, count_argument
 from ..problems import (
     Allocation,
     GeneralizedAssignment,
@@ -17,7 +17,7 @@ from ..problems import (
     QuadraticAssignment,
 )
 from ..problems._problem import plural
-from . import _fronts, _knapsack, _location, _models, _programs, _qaplib, _resources
+from . import _fronts, _items, _json, _knapsack, _location, _models, _programs, _qaplib, _resources
 from ._text import FormatError, Instance, Text
 
 
@@ -28,6 +28,9 @@ class _Format(NamedTuple):
 
 
 _FORMATS = {
+    "xlsx": _Format(lambda text: text.is_zip, _items.read_xlsx, _items.build_items),
+    "json": _Format(_json.is_json, _json.read_json, _json.build_json),
+    "csv": _Format(_items.is_csv, _items.read_csv, _items.build_items),
     "mps": _Format(_models.is_mps, _models.read_mps, IntegerProgram),
     "lp": _Format(_models.is_lp, _models.read_lp, IntegerProgram),
     "pisinger": _Format(_knapsack.is_pisinger, _knapsack.read_pisinger, Knapsack),
@@ -60,23 +63,35 @@ FORMATS = tuple(_FORMATS)
 
 def _parse(text: Text, format: str | None) -> tuple[_Format, list[Instance]]:
     """By the first format that fits; if none does, the error of the first that came close."""
-    if not text.lines:
-        raise FormatError(f"{text.name} is empty")
+    if format is None and text.is_zip:
+        format = "xlsx"
+    if not text.content.strip() and format != "xlsx":
+        raise FormatError(f"{text.name} is {'an archive' if text.is_zip else 'empty'}")
     if format is not None:
         return _FORMATS[format], _FORMATS[format].parse(text)
     errors = []
-    for candidate in _FORMATS.values():
+    for name, candidate in _FORMATS.items():
         try:
             if candidate.recognises(text):
                 return candidate, candidate.parse(text)
         except FormatError as error:
+            if name in ("json", "csv"):  # nothing else looks like these
+                raise
             errors.append(error)
+    if not errors and text.name.lower().endswith((".csv", ".tsv")):
+        return _parse(text, "csv")
     known = ", ".join(FORMATS)
     raise errors[0] if errors else text.error(text.lines[0], f"not a known format ({known})")
 
 
 def read(
-    path: str | os.PathLike[str], format: str | None = None, index: int = 0, **missing: Any
+    path: str | os.PathLike[str],
+    format: str | None = None,
+    index: int = 0,
+    *,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    **missing: Any,
 ) -> Problem:
     """Read a problem from a file.
 
@@ -87,6 +102,10 @@ def read(
         One of `discopt.io.FORMATS`. By default it is recognised from the content.
     index : int
         Which problem, counted from 0, in a file that holds several.
+    encoding : str, optional
+        Of a text file that is in neither UTF-8 nor UTF-16.
+    decimal : {".", ","}, optional
+        The decimal mark of a table whose numbers do not show it.
     **missing
         Arguments of the problem's class that the file lacks, or that replace the file's, such as
         ``capacity=`` or ``copies=``.
@@ -99,12 +118,13 @@ def read(
     if format is not None and format not in _FORMATS:
         raise ValueError(f"format {format!r} is not one of {', '.join(FORMATS)}")
     index = count_argument(index, "index")
-    text = Text(path)
+    choice_argument(decimal, "decimal", (None, ".", ","))
+    text = Text(path, encoding, decimal)
     chosen, instances = _parse(text, format)
     if index >= len(instances):
         holds = plural(len(instances), "problem")
         raise ValueError(f"index is {index}, but {text.name} holds {holds}, counted from 0")
     try:
         return chosen.build(**{**instances[index], **missing})
-    except ValueError as error:
+    except (TypeError, ValueError) as error:
         raise FormatError(f"{text.name}: {error}") from None

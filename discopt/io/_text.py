@@ -6,6 +6,7 @@ import codecs
 import math
 import os
 import re
+from functools import cached_property
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -34,25 +35,53 @@ class Line(NamedTuple):
     words: list[str]
 
 
-def decode(data: bytes) -> str:
-    """UTF-8, 16 or 32 by byte-order mark or zero bytes; failing those, Windows-1252."""
+def decode(data: bytes) -> tuple[str, str | None]:
+    """UTF-8, 16 or 32 by byte-order mark or zero bytes. Failing those, a Windows code page, which
+    is also returned: the Cyrillic one if whole words are beyond ASCII, and else the Western."""
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and 0 in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:
-        return data.decode(encoding)
+        return data.decode(encoding), None
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        mended = data.decode("utf-8-sig", errors="replace")
+        if 2 * mended.count("\ufffd") < len(re.findall(r"[^\x00-\x7f]", mended)):
+            return mended, "UTF-8 with stray bytes"
+        guess = "cp1251" if re.search(rb"[\xc0-\xff]{4}", data) else "cp1252"
+        return data.decode(guess, errors="replace"), guess
 
 
 class Text:
-    """The lines of a file that are not blank, split at white space."""
+    """A file's `data`, its `content`, its `rows`, and the `lines` of words that are not blank."""
 
-    def __init__(self, path: str | os.PathLike[str]) -> None:
-        self.name = os.fspath(path)
-        self.rows = re.split(r"\r*\n|\r", decode(Path(path).read_bytes()).rstrip("\x1a"))
+    def __init__(
+        self, path: str | os.PathLike[str], encoding: str | None = None, decimal: str | None = None
+    ) -> None:
+        self.name, self.data, self.decimal = os.fspath(path), Path(path).read_bytes(), decimal
+        self.is_zip = self.data.startswith(b"PK\x03\x04")
+        if self.data.startswith(b"\xd0\xcf\x11\xe0"):
+            raise FormatError(
+                f"{self.name} is an old or encrypted workbook; save it as xlsx or CSV"
+            )
+        if self.data.startswith(b"\x1f\x8b"):
+            raise FormatError(f"{self.name} is compressed; unpack it first")
+        try:
+            data = b"" if self.is_zip else self.data
+            text, self.guessed_encoding = (
+                (data.decode(encoding), None) if encoding else decode(data)
+            )
+        except (LookupError, UnicodeError) as error:
+            raise FormatError(f"{self.name}: {error}") from None
+        self.content = text.lstrip("\ufeff").rstrip("\x1a")
+
+    @cached_property
+    def rows(self) -> list[str]:
+        return re.split(r"\r{0,2}\n|\r", self.content)
+
+    @cached_property
+    def lines(self) -> list[Line]:
         numbered = (Line(i, row.split()) for i, row in enumerate(self.rows, 1))
-        self.lines = [line for line in numbered if line.words]
+        return [line for line in numbered if line.words]
 
     def error(self, line: Line, message: str) -> FormatError:
         return FormatError(f"{self.name}, line {line.number}: {message}")

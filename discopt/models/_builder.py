@@ -78,7 +78,7 @@ class Builder:
         self.options: list[tuple[int, int, int]] = []
         self.limits: list[tuple[str, Row]] = []
         self.rows: list[tuple[Row, int | None]] = []
-        self._binary = binary
+        self.binary = binary
         for i, stage in enumerate(values):
             self.columns.append({value: self.variable() for value in stage})
             self.options += [(i, 0, -1)] * binary
@@ -118,7 +118,7 @@ class Builder:
             owned = j < len(self._owners)
             by_stage.setdefault(self._owners[j] if owned else -j - 1, []).append(a * self.upper[j])
         for i, found in by_stage.items():
-            if i < 0 or len(found) < len(self.columns[i]) + self._binary:
+            if i < 0 or len(found) < len(self.columns[i]) + self.binary:
                 found.append(0)
         return sum(map(min, by_stage.values())), sum(map(max, by_stage.values()))
 
@@ -135,7 +135,7 @@ class Builder:
                         places[limit].append(len(below))
                     below.append(terms if sign > 0 else {j: -a for j, a in terms.items()})
                     sides.append(side)
-        once = [] if self._binary else [dict.fromkeys(own.values(), 1) for own in self.columns]
+        once = [] if self.binary else [dict.fromkeys(own.values(), 1) for own in self.columns]
         costs = [_array(goal.get(j, 0) for j in range(width)) for goal in goals]
         program = IntegerProgram(
             np.stack(costs) if len(costs) > 1 else costs[0],

@@ -16,6 +16,7 @@ from ._report import Report, Schedule
 
 #: The loads count in a common unit if their sum then stays below this.
 _MOST_UNITS = 10**9
+_MOST_PAIR_TERMS = 300_000
 
 
 class ProductionCalendar(Model):
@@ -75,7 +76,7 @@ class ProductionCalendar(Model):
         machines, horizon = across(None, load, products, "machine"), len(months)
         durations = table.column("duration", count)
         prices = table.column("price", default=0 if min_output is None else REQUIRED)
-        load = numbers(load, "load", products, machines, read=profile, default=[0])
+        load = numbers(load, "load", products, machines, read=lambda *pair: pair, default=(0, ""))
         builder = Builder([range(horizon - length + 1) for length in durations])
         work: list[list[Terms]] = [[{} for _ in range(horizon)] for _ in machines.labels]
         output: list[Terms] = [{} for _ in range(horizon)]
@@ -84,12 +85,14 @@ class ProductionCalendar(Model):
                 raise ValueError(
                     f"{products.name(i)} takes {length} months, and there are only {horizon}"
                 )
-            for k, times in enumerate(load[i]):
-                if len(times) not in (1, length):
-                    where = f"load, {products.name(i)}, {machines.name(k)}"
-                    raise ValueError(f"{where} has {len(times)} months; its duration is {length}")
+            for k, (cell, where) in enumerate(load[i]):
+                cell = cell if isinstance(cell, (list, dict)) else [cell] * length
+                times = profile(cell, where, months)
+                if len(times) > length or (isinstance(cell, list) and len(cell) < length):
+                    raise ValueError(f"{where} has {len(cell)} months; its duration is {length}")
+                load[i][k] = times + [0] * (length - len(times))
                 for start, j in own.items():
-                    for age, time in enumerate(times * (length // len(times))):
+                    for age, time in enumerate(times):
                         if time:
                             work[k][start + age][j] = time
             for start, j in own.items():
@@ -139,8 +142,20 @@ class ProductionCalendar(Model):
         values = [max((max(each) - min(each) for each in totals), default=0), *map(min, totals)]
         return [int(each / self._unit) if self._unit else float(each) for each in values]
 
+    def _around_mean(self, loads: list[Terms]) -> list[Row]:
+        """Far fewer rows than one for each pair, whose level is only a guide to the spread."""
+        whole, count = total(*((1, terms) for terms in loads)), len(loads)
+        if self._data.balance == "machines":
+            return [Row(total((count, terms), (-1, whole)), 0, 0, count) for terms in loads]
+        fixed = self._builder.extremes(whole)[0]
+        return [Row(total((count, terms)), fixed, fixed, count) for terms in loads]
+
     def _make_loads(self) -> Loads:
         hard, give = [row for _, row in self._builder.limits], self._unit or 1
+        if sum(len(each) * sum(map(len, each)) for each in self._sets) > _MOST_PAIR_TERMS:
+            return self._builder.loads(
+                hard + [row for each in self._sets for row in self._around_mean(each)]
+            )
         pairs = (pair for each in self._sets for pair in combinations(each, 2))
         rows = [Row(total((1, first), (-1, second)), 0, 0, give) for first, second in pairs]
         return self._builder.loads(hard + rows)._replace(step=float(self._unit is not None))

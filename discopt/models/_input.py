@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._arguments import count_argument
+from .._types import Indexed
 from ..problems._numbers import as_number
 from ..problems._scale import as_typed
 
@@ -26,6 +27,8 @@ def _is_positional(index: Any) -> bool:
 
 def _by_index(index: Any, cells: Iterable[Any]) -> Any:
     if _is_positional(index):
+        return Indexed(cells)
+    if index.name is None and index.dtype.kind == "i" and index.has_duplicates:
         return list(cells)
     for label in index[index.duplicated()]:
         raise ValueError(f"the label {label!r} appears twice in a table")
@@ -38,6 +41,10 @@ def plain(data: Any) -> Any:
         return data
     if isinstance(data, (np.float16, np.float32)) and data == data:
         return as_number(data, "")
+    if isinstance(data, np.datetime64):
+        return str(np.datetime_as_string(data, "auto"))
+    if isinstance(data, Indexed):
+        return Indexed(map(plain, data))
     if isinstance(data, np.generic) or (isinstance(data, np.ndarray) and data.ndim == 0):
         return plain(data.item())
     if isinstance(data, Mapping):
@@ -61,12 +68,32 @@ def _hashable(label: Any) -> Any:
     return tuple(map(_hashable, label)) if isinstance(label, list) else label
 
 
+def _numbering(labels: Any) -> list[int] | None:
+    return list(labels) if set(labels) == set(range(len(labels))) else None
+
+
+def _keyed(data: Any) -> Any:
+    """A table of numbers whose column ``name`` has become its rows' keys."""
+    if isinstance(data, dict) and isinstance(data.get("name"), list):
+        names = Axis(data["name"], "row")
+        columns = {k: _cells(v, f"the column {k!r}", names) for k, v in data.items() if k != "name"}
+        return {name: {k: v[i] for k, v in columns.items()} for name, i in names.places.items()}
+    rows = list(data.values()) if isinstance(data, dict) else data
+    if isinstance(rows, list) and rows and all(isinstance(r, dict) and "name" in r for r in rows):
+        return _keyed(
+            {key: [row.get(key) for row in rows] for key in {k: 0 for r in rows for k in r}}
+        )
+    return data
+
+
 class Axis:
-    """The names of some things, in order."""
+    """The names of some things, in order. `numbering` has their numbers in a pandas index from 0,
+    which may have been shuffled since."""
 
     def __init__(self, labels: Iterable[Any], noun: str) -> None:
         self.labels, self.noun = tuple(map(_hashable, labels)), noun
         self.places = {label: i for i, label in enumerate(self.labels)}
+        self.numbering = _numbering(self.labels)
         for i, label in enumerate(self.labels):
             if self.places[label] != i:
                 raise ValueError(f"the {noun} {label!r} is listed twice")
@@ -86,6 +113,7 @@ class Axis:
 
 def axis_of(data: Any, name: str, noun: str) -> Axis:
     """What the rows of a table stand for."""
+    data = _keyed(data)
     if not isinstance(data, (dict, list)):
         raise TypeError(f"{name} must be a table by {noun}, not {data!r}")
     return Axis(data if isinstance(data, dict) else range(len(data)), noun)
@@ -95,6 +123,7 @@ def across(limits: Any, table: Any, rows: Axis, noun: str) -> Axis:
     """What the columns of a table stand for: what `limits` lists, if it is not one number."""
     if isinstance(limits, dict):
         return Axis(limits, noun)
+    table = _keyed(table)
     cells = list(table.values()) if isinstance(table, dict) else table or []
     if isinstance(table, dict) and not any(label in rows.places for label in table):
         return Axis(table, noun)
@@ -167,11 +196,22 @@ def label(cell: Any, where: str) -> Any:
     return _hashable(cell)
 
 
-def profile(cell: Any, where: str) -> list[Exact]:
-    """Amounts in consecutive periods, less any missing ones at the end."""
-    cells = list(cell.values()) if isinstance(cell, dict) else cell
-    cells = list(cells) if isinstance(cells, list) else [cells]
-    while cells and cells[-1] is None:
+def profile(cell: Any, where: str, periods: Axis, *, dated: bool = False) -> list[Exact]:
+    """Amounts in consecutive periods, less any zeros at the end. If `dated`, they are the plan's
+    own periods; if not, they count from the first that is given."""
+    if isinstance(cell, dict) and dated:
+        cell = _cells(cell, where, periods)
+    elif isinstance(cell, dict):
+        places = [periods.places.get(key) for key in cell]
+        places = list(cell) if None in places else places
+        if not all(isinstance(place, int) for place in places):
+            places = list(range(len(cell)))
+        ages: Any = dict(zip(places, cell.values(), strict=True))
+        if ages and max(ages) - min(ages) > 10**4:
+            raise ValueError(f"{where}: the periods {min(ages)} and {max(ages)} are too far apart")
+        cell = [ages.get(t) for t in range(min(ages, default=0), max(ages, default=-1) + 1)]
+    cells = list(cell) if isinstance(cell, list) else [cell]
+    while cells and cells[-1] in (None, 0):
         cells.pop()
     return [0 if each is None else amount(each, f"{where}[{t}]") for t, each in enumerate(cells)]
 
@@ -202,6 +242,11 @@ def _upright(data: Any, name: str, axes: tuple[Axis, ...]) -> Any:
 
 
 def _cells(data: Any, where: str, axis: Axis) -> list[Any]:
+    numbered = isinstance(data, Indexed) or (
+        isinstance(data, dict) and _numbering(data) and 0 not in axis.places
+    )
+    if numbered and axis.numbering and len(data) == len(axis):
+        return [data[number] for number in axis.numbering]
     if isinstance(data, dict):
         cells = [None] * len(axis)
         for key, cell in data.items():
@@ -236,7 +281,7 @@ def numbers(
         return default if part is None else read(part, where)
 
     if len(axes) > 1 and data is not None:
-        data = _upright(data, name, axes)
+        data = _upright(_keyed(data), name, axes)
         for i, row in enumerate(_cells(data, name, axes[0])):
             if row is None:
                 raise ValueError(f"{name} has no row for {axes[0].name(i)}")
@@ -250,7 +295,7 @@ class Table:
         self, data: Any, name: str, noun: str, known: str, axis: Axis | None = None
     ) -> None:
         """With an axis, the rows are put in its order, and may be left out."""
-        self._name, columns = name, ["name", *known.split()]
+        self._name, columns = name, list(dict.fromkeys(["name", noun, *known.split()]))
         if isinstance(data, dict) and any(key in columns for key in data):
             data = self._from_columns(data, noun, 1 if axis is None else len(axis))
         if data is None and axis is not None:
@@ -262,16 +307,30 @@ class Table:
                 f"with columns among {', '.join(columns)}"
             )
         self._present = {column for row in rows for column in row}
-        absent = [column for column in columns if column not in self._present]
+        absent = [column for column in known.split() if column not in self._present]
         for column in self._present.difference(columns):
-            for meant in get_close_matches(str(column).strip().lower(), absent, 1, 0.85):
+            word = str(column).strip().lower()
+            alike = [
+                c for c in absent if word.startswith(c) or (len(word) > 4 and c.startswith(word))
+            ]
+            for meant in alike + get_close_matches(word, absent, 1, 0.85):
                 raise ValueError(f"{name} has a column {column!r}; is that {meant!r}?")
-        if "name" in self._present:
-            names = Axis([row.get("name") for row in rows], noun)
+        numbering = _numbering(data) if isinstance(data, dict) else list(range(len(rows)))
+        keys = [key for key in self._present if str(key).strip().lower() in ("name", noun)]
+        if keys:
+            names = Axis(
+                [row.get(min(keys, key=lambda key: key.lower() != "name")) for row in rows], noun
+            )
             if None in names.places:
                 raise ValueError(f"{name}, row {names.places[None]}: name is missing")
             data = dict(zip(names.labels, rows, strict=True))
-        self.axis = axis_of(data, name, noun) if axis is None else axis
+        self.axis = (
+            Axis(data if isinstance(data, dict) else range(len(rows)), noun)
+            if axis is None
+            else axis
+        )
+        if axis is None and keys:
+            self.axis.numbering = self.axis.numbering or numbering
         self._rows = [row or {} for row in _cells(data, name, self.axis)]
 
     def _from_columns(self, columns: dict[Any, Any], noun: str, usual: int) -> Any:

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
+from ..problems._problem import Labels
 from ._builder import Builder
 from ._input import (
     REQUIRED,
@@ -58,7 +60,7 @@ class CapitalInvestment(Model):
     Parameters
     ----------
     investment : by project and year
-        Rows may differ in length. The longest row of a project is its duration.
+        Rows may differ in length. A project lasts until its last figure that is not 0.
     years : int, or their names
     goal : str, or a list of them for `pareto`
         The most fixed ``"assets"`` commissioned, the most projects ``"finished"``, or the least
@@ -123,15 +125,17 @@ class CapitalInvestment(Model):
         capped = {name: (given[name], given[f"max_{name}"]) for name in ("investment", "works")}
         tables = capped | {"assets": (given["assets"], given["min_assets"])}
         tables |= _capacities(given["capacity"], given["min_capacity"], axis)
+        known = "required starts site finished unfinished"
+        traits = Table(given["projects"], "projects", "project", known, axis)
+        read = partial(profile, periods=years, dated="site" in traits)
         series = {
             name: numbers(
-                table, name, axis, read=profile, default=REQUIRED if name == "investment" else []
+                table, name, axis, read=read, default=REQUIRED if name == "investment" else []
             )
             for name, (table, _) in tables.items()
         }
-        known = "required starts site finished unfinished"
         self._store(series=series, goals=goals, horizon=len(years), limits={})
-        self._find_ways(Table(given["projects"], "projects", "project", known, axis), years, goals)
+        self._find_ways(traits, years, goals)
 
         builder = Builder([list(own) for own in self._ways])
         ways = {
@@ -220,6 +224,10 @@ class CapitalInvestment(Model):
                 for i, own in enumerate(starts)
             ]
             self._set(_ways=ways, _sites=axis)
+
+    def _labels(self) -> Labels:
+        values = self._axes[0 if self._data.variants else 1].labels
+        return Labels(self._sites.labels, [(*values, None)] * self._length)
 
     def _report(self, x: list[int]) -> Report:
         (projects, years), sites = self._axes, self._sites

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from ..problems._problem import Labels
 from ._builder import Builder
 from ._input import across, axis_of, ceiling, grouped, label, numbers, price, signed
 from ._model import Model
@@ -67,6 +68,11 @@ class EquipmentLoading(Model):
             builder.limit(f"the time of {machines.name(k)}", loads[k], high=most)
         self._finish(builder, [goal], [False], products, machines)
         self._store(cost=cost, time=time, available=available, groups=groups)
+
+    def _labels(self) -> Labels:
+        if self._data.groups is None:
+            return super()._labels()
+        return Labels(list(self._data.groups), [self._axes[0].labels] * self._length)
 
     def _report(self, x: list[int]) -> Report:
         products, machines = (axis.labels for axis in self._axes)

@@ -11,10 +11,10 @@ import numpy as np
 from .._arguments import choice_argument
 from .._types import Array
 from ..problems._choices import Choices
-from ..problems._problem import plural
+from ..problems._problem import Labels, plural
 from ._builder import Builder, Terms
 from ._input import Axis, plain, shown
-from ._report import LimitUse, Report
+from ._report import LimitUse, Report, Schedule
 
 
 class Model(Choices):
@@ -24,6 +24,7 @@ class Model(Choices):
     _data: Any  #: the tables, checked, by position and in exact numbers
     _builder: Builder
     _axes: tuple[Axis, ...]
+    _value_axis = -1
 
     def _keep(self, **arguments: Any) -> list[Any]:
         """Plain copies of the arguments."""
@@ -44,6 +45,16 @@ class Model(Choices):
         stages, options, columns = np.array(builder.options, np.int64).reshape(-1, 3).T.copy()
         self._set(_stages=stages, _options=options, _columns=columns)
         self._set(_builder=builder, _limits=limits, _axes=axes)
+
+    def _labels(self) -> Labels:
+        """Unless a model says otherwise, an entry is one of the first things, and its value one of
+        the last."""
+        first, last = self._axes[0].labels, self._axes[self._value_axis].labels
+        if not self._builder.binary:
+            return Labels(first, [last] * self._length)
+        if isinstance(self._report([0] * self._length), Schedule):
+            return Labels([f"{name} in {period}" for name in first for period in last])
+        return Labels(first)
 
     def _report(self, x: list[int]) -> Report:
         raise NotImplementedError

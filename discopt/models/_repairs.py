@@ -94,7 +94,8 @@ class RepairSchedule(Model, Repairs):
         )
         for i in (i for i, own in enumerate(builder.columns) if not own):
             raise ValueError(
-                f"{units.name(i)} has no start from which it would end within the periods"
+                f"{units.name(i)} has no start, from its earliest to its latest, "
+                f"that lets it end in time"
             )
         cost = numbers(cost, "cost", units, periods, read=signed)
         costs = {

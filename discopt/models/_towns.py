@@ -51,6 +51,7 @@ class TownPlacement(Model):
     {'mill': 'Pinsk', 'dairy': 'Lida'}
     """
 
+    _value_axis = 1
     _costs: Terms
     _savings: Agglomeration
     #: The town, the resource, each enterprise's usage, and each tier's cost, volume and binary.

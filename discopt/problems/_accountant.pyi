@@ -1,12 +1,16 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ._network import Network
 
+@disjoint_base
 class Location:
     """A network as the C core sees it."""
 
     def __init__(self, network: Network) -> None: ...
 
+@disjoint_base
 class Accountant:
     """Works out plans' costs, each from the last one's routes."""
 

@@ -11,7 +11,8 @@ from .._types import Array, Number
 from ._allocation_rows import fix_values, fix_weights
 from ._log_scale import fix_factors, multiply_rows
 from ._numbers import as_limits, as_stages
-from ._problem import Problem, plural, read_senses
+from ._problem import Labels, Problem, plural, read_senses
+from ._program_arguments import read_names
 from ._scale import Scale, add_rows
 from ._scan import any_negative
 
@@ -37,6 +38,8 @@ class Allocation(Problem):
         How the total weight must compare with the capacity.
     combine : {"sum", "product"}
         How the stages' values make the objective. Factors must not be negative.
+    names, stage_names : optional
+        For tables of plans: ``names[i][j]`` of each option, and one of each stage.
 
     Examples
     --------
@@ -48,6 +51,8 @@ class Allocation(Problem):
     capacity: Number | tuple[Number, ...]
     relation: str | tuple[str, ...]
     combine: str
+    names: tuple[tuple[str, ...] | None, ...] | None = None
+    stage_names: tuple[str, ...] | None = None
 
     _starts: Array  #: stage i owns the options from _starts[i] to _starts[i + 1]
     _given_values: Array
@@ -67,6 +72,8 @@ class Allocation(Problem):
         maximize: Any,
         relation: Any = "<=",
         combine: str = "sum",
+        names: Any = None,
+        stage_names: Any = None,
     ) -> None:
         if not isinstance(combine, str) or combine not in ("sum", "product"):
             raise ValueError(f'combine must be "sum" or "product", not {combine!r}')
@@ -107,6 +114,22 @@ class Allocation(Problem):
             _lows=lows,
             _highs=highs,
         )
+        if names is not None or stage_names is not None:
+            self._take_names(names, stage_names)
+
+    def _take_names(self, names: Any, stage_names: Any) -> None:
+        read_names(names, self._length)
+        if names is not None:
+            stages = enumerate(zip(names, np.diff(self._starts).tolist(), strict=True))
+            names = tuple(
+                read_names([] if own is None else own, size, f"names[{i}]")
+                for i, (own, size) in stages
+            )
+        stage_names = read_names(stage_names, self._length, "stage_names")
+        self.__dict__.update(names=names, stage_names=stage_names)
+
+    def _labels(self) -> Labels:
+        return Labels(self.stage_names or (self.names and list(range(self._length))), self.names)
 
     @cached_property
     def values(self) -> tuple[Array, ...]:
@@ -156,7 +179,7 @@ class Allocation(Problem):
 
     def _arguments(self) -> dict[str, Any]:
         names = ("values", "weights", "capacity", "maximize", "relation", "combine")
-        return {name: getattr(self, name) for name in names}
+        return {name: getattr(self, name) for name in (*names, "names", "stage_names")}
 
     def _box(self) -> tuple[Array, Array]:
         return np.zeros(self._length, np.int64), np.diff(self._starts) - 1

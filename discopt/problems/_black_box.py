@@ -11,7 +11,7 @@ import numpy as np
 from .._results import widened
 from .._types import Array, Number
 from ._numbers import as_number
-from ._problem import Problem
+from ._problem import Labels, Problem
 
 
 class BlackBox(Problem):
@@ -144,6 +144,9 @@ class BlackBox(Problem):
         if self.relaxation._unbounded:
             raise ValueError("the relaxation is unbounded, so it bounds nothing")
         self.relaxation._check_rankable()
+
+    def _labels(self) -> Labels:
+        return self.relaxation._labels()
 
     def _arguments(self) -> dict[str, Any]:
         names = ("relaxation", "objective", "accept", "vectorized")

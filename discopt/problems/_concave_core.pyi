@@ -1,8 +1,11 @@
 from typing import Any
 
+from typing_extensions import disjoint_base
+
 from .._types import Array
 from ._curves import Curves
 
+@disjoint_base
 class CoreCurves:
     """For one thread at a time."""
 
@@ -10,5 +13,6 @@ class CoreCurves:
     def totals(self, rows: Array) -> Array:
         """The cost of each plan."""
 
+@disjoint_base
 class CoreSites(CoreCurves):
     def __init__(self, problem: Any) -> None: ...

@@ -11,6 +11,7 @@ from .._types import Array, Number
 from ._knapsack_rows import fit_resource, fix_values
 from ._numbers import LIMIT, as_limits, as_numbers, first_where, rows_of, too_large
 from ._problem import Problem, plural
+from ._program_arguments import read_names
 from ._scale import WHOLE, Scale, add_rows, as_typed
 from ._scan import any_negative, filled, item_reach, limit_copies, plain_items
 
@@ -33,6 +34,8 @@ class Knapsack(Problem):
         One number per resource.
     copies : int, array_like or None
         The most copies of each item. None, or ``inf`` in an array, sets no limit.
+    names : sequence of str, optional
+        Of the items, for tables of plans.
 
     Examples
     --------
@@ -46,6 +49,7 @@ class Knapsack(Problem):
     weights: Array
     capacity: Number | tuple[Number, ...]
     copies: Number | Array | None
+    names: tuple[str, ...] | None = None
 
     _values: tuple[Array, ...]  #: fixed point, per objective
     _weights: tuple[Array, ...]  #: fixed point, per resource
@@ -54,8 +58,12 @@ class Knapsack(Problem):
     _most: Array  #: the most copies that fit; 0 for the items in `_endless`
     _endless: tuple[int, ...] = ()  #: items that weigh nothing and have no limit
 
-    def __init__(self, values: Any, weights: Any, capacity: Any, *, copies: Any = 1) -> None:
+    def __init__(
+        self, values: Any, weights: Any, capacity: Any, *, copies: Any = 1, names: Any = None
+    ) -> None:
         values, weights = as_numbers(values, "values"), as_numbers(weights, "weights")
+        if names is not None:
+            self.__dict__["names"] = read_names(names, _count_items(values, weights))
         most = plain_items(values, weights, capacity, copies)
         if most is None:
             self._build(values, weights, capacity, copies)
@@ -141,7 +149,10 @@ class Knapsack(Problem):
         return all(int(row @ plan) <= limit for row, limit in limits)
 
     def _arguments(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in ("values", "weights", "capacity", "copies")}
+        return {
+            name: getattr(self, name)
+            for name in ("values", "weights", "capacity", "copies", "names")
+        }
 
     def _box(self) -> tuple[Array, Array]:
         return filled(self._length, 0), self._most.copy()

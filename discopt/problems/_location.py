@@ -16,7 +16,7 @@ from ._layout import Layout
 from ._location_arguments import Sites
 from ._network import INBOUND, Amounts, Network
 from ._numbers import LIMIT
-from ._problem import Problem, plural
+from ._problem import Labels, Problem, plural
 
 
 class Location(Problem):
@@ -44,6 +44,10 @@ class Location(Problem):
             _length=len(network.starts) - 1,
             _scales=(network.scale,),
         )
+
+    def _labels(self) -> Labels:
+        names = getattr(self, "site_names", None)
+        return Labels(names if names and len(names) == self._length else None)
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self._fields}

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NoReturn, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
@@ -15,6 +15,13 @@ if TYPE_CHECKING:
     from ._scale import Scale
 
 P = TypeVar("P", bound="Problem")
+
+
+class Labels(NamedTuple):
+    """The user's names for the entries of a plan, and for each entry's values."""
+
+    entries: Sequence[Any] | None = None
+    options: Sequence[Any] | None = None
 
 
 class Problem:
@@ -48,6 +55,9 @@ class Problem:
     def _arguments(self) -> dict[str, Any]:
         """Keywords that build an equal problem."""
         raise NotImplementedError
+
+    def _labels(self) -> Labels:
+        return Labels(self.__dict__.get("names"))
 
     def _score(self, x: Array) -> int:
         """A feasible plan's objective in fixed point."""

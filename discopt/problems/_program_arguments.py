@@ -69,11 +69,11 @@ def read_integrality(integrality: Any, count: int) -> Array:
     return np.broadcast_to(flags.astype(np.int64), (count,))
 
 
-def read_names(names: Any, count: int) -> tuple[str, ...] | None:
+def read_names(names: Any, count: int, name: str = "names") -> tuple[str, ...] | None:
     if names is None:
         return None
     if isinstance(names, str) or not hasattr(names, "__len__"):
-        raise TypeError(f"names must be a sequence of strings, not {names!r}")
+        raise TypeError(f"{name} must be a sequence of strings, not {names!r}")
     if len(names) != count:
-        raise ValueError(f"names must have {count} entries, not {len(names)}")
+        raise ValueError(f"{name} must have {count} entries, not {len(names)}")
     return tuple(map(str, names))

@@ -229,7 +229,7 @@ def _calendar(d: Any) -> Statement:
         for i, start in enumerate(x):
             output[start + d.durations[i] - 1] += d.prices[i]
             for k, age in product(range(len(loads)), range(d.durations[i])):
-                loads[k][start + age] += d.load[i][k][age % len(d.load[i][k])]
+                loads[k][start + age] += d.load[i][k][age]
         pairs = [*zip(loads, d.available, strict=True), (d.min_output, output)]
         if any(a > b for less, more in pairs for a, b in zip(less, more, strict=True)):
             return None

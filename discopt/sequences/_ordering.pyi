@@ -1,7 +1,10 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems import Problem
 
+@disjoint_base
 class Ordering:
     """Plans made one at a time, best first."""
 
@@ -13,6 +16,7 @@ class Ordering:
     def take(self, rows: Array, floor: int) -> Array:
         """Fill rows with the next plans that reach the floor, and return their scores."""
 
+@disjoint_base
 class Shortlist:
     """The best plans that one search found, packed and sorted."""
 

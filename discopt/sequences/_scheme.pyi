@@ -30,3 +30,5 @@ class Scheme(PlanSource):
         """Add a plan that is already judged."""
     def report(self) -> None:
         """Make the run's progress reports show this scheme's incumbent and bound."""
+
+PRECISION: float

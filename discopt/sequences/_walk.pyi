@@ -1,7 +1,10 @@
+from typing_extensions import disjoint_base
+
 from .._run import Run
 from .._types import Array
 from ..problems._polytope import Polytope
 
+@disjoint_base
 class Walk:
     """See csrc/polytope/walk.h. An unbounded polytope raises ValueError."""
 

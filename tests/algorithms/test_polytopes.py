@@ -141,3 +141,10 @@ def test_errors_and_reasons():
     with pytest.raises(ValueError, match="defined from 0 up"):
         ConcaveProgram([FixedCharge(1)], bounds=(-1, 1))
     assert "tonnage of 4 differs" in discopt.solve(Foundry([[1, 1]], [5], [2, 2])).reason
+
+
+def test_small_amounts_beside_large_ones():
+    foundry = discopt.Foundry([[1, 2]] * 2, [0.01, 1000000], [500000, 500000.01])
+    assert discopt.solve(foundry).objective == pytest.approx(1500000.02, abs=1e-6)
+    far = discopt.ConcaveProgram([1, 1], [[1, -2], [2, 0]], [2, 5], bounds=[(0, 9), (0, 1e10)])
+    assert discopt.best(far, 10).objective[:4].tolist() == [0, 2, 2.75, 1e10]

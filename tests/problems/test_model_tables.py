@@ -83,3 +83,45 @@ def test_a_schedule_draws_its_periods_and_loads():
     assert [len(bars.get_paths()) for bars in ax.collections[:2]] == [2, 1]
     assert sorted(result.plot_loads().patches[0].get_data().values) == [2, 3]
     pyplot.close("all")
+
+
+@pytest.mark.parametrize("names", [{}, {"name": list("abc")}])
+def test_a_sorted_frame_keeps_its_index(names, tmp_path):
+    orders = pd.DataFrame({"profit": [1, 5, 9]} | names).sort_values("profit", ascending=False)
+    problem = models.OrderPortfolio(orders, pd.DataFrame({"steel": [1, 1, 5]}), {"steel": 2})
+    discopt.write(problem, tmp_path / "p.json")
+    assert discopt.solve(problem).objective == 6
+    assert discopt.solve(discopt.read(tmp_path / "p.json")).objective == 6
+    hours = pd.Series({0: 5, 1: 0})
+    assert discopt.solve(models.EquipmentLoading({"a": {1: 1, 0: 9}}, 1, hours)).objective == 9
+
+
+def test_columns_that_name_the_rows():
+    usage = USAGE[::-1].rename_axis("name").reset_index()
+    assert discopt.solve(models.OrderPortfolio(ORDERS, usage, STOCK)).objective == 11
+    given = {"cost": {"m": {"L": 1, "P": 5}}, "enterprises": {"workers": 5}}
+    towns = pd.DataFrame({"town": ["P", "L"], "max_population": [9, 1]})
+    assert discopt.solve(models.TownPlacement(**given, towns=towns)).objective == 5
+    with pytest.raises(ValueError, match="'max_pop'; is that 'max_population'"):
+        models.TownPlacement(**given, towns=towns.rename(columns={"max_population": "max_pop"}))
+
+
+def test_profiles_keep_their_labels_and_lose_their_padding():
+    variants = {"site": ["s"], "finished": [True]}
+    late = models.CapitalInvestment(
+        {"a": {2028: 5}}, [2027, 2028], max_investment=[0, 5], projects=variants
+    )
+    assert discopt.solve(late).objective == 1
+    assert discopt.solve(models.CapitalInvestment([[5, 0, 0], [1, 1, 0]], 2)).objective == 2
+    for times, loads in ([5, np.nan], [5, 0]), ({"Feb": 1, "Jan": 5}, [5, 1]):
+        calendar = models.ProductionCalendar({"duration": [2]}, [[times]], ["Jan", "Feb"])
+        assert discopt.solve(calendar).loads[0] == loads
+
+
+@pytest.mark.parametrize("balance", ["machines", "months"])
+def test_a_large_calendar_needs_no_row_for_each_pair(balance, monkeypatch):
+    monkeypatch.setattr(models._calendar, "_MOST_PAIR_TERMS", 0)
+    load = np.arange(24).reshape(6, 4) ** 2 % 11
+    problem = models.ProductionCalendar({"duration": [1, 2] * 3}, load, 4, balance=balance)
+    assert len(problem._loads.low) == 16
+    discopt.testing.verify(discopt.solve, problem)

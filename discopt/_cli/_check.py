@@ -1,0 +1,40 @@
+"""The command ``discopt check``."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import os
+import sys
+from functools import reduce
+from pathlib import Path
+from typing import Any
+
+
+def _load(name: str) -> Any:
+    module, _, function = name.rpartition(":")
+    if not module or not function:
+        raise ValueError(f"name the solver as module:function, not {name!r}")
+    sys.path.insert(0, os.getcwd())
+    if module.endswith(".py"):
+        sys.path.insert(0, str(Path(module).parent))
+        module = Path(module).stem
+    try:
+        return reduce(getattr, function.split("."), importlib.import_module(module))
+    except Exception as error:  # importing runs the user's code
+        raise ImportError(f"cannot load {name}: {type(error).__name__}: {error}") from None
+
+
+def check_command(options: argparse.Namespace) -> int:
+    from ..testing import Mismatch, check
+
+    keywords = {name: getattr(options, name) for name in ("verb", "numbers", "count", "seed")}
+    try:
+        count = check(_load(options.solver), options.family, **keywords)
+    except Mismatch as mismatch:
+        print(mismatch)
+        return 1
+    print(
+        f"{options.solver} agrees with exhaustive search on {count} instances of {options.family}"
+    )
+    return 0

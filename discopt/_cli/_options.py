@@ -1,0 +1,77 @@
+"""The command's arguments."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from .. import __version__
+from .._types import Number
+from .._verbs import algorithm_names
+from ..io import FORMATS
+
+
+def number(word: str) -> Number:
+    try:
+        return int(word)
+    except ValueError:
+        return float(word)
+
+
+def _solving(commands: Any, name: str, summary: str) -> Any:
+    """Add a command that reads a problem, and return how to add more options."""
+    codes = "0 solved, 2 bad input, 3 not proved, 4 infeasible, 5 unbounded, 130 interrupted"
+    command = commands.add_parser(
+        name, help=summary, epilog=f"Exit codes: {codes}.", allow_abbrev=False
+    )
+    command.add_argument("file")
+    add = command.add_argument_group("input").add_argument
+    add("--format", choices=FORMATS, metavar="NAME", help="one of %(choices)s; else recognised")
+    add("--index", type=int, default=0, metavar="I", help="which problem or sheet, from 0")
+    add("--capacity", type=number, nargs="+", action="extend", metavar="C", help="one per resource")
+    add("--maximize", action="store_const", const=True, help="whatever the file says")
+    add("--minimize", action="store_const", const=False, dest="maximize", help="likewise")
+    add("--encoding", help="of a text file, such as cp1250")
+    add("--decimal", choices=(".", ","), metavar="MARK", help="a table's decimal mark: . or ,")
+    add = command.add_argument_group("search").add_argument
+    add("--algorithm", choices=algorithm_names(), metavar="NAME", help="one of %(choices)s")
+    add("--time-limit", type=float, metavar="SECONDS")
+    add("--memory-limit", type=float, metavar="BYTES")
+    add("--threads", type=int, default=1, metavar="N")
+    output = command.add_argument_group("output")
+    form = output.add_mutually_exclusive_group().add_argument
+    form("--json", action="store_true", help="print one JSON object")
+    form("--csv", action="store_true", help="print a row for each plan")
+    drawn = "the front" if name == "pareto" else "the incumbent and the bound over time"
+    output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {drawn}")
+    output.add_argument("--quiet", action="store_true", help="no progress line on a terminal")
+    return add
+
+
+def _checking(commands: Any) -> None:
+    codes = "Exit codes: 0 all agree, 1 a mismatch, 2 bad input."
+    summary = "test your own solver against exhaustive search"
+    add = commands.add_parser("check", help=summary, epilog=codes, allow_abbrev=False).add_argument
+    add("solver", metavar="module:function", help="it takes a discopt problem")
+    add("--family", default="knapsack", help="the kind of problem (default: %(default)s)")
+    add("--verb", default="solve", help="what it does: solve, best, ranked or pareto")
+    add("--numbers", nargs="+", metavar="KIND", help="only these, such as: ordinary ties")
+    add("--count", type=int, default=300, help="of instances (default: %(default)s)")
+    add("--seed", type=int, default=0)
+
+
+def parser() -> argparse.ArgumentParser:
+    whole = argparse.ArgumentParser(
+        prog="discopt", description="Exact, ranked discrete optimisation.", allow_abbrev=False
+    )
+    whole.add_argument("--version", action="version", version=f"discopt {__version__}")
+    commands = whole.add_subparsers(dest="command", required=True)
+    solving = _solving(commands, "solve", "find the best plan, or the k best")
+    solving("--best", type=int, metavar="K", help="list the K best plans")
+    solving("--within", type=number, metavar="D", help="list the plans within D of the optimum")
+    solving("--gap", type=float, default=0, help="stop at this relative gap")
+    fronts = _solving(commands, "pareto", "find the front of several objectives")
+    fronts("--all-plans", action="store_true", help="every efficient plan, not one per point")
+    _checking(commands)
+    return whole

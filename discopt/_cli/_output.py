@@ -1,0 +1,108 @@
+"""Outcomes as text, JSON and CSV."""
+
+from __future__ import annotations
+
+import csv
+import io
+import json
+import math
+from typing import Any
+
+import numpy as np
+
+from .._front import Front
+from .._results import Plan, Ranking, Result, Status, plan_columns
+from .._types import Array
+from ..problems import IntegerProgram, Knapsack, Problem
+
+Outcome = Result | Ranking | Front
+
+
+def _plans(problem: Problem, outcome: Outcome) -> tuple[Array, Array]:
+    if not isinstance(outcome, Result):
+        return outcome.x, outcome.objective
+    if outcome.x is None:
+        return np.zeros((0, problem._length), np.int64), np.zeros(0)
+    return outcome.x[None], np.array([outcome.objective])
+
+
+def as_json(problem: Problem, outcome: Outcome) -> str:
+    def plain(item: Any) -> Any:
+        return item.tolist() if isinstance(item, np.ndarray) else item
+
+    fields = {
+        "status": outcome.status.value,
+        "objective": plain(outcome.objective),
+        "x": plain(outcome.x),
+        "names": problem._labels().entries,
+        "options": problem._labels().options,
+        "stats": outcome.stats,
+    }
+    if not isinstance(outcome, Front):
+        fields["bound"] = outcome.bound if abs(outcome.bound) < math.inf else None
+        fields["reason"] = outcome.reason
+    return json.dumps(fields, default=str)
+
+
+def _inert(cell: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    risky = isinstance(cell, str) and (
+        cell.lstrip()[:1] in set("=+-@") or cell[:1] in set("\t\r\n")
+    )
+    return "'" + cell if risky else cell
+
+
+def as_csv(problem: Problem, outcome: Outcome) -> str:
+    rows, objectives = _plans(problem, outcome)
+    columns = [("plan" if isinstance(outcome, Front) else "rank", np.arange(1, len(rows) + 1))]
+    headings, cells = zip(*columns, *plan_columns(problem, rows, objectives), strict=True)
+    text = io.StringIO()
+    table = [headings, *zip(*(column.tolist() for column in cells), strict=True)]
+    # Only the characters of the line ending get a field quoted, so name both and trim them.
+    for row in table:
+        csv.writer(text, lineterminator="\r\n").writerow(map(_inert, row))
+        text.seek(text.tell() - 2)
+        text.write("\n")
+    return text.getvalue()[: text.tell() - 1]
+
+
+def _printable(text: str) -> str:
+    return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
+
+
+def _describe(problem: Problem, x: Array) -> str:
+    names, options = problem._labels()
+    values, used = x.tolist(), np.flatnonzero(x).tolist()
+    if isinstance(problem, Knapsack):
+        if names is None:
+            return " ".join(f"{i}" + f"x{values[i]}" * (values[i] > 1) for i in used) or "none"
+        return ", ".join(f"{names[i]}" + f" x{values[i]}" * (values[i] > 1) for i in used) or "none"
+    if names is None:
+        return " ".join(map(str, values))
+    if isinstance(problem, IntegerProgram):
+        return " ".join(f"{names[j]}={values[j]:.12g}" for j in used) or "all 0"
+    if options is None and problem._box()[1].max(initial=0) <= 1 and problem._details is not None:
+        return ", ".join(str(names[i]) for i in used) or "none"
+    chosen = values if options is None else [own[v] for own, v in zip(options, values, strict=True)]
+    return ", ".join(f"{name}: {option}" for name, option in zip(names, chosen, strict=True))
+
+
+def as_text(problem: Problem, outcome: Outcome) -> str:
+    lines = [repr(problem), f"status: {outcome.status}"]
+    if not isinstance(outcome, Front):
+        lines += [f"reason: {outcome.reason}"] * bool(outcome.reason)
+        if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
+            lines.append(f"bound: {outcome.bound}")
+    plans = list(map(Plan, *_plans(problem, outcome)))
+    cells = [" ".join(map(str, np.ravel(plan.objective).tolist())) for plan in plans]
+    if isinstance(outcome, Result) and plans and problem._details is not None:
+        lines += [f"objective: {cells[0]}", *str(problem._details(outcome.x)).split("\n")]
+    elif plans:
+        width = max(len("objective"), *map(len, cells))
+        first = "plan" if isinstance(outcome, Front) else "rank"
+        lines.append(
+            f"{first}  {'objective':>{width}}  {'items' if isinstance(problem, Knapsack) else 'x'}"
+        )
+        for rank, (plan, cell) in enumerate(zip(plans, cells, strict=True), 1):
+            lines.append(f"{rank:4}  {cell:>{width}}  {_describe(problem, plan.x)}")
+    return "\n".join(map(_printable, lines))

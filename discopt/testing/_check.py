@@ -1,0 +1,189 @@
+"""Running a solver against the reference, and shrinking a failure."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._arguments import choice_argument, count_argument
+from ..problems import Problem
+from ..problems._matrix import SparseMatrix
+from ._draw import Draw, Tape
+from ._instances import Maker, draws, maker_of
+from ._verdict import Fault, Judge
+
+_VERBS = ("solve", "best", "ranked", "pareto")
+#: The most instances that shrinking tries.
+_MOST_TRIES = 3000
+
+
+class Mismatch(AssertionError):
+    """A solver is wrong on `problem`. `reason` says how, and `code` reproduces it."""
+
+    def __init__(self, reason: str, problem: Problem, code: str) -> None:
+        super().__init__(reason, problem, code)
+        self.reason, self.problem, self.code = reason, problem, code
+
+    def __str__(self) -> str:
+        return f"{self.reason}\n\nTo reproduce it:\n\n{self.code}"
+
+
+def _literal(item: Any) -> str:
+    if isinstance(item, (np.ndarray, np.generic, SparseMatrix)):
+        array = np.asarray(item)
+        empty = array.size == 0 and array.ndim > 1
+        return f"zeros({array.shape}, int)" if empty else _literal(array.tolist())
+    if isinstance(item, (list, tuple)):
+        return f"[{', '.join(map(_literal, item))}]"
+    if not isinstance(item, Problem):
+        return repr(item)
+    defaults, module = inspect.signature(type(item)).parameters, type(item).__module__
+    texts = {name: _literal(value) for name, value in item._arguments().items()}
+    lines = [
+        f"    {k}={text},\n" for k, text in texts.items() if text != _literal(defaults[k].default)
+    ]
+    return f"discopt.{'models.' * ('.models.' in module)}{type(item).__name__}(\n{''.join(lines)})"
+
+
+def _code(solver: Any, problem: Problem, verb: str, k: int) -> str:
+    built, name = _literal(problem), getattr(solver, "__qualname__", "<")
+    curves = [each for each in ("FixedCharge", "PiecewiseLinear", "PowerLaw") if each in built]
+    lines = ["from math import inf"] * ("inf" in built) + ["from numpy import zeros"] * (
+        "zeros(" in built
+    )
+    lines += [
+        "import discopt.testing",
+        *[f"from discopt.costs import {', '.join(curves)}"] * bool(curves),
+    ]
+    if "<" in name or "." in name:
+        name = "solver"
+        lines.append("# Define solver here.")
+    elif solver.__module__ != "__main__":
+        lines.append(f"from {solver.__module__} import {name}")
+    keywords = f", verb={verb!r}" * (verb != "solve") + f", k={k}" * (verb == "best")
+    return "\n".join(
+        [*lines, "", f"problem = {built}", f"discopt.testing.verify({name}, problem{keywords})"]
+    )
+
+
+def _fault(solver: Any, problem: Problem, verb: str, k: int) -> Fault | None:
+    judge = Judge(problem)
+    try:
+        answer = solver(problem, k) if verb == "best" else solver(problem)
+        if verb == "solve":
+            judge.solved(answer)
+        elif verb == "pareto":
+            judge.front(answer)
+        else:
+            judge.ranked(answer, k if verb == "best" else None)
+    except Fault as fault:
+        return fault
+    except Exception as error:  # a lazy solver raises while it is judged
+        crash = Fault(f"the solver raised {type(error).__name__}", str(error))
+        crash.__cause__ = error
+        return crash
+    return None
+
+
+def verify(
+    solver: Callable[..., Any], problem: Problem, *, verb: str = "solve", k: int = 5
+) -> None:
+    """Check a solver on one small problem, and raise `Mismatch` if it is wrong. See `check`."""
+    __tracebackhide__ = True
+    _check_arguments(solver, verb, k)
+    if (fault := _fault(solver, problem, verb, k)) is not None:
+        raise _mismatch(fault, solver, problem, verb, k) from fault.__cause__
+
+
+def _mismatch(fault: Fault, solver: Any, problem: Problem, verb: str, k: int) -> Mismatch:
+    return Mismatch(": ".join(fault.args), problem, _code(solver, problem, verb, k))
+
+
+def _check_arguments(solver: Any, verb: str, k: int) -> None:
+    if not callable(solver):
+        raise TypeError(f"solver must be a function, not {solver!r}")
+    choice_argument(verb, "verb", _VERBS)
+    count_argument(k, "k", 1)
+
+
+def _simpler(tape: Tape, key: Any) -> Iterator[Tape]:
+    entry = tape[key]
+    if isinstance(entry, tuple):
+        return (tape | {key: entry[:i] + entry[i + 1 :]} for i in range(len(entry)))
+    sign = 1 if entry > 0 else -1
+    lower = dict.fromkeys(sign * n for n in (0, 1, abs(entry) // 2, abs(entry) - 2, abs(entry) - 1))
+    return (tape | {key: each} for each in lower if abs(each) < abs(entry))
+
+
+def _complexity(tape: Tape) -> tuple[int, int]:
+    return len(tape), sum(
+        len(each) if isinstance(each, tuple) else abs(each) for each in tape.values()
+    )
+
+
+def _shrunk(
+    make: Maker, draw: Draw, fault: Fault, problem: Problem, test: Callable[[Problem], Fault | None]
+) -> tuple[Fault, Problem]:
+    """Take out positions and lower numbers, for as long as the failure stays."""
+    tape, tries, before = draw.used, 0, None
+    while tape != before:
+        before = tape
+        for key in sorted(before, key=lambda key: not isinstance(before[key], tuple)):
+            for candidate in _simpler(tape, key) if key in tape and tries < _MOST_TRIES else ():
+                again, tries = Draw(draw.numbers, tape=candidate), tries + 1
+                smaller = make(again)
+                found = test(smaller) if _complexity(again.used) < _complexity(tape) else None
+                if found is not None and found.args[0] == fault.args[0]:
+                    tape, fault, problem = again.used, found, smaller
+                    break
+    return fault, problem
+
+
+def check(
+    solver: Callable[..., Any],
+    family: str = "knapsack",
+    *,
+    verb: str = "solve",
+    count: int = 300,
+    seed: int = 0,
+    numbers: Iterable[str] | None = None,
+    k: int = 5,
+    objectives: int = 2,
+) -> int:
+    """Check a solver on seeded instances, and return how many they were.
+
+    An answer is a plan `x`, its objective, a pair of the two, an object with ``x`` and
+    ``objective``, or None for no plan. Integer objectives must be exact, and others right to a
+    relative 1e-9.
+
+    Parameters
+    ----------
+    solver : callable
+        Takes a discopt problem.
+    family, count, seed, numbers
+        As for `instances`.
+    verb : {"solve", "best", "ranked", "pareto"}
+        What the solver returns: an optimal answer; the k best in order, given k as its second
+        argument; all in order; or one for each point of the front, of this many `objectives`.
+
+    Raises
+    ------
+    Mismatch
+        With the smallest instance found that fails in the same way.
+    """
+    __tracebackhide__ = True
+    _check_arguments(solver, verb, k)
+    make = maker_of(family, count_argument(objectives, "objectives", 2) if verb == "pareto" else 1)
+    for draw in draws(count_argument(count, "count", 1), seed, numbers):
+        problem = make(draw)
+        if (fault := _fault(solver, problem, verb, k)) is None:
+            continue
+        fault, problem = _shrunk(
+            make, draw, fault, problem, partial(_fault, solver, verb=verb, k=k)
+        )
+        raise _mismatch(fault, solver, problem, verb, k) from fault.__cause__
+    return count

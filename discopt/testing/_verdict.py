@@ -1,0 +1,138 @@
+"""What is wrong with an answer, if anything."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from itertools import islice
+from numbers import Number
+from typing import Any
+
+import numpy as np
+
+from .._results import Status
+from ..problems import IntegerProgram, Kitting, Problem
+from ..reference._exhaustive import outcomes
+from ..reference._twin import Records, Work
+
+Point = tuple[Any, ...]
+
+
+class Fault(Exception):
+    """Its arguments are its kind, and the particulars."""
+
+
+def _parts(answer: Any) -> tuple[Any, Any]:
+    """The plan and the objective that an answer claims. Either may be None."""
+    if hasattr(answer, "x") and not isinstance(answer, np.ndarray):
+        return answer.x, getattr(answer, "objective", None)
+    if isinstance(answer, Number):
+        return None, answer
+    if isinstance(answer, tuple) and len(answer) == 2 and not all(np.isscalar(a) for a in answer):
+        return answer[::-1] if isinstance(answer[0], Number) else answer
+    return answer, None
+
+
+def _shown(point: Point) -> str:
+    return str(point[0] if len(point) == 1 else list(point))
+
+
+class Judge:
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._outcomes = sorted(outcomes(problem, Work()), key=lambda each: each[1], reverse=True)
+        self._known = {x: point for x, _, point in self._outcomes}
+        self._sizes = np.max(np.abs([*self._known.values(), (0.0,) * len(problem._scales)]), axis=0)
+        while hasattr(problem, "relaxation"):
+            problem = problem.relaxation
+        #: Whether one plan can be written in several ways, or only to a tolerance.
+        self._loose = isinstance(problem, Kitting) or problem._row_type.kind == "f"
+        self._by_integers = isinstance(problem, (IntegerProgram, Kitting))
+
+    def _same(self, found: Point, wanted: Point) -> bool:
+        return len(found) == len(wanted) and all(
+            a == b
+            if isinstance(b, int)
+            else abs(a - b) <= 1e-9 * abs(b) + 1e-12 * size + 1e-12 * self._loose
+            for a, b, size in zip(found, wanted, self._sizes, strict=True)
+        )
+
+    def _judged(self, answer: Any) -> tuple[Any, Point]:
+        """What tells the plan from others, and its true objectives."""
+        given, claim = _parts(answer)
+        claimed = None if claim is None else tuple(np.ravel(np.array(claim, object)).tolist())
+        claimed = claimed and tuple(c.item() if isinstance(c, np.generic) else c for c in claimed)
+        if given is None and claimed is not None:
+            return object(), claimed
+        try:
+            x = self._problem._as_plan(given)
+        except (TypeError, ValueError) as error:
+            raise Fault("the answer is not a plan", str(error)) from None
+        key = tuple(x.tolist())
+        point = self._known.get(key)
+        if point is None and self._loose and self._problem.is_feasible(x):
+            point = tuple(np.ravel(self._problem.evaluate(x)).tolist())
+        if point is None:
+            raise Fault("a plan is not feasible", f"{x.tolist()}")
+        if claimed is not None and not self._same(claimed, point):
+            raise Fault(
+                "an objective is misreported", f"{x.tolist()} has {_shown(point)}, not {claim}"
+            )
+        if self._loose:
+            identity = self._problem._identities(x[None])[0] if self._by_integers else x.round(7)
+            key = tuple(identity.tolist())
+        return key, point
+
+    def _missing(self, place: int) -> str:
+        x, _, point = self._outcomes[place]
+        return f"{list(x)} has {_shown(point)}"
+
+    def solved(self, answer: Any) -> None:
+        status = getattr(answer, "status", None)
+        if all(part is None for part in _parts(answer)):
+            if self._outcomes:
+                raise Fault("no plan was returned", self._missing(0))
+        elif not self._outcomes:
+            self._judged(answer)
+            raise Fault("an infeasible problem was given an objective", f"{answer}")
+        elif not self._same(point := self._judged(answer)[1], self._outcomes[0][2]):
+            raise Fault(
+                "the answer is not optimal", f"it has {_shown(point)}, but {self._missing(0)}"
+            )
+        if isinstance(status, Status) and status != ("optimal" if self._outcomes else "infeasible"):
+            raise Fault("the status is wrong", f"{status}")
+
+    def _listed(self, answer: Any, most: int) -> list[Point]:
+        if not isinstance(answer, Iterable):
+            raise Fault("the answer is not a list of plans", f"{answer!r}")
+        found: dict[Any, Point] = {}
+        for key, point in map(self._judged, islice(answer, most)):
+            if key in found:
+                raise Fault("a plan is repeated", f"{list(key)}")
+            found[key] = point
+        return list(found.values())
+
+    def ranked(self, answer: Any, k: int | None) -> None:
+        wanted = [point for _, _, point in self._outcomes[:k]]
+        found = self._listed([] if answer is None else answer, len(wanted) + 1)
+        for place, (point, right) in enumerate(zip(found, wanted, strict=False)):
+            if not self._same(point, right):
+                late = any(self._same(later, right) for later in found[place:])
+                kind = "the plans are out of order" if late else "a plan is missing"
+                raise Fault(
+                    kind, f"at position {place} it has {_shown(point)}, not {_shown(right)}"
+                )
+        if len(found) != len(wanted):
+            kind = "a plan is missing" if len(found) < len(wanted) else "there are too many plans"
+            raise Fault(kind, f"it has {len(found)}, not {len(wanted)}")
+
+    def front(self, answer: Any) -> None:
+        records = Records(False)
+        for outcome in self._outcomes:
+            records.offer(outcome)
+        found = self._listed([] if answer is None else answer, len(self._outcomes) + 1)
+        for point in found:
+            if not any(self._same(point, right) for _, _, right in records.kept):
+                raise Fault("a point is dominated", _shown(point))
+        for x, _, right in records.kept:
+            if not any(self._same(point, right) for point in found):
+                raise Fault("a point is missing", f"{list(x)} has {_shown(right)}")
