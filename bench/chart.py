@@ -13,7 +13,7 @@ _TABLE = re.compile(r"\| ([^|\n]*) \| discopt, ms \|.*\n.*\n((?:\|.*\n)+)")
 
 def ratios(page: str) -> dict[str, float]:
     """Of each table, the row for all its instances if it has one, and else every row."""
-    found = {}
+    found: dict[str, float] = {}
     for heading, body in _TABLE.findall(page):
         rows = {cells[1]: cells[4] for cells in (re.split(r" ?\| ?", r) for r in body.splitlines())}
         if "**all**" in rows:
