@@ -19,6 +19,7 @@ if _find_spec("._run", __name__) is None:
     )
 
 from . import algorithms, costs, models, programs, sequences
+from ._batch import solve_many
 from ._front import Front
 from ._history import History
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
@@ -97,6 +98,7 @@ __all__ = [
     "read",
     "sequences",
     "solve",
+    "solve_many",
     "write",
 ]
 

@@ -38,3 +38,11 @@ def seed_argument(seed: object) -> int:
 def choice_argument(choice: object, name: str, choices: tuple[object, ...]) -> None:
     if choice not in choices:
         raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {choice!r}")
+
+
+def executor_argument(executor: object) -> object:
+    if not callable(getattr(executor, "submit", None)):
+        raise TypeError(
+            f"executor must be a Dask Client or a concurrent.futures executor, not {executor!r}"
+        )
+    return executor

@@ -12,14 +12,17 @@ cdef extern from "base/run.h" nogil:
         DOPT_MEMORY_LIMIT
         DOPT_STOPPED
 
+    struct dopt_share
+
     ctypedef struct dopt_run:
         dopt_status status
-        int64_t incumbent, bound, target, absolute_gap
+        int64_t incumbent, bound, own_bound, lent, target, absolute_gap
         double relative_gap, rounding_gap, started, deadline, next_poll
         int64_t credit, stride
         cbool (*poll)(void *host) noexcept nogil
         void *host
         bint poll_on_improvement
+        dopt_share *share
         size_t live_bytes, peak_bytes, byte_limit
         int64_t allocations_left
 
@@ -32,6 +35,21 @@ cdef extern from "base/run.h" nogil:
     bint dopt_run_improve(dopt_run *run, int64_t score)
     void dopt_run_tighten(dopt_run *run, int64_t bound)
     bint dopt_run_closed(const dopt_run *run)
+
+
+cdef extern from "base/share.h" nogil:
+    ctypedef void dopt_receiver(void *context, const int64_t *plan, int64_t score) noexcept nogil
+
+    struct dopt_share:
+        void *host
+        bint wanted, wanted_all
+        void (*poll)(void *host) noexcept nogil
+        double interval, next_poll
+        void (*give)(void *host, const unsigned char *parcel, size_t size, int64_t bound,
+                     int64_t threshold) noexcept nogil
+        void (*gather)(void *host, dopt_receiver *receive, void *context) noexcept nogil
+        const unsigned char *parcel
+        size_t parcel_size
 
 
 cdef extern from "base/memory.h" nogil:

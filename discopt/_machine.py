@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from contextlib import suppress
+from typing import Any
 
 _ASSUMED_BYTES = 8 << 30
 _CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
@@ -18,3 +19,10 @@ def default_memory_limit() -> int:
         with suppress(OSError, ValueError), open(path, "rb") as file:
             size = min(size, int(file.read()))
     return size // 2
+
+
+def workers_of(executor: Any) -> int:
+    """How many tasks an executor runs at once, as far as it tells."""
+    if hasattr(executor, "nthreads"):
+        return max(int(sum(executor.nthreads().values())), 1)
+    return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)

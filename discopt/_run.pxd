@@ -12,6 +12,7 @@ cdef class Run:
     cdef readonly object error
     cdef readonly dict stats
     cdef readonly int threads
+    cdef readonly object executor
     cdef public object watch
     cdef public object scale
     cdef public object plan

@@ -13,6 +13,7 @@ class Run:
 
     stats: dict[str, Any]
     threads: int
+    executor: Any
     error: BaseException | None
     #: Gives incumbent and bound for progress reports, where they are not the core's.
     watch: Callable[[], tuple[Number | None, Number]] | None
@@ -27,6 +28,7 @@ class Run:
         memory_limit: float | None = None,
         threads: int = 1,
         progress: bool | Callable[[Progress], object] | None = None,
+        executor: Any = None,
     ) -> None: ...
     def begin(self, scale: Scale, plan: Array, score: int | None = None, gap: float = 0.0) -> None:
         """Start a search; `score` is that of `plan` if it is feasible."""

@@ -12,7 +12,7 @@ from ._core cimport (
 
 import numpy as np
 
-from ._arguments import count_argument, real_argument
+from ._arguments import count_argument, executor_argument, real_argument
 from ._machine import default_memory_limit
 from ._progress import ProgressLine
 from ._results import Interrupted, Progress, Status, described
@@ -35,7 +35,8 @@ cdef cbool poll_host(void *host) noexcept nogil:
 cdef class Run:
     """One call of a verb. See _run.pyi for the interface."""
 
-    def __init__(self, time_limit=None, memory_limit=None, threads=1, progress=None):
+    def __init__(self, time_limit=None, memory_limit=None, threads=1, progress=None,
+                 executor=None):
         cdef double seconds = INFINITY
         cdef size_t limit = DEFAULT_BYTES
         if time_limit is not None:
@@ -45,6 +46,7 @@ cdef class Run:
         self.threads = 1
         if type(threads) is not int or threads != 1:
             self.threads = min(count_argument(threads, "threads", 1), 1024)
+        self.executor = None if executor is None else executor_argument(executor)
         if progress is True:
             self.progress = ProgressLine()
         elif callable(progress):

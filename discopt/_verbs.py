@@ -44,6 +44,7 @@ def solve(
     progress: Reporter = None,
     gap: float = 0,
     start: Any = None,
+    executor: Any = None,
 ) -> Result:
     """Find the best plan.
 
@@ -65,6 +66,8 @@ def solve(
         Stop once ``|bound - objective| <= gap * |objective|``.
     start : array_like, Plan or Result, optional
         A feasible plan to start from, such as a heuristic's.
+    executor : distributed.Client or concurrent.futures.Executor, optional
+        Its workers search subtrees, in place of threads.
 
     Returns
     -------
@@ -84,6 +87,7 @@ def solve(
         progress=progress,
         gap=gap,
         start=start,
+        executor=executor,
     )
 
 
@@ -97,6 +101,7 @@ def best(
     memory_limit: float | None = None,
     threads: int = 1,
     progress: Reporter = None,
+    executor: Any = None,
 ) -> Ranking:
     """Find the k best plans, or all of them if there are fewer.
 
@@ -107,7 +112,7 @@ def best(
         May be left out if `within` is given.
     within : float, optional
         Only plans whose objective differs from the optimum by at most this; 0 gives all optima.
-    algorithm, time_limit, memory_limit, threads, progress
+    algorithm, time_limit, memory_limit, threads, progress, executor
         As for `solve`.
 
     Returns
@@ -118,6 +123,7 @@ def best(
     return _choose(algorithm, problem).best(
         problem,
         k,
+        executor=executor,
         within=within,
         time_limit=time_limit,
         memory_limit=memory_limit,

@@ -3,6 +3,7 @@
 #include "agents/pricing.h"
 #include "base/arithmetic.h"
 #include "base/listing.h"
+#include "base/share.h"
 #include "base/windows.h"
 
 #define STEPS 30
@@ -10,7 +11,7 @@
 /* A job was assigned, or an option was forbidden. */
 typedef struct {
     uint32_t agent, job;
-    enum { FORBIDDEN, FORCED, CHOSEN } kind;
+    enum { FORBIDDEN, FORCED, CHOSEN, GIVEN } kind; /* GIVEN: chosen, and a helper has the rest */
 } decision;
 
 typedef struct search {
@@ -150,8 +151,8 @@ static bool retreat(search *tree)
     while (tree->decided) {
         decision step = tree->trail[--tree->decided];
         apply(tree, step, -1);
+        tree->depth -= step.kind >= CHOSEN;
         if (step.kind == CHOSEN) {
-            tree->depth--;
             decide(tree, (decision){step.agent, step.job, FORBIDDEN});
             return true;
         }
@@ -159,12 +160,49 @@ static bool retreat(search *tree)
     return false;
 }
 
+static bool pass_branch(search *tree, size_t *count, double *prices, dopt_parcel *parcel)
+{
+    return DOPT_PASS(parcel, count, 1) && DOPT_PASS(parcel, tree->trail, *count) &&
+           DOPT_PASS(parcel, prices, tree->pricing.problem->jobs);
+}
+
+/* The other side of the first choice that has one. */
+static void give(search *tree)
+{
+    size_t count = 0, depth = 0;
+    for (; count < tree->decided && tree->trail[count].kind != CHOSEN; count++)
+        depth += tree->trail[count].kind == GIVEN;
+    if (count++ == tree->decided)
+        return;
+    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    pass_branch(tree, &count, tree->prices + depth * tree->pricing.problem->jobs, &parcel);
+    int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->bound;
+    if (dopt_parcel_give(&parcel, bound, dopt_max(tree->floor, *tree->threshold)))
+        tree->trail[count - 1].kind = GIVEN;
+}
+
+static void take_branch(search *tree)
+{
+    size_t count = 0;
+    dopt_parcel parcel = dopt_parcel_received(tree->run);
+    bool whole = pass_branch(tree, &count, tree->prices, &parcel);
+    for (size_t k = 0; whole && k < count; k++) {
+        decision step = tree->trail[k];
+        step.kind = k + 1 == count || step.kind == FORBIDDEN ? FORBIDDEN : FORCED;
+        decide(tree, step);
+    }
+}
+
 /* Until done, or until the pricing has worked this much in all. */
 static void explore(search *tree, int64_t limit)
 {
     size_t n = tree->pricing.problem->jobs;
     memcpy(tree->prices, tree->root_prices, n * sizeof *tree->prices);
+    if (dopt_share_is_helper(tree->run))
+        take_branch(tree);
     for (bool open = true; open;) {
+        if (limit == INT64_MAX && dopt_share_is_wanted(tree->run))
+            give(tree);
         decision branch = {0};
         bool on =
             dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
@@ -194,7 +232,8 @@ static bool begin(search *tree, dopt_run *run, const dopt_agents *problem)
 
 static bool price_root(search *tree)
 {
-    tree->root_bound = dopt_add_floor(0, dopt_pricing_start(&tree->pricing, tree->root_prices));
+    if (!dopt_share_is_helper(tree->run))
+        tree->root_bound = dopt_add_floor(0, dopt_pricing_start(&tree->pricing, tree->root_prices));
     return tree->run->status == DOPT_OK;
 }
 
@@ -230,6 +269,7 @@ static void prove(search *tree)
         int64_t before = pricing->work;
         tree->floor = dopt_max(dopt_add_floor(run->bound, 1 - step), pricing->worst);
         explore(tree, INT64_MAX);
+        dopt_share_gather(run, NULL, NULL);
         if (run->status != DOPT_OK)
             break;
         dopt_run_tighten_pruned(run,
@@ -254,7 +294,13 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
         tree.threshold = &run->target;
         tree.found = improve;
         tree.plan = plan;
-        prove(&tree);
+        tree.floor = tree.pricing.worst;
+        if (dopt_share_is_helper(run))
+            explore(&tree, INT64_MAX);
+        else
+            prove(&tree);
+        if (dopt_share_is_helper(run) && run->status == DOPT_OK)
+            dopt_run_close(run);
     }
     end(&tree, counters);
 }

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+#include "base/share.h"
+
 #ifdef _WIN32
 #include <windows.h>
 #else
@@ -47,13 +49,15 @@ void dopt_run_restart(dopt_run *run)
 {
     run->incumbent = DOPT_NO_SCORE;
     run->target = DOPT_NO_SCORE + 1;
-    run->bound = DOPT_NO_BOUND;
+    run->bound = run->own_bound = DOPT_NO_BOUND;
+    run->lent = DOPT_NO_SCORE;
 }
 
 dopt_run dopt_run_fork(const dopt_run *parent)
 {
     dopt_run child = *parent;
     child.poll = NULL;
+    child.share = NULL;
     child.poll_on_improvement = false;
     child.relative_gap = child.rounding_gap = 0;
     child.absolute_gap = 0;
@@ -112,7 +116,11 @@ bool dopt_run_look(dopt_run *run)
         if (!run->poll(run->host))
             return dopt_run_stop(run, DOPT_STOPPED);
     }
-    return true;
+    if (run->share && now >= run->share->next_poll) {
+        run->share->next_poll = now + run->share->interval;
+        run->share->poll(run->share->host);
+    }
+    return run->status == DOPT_OK;
 }
 
 bool dopt_run_improve(dopt_run *run, int64_t score)
@@ -129,6 +137,10 @@ bool dopt_run_improve(dopt_run *run, int64_t score)
 
 void dopt_run_tighten(dopt_run *run, int64_t bound)
 {
+    if (bound < run->own_bound)
+        run->own_bound = bound;
+    if (bound < run->lent)
+        bound = run->lent;
     if (bound < run->incumbent)
         bound = run->incumbent;
     if (bound < run->bound)

@@ -25,9 +25,10 @@ typedef enum {
 typedef struct dopt_run {
     dopt_status status; /* the first reason to stop */
 
-    int64_t incumbent; /* the best plan's score, or DOPT_NO_SCORE */
-    int64_t bound;     /* no plan scores more */
-    int64_t target;    /* the least score still worth finding */
+    int64_t incumbent;       /* the best plan's score, or DOPT_NO_SCORE */
+    int64_t bound;           /* no plan scores more */
+    int64_t own_bound, lent; /* on the part that is searched here, and on what was given away */
+    int64_t target;          /* the least score still worth finding */
     double relative_gap;
     int64_t absolute_gap;
     double rounding_gap; /* a relative gap that applies only once the run proves hard */
@@ -39,6 +40,7 @@ typedef struct dopt_run {
     bool (*poll)(void *host); /* optional; returns false to stop */
     void *host;
     bool poll_on_improvement;
+    struct dopt_share *share; /* optional */
 
     size_t live_bytes, peak_bytes, byte_limit;
     int64_t allocations_left; /* counts down when not negative; tests make the last one fail */

@@ -3,6 +3,8 @@
 #include <assert.h>
 
 #include "base/arithmetic.h"
+#include "base/memory.h"
+#include "base/share.h"
 
 typedef struct {
     double width, count;
@@ -26,6 +28,26 @@ static double next_width(const dopt_windows *windows, window last, window earlie
     return ceil(dopt_fmin(dopt_fmax(width, 1.03 * last.width), most));
 }
 
+typedef struct {
+    dopt_run *run;
+    dopt_shortlist *list;
+} receipt;
+
+static void receive(void *context, const int64_t *plan, int64_t score)
+{
+    receipt *to = context;
+    dopt_shortlist *list = to->list;
+    uint64_t *code = dopt_alloc_zeros(to->run, dopt_shortlist_words(list) + 1, sizeof *code);
+    for (size_t k = 0; code && k < list->bit_count; k++) {
+        dopt_code_bit bit = list->bits[k];
+        uint64_t difference = (uint64_t)(plan[bit.variable] ^ list->base[bit.variable]);
+        code[k / 64] |= (difference >> bit.shift & 1) << k % 64;
+    }
+    if (code && score >= list->threshold)
+        dopt_shortlist_offer(to->run, list, score, code);
+    dopt_free(to->run, code);
+}
+
 /* Replace the list by that of a wider window, unless the run stops first. */
 static bool search(dopt_run *run, const dopt_windows *windows, size_t limit, int64_t lowest,
                    dopt_shortlist *list)
@@ -33,6 +55,7 @@ static bool search(dopt_run *run, const dopt_windows *windows, size_t limit, int
     dopt_shortlist wider;
     if (dopt_shortlist_init(run, &wider, windows->optimum, windows->variables, limit, lowest))
         windows->search(windows->context, &wider);
+    dopt_share_gather(run, receive, &(receipt){run, &wider});
     bool complete = run->status == DOPT_OK && dopt_shortlist_sort(run, &wider);
     dopt_shortlist_release(run, complete ? list : &wider);
     if (complete)
@@ -43,6 +66,11 @@ static bool search(dopt_run *run, const dopt_windows *windows, size_t limit, int
 void dopt_windows_rank(dopt_run *run, const dopt_windows *windows, size_t limit, int64_t floor,
                        int64_t *last_width, dopt_shortlist *list)
 {
+    if (dopt_share_is_helper(run)) {
+        if (floor <= windows->score)
+            search(run, windows, limit, floor, list);
+        return;
+    }
     assert(floor <= windows->score);
     window last = {(double)*last_width, 0}, earlier = {0, 0};
     for (;;) {

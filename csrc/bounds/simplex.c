@@ -230,6 +230,23 @@ bool dopt_lp_copy(const dopt_simplex *simplex, dopt_lp *to, const dopt_lp *from)
     return true;
 }
 
+bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_parcel *parcel)
+{
+    dopt_columns *columns = &lp->columns;
+    if (!dopt_parcel_pass(parcel, lp, offsetof(dopt_lp, block)))
+        return false;
+    size_t bytes = state_bytes(simplex, lp->span);
+    if (!parcel->packing) {
+        if (!reserve(simplex->run, &lp->block, &lp->block_size, bytes) ||
+            !own_columns(simplex, lp, columns->count, columns))
+            return false;
+        lay_out(simplex, lp);
+    }
+    return dopt_parcel_pass(parcel, lp->inverse, bytes) &&
+           DOPT_PASS(parcel, columns->matrix, (simplex->rows + 1) * columns->stride) &&
+           DOPT_PASS(parcel, columns->variable, columns->count);
+}
+
 void dopt_lp_release(const dopt_simplex *simplex, dopt_lp *lp)
 {
     dopt_free(simplex->run, lp->block);

@@ -11,6 +11,7 @@
 #define DOPT_SIMPLEX_H
 
 #include "base/entry.h"
+#include "base/share.h"
 #include "bounds/program.h"
 
 /* What all the relaxations of one program share: scaling, and scratch space. */
@@ -75,6 +76,9 @@ void dopt_simplex_release(dopt_simplex *simplex);
 /* `from` must not change its columns while the copy is in use. */
 bool dopt_lp_copy(const dopt_simplex *simplex, dopt_lp *to, const dopt_lp *from);
 void dopt_lp_release(const dopt_simplex *simplex, dopt_lp *lp);
+
+/* Into a parcel, or out of one. */
+bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_parcel *parcel);
 
 /* The scaled objective below which no plan reaches this score. */
 double dopt_simplex_cutoff(const dopt_simplex *simplex, int64_t score);

@@ -3,6 +3,7 @@
 #include "base/floating.h"
 #include "base/node_pool.h"
 #include "base/plan_set.h"
+#include "base/share.h"
 #include "bounds/subgradient.h"
 #include "location/prices.h"
 #include "location/tables.h"
@@ -36,9 +37,11 @@ typedef struct {
     double usage_total, best_bound;
     int64_t *least_uses;
     int step;
+    bool at_root;
 
     const int64_t *threshold;
     int64_t floor, top; /* the threshold at first; and a score that no plan passes */
+    int64_t given;      /* no plan that was left to a helper scores more */
     int64_t *plan;
     dopt_shortlist *list;
     size_t *positions;
@@ -126,7 +129,7 @@ static double evaluate(void *context, const double *prices, double *slopes)
     for (size_t stage = 0; stage < tree->problem->stages; stage++)
         tree->usage[tree->problem->starts[stage] + tree->tables.x[stage]] += weight;
     tree->usage_total += weight;
-    if (tree->counters->nodes == 1 && !tree->list)
+    if (tree->at_root && !tree->list)
         dopt_run_tighten_pruned(tree->run, score_bound(tree, bound));
     /* A new best bound brings a plan worth trying, as long as that does not take over the time. */
     bool first = tree->seen.count == 0 || *tree->threshold <= DOPT_NO_SCORE + 1;
@@ -248,10 +251,11 @@ static void branch(search *tree, size_t stage, int64_t middle, double bound)
     }
 }
 
-static void visit(search *tree, double bound)
+static void visit(search *tree, double bound, bool root)
 {
     size_t options = (size_t)tree->problem->starts[tree->problem->stages];
-    bool root = ++tree->counters->nodes == 1;
+    tree->counters->nodes++;
+    tree->at_root = root;
     for (size_t option = 0; option < options; option++)
         tree->allowed[option] &= 1;
     for (int round = 0; respect_limits(tree) && dopt_tables_lay_out(&tree->tables, tree->allowed);
@@ -337,13 +341,35 @@ static void measure(search *tree)
     tree->unit = 1e-3 * (typical > 0 ? typical : size > 0 ? 1e-3 * size : 1);
 }
 
+/* Half of the open nodes, once there is a threshold to search them by. */
+static void give(search *tree)
+{
+    dopt_run *run = tree->run;
+    while (dopt_share_is_wanted(run) && *tree->threshold > DOPT_NO_SCORE + 1 &&
+           tree->pool.open.count > (run->share->wanted_all ? 0 : 1)) {
+        int64_t bound = score_bound(tree, dopt_number_of(tree->pool.open.entries[0].key));
+        dopt_parcel parcel = dopt_parcel_to_give(run);
+        tree->given = dopt_max(tree->given, bound);
+        dopt_parcel_pass_nodes(&parcel, &tree->pool, tree->prices);
+        dopt_parcel_give(&parcel, bound, *tree->threshold);
+    }
+}
+
 /* Returns a bound on the plans that have not been seen. */
 static double explore(search *tree)
 {
     double bound = -HUGE_VAL;
     measure(tree);
-    for (;;) {
-        visit(tree, bound);
+    bool helping = dopt_share_is_helper(tree->run);
+    if (helping) {
+        dopt_parcel parcel = dopt_parcel_received(tree->run);
+        dopt_parcel_pass_nodes(&parcel, &tree->pool, tree->prices);
+    }
+    for (bool root = true;; root = false) {
+        if (!root || !helping) {
+            visit(tree, bound, root);
+            give(tree);
+        }
         if (tree->run->status != DOPT_OK)
             return bound;
         if (!tree->pool.open.count || *tree->threshold > tree->top)
@@ -366,6 +392,7 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
                      .counters = counters,
                      .seen = {.length = problem->stages},
                      .floor = DOPT_NO_SCORE + 1,
+                     .given = DOPT_NO_SCORE,
                      .top = DOPT_NO_BOUND};
     dopt_arena *arena = &tree->arena;
     dopt_accountant_init(&tree->books, arena, problem);
@@ -424,6 +451,13 @@ void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *p
     end(&tree);
 }
 
+static void receive(void *context, const int64_t *plan, int64_t score)
+{
+    search *tree = context;
+    if (dopt_plan_set_add(tree->run, &tree->seen, plan))
+        keep(tree, plan, score);
+}
+
 void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
                         size_t limit, int64_t floor, dopt_shortlist *list,
                         dopt_location_counters *counters)
@@ -443,6 +477,9 @@ void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64
     if (going)
         keep(&tree, optimum, tree.top);
     int64_t unseen = going ? score_bound(&tree, explore(&tree)) : DOPT_NO_BOUND;
+    dopt_share_gather(run, receive, &tree);
+    if (run->status != DOPT_OK)
+        unseen = dopt_max(unseen, tree.given);
     if (!going || !dopt_shortlist_sort(run, list))
         list->count = 0;
     while (list->count && -list->order[list->count - 1].key < unseen)

@@ -47,7 +47,10 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
 static void search(task *job, int64_t work)
 {
     const dopt_linear *linear = &job->model.linear;
-    dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
+    if (dopt_share_is_helper(job->goal.run))
+        dopt_search_parcel(&job->goal);
+    else
+        dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
 }
 
 static void end(task *job)

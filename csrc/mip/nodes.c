@@ -22,7 +22,7 @@ bool dopt_nodes_init(dopt_search *search)
     size_t bytes = 2 * search->wide_count * sizeof(double) + search->lp.n + search->lp.m;
     search->node_size = sizeof(dopt_node) + (bytes + 7) / 8 * 8;
     dopt_node_pool_init(&search->pool, search->node_size);
-    return true;
+    return dopt_grow(search->goal->run, &search->stack, &search->stack_room, 1, search->node_size);
 }
 
 static dopt_node *stacked(const dopt_search *search, size_t index)
@@ -136,6 +136,18 @@ bool dopt_nodes_is_promising(const dopt_search *search, double bound)
     return bound <= best + STRAY * (cutoff - best) + 1e-6 * fabs(best);
 }
 
+bool dopt_nodes_shelve(dopt_search *search)
+{
+    double cutoff = dopt_search_cutoff(search);
+    for (; search->stacked; search->stacked--) {
+        const dopt_node *node = stacked(search, search->stacked - 1);
+        if (node->bound <= cutoff &&
+            !dopt_node_pool_push(search->goal->run, &search->pool, key_of(search, node), node))
+            return false;
+    }
+    return true;
+}
+
 bool dopt_nodes_next(dopt_search *search)
 {
     dopt_run *run = search->goal->run;
@@ -147,13 +159,8 @@ bool dopt_nodes_next(dopt_search *search)
             search->stacked--;
         if (!search->stacked ||
             !dopt_nodes_is_promising(search, stacked(search, search->stacked - 1)->bound)) {
-            for (; search->stacked; search->stacked--) {
-                const dopt_node *node = stacked(search, search->stacked - 1);
-                if (node->bound <= cutoff &&
-                    !dopt_node_pool_push(run, &search->pool, key_of(search, node), node))
-                    return false;
-            }
-            if (!search->pool.open.count || pool_bound(search) > cutoff)
+            if (!dopt_nodes_shelve(search) || !search->pool.open.count ||
+                pool_bound(search) > cutoff)
                 return false;
             dopt_node_pool_pop(&search->pool, stacked(search, search->stacked++));
             search->plunged = 0;

@@ -192,3 +192,18 @@ void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const doubl
     release(&searches[0]);
     release(&searches[1]);
 }
+
+void dopt_search_parcel(dopt_mip_goal *goal)
+{
+    dopt_search search = {.goal = goal, .arena = {.run = goal->run}, .limit = INT64_MAX};
+    dopt_parcel parcel = dopt_parcel_received(goal->run);
+    if (dopt_search_pass_model(&search, &parcel) && prepare(&search) && dopt_nodes_init(&search) &&
+        dopt_search_pass_tree(&search, &parcel)) {
+        /* The heuristics have had their first turn. */
+        search.nearby_work = search.dive_work = 1000000;
+        dopt_search_pool(&search);
+    }
+    goal->report->counters.pivots += search.lp.pivots;
+    goal->report->counters.nodes += search.nodes;
+    release(&search);
+}

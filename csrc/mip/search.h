@@ -2,7 +2,7 @@
 #ifndef DOPT_MIP_SEARCH_H
 #define DOPT_MIP_SEARCH_H
 
-#include "base/node_pool.h"
+#include "base/share.h"
 #include "linear/dual.h"
 #include "mip/domain.h"
 #include "mip/model.h"
@@ -75,12 +75,16 @@ typedef struct {
     dopt_node_pool pool;
     uint32_t *wide;
     size_t wide_count;
+    bool gave;    /* some of them to helpers */
     bool endless; /* some integer column has an infinite range */
 } dopt_search;
 
 /* Search a model within bounds, until done or until it has worked this much. */
 void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const double *lower,
                        const double *upper, int level, int64_t limit);
+
+/* Search the parcel that the run holds. */
+void dopt_search_parcel(dopt_mip_goal *goal);
 
 static inline int64_t dopt_search_work(const dopt_search *search)
 {
@@ -128,6 +132,8 @@ bool dopt_nodes_init(dopt_search *search);
 bool dopt_nodes_push(dopt_search *search, dopt_node node, double lower, double upper);
 /* Make another open node the current one. Returns false if none is left, or if the run stops. */
 bool dopt_nodes_next(dopt_search *search);
+/* Move the plunge's siblings to the pool. */
+bool dopt_nodes_shelve(dopt_search *search);
 /* The least bound of the open nodes. */
 double dopt_nodes_bound(const dopt_search *search);
 /* Whether a plunge should go on to a node with this bound. */
@@ -135,6 +141,15 @@ bool dopt_nodes_is_promising(const dopt_search *search, double bound);
 
 /* tree.c: search from the root. Returns true to ask for a restart within the root's bounds. */
 bool dopt_search_tree(dopt_search *search, bool may_restart);
+
+/* The same for a helper, from the nodes in its pool. */
+void dopt_search_pool(dopt_search *search);
+
+/* parcel.c. The tree is passed once the search is prepared for the model. */
+bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel);
+bool dopt_search_pass_tree(dopt_search *search, dopt_parcel *parcel);
+/* Give open nodes away, if that is wanted. */
+void dopt_search_give(dopt_search *search);
 
 /* Narrow the root's bounds for the current threshold. Returns the share of columns fixed. */
 double dopt_search_narrow_root(dopt_search *search);

@@ -203,24 +203,43 @@ static verdict visit(dopt_search *search)
     return OPEN;
 }
 
-bool dopt_search_tree(dopt_search *search, bool may_restart)
+/* Returns false, with the bound reported, if no node is left. */
+static bool advance(dopt_search *search)
 {
-    if (!dopt_nodes_init(search))
-        return false;
-    search->node = (dopt_node){.bound = search->root_bound};
+    if (dopt_nodes_next(search))
+        return true;
+    dopt_search_tighten(search, HUGE_VAL);
+    return false;
+}
+
+static bool grow(dopt_search *search, bool may_restart)
+{
     int64_t threshold = *search->goal->threshold;
     while (dopt_search_is_on(search)) {
-        if (visit(search) == CLOSED && !dopt_nodes_next(search)) {
-            dopt_search_tighten(search, HUGE_VAL);
-            break;
+        if (visit(search) == CLOSED) {
+            dopt_search_give(search);
+            if (!advance(search))
+                break;
         }
         search->domain.changes = 0;
         dopt_search_tighten(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
-        if (may_restart && threshold != *search->goal->threshold) {
+        if (may_restart && !search->gave && threshold != *search->goal->threshold) {
             threshold = *search->goal->threshold;
             if (dopt_search_narrow_root(search) > RESTART_SHARE + 1e-4 * (double)search->nodes)
                 return true;
         }
     }
     return false;
+}
+
+bool dopt_search_tree(dopt_search *search, bool may_restart)
+{
+    search->node = (dopt_node){.bound = search->root_bound};
+    return dopt_nodes_init(search) && grow(search, may_restart);
+}
+
+void dopt_search_pool(dopt_search *search)
+{
+    if (advance(search))
+        grow(search, false);
 }

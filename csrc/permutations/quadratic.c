@@ -3,6 +3,7 @@
  * costs gives the bound, and its reduced costs bound the branches. */
 #include "base/arithmetic.h"
 #include "base/listing.h"
+#include "base/share.h"
 #include "base/sort.h"
 #include "base/windows.h"
 #include "bounds/assignment.h"
@@ -11,6 +12,13 @@
 #define NODES_PER_TURN 256
 /* If the tree seems larger than this, the tabu search gets most of the time for a while. */
 #define HOPELESS 3e8
+
+/* A node on the current path. Its branches from `next` to `end` are still to be taken. */
+typedef struct {
+    size_t next, end;
+    int64_t least;       /* the cost to which their losses add */
+    uint32_t row, place; /* of the branch that is being searched */
+} level;
 
 typedef struct {
     dopt_run *run;
@@ -25,6 +33,8 @@ typedef struct {
     uint32_t *rising, *falling; /* each row's other rows by flow; each place's others by distance */
     int64_t *flows, *distances, *costs, *rows, *places; /* of what is open, compactly */
     dopt_entry *branches;                               /* n for each depth, and n spare */
+
+    level *levels;
 
     const int64_t *threshold;
     int64_t *plan;
@@ -120,13 +130,31 @@ static size_t list_branches(search *tree, size_t count, int64_t slack, dopt_entr
 
 static void take_turn(search *tree)
 {
-    if (tree->plan && !tree->problem->allowed && tree->nodes % NODES_PER_TURN == 0) {
+    if (tree->plan && !tree->problem->allowed && !dopt_share_is_helper(tree->run) &&
+        tree->nodes % NODES_PER_TURN == 0) {
         bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
                         (double)tree->tabu.swaps < 2 * pow((double)tree->problem->size, 4);
         if (hopeless || tree->nodes % (16 * NODES_PER_TURN) == 0)
             dopt_tabu_search(&tree->tabu, hopeless ? 40 * NODES_PER_TURN : NODES_PER_TURN,
                              tree->plan);
     }
+}
+
+/* The next branch of the node nearest to the root that has one, as its path. */
+static void give(search *tree, size_t depth)
+{
+    size_t d = 0;
+    while (d < depth && tree->levels[d].next == tree->levels[d].end)
+        d++;
+    if (d == depth)
+        return;
+    level *node = &tree->levels[d];
+    dopt_entry branch = tree->branches[d * tree->problem->size + node->next];
+    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    DOPT_PASS(&parcel, &d, 1);
+    DOPT_PASS(&parcel, tree->levels, d);
+    DOPT_PASS(&parcel, (&(level){.row = branch.tie, .place = branch.item}), 1);
+    node->next += dopt_parcel_give(&parcel, -(node->least + branch.key), *tree->threshold);
 }
 
 static void visit(search *tree, size_t depth, int64_t cost, double share)
@@ -136,6 +164,8 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
     int64_t bound = 0;
     tree->nodes++;
     take_turn(tree);
+    if (dopt_share_is_wanted(tree->run))
+        give(tree, depth);
     if (depth == n && !tree->plan) {
         dopt_listing_offer(&tree->listing, tree->x, -cost);
     } else if (depth == n) {
@@ -151,7 +181,11 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
             branch_count = list_branches(tree, count, room - bound, branches);
     }
     tree->done += branch_count ? 0 : share;
-    for (size_t k = 0; k < branch_count && tree->run->status == DOPT_OK; k++) {
+    level *node = &tree->levels[depth];
+    *node = (level){.end = branch_count, .least = branch_count ? cost + bound : 0};
+    while (node->next < node->end && tree->run->status == DOPT_OK) {
+        size_t k = node->next++;
+        node->row = branches[k].tie, node->place = branches[k].item;
         int64_t most = -(cost + bound + branches[k].key);
         if (depth == 0 && tree->plan)
             dopt_run_tighten_pruned(tree->run, most);
@@ -165,6 +199,23 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
         visit(tree, depth + 1, cost + step, share / (double)branch_count);
         place(tree, branches[k].tie, branches[k].item, -1);
     }
+}
+
+/* The whole tree, or a helper's part. */
+static void explore(search *tree)
+{
+    size_t depth = 0;
+    int64_t cost = 0;
+    dopt_parcel parcel = dopt_parcel_received(tree->run);
+    if (dopt_share_is_helper(tree->run) &&
+        !(DOPT_PASS(&parcel, &depth, 1) && DOPT_PASS(&parcel, tree->levels, ++depth)))
+        return;
+    for (level *node = tree->levels; node < tree->levels + depth; node++) {
+        node->next = node->end;
+        cost += tree->settled[node->row * tree->problem->size + node->place];
+        place(tree, node->row, node->place, 1);
+    }
+    visit(tree, depth, cost, 1);
 }
 
 static void sort_lines(search *tree, const int64_t *matrix, int64_t sign, uint32_t *order)
@@ -192,6 +243,7 @@ static bool begin(search *tree, dopt_run *run, const dopt_quadratic *problem)
     }
     DOPT_TAKE(arena, tree->rising, n * n);
     DOPT_TAKE(arena, tree->falling, n * n);
+    DOPT_TAKE(arena, tree->levels, n + 1);
     DOPT_TAKE(arena, tree->branches, (n + 2) * n);
     if (!dopt_matcher_init(&tree->matcher, arena, n))
         return false;
@@ -212,10 +264,10 @@ void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t 
     if (begin(&tree, run, problem) && dopt_tabu_init(&tree.tabu, &tree.arena, problem)) {
         tree.threshold = &run->target;
         tree.plan = plan;
-        if (!problem->allowed)
+        if (!problem->allowed && !dopt_share_is_helper(run))
             dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000),
                              plan);
-        visit(&tree, 0, 0, 1);
+        explore(&tree);
         if (run->status == DOPT_OK)
             dopt_run_close(run);
     }
@@ -229,7 +281,7 @@ static void list_window(void *context, dopt_shortlist *list)
     search *tree = context;
     tree->threshold = &list->threshold;
     if (dopt_listing_start(&tree->listing, list, (int64_t)tree->problem->size - 1))
-        visit(tree, 0, 0, 1);
+        explore(tree);
 }
 
 void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,

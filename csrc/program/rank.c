@@ -96,8 +96,11 @@ void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_la
                       .root = &root,
                       .plan = dopt_alloc(run, layout->length + program->variables, sizeof *optimum),
                       .positions = dopt_alloc(run, layout->length, sizeof(size_t))};
-    search.tree =
-        (dopt_tree){.simplex = &simplex, .found = found, .context = &search, .exhaustive = true};
+    search.tree = (dopt_tree){.simplex = &simplex,
+                              .found = found,
+                              .context = &search,
+                              .exhaustive = true,
+                              .shared = true};
     *list = (dopt_shortlist){0};
     if (dopt_simplex_init(run, &simplex, program, &root) && run->status == DOPT_OK) {
         dopt_layout_read(program, layout, optimum, search.plan);

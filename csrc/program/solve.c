@@ -35,9 +35,17 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
         .simplex = simplex, .threshold = &run->target, .found = found, .context = best};
     dopt_neighbourhoods parts = {.tree = tree, .root = root};
     int64_t spent = 0, improved_at = 0;
-    bool going = dopt_tree_plant(&tree, root);
-    while (going && !dopt_run_closed(run) && run->status == DOPT_OK) {
+    tree.shared = true;
+    dopt_tree_plant(&tree, root);
+    while (tree.depth && !dopt_run_closed(run) && run->status == DOPT_OK) {
+        if (dopt_share_is_helper(run)) {
+            dopt_tree_grow(&tree, 4096);
+            dopt_run_tighten_pruned(run, dopt_tree_bound(&tree));
+            continue;
+        }
         int64_t before = run->incumbent;
+        if (before != DOPT_NO_SCORE)
+            dopt_layout_read(best->program, best->layout, best->plan, best->x);
         int64_t cost = 64 + dopt_neighbourhoods_search(
                                 &parts, spent && before != DOPT_NO_SCORE ? best->x : NULL);
         counters->neighbourhoods++;
@@ -61,8 +69,6 @@ void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_l
     incumbent best = {run, program, layout, plan,
                       dopt_alloc(run, program->variables, sizeof *plan)};
     if (dopt_simplex_init(run, &simplex, program, &root) && best.x) {
-        if (run->incumbent != DOPT_NO_SCORE)
-            dopt_layout_read(program, layout, plan, best.x);
         bool open = dopt_lp_solve(&simplex, &root, dopt_simplex_cutoff(&simplex, run->target));
         dopt_run_tighten_pruned(run, open ? dopt_lp_score_bound(&simplex, &root) : DOPT_NO_SCORE);
         search(&best, &simplex, &root, patience, counters);

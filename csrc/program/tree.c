@@ -23,15 +23,46 @@ static bool reserve_frames(dopt_tree *tree, size_t count)
     return true;
 }
 
+static bool pass_branch(dopt_tree *tree, dopt_frame *frame, dopt_parcel *parcel)
+{
+    return dopt_lp_pass(tree->simplex, &frame->lp, parcel) &&
+           DOPT_PASS(parcel, &frame->position, 1) && DOPT_PASS(parcel, &frame->lower, 1) &&
+           DOPT_PASS(parcel, &frame->upper, 1) &&
+           DOPT_PASS(parcel, tree->x, tree->simplex->program->variables);
+}
+
+/* The branch nearest to the root. */
+static void give(dopt_tree *tree)
+{
+    size_t i = 0;
+    while (i + 1 < tree->depth && tree->frames[i].given)
+        i++;
+    if (i + 1 == tree->depth)
+        return;
+    dopt_frame *frame = &tree->frames[i];
+    dopt_parcel parcel = dopt_parcel_to_give(tree->simplex->run);
+    pass_branch(tree, frame, &parcel);
+    frame->given =
+        dopt_parcel_give(&parcel, dopt_lp_score_bound(tree->simplex, &frame->lp), *tree->threshold);
+}
+
 dopt_lp *dopt_tree_plant(dopt_tree *tree, const dopt_lp *root)
 {
     if (!tree->x)
-        tree->x =
-            dopt_alloc(tree->simplex->run, tree->simplex->program->variables, sizeof *tree->x);
+        tree->x = dopt_alloc_zeros(tree->simplex->run, tree->simplex->program->variables,
+                                   sizeof *tree->x);
     if (!tree->x || !reserve_frames(tree, 1) ||
         !dopt_lp_copy(tree->simplex, &tree->frames[0].lp, root))
         return NULL;
+    if (tree->shared && dopt_share_is_helper(tree->simplex->run)) {
+        dopt_frame *frame = tree->frames;
+        dopt_parcel parcel = dopt_parcel_received(tree->simplex->run);
+        if (!pass_branch(tree, frame, &parcel))
+            return NULL;
+        dopt_lp_restrict(tree->simplex, &frame->lp, frame->position, frame->lower, frame->upper);
+    }
     tree->depth = 1;
+    tree->frames[0].given = false;
     tree->frames[0].share = 1;
     tree->done = 0;
     return &tree->frames[0].lp;
@@ -181,6 +212,7 @@ static bool descend(dopt_tree *tree, branch choice)
     parent->upper = sides[!choice.up_first][1];
     dopt_lp_restrict(tree->simplex, &child->lp, position, sides[choice.up_first][0],
                      sides[choice.up_first][1]);
+    child->given = false;
     child->share = parent->share /= 2;
     tree->depth++;
     return true;
@@ -190,6 +222,8 @@ void dopt_tree_grow(dopt_tree *tree, int64_t nodes)
 {
     dopt_run *run = tree->simplex->run;
     for (; nodes > 0 && tree->depth && dopt_run_tick(run, 32); nodes--) {
+        if (tree->shared && dopt_share_is_wanted(run))
+            give(tree);
         branch choice = {0};
         tree->nodes++;
         if (visit(tree, &tree->frames[tree->depth - 1].lp, &choice)) {
@@ -197,7 +231,9 @@ void dopt_tree_grow(dopt_tree *tree, int64_t nodes)
                 return;
             continue;
         }
-        tree->done += tree->frames[--tree->depth].share;
+        do
+            tree->done += tree->frames[--tree->depth].share;
+        while (tree->depth && tree->frames[tree->depth - 1].given);
         if (tree->depth) {
             /* The second branch takes over its parent's frame. */
             dopt_frame *frame = &tree->frames[tree->depth - 1];
@@ -211,7 +247,8 @@ int64_t dopt_tree_bound(const dopt_tree *tree)
 {
     int64_t bound = DOPT_NO_SCORE;
     for (size_t i = 0; i < tree->depth; i++)
-        bound = dopt_max(bound, dopt_lp_score_bound(tree->simplex, &tree->frames[i].lp));
+        if (!tree->frames[i].given)
+            bound = dopt_max(bound, dopt_lp_score_bound(tree->simplex, &tree->frames[i].lp));
     return bound;
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     dopt_lp lp;
     size_t position; /* the branch still to be taken here */
     double lower, upper;
+    bool given;   /* that branch is a helper's */
     double share; /* of the whole tree, if every branch split it evenly */
 } dopt_frame;
 
@@ -23,6 +24,7 @@ typedef struct dopt_tree {
     void (*found)(void *context, const int64_t *x, int64_t score);
     void *context;
     bool exhaustive;
+    bool shared; /* it gives branches away, and in a helper starts from one */
 
     int64_t *x;
     dopt_frame *frames;

@@ -68,9 +68,10 @@ class Algorithm:
         progress: Reporter = None,
         gap: float = 0,
         start: Any = None,
+        executor: Any = None,
     ) -> Result:
         """Find the best plan. See `discopt.solve`."""
-        run = Run(time_limit, memory_limit, threads, progress)
+        run = Run(time_limit, memory_limit, threads, progress, executor)
         self._check(problem, run, False)
         if type(gap) is not int or gap:
             gap = min(real_argument(gap, "gap"), 1e18)
@@ -99,9 +100,10 @@ class Algorithm:
         memory_limit: float | None = None,
         threads: int = 1,
         progress: Reporter = None,
+        executor: Any = None,
     ) -> Ranking:
         """Find the k best plans. See `discopt.best`."""
-        run = Run(time_limit, memory_limit, threads, progress)
+        run = Run(time_limit, memory_limit, threads, progress, executor)
         self._check(problem, run, True)
         if k is None and within is None:
             raise TypeError("best needs k, within or both; ranked lists all plans lazily")

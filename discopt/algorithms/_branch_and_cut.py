@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -11,11 +12,13 @@ from .._results import Result, Status
 from .._run import Run
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
+from ..problems._linear import Rows, Variables
 from ..problems._scale import WHOLE
 from ..sequences._ordering import Shortlist
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Unbounded
+from ._crew import Shared
 from ._mip import Mip
 from ._views import LINEAR, OnPrograms, is_linear
 
@@ -28,6 +31,23 @@ def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
         f"{program._name(variable)} needs finite bounds, within 2**50: the search found no end "
         "to the values that it would have to try"
     )
+
+
+class _Cutter:
+    def __init__(self, parts: tuple[Rows, Variables, Array], run: Run) -> None:
+        self.mip, self._run = Mip(*parts), run
+        self.solve = partial(self.mip.solve, run)
+
+    def rank(self, optimum: Array, limit: int, floor: int) -> Shortlist:
+        plans = self.mip.rank(self._run, optimum, limit, floor)
+        ending, _, doubtful = self.mip.report
+        if doubtful and not ending:
+            raise ValueError(_BADLY_SCALED)
+        return plans
+
+
+def _shared(program: IntegerProgram, run: Run) -> Shared:
+    return Shared(_Cutter, (program._rows, program._variables, program._values[0]), run)
 
 
 @dataclass(frozen=True)
@@ -47,9 +67,9 @@ class BranchAndCut(OnPrograms):
         return is_linear(problem)
 
     def _search_program(self, program: IntegerProgram, run: Run) -> None:
-        mip = Mip(program._rows, program._variables, program._values[0])
-        mip.solve(run)
-        ending, culprit, _ = mip.report
+        search = _shared(program, run)
+        search.solve()
+        ending, culprit, _ = search.engine.mip.report
         if ending == _OPEN_RAY:
             self._settle_ray(program, run, culprit)
         elif ending == _NEEDS_BOUND:
@@ -80,15 +100,13 @@ class BranchAndCut(OnPrograms):
         )
 
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
-        mip = Mip(program._rows, program._variables, program._values[0])
+        search = _shared(program, run)
 
         def rank(optimum: Array, limit: int, floor: int) -> Shortlist:
-            plans = mip.rank(run, optimum, limit, floor)
-            ending, culprit, doubtful = mip.report
+            plans = search.rank(optimum, limit, floor)
+            ending, culprit, _ = search.engine.mip.report
             if ending:
                 raise _needs_bound(program, culprit)
-            if doubtful:
-                raise ValueError(_BADLY_SCALED)
             return plans
 
         def solve() -> Result:

@@ -13,6 +13,11 @@ from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._agents import Agents
 from ._algorithm import Algorithm
+from ._crew import Shared, fields_of
+
+
+def _shared(problem: GeneralizedAssignment, run: Run) -> Shared:
+    return Shared(Agents, fields_of(problem, "_allowed _values _weights _capacities"), run)
 
 
 @dataclass(frozen=True)
@@ -38,8 +43,8 @@ class PricedKnapsacks(Algorithm):
         if problem._capacities.min() < 0 or not problem._allowed.any(axis=0).all():
             run.tighten(-(2**62))
         else:
-            Agents(problem, run).solve()
+            _shared(problem, run).solve()
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         solve = partial(self._optimize, problem, run)
-        return Widening(problem, run, within, solve, Agents(problem, run).rank, steady=False)
+        return Widening(problem, run, within, solve, _shared(problem, run).rank, steady=False)

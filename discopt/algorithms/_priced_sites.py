@@ -10,10 +10,19 @@ from .._run import Run
 from .._types import Number
 from ..problems import Problem, _accountant
 from ..problems._location import Location
+from ..problems._network import Network
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
+from ._crew import Shared
 from ._sites import rank_location, solve_location
+
+
+class _Sites:
+    def __init__(self, network: Network, run: Run) -> None:
+        location = _accountant.Location(network)
+        self.solve = partial(solve_location, location, run)
+        self.rank = partial(rank_location, location, run)
 
 
 @dataclass(frozen=True)
@@ -31,10 +40,10 @@ class PricedSites(Algorithm):
         return isinstance(problem, Location)
 
     def _search(self, problem: Any, run: Run) -> None:
-        solve_location(_accountant.Location(problem._network), run)
+        Shared(_Sites, problem._network, run).solve()
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        rank = partial(rank_location, _accountant.Location(problem._network), run)
+        rank = Shared(_Sites, problem._network, run).rank
         return Widening(
             problem, run, within, partial(self._optimize, problem, run), rank, steady=False
         )

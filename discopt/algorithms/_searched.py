@@ -19,13 +19,14 @@ from ..problems._concave_location import WholeDemands
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
+from ._crew import Shared, fields_of
 from ._permutations import Quadratic
-from ._searches import CorrectionSearch, PartitionSearch, Search, SiteSearch, VertexSearch
+from ._searches import CorrectionSearch, PartitionSearch, SiteSearch, VertexSearch
 
 
 class Searched(Algorithm):
     _takes: ClassVar[type[Problem]]
-    _searcher: ClassVar[type[Search | Quadratic]]
+    _searcher: ClassVar[Any]  #: from the problem and the run, something with `solve` and `rank`
 
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, self._takes)
@@ -48,7 +49,10 @@ class GilmoreLawler(Searched):
 
     _needs = "a QuadraticAssignment"
     _takes = QuadraticAssignment
-    _searcher = Quadratic
+
+    @staticmethod
+    def _searcher(problem: Any, run: Run) -> Shared:
+        return Shared(Quadratic, fields_of(problem, "_length _flow _distance _allowed"), run)
 
 
 @dataclass(frozen=True)

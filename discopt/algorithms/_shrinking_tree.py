@@ -3,17 +3,19 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .._run import Run
-from .._types import Number
+from .._types import Array, Number
 from ..problems import Allocation, Knapsack, Problem
+from ..sequences._ordering import Shortlist
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
+from ._crew import Shared
 from ._program import Program, allocation_program, knapsack_program
 from ._tree import ProgramRanker, dominated, solve_program
 
@@ -22,6 +24,12 @@ def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> Program:
     if isinstance(problem, Knapsack):
         return knapsack_program(problem, every_plan=every_plan)
     return allocation_program(problem)
+
+
+class _Tree:
+    def __init__(self, settings: tuple[Program, int], run: Run) -> None:
+        self.solve = partial(solve_program, settings[0], run, settings[1])
+        self.rank = ProgramRanker(settings[0], run)
 
 
 @dataclass(frozen=True)
@@ -45,7 +53,7 @@ class ShrinkingTree(Algorithm):
     def _search(self, problem: Any, run: Run) -> None:
         program = _program_of(problem, False)
         if isinstance(problem, Knapsack):
-            return solve_program(program, run, self._patience)
+            return Shared(_Tree, (program, self._patience), run).solve()
         plan, before, firsts = run.plan, run.score, program.starts[:-1]
         dropped = dominated(program, run)
         if before is not None:
@@ -56,14 +64,18 @@ class ShrinkingTree(Algorithm):
         smaller = Program(cost, matrix, program.upper[kept], program.low, program.high, starts)
         run.plan = np.searchsorted(kept, firsts + plan) - starts[:-1]
         try:
-            solve_program(smaller, run, self._patience)
+            Shared(_Tree, (smaller, self._patience), run).solve()
         finally:
             if run.score != before:
                 plan[:] = kept[starts[:-1] + run.plan] - firsts
             run.plan = plan
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        rank = ProgramRanker(partial(_program_of, problem, True), run)
+        tree = cache(lambda: Shared(_Tree, (_program_of(problem, True), self._patience), run))
+
+        def rank(optimum: Array, limit: int, floor: int) -> Shortlist:
+            return tree().rank(optimum, limit, floor)
+
         return Widening(
             problem, run, within, partial(self._optimize, problem, run), rank, steady=False
         )

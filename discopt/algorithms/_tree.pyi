@@ -1,5 +1,3 @@
-from collections.abc import Callable
-
 from typing_extensions import disjoint_base
 
 from .._run import Run
@@ -14,7 +12,7 @@ def solve_program(program: Program, run: Run, patience: int) -> None: ...
 class ProgramRanker:
     """Finds the k best plans, starting each time from the window that it needed last."""
 
-    def __init__(self, build: Callable[[], Program], run: Run) -> None: ...
+    def __init__(self, program: Program, run: Run) -> None: ...
     def __call__(self, optimum: Array, limit: int, floor: int) -> Shortlist: ...
 
 __pyx_capi__: dict[str, object]

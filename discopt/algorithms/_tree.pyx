@@ -68,16 +68,14 @@ def dominated(program, Run run not None):
 
 
 cdef class ProgramRanker:
-    cdef object build, program
+    cdef object program
     cdef Run run
     cdef int64_t width
 
-    def __init__(self, build, Run run not None):
-        self.build, self.run = build, run
+    def __init__(self, program, Run run not None):
+        self.program, self.run = program, run
 
     def __call__(self, optimum, size_t limit, int64_t floor):
-        if self.program is None:
-            self.program = self.build()
         cdef dopt_program c = program_of(self.program)
         cdef dopt_layout layout = layout_of(self.program)
         cdef dopt_search_counters counters = dopt_search_counters(0, 0, 0)

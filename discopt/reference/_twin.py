@@ -111,7 +111,7 @@ class Twin:
         limit = keywords.pop("time_limit", None)
         keywords.pop("threads", None)
         for name, value in keywords.items():
-            if value is not None or name not in ("memory_limit", "progress", "start"):
+            if value is not None or name not in ("memory_limit", "progress", "start", "executor"):
                 raise TypeError(f"the reference algorithms do not take {name}")
         deadline = math.inf if limit is None else time.monotonic() + limit
         return Work(deadline, gap, {"algorithm": type(self).__name__})

@@ -1,0 +1,77 @@
+/* Sharing a tree search with other threads or machines.
+ *
+ * When the host wants work, a search packs some of its open subtrees into a parcel, gives that away
+ * and forgets them. The host starts a helper: the same function on the same problem, with a run of
+ * its own that holds the parcel. Helpers give in turn. Runs never touch each other's memory: the
+ * host carries plans and bounds between them when it is polled. */
+#ifndef DOPT_SHARE_H
+#define DOPT_SHARE_H
+
+#include "base/node_pool.h"
+#include "base/shortlist.h"
+
+/* Hears of a plan that a helper has listed. */
+typedef void dopt_receiver(void *context, const int64_t *plan, int64_t score);
+
+typedef struct dopt_share {
+    void *host;
+    bool wanted;     /* some work */
+    bool wanted_all; /* even the last open node */
+
+    /* Called from dopt_run_look, this often. It may make a new plan the run's incumbent. */
+    void (*poll)(void *host);
+    double interval, next_poll;
+
+    /* Of the parcel's plans none scores over `bound`, and none under `threshold` is wanted. */
+    void (*give)(void *host, const unsigned char *parcel, size_t size, int64_t bound,
+                 int64_t threshold);
+    /* Wait until all that was given has been searched, or the run stops. */
+    void (*gather)(void *host, dopt_receiver *receive, void *context);
+
+    const unsigned char *parcel; /* in a helper */
+    size_t parcel_size;
+} dopt_share;
+
+static inline bool dopt_share_is_wanted(const dopt_run *run)
+{
+    return run->share && run->share->wanted && run->status == DOPT_OK;
+}
+
+static inline bool dopt_share_is_helper(const dopt_run *run)
+{
+    return run->share && run->share->parcel;
+}
+
+/* Does nothing in a helper, or without a share. `receive` is for a ranking. */
+void dopt_share_gather(dopt_run *run, dopt_receiver *receive, void *context);
+
+/* The same code packs a parcel and unpacks it. */
+typedef struct {
+    dopt_run *run;
+    bool packing;
+    unsigned char *bytes;
+    size_t size, room;
+} dopt_parcel;
+
+static inline dopt_parcel dopt_parcel_to_give(dopt_run *run)
+{
+    return (dopt_parcel){.run = run, .packing = true};
+}
+
+static inline dopt_parcel dopt_parcel_received(dopt_run *run)
+{
+    return (dopt_parcel){.run = run};
+}
+
+/* Copy the next bytes into the parcel, or out of it. Does nothing once the run has stopped. */
+bool dopt_parcel_pass(dopt_parcel *parcel, void *data, size_t size);
+#define DOPT_PASS(parcel, array, count) dopt_parcel_pass(parcel, array, (count) * sizeof *(array))
+
+/* Move every second node of a pool into the parcel, its first among them; or all of them out of the
+ * parcel, by way of `payload`. */
+bool dopt_parcel_pass_nodes(dopt_parcel *parcel, dopt_node_pool *pool, void *payload);
+
+/* Give the parcel away and free it. Returns false if the run has stopped instead. */
+bool dopt_parcel_give(dopt_parcel *parcel, int64_t bound, int64_t threshold);
+
+#endif

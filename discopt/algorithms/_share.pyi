@@ -1,0 +1,44 @@
+from typing import Any
+
+from typing_extensions import disjoint_base
+
+from .._run import Run
+from .._types import Array
+
+@disjoint_base
+class Share:
+    """While it is entered, the run's search calls the `host`'s ``poll()``, ``gather()`` and
+    ``give(parcel, bound, threshold)``. With a parcel, the run is a helper's."""
+
+    def __init__(
+        self, run: Run, host: Any, interval: float, parcel: bytes | None = None
+    ) -> None: ...
+    def __enter__(self) -> Share: ...
+    def __exit__(self, *exception: object) -> None: ...
+    def want(self, some: bool, everything: bool = False) -> None: ...
+    def lend(self, bound: int) -> None:
+        """Nothing that was given away scores more."""
+    def deliver(self, plans: Array, scores: Array) -> None:
+        """During ``gather``, hand helpers' plans to a ranking."""
+
+def settings_of(run: Run) -> tuple[float, int, float]:
+    """Its gaps."""
+
+def prepare(run: Run, gaps: tuple[float, int, float], bound: int, threshold: int) -> None:
+    """Make a run that has begun into a helper's."""
+
+def own_bound(run: Run) -> int:
+    """On what it has not given away."""
+
+def unsettled(run: Run) -> int:
+    """The same, or the least score if nothing there is still worth finding."""
+
+def status_of(run: Run) -> int: ...
+def stop(run: Run, status: int) -> None: ...
+def set_aside(run: Run, size: int) -> None:
+    """Lower its memory limit."""
+
+def note_peak(run: Run, size: int) -> None:
+    """Count memory that its helpers hold."""
+
+def peak_of(run: Run) -> int: ...

@@ -1,0 +1,117 @@
+"""The Python end of csrc/base/share.h."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from .._core cimport (
+    DOPT_NO_SCORE, DOPT_OK, dopt_clock, dopt_receiver, dopt_run_stop, dopt_run_tighten, dopt_share,
+    dopt_status,
+)
+from .._run cimport Run
+
+cnp.import_array()
+
+
+cdef void on_poll(void *host) noexcept nogil:
+    with gil:
+        (<Share>host).call("poll", ())
+
+
+cdef void on_give(void *host, const unsigned char *parcel, size_t size, int64_t bound,
+                  int64_t threshold) noexcept nogil:
+    with gil:
+        (<Share>host).give(parcel, size, bound, threshold)
+
+
+cdef void on_gather(void *host, dopt_receiver *receive, void *context) noexcept nogil:
+    with gil:
+        (<Share>host).receive, (<Share>host).context = receive, context
+        (<Share>host).call("gather", ())
+
+
+cdef class Share:
+    cdef dopt_share c
+    cdef Run run
+    cdef object host, parcel
+    cdef dopt_receiver *receive
+    cdef void *context
+
+    def __init__(self, Run run not None, host, double interval, bytes parcel=None):
+        self.run, self.host, self.parcel = run, host, parcel
+        self.c.host, self.c.interval = <void *>self, interval
+        self.c.next_poll = dopt_clock() + interval
+        self.c.poll, self.c.give, self.c.gather = on_poll, on_give, on_gather
+        if parcel is not None:
+            self.c.parcel, self.c.parcel_size = parcel, len(parcel)
+
+    def __enter__(self):
+        self.run.c.share, self.run.c.own_bound = &self.c, self.run.c.bound
+        return self
+
+    def __exit__(self, *exception):
+        self.run.c.share, self.run.c.lent, self.host = NULL, DOPT_NO_SCORE, None
+
+    cdef void call(self, str method, tuple arguments) noexcept:
+        try:
+            getattr(self.host, method)(*arguments)
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    cdef void give(self, const unsigned char *parcel, size_t size, int64_t bound,
+                   int64_t threshold) noexcept:
+        try:
+            self.call("give", (parcel[:size], bound, threshold))
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    def want(self, bint some, bint everything=False):
+        self.c.wanted, self.c.wanted_all = some, everything
+
+    def lend(self, int64_t bound):
+        self.run.c.lent = bound
+        dopt_run_tighten(&self.run.c, self.run.c.own_bound)
+
+    def deliver(self, const int64_t[:, ::1] plans, const int64_t[::1] scores):
+        cdef size_t k = 0, count = len(scores)
+        with nogil:
+            while k < count and self.run.c.status == DOPT_OK:
+                self.receive(self.context, &plans[k, 0], scores[k])
+                k += 1
+
+
+def settings_of(Run run not None):
+    return run.c.relative_gap, run.c.absolute_gap, run.c.rounding_gap
+
+
+def prepare(Run run not None, gaps, int64_t bound, int64_t threshold):
+    run.c.relative_gap, run.c.absolute_gap, run.c.rounding_gap = gaps
+    run.c.bound, run.c.target = bound, max(threshold, run.c.target)
+
+
+def own_bound(Run run not None):
+    return min(run.c.own_bound, run.c.bound)
+
+
+def unsettled(Run run not None):
+    cdef int64_t bound = own_bound(run)
+    return bound if bound >= run.c.target else DOPT_NO_SCORE
+
+
+def status_of(Run run not None):
+    return <int>run.c.status
+
+
+def stop(Run run not None, int status):
+    dopt_run_stop(&run.c, <dopt_status>status)
+
+
+def set_aside(Run run not None, int64_t size):
+    run.c.byte_limit -= size
+
+
+def note_peak(Run run not None, size_t size):
+    run.c.peak_bytes = max(run.c.peak_bytes, run.c.live_bytes + size)
+
+
+def peak_of(Run run not None):
+    return run.c.peak_bytes
