@@ -1,6 +1,7 @@
 """Build the C core as a static library, and link each Cython module against it.
 
-Set DISCOPT_CHECKED=1 for a build with assertions on and with warnings in the core as errors.
+Set DISCOPT_CHECKED=1 for a build with assertions on and with warnings in the core as errors, and
+DISCOPT_SANITIZE to the compiler's sanitizers, such as address,undefined.
 """
 
 import os
@@ -13,8 +14,10 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("DISCOPT_CHECKED") == "1"
-BUILD = "build/checked" if CHECKED else "build/release"
+SANITIZE = os.environ.get("DISCOPT_SANITIZE", "")
+BUILD = "build/" + (SANITIZE.replace(",", "-") or ("checked" if CHECKED else "release"))
 JOBS = min(os.cpu_count() or 1, 4)
+link_flags = [f"-fsanitize={SANITIZE}"] if SANITIZE else []
 
 if sys.platform == "win32":
     core_flags, module_flags = ["/std:c11"], ["/std:c11"]
@@ -26,6 +29,9 @@ else:
     module_flags = [*shared, "-O2", "-ftree-vectorize", "-g0"]
     if CHECKED:
         core_flags += ["-UNDEBUG", "-fno-wrapv", "-Wpedantic", "-Wconversion", "-Werror"]
+    if SANITIZE:
+        core_flags += [*link_flags, "-O2", "-g1", "-fno-sanitize-recover=all"]
+        module_flags += [*link_flags, "-O0", "-fno-sanitize=undefined"]
 
 
 def files(folder: str, pattern: str) -> list[str]:
@@ -50,6 +56,7 @@ modules = [
         depends=sources + headers,
         define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
         extra_compile_args=module_flags,
+        extra_link_args=link_flags,
     )
     for path in files("discopt", "*.pyx")
 ]

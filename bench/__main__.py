@@ -6,11 +6,13 @@ import argparse
 
 from . import (
     applied,
+    endurance,
     fronts,
     integer_programs,
     location,
     nonlinear,
     one_resource,
+    parallel,
     permutations,
     several_resources,
 )
@@ -47,6 +49,11 @@ SUITES = {
         nonlinear.redundancy,
         nonlinear.nonlinear_reach,
         applied.applied,
+        endurance.differential,
+        endurance.growth,
+        endurance.fuzz,
+        parallel.threads,
+        parallel.simulated_workers,
     )
 }
 

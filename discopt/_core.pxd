@@ -48,6 +48,7 @@ cdef extern from "base/share.h" nogil:
         void (*give)(void *host, const unsigned char *parcel, size_t size, int64_t bound,
                      int64_t threshold) noexcept nogil
         void (*gather)(void *host, dopt_receiver *receive, void *context) noexcept nogil
+        int64_t work
         const unsigned char *parcel
         size_t parcel_size
 

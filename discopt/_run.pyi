@@ -20,7 +20,7 @@ class Run:
     scale: Scale
     #: Where the search under way writes its incumbent.
     plan: Array
-    subject: Any  #: the problem that describes the plans found, if one does
+    subject: Any  #: the problem, which may describe the plans found
 
     def __init__(
         self,

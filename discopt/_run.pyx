@@ -68,10 +68,15 @@ cdef class Run:
             return False
 
     cdef bint report(self, bint last) except -1:
-        if self.watch is None and self.scale is None:
+        if self.watch is not None:
+            incumbent, bound = self.watch()
+        elif self.scale is not None:
+            incumbent, bound = self.bracket()
+        elif self.subject is not None:
+            incumbent, bound = None, INFINITY if self.subject.maximize else -INFINITY
+        else:
             return True
         cdef double now = dopt_clock()
-        incumbent, bound = self.watch() if self.watch is not None else self.bracket()
         if not last and incumbent == self.shown and now < self.shown_at + REPORT_SECONDS:
             return True
         self.shown, self.shown_at = incumbent, now

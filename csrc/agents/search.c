@@ -181,6 +181,14 @@ static void give(search *tree)
         tree->trail[count - 1].kind = GIVEN;
 }
 
+static bool give_all(search *tree, int64_t floor)
+{
+    size_t count = 0;
+    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    pass_branch(tree, &count, tree->root_prices, &parcel);
+    return dopt_parcel_give(&parcel, tree->run->bound, dopt_max(floor, *tree->threshold));
+}
+
 static void take_branch(search *tree)
 {
     size_t count = 0;
@@ -265,24 +273,29 @@ static void prove(search *tree)
     dopt_run_tighten(run, tree->root_bound < pricing->worst ? DOPT_NO_SCORE : tree->root_bound);
     if (dopt_pricing_losses(pricing, tree->root_prices) < HUGE_VAL)
         dopt_shifting_search(&shifting, pricing, pricing->work / 4, tree->plan);
-    while (run->status == DOPT_OK && !dopt_run_closed(run)) {
-        int64_t before = pricing->work;
-        tree->floor = dopt_max(dopt_add_floor(run->bound, 1 - step), pricing->worst);
-        explore(tree, INT64_MAX);
-        dopt_share_gather(run, NULL, NULL);
-        if (run->status != DOPT_OK)
-            break;
-        dopt_run_tighten_pruned(run,
-                                tree->floor > pricing->worst ? tree->floor - 1 : DOPT_NO_SCORE);
-        int64_t spent = pricing->work - before;
-        step = spent < last + last / 2 ? 2 * step : spent > 5 * last ? ceil(step / 2) : step;
-        last = spent;
-        dopt_shifting_search(&shifting, pricing, spent / 8, tree->plan);
+    for (int64_t spent = 0; run->status == DOPT_OK && !dopt_run_closed(run);) {
+        int64_t floor = dopt_max(dopt_add_floor(run->bound, 1 - step), pricing->worst);
+        int64_t helped = run->share ? run->share->work : 0;
+        /* A helper can start on the proof while this thread looks for plans. */
+        bool given = spent && dopt_share_is_wanted(run) && give_all(tree, floor);
+        if (spent)
+            dopt_shifting_search(&shifting, pricing, spent / 8, tree->plan);
         if (spent > dive && run->incumbent != DOPT_NO_SCORE) {
             /* The proof is slow, so try for a plan between the bound and the incumbent. */
             tree->floor = run->bound - (run->bound - run->incumbent) / 2;
             explore(tree, pricing->work + spent / 2);
         }
+        spent = -pricing->work - helped;
+        tree->floor = floor;
+        if (!given)
+            explore(tree, INT64_MAX);
+        dopt_share_gather(run, NULL, NULL);
+        if (run->status != DOPT_OK)
+            break;
+        dopt_run_tighten_pruned(run, floor > pricing->worst ? floor - 1 : DOPT_NO_SCORE);
+        spent = dopt_max(spent + pricing->work + (run->share ? run->share->work : 0), 1);
+        step = spent < last + last / 2 ? 2 * step : spent > 5 * last ? ceil(step / 2) : step;
+        last = spent;
     }
 }
 
@@ -295,12 +308,14 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
         tree.found = improve;
         tree.plan = plan;
         tree.floor = tree.pricing.worst;
-        if (dopt_share_is_helper(run))
+        if (dopt_share_is_helper(run)) {
             explore(&tree, INT64_MAX);
-        else
+            run->share->work = tree.pricing.work;
+            if (run->status == DOPT_OK)
+                dopt_run_close(run);
+        } else {
             prove(&tree);
-        if (dopt_share_is_helper(run) && run->status == DOPT_OK)
-            dopt_run_close(run);
+        }
     }
     end(&tree, counters);
 }

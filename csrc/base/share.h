@@ -28,6 +28,8 @@ typedef struct dopt_share {
     /* Wait until all that was given has been searched, or the run stops. */
     void (*gather)(void *host, dopt_receiver *receive, void *context);
 
+    int64_t work; /* in a search's own units: a helper may set it, and the leader gets the sum */
+
     const unsigned char *parcel; /* in a helper */
     size_t parcel_size;
 } dopt_share;

@@ -1,7 +1,7 @@
 #include "program/search.h"
 
 /* Each option is compared with at most this many others of its group. */
-#define RIVALS 48
+#define RIVALS 128
 
 /* Whether a can stand in for b in any plan. */
 static bool dominates(const dopt_program *program, int64_t a, int64_t b)

@@ -19,7 +19,7 @@ from ..problems import BlackBox, Problem
 from ..problems._scale import PRECISION
 from ..sequences._refined import by_objective
 from ..sequences._scheme import Scheme
-from ..sequences._source import PlanSource, joined
+from ..sequences._source import NoPlans, PlanSource, joined
 from ..sequences._within import worst_within
 
 Reporter = bool | Callable[[Progress], object] | None
@@ -112,7 +112,12 @@ class Algorithm:
         try:
             if problem._unbounded:
                 raise Unbounded
-            ranking = _collect(self._plans(problem, run, within), count)
+            source = self._plans(problem, run, within)  # which the last progress report reads
+            ranking = _collect(source, count)
+        except KeyboardInterrupt as error:
+            run.interrupt(error)
+            source = NoPlans(problem, run)
+            ranking = _collect(source, count)
         except Unbounded:
             if isinstance(problem, BlackBox):
                 raise

@@ -128,6 +128,7 @@ class Crew:
             if run.charge(sum(rows.nbytes for rows, _ in report.lists)):
                 self._lists += report.lists
                 self._trim()
+            self._share.credit(report.work)
             run.count(report.stats | {"subtrees": 1})
             _share.note_peak(run, self._peak * len(self._running) * self._local)
             del self._running[future]
@@ -203,10 +204,11 @@ class Crew:
             wait(self._running)
             for report in self._running.values():
                 self._hear(report)
+                run.count(report.stats)
+                report.stats = {}
         lists, self._lists = self._lists, []
         for rows, scores in lists:
             self._share.deliver(
                 np.require(rows, np.int64, ["C", "A"]), np.require(scores, np.int64, ["C", "A"])
             )
             run.refund(rows.nbytes)
-        self._share.want(False)

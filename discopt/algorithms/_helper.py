@@ -56,6 +56,7 @@ class Report:
     stats: dict[str, Any] = field(default_factory=dict)
     status: int = 0
     peak: int = 0
+    work: int = 0
     stop: bool = False
 
 
@@ -99,6 +100,7 @@ class Helper:
             if order.limit is None:
                 engine.solve()
                 self._publish()
+                self.report.work += self._share.credit(0)
                 self._unsettled = max(self._unsettled, _share.unsettled(run))
                 return
             plans = engine.rank(run.plan, order.limit, parcel.threshold)

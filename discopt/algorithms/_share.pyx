@@ -67,6 +67,10 @@ cdef class Share:
     def want(self, bint some, bint everything=False):
         self.c.wanted, self.c.wanted_all = some, everything
 
+    def credit(self, int64_t work):
+        self.c.work += work
+        return self.c.work
+
     def lend(self, int64_t bound):
         self.run.c.lent = bound
         dopt_run_tighten(&self.run.c, self.run.c.own_bound)

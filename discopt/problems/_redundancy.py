@@ -32,8 +32,11 @@ def _probabilities(reliability: Any) -> list[Array]:
 
 
 def _multiples(counts: Array, usage: Array) -> Array:
-    large = (counts @ abs(1.0 * usage) >= 2**62).any()
-    if large and usage.dtype.kind == "i":
+    if (
+        usage.dtype.kind == "i"
+        and abs(1.0 * usage).max(initial=0) >= 2**40
+        and (counts @ abs(1.0 * usage) >= 2**62).any()
+    ):
         raise ValueError("usage can add up to 2**62 or more; scale it down, or pass floats")
     totals: Array = counts @ usage
     return totals

@@ -32,3 +32,5 @@ class Scheme(PlanSource):
         """Make the run's progress reports show this scheme's incumbent and bound."""
 
 PRECISION: float
+
+def bracket_of(scheme: object, otherwise: object) -> object: ...

@@ -8,7 +8,7 @@ Objectives stay Python numbers, so that they compare exactly whatever their type
 
 from functools import partial
 from heapq import heappop, heappush, nsmallest
-from weakref import proxy
+from weakref import ref
 
 import numpy as np
 
@@ -18,6 +18,10 @@ from ._source import PlanSource, as_objectives
 
 cdef Py_ssize_t OVERHEAD = 200  # bytes of Python objects per held plan
 cdef Py_ssize_t CROWD = 4096
+
+
+def bracket_of(scheme, otherwise):
+    return otherwise if scheme() is None else scheme()._bracket()
 
 
 class Scheme(PlanSource):
@@ -68,7 +72,7 @@ class Scheme(PlanSource):
 
     def report(self):
         # Weakly, or an abandoned search would keep its memory until a garbage collection.
-        self.run.watch = partial(Scheme._bracket, proxy(self))
+        self.run.watch = partial(bracket_of, ref(self), (None, self.bound))
 
     def _bracket(self):
         return self._proved or (self._sign * self._held[0][0] if self._held else None, self.bound)

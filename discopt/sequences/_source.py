@@ -85,7 +85,11 @@ class PlanSource:
                     break
                 plans = map(Plan, map(np.ndarray.copy, widened(rows)), objectives.tolist())
                 subject = run.subject
-                yield from plans if subject is None else map(described, plans, repeat(subject))
+                yield from (
+                    plans
+                    if getattr(subject, "_details", None) is None
+                    else map(described, plans, repeat(subject))
+                )
                 count = min(2 * count, self.batch, 1024)
         except KeyboardInterrupt as error:
             run.interrupt(error)

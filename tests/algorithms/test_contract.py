@@ -3,14 +3,17 @@
 import _thread
 import gc
 import pickle
+import sys
 import threading
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 import numpy as np
 import pytest
 
 import discopt
+from bench import location_instances, model_instances, nonlinear
 from discopt import (
     Allocation,
     BlackBox,
@@ -21,6 +24,7 @@ from discopt import (
 )
 from discopt._run import Run
 from discopt.algorithms._algorithm import _collect
+from discopt.algorithms._defaults import tuned_for
 
 from ..checks import assert_brackets, pairs
 from .test_tuned import ImpatientCore
@@ -251,6 +255,113 @@ def test_every_place_that_can_stop_leaves_a_valid_bracket(algorithm, make):
         result = algorithm._solve(problem, run, 0, None)
         assert result.status in ("optimal", "heuristic", "time_limit") and run.core_bytes == 0
         assert_brackets(result, problem, optimum_of(problem))
+
+
+def uniform(*shape):
+    return np.random.default_rng(0).integers(1, 99, shape)
+
+
+def cyclic():
+    return discopt.LinearForm(np.arange(30), np.arange(30)[::-1] ** 2, cyclic=True)
+
+
+def kitting():
+    return discopt.Kitting(
+        uniform(40).tolist(), uniform(30, 40), uniform(30, 20), uniform(9, 20), [9000] * 9
+    )
+
+
+def front_of(resources, n=300):
+    return Knapsack(uniform(4, n), uniform(5, n)[-resources:], [20 * n] * resources)
+
+
+#: For each of the other algorithms, a task that it cannot finish.
+ENDLESS = {
+    "ShortestPaths": lambda: discopt.LinearAssignment(uniform(60, 60)),
+    "GilmoreLawler HolderSequence": lambda: discopt.QuadraticAssignment(*uniform(2, 25, 25)),
+    "PartitionTree": partial(nonlinear._graph, [20] * 3, 0),
+    "FormSequence": lambda: discopt.LinearForm(*uniform(2, 30)),
+    "CycleSieve": cyclic,
+    "PricedChords ConcaveSequence": partial(nonlinear.concave_location, 20, 60, 0, "power"),
+    "ChordBoxes VertexSequence": partial(nonlinear.foundry, 8, 8, None, 0),
+    "DualCovers ImpulseSequence": partial(nonlinear.orbit_correction, 200, 6, 0),
+    "KittingSequence": kitting,
+    "ReliabilitySequence": partial(hard_stages, 60),
+    "TwoStageSequence": partial(location_instances.two_stage, 0),
+    "LeadingProductSequence": partial(location_instances.variants, 0),
+    "MergedSequences": partial(location_instances.industries, 0),
+    "Leveling OreStochastic": partial(model_instances.ore, 0),
+    "RepairStochastic": partial(model_instances.repairs, 0),
+    "BoundSets SequenceFront": partial(front_of, 1),
+    "ZoneSearch SemenovaChayka": partial(front_of, 3, 80),
+    "TwoCriteriaFront": lambda: Knapsack(uniform(2, 200), uniform(3, 200)[2], 4000),
+}
+OTHERS = {name: make for names, make in ENDLESS.items() for name in names.split()}
+
+
+def test_every_algorithm_is_under_contract():
+    tested = {type(algorithm).__name__ for algorithm, _ in SOLVERS}.union(OTHERS)
+    assert set(algorithms.__all__) - tested == {"Algorithm", "QueueGreedy"}  # which takes no time
+
+
+@pytest.mark.parametrize("name", OTHERS)
+def test_the_contract_of_the_others(name):
+    problem, algorithm = OTHERS[name](), getattr(algorithms, name)()
+    if hasattr(algorithm, "iterations"):
+        verb = replace(algorithm, iterations=10**15).solve
+    else:
+        verb = algorithm.pareto if len(problem._scales) > 1 else partial(algorithm.best, k=10**15)
+    outcomes = [verb(problem, time_limit=0.1), verb(problem, time_limit=0.3, memory_limit=40_000)]
+    assert outcomes[0].status == "time_limit" and outcomes[1].stats["peak_bytes"] <= 40_000
+    assert outcomes[1].status in ("time_limit", "memory_limit")
+    timer = threading.Timer(0.1, _thread.interrupt_main)
+    with pytest.raises(discopt.Interrupted) as caught:
+        verb(problem, time_limit=30, progress=lambda _: timer.ident is None and timer.start())
+    outcomes.append(caught.value.result)
+    plans = [
+        p for o in outcomes for p in ([o] if isinstance(o, discopt.Result) else o[:3] + o[-3:])
+    ]
+    for plan in (plan for plan in plans if plan.x is not None):
+        assert problem.is_feasible(plan.x)
+        assert problem.evaluate(plan.x) == pytest.approx(plan.objective)
+        for outcome in outcomes if len(problem._scales) == 1 else ():
+            lead = (plan.objective - outcome.bound) * (1 if problem.maximize else -1)
+            assert lead <= 1e-9 * abs(plan.objective)
+
+
+@pytest.mark.parametrize("family", discopt.testing.FAMILIES)
+def test_any_allocation_of_any_default_may_fail(family):
+    problem = max(
+        discopt.testing.instances(family, 6, numbers="ordinary"),
+        key=lambda p: len(discopt.best(p, 12)),
+    )
+    algorithm, expected = tuned_for(problem), discopt.best(problem, 4).objective.tolist()
+    for allocations in (k for k in count() if k < 40 or k % (k // 20) == 0):
+        run = Run()
+        run.sabotage(allocations)
+        top = _collect(algorithm._plans(problem, run, None), 4)
+        assert top.objective.tolist()[: top.proved] == pytest.approx(expected[: top.proved])
+        assert run.core_bytes == 0 and top.status == (
+            run.reason if top.proved < len(expected) else top.status
+        )
+        if run.reason is None:
+            break
+
+
+def test_nothing_grows_from_one_solve_to_the_next():
+    problem = Knapsack([6, 5, 4], [[3, 2, 2], [1, 2, 3]], [5, 5])
+    box = BlackBox(problem, accept=lambda x: 1 // 0)
+
+    def blocks_after(rounds):
+        for _ in range(rounds):
+            discopt.solve(problem)
+            next(discopt.ranked(problem))
+            with pytest.raises(ZeroDivisionError):
+                discopt.solve(box)
+        gc.collect()
+        return sys.getallocatedblocks()
+
+    assert -blocks_after(100) + blocks_after(1000) < 300
 
 
 def test_an_abandoned_iterator_frees_its_memory():

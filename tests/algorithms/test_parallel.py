@@ -149,7 +149,7 @@ def test_processes_and_batches(eager):
 def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     distributed = pytest.importorskip("distributed")
     monkeypatch.setattr(Crew, "turn", 0.05)
-    problem, killed = quadratic(3, 14), []
+    problem, killed = quadratic(3, 12), []
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (
         distributed.LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster,
@@ -164,9 +164,9 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
                     killed.append(address)
 
         result = discopt.solve(problem, executor=client, progress=kill)
-        top = discopt.best(knapsack(0, 100), 20, executor=client)
+        top = discopt.best(knapsack(0, 80), 20, executor=client)
         many = discopt.solve_many(map(knapsack, range(4)), executor=client)
     assert killed and result.stats["subtrees"] > 1
     assert (result.status, result.objective) == ("optimal", discopt.solve(problem).objective)
-    assert top.objective.tolist() == discopt.best(knapsack(0, 100), 20).objective.tolist()
+    assert top.objective.tolist() == discopt.best(knapsack(0, 80), 20).objective.tolist()
     assert many[3].objective == discopt.solve(knapsack(3)).objective

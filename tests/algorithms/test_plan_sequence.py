@@ -145,3 +145,9 @@ def test_objectives_of_any_number_type():
     bounds = iter([11, 10, 9, 6, 5, 4, 0])
     top = discopt.best(BlackBox(SMALL, objective=objective), 3)
     assert pairs(top) == [((0, 1, 1), 8), ((1, 0, 1), 7.5), ((1, 0, 0), 2)]
+
+
+def test_the_last_progress_report_of_a_ranking_has_its_optimum():
+    problem, history = discopt.Knapsack([6, 5, 4], [3, 2, 2], 5), discopt.History()
+    discopt.best(discopt.BlackBox(problem, accept=lambda x: x[2]), 2, progress=history)
+    assert history[-1].incumbent == 10

@@ -1,0 +1,111 @@
+"""The suites for several threads, and for simulated clusters."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from heapq import heappop, heappush
+from typing import Any, NamedTuple
+
+import discopt
+
+from . import location_instances
+from .instances import data_folder, known
+
+#: Seconds from the end of a task until the tasks that it leaves can start.
+_LATENCY = 0.01
+
+
+def _problems() -> dict[str, Any]:
+    return {
+        "Knapsack, 5 × 250": discopt.read(data_folder("mkp") / "mknapcb2.txt", index=3),
+        "Integer program, stein45": known("ilp", "stein45.mps")[0],
+        "Generalised assignment, d05200": known("gap", "d05200")[0],
+        "Location, 100 × 500 × 5": location_instances.one_product(100, 500, 5, 0),
+        "Quadratic assignment, tai15a": discopt.read(data_folder("qap") / "tai15a.dat"),
+    }
+
+
+def threads(seeds: int) -> None:
+    """Searches of some seconds, on one thread and on two; the best of this many runs."""
+    print("| Problem | One thread, s | Two, s | Speed-up |\n|---|--:|--:|--:|")
+    for name, problem in _problems().items():
+        one, two = (
+            [discopt.solve(problem, threads=count, time_limit=40) for _ in range(seeds)]
+            for count in (1, 2)
+        )
+        if {(each.status, round(each.objective or 0, 3)) for each in one + two} != {
+            ("optimal", round(one[0].objective or 0, 3))
+        }:
+            raise AssertionError(f"{name}: {one + two}")
+        first, second = (min(each.stats["seconds"] for each in runs) for runs in (one, two))
+        print(f"| {name} | {first:.1f} | {second:.1f} | {first / second:.2f} |", flush=True)
+
+
+class _Task(NamedTuple):
+    seconds: float  #: of the processor
+    sources: list[int]  #: the tasks that gave its parcels; -1 is the leader
+    given_at: float  #: the leader's time until then
+
+
+class _Recorder(ThreadPoolExecutor):
+    """Runs one task at a time while it claims to have many workers, and times each."""
+
+    def __init__(self, workers: int) -> None:
+        super().__init__(1)
+        self.tasks: list[_Task] = []
+        self._workers, self._givers, self._began = workers, dict[bytes, int](), time.thread_time()
+
+    def nthreads(self) -> dict[str, int]:
+        return {"all": self._workers}
+
+    def _timed(self, work: Callable[[Any], Any], given_at: float, order: Any) -> Any:
+        start = time.thread_time()
+        report = work(order)
+        sources = [self._givers.get(parcel.content, -1) for parcel in order.parcels]
+        self._givers |= {parcel.content: len(self.tasks) for parcel in report.given}
+        self.tasks.append(_Task(time.thread_time() - start, sources, given_at))
+        return report
+
+    def submit(self, work: Any, /, *arguments: Any, **keywords: Any) -> Any:
+        given_at = min(time.thread_time() - self._began, 0.2)
+        return super().submit(partial(self._timed, work, given_at), *arguments)
+
+
+def _makespan(tasks: list[_Task], workers: int) -> float:
+    """Each task starts on the first free worker, once all its parcels exist."""
+    waiting = [set(task.sources) - {-1} for task in tasks]
+    heirs: list[list[int]] = [[] for _ in tasks]
+    for k, sources in enumerate(waiting):
+        for source in sources:
+            heirs[source].append(k)
+    ready = sorted((task.given_at, k) for k, task in enumerate(tasks) if not waiting[k])
+    free, ends = [0.0] * workers, [0.0] * len(tasks)
+    while ready:
+        at, k = heappop(ready)
+        ends[k] = max(at + _LATENCY, heappop(free)) + tasks[k].seconds
+        heappush(free, ends[k])
+        for heir in heirs[k]:
+            waiting[heir].discard(k)
+            if not waiting[heir]:
+                heappush(ready, (max(ends[s] for s in tasks[heir].sources if s >= 0), heir))
+    return max(ends, default=0)
+
+
+def simulated_workers(seeds: int) -> None:
+    """Simulated: the measured tasks of one run, replayed on 16, 64 and 256 workers."""
+    print("| Problem | One thread, s | Tasks | Their total, s | 16 | 64 | 256 |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    for name in ("nug17",):
+        problem = discopt.read(data_folder("qap") / f"{name}.dat")
+        alone = discopt.solve(problem)
+        with _Recorder(256) as recorder:
+            shared = discopt.solve(problem, executor=recorder)
+        if (shared.status, shared.objective) != ("optimal", alone.objective):
+            raise AssertionError(f"{name}: {shared!r}, but {alone!r} alone")
+        seconds, tasks = alone.stats["seconds"], recorder.tasks
+        gains = " | ".join(f"{seconds / _makespan(tasks, count):.0f}×" for count in (16, 64, 256))
+        total = sum(task.seconds for task in tasks)
+        print(f"| {name} | {seconds:.0f} | {len(tasks):,} | {total:.0f} | {gains} |", flush=True)
