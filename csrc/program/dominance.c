@@ -1,40 +1,38 @@
+#include "base/memory.h"
+#include "base/sort.h"
 #include "program/search.h"
 
-/* Each option is compared with at most this many others of its group. */
+/* Each option is compared with at most this many others of its group: the latest that were kept. */
 #define RIVALS 128
 
-/* Whether a can stand in for b in any plan. */
-static bool dominates(const dopt_program *program, int64_t a, int64_t b)
+/* Whether a can stand in for b in every row. */
+static bool is_lighter(const dopt_program *program, size_t a, size_t b)
 {
-    if (program->cost[a] < program->cost[b])
-        return false;
+    bool worse = false;
     for (size_t r = 0; r < program->rows; r++) {
         const int64_t *row = program->matrix + r * program->variables;
-        if ((row[a] > row[b] && program->high[r] < DOPT_SUM_LIMIT) ||
-            (row[a] < row[b] && program->low[r] > -DOPT_SUM_LIMIT))
-            return false;
+        worse |= ((row[a] > row[b]) & (program->high[r] < DOPT_SUM_LIMIT)) |
+                 ((row[a] < row[b]) & (program->low[r] > -DOPT_SUM_LIMIT));
     }
-    return true;
+    return !worse;
 }
 
 void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, bool *dominated)
 {
-    for (size_t group = 0; group < program->groups; group++) {
-        int64_t rivals[RIVALS];
-        size_t count = 0;
-        for (int64_t j = program->starts[group]; j < program->starts[group + 1]; j++) {
-            if (!dopt_run_tick(run, count + 1))
-                return;
-            for (size_t k = count; k-- && !dominated[j];)
-                dominated[j] = dominates(program, rivals[k], j);
-            if (dominated[j])
-                continue;
-            size_t kept = 0;
-            for (size_t k = 0; k < count; k++)
-                if (!(dominated[rivals[k]] = dominates(program, j, rivals[k])))
-                    rivals[kept++] = rivals[k];
-            count = kept + (kept < RIVALS);
-            rivals[kept < RIVALS ? kept : (size_t)j % RIVALS] = j;
+    dopt_entry *order = dopt_alloc(run, 2 * program->variables, sizeof *order);
+    for (size_t group = 0; order && group < program->groups; group++) {
+        size_t first = (size_t)program->starts[group], kept = 0;
+        size_t count = (size_t)program->starts[group + 1] - first;
+        for (uint32_t k = 0; k < count; k++)
+            order[k] = (dopt_entry){-program->cost[first + k], 0, k};
+        dopt_sort(NULL, order, order + count, count);
+        for (size_t k = 0; k < count && dopt_run_tick(run, program->rows * 16); k++) {
+            size_t j = first + order[k].item;
+            for (size_t back = 1; back <= kept && back <= RIVALS && !dominated[j]; back++)
+                dominated[j] = is_lighter(program, first + order[kept - back].item, j);
+            if (!dominated[j])
+                order[kept++] = order[k];
         }
     }
+    dopt_free(run, order);
 }

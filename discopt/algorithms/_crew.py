@@ -123,7 +123,7 @@ class Crew:
                 max(self._unsettled, report.bound),
                 max(self._peak, report.peak),
             )
-            if report.status:
+            if report.status and not report.stop:
                 _share.stop(run, report.status)
             if run.charge(sum(rows.nbytes for rows, _ in report.lists)):
                 self._lists += report.lists
