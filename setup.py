@@ -29,6 +29,8 @@ else:
     module_flags = [*shared, "-O2", "-ftree-vectorize", "-g0"]
     if CHECKED:
         core_flags += ["-UNDEBUG", "-fno-wrapv", "-Wpedantic", "-Wconversion", "-Werror"]
+    if CHECKED and (sys.platform == "darwin" or "clang" in os.environ.get("CC", "")):
+        core_flags.append("-Wno-float-conversion")  # Clang gives it for `if (number)` too
     if SANITIZE:
         core_flags += [*link_flags, "-O2", "-g1", "-fno-sanitize-recover=all"]
         module_flags += [*link_flags, "-O0", "-fno-sanitize=undefined"]
