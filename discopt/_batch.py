@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from ._arguments import count_argument, executor_argument
-from ._machine import default_memory_limit, workers_of
+from ._machine import default_memory_limit, pool_of, workers_of
 from ._results import Interrupted, Result
 from ._verbs import solve
 from .problems import Problem
@@ -62,7 +62,7 @@ def solve_many(
             keywords["memory_limit"] = default_memory_limit() // threads
     else:
         workers = workers_of(executor_argument(executor))
-        pool = executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor
+        pool = pool_of(executor)
     # Small problems take less time than a task does, so they go in groups.
     step = max(1, min(len(listed) // (16 * workers), 256))
     futures, results = [], list[Any]([None] * len(listed))

@@ -26,3 +26,8 @@ def workers_of(executor: Any) -> int:
     if hasattr(executor, "nthreads"):
         return max(int(sum(executor.nthreads().values())), 1)
     return int(getattr(executor, "_max_workers", None) or os.cpu_count() or 1)
+
+
+def pool_of(executor: Any) -> Any:
+    """Something whose `submit` returns the standard library's futures."""
+    return executor.get_executor(pure=False) if hasattr(executor, "get_executor") else executor

@@ -210,6 +210,8 @@ class Algorithm:
             x = np.clip(start, *problem._box())  # without items that could only lose value
             score = problem._score(x)
         run.begin(problem._scales[0], x, score, gap)
+        if problem._ceiling is not None:
+            run.tighten(problem._ceiling)
         try:
             self._search(problem, run)
         except KeyboardInterrupt as error:

@@ -55,8 +55,6 @@ class Automatic(Algorithm):
         return isinstance(problem, (IntegerProgram, Reformulated))
 
     def _search(self, problem: Any, run: Run) -> None:
-        if isinstance(problem, Choices) and problem._ceiling is not None:
-            run.tighten(problem._ceiling)
         if isinstance(problem, Reformulated):
             return search_through(as_program(problem), self, run)
         algorithm, view = _choose(problem, run)

@@ -11,7 +11,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from .._machine import workers_of
+from .._machine import pool_of, workers_of
 from .._run import Run
 from .._types import Array
 from ..problems._numbers import LIMIT
@@ -90,8 +90,7 @@ class Crew:
             self._reserved = self._memory * run.threads
             _share.set_aside(run, self._reserved)
         else:
-            dask = hasattr(run.executor, "get_executor")
-            self._pool = run.executor.get_executor(pure=False) if dask else run.executor
+            self._pool = pool_of(run.executor)
             self._recipe, self._memory = pickle.dumps(self._recipe), run.spare_bytes
 
     def _dismiss(self) -> None:

@@ -20,7 +20,6 @@ from . import _share
 
 #: A plan's score, and the plan.
 Best = tuple[int, Array]
-_STOPPED = 3
 
 
 class Parcel(NamedTuple):
@@ -122,7 +121,7 @@ class Helper:
     def poll(self) -> None:
         run, best = self._run, self._news and self._news()[0]
         if self.report.stop:
-            _share.stop(run, _STOPPED)
+            _share.stop(run)
         if self._order.limit is None:
             self._publish()
             if best:

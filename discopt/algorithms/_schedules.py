@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import count
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ._algorithm import Algorithm
 from ._automatic import Automatic
 from ._local_search import LocalSearch
 from ._mip import Mip
+from ._views import plan_as
 
 
 def _restricted(loads: Loads, kept: Array) -> Loads:
@@ -69,18 +70,18 @@ class Leveling(Automatic):
     """
 
     _needs = "a model whose objective is a greatest deviation"
-    _first_work: ClassVar[int] = 20_000
 
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Choices) and problem._is_minimax
+
+    def _first_work(self, problem: Choices) -> int:
+        return 20_000 + 100 * len(problem._loads.gives)
 
     def _search(self, problem: Any, run: Run) -> None:
         searcher = _Searcher(problem, run)
         if searcher.is_empty:
             return run.close()
-        if problem._ceiling is not None:
-            run.tighten(problem._ceiling)
-        work = self._first_work + 100 * len(problem._loads.gives) * (self._first_work > 1)
+        work = self._first_work(problem)
         for turn in count():
             searcher.search.mend(searcher.incumbent(), 3 * work, turn)
             if run.closed or not run.look() or not self._cut(problem, run, work):
@@ -89,16 +90,13 @@ class Leveling(Automatic):
 
     def _cut(self, problem: Choices, run: Run, work: int) -> bool:
         """Returns whether it ran out of work."""
-        plan, before, program = run.plan, run.score, problem._program
-        if before is not None:
-            program = problem._program_below(problem.evaluate(plan))
-        run.plan = program._fallback()[0] if before is None else problem._encode(plan)
-        try:
+        if run.score is None:
+            program, inner = problem._program, problem._program._fallback()[0]
+        else:
+            program = problem._program_below(problem.evaluate(run.plan))
+            inner = problem._encode(run.plan)
+        with plan_as(run, inner, problem._decode):
             tired = Mip(program._rows, program._variables, program._values[0]).solve(run, work)
-        finally:
-            if run.score != before:
-                plan[:] = problem._decode(run.plan[None])[0]
-            run.plan = plan
         return tired and not run.closed and run.reason is None
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:

@@ -4,8 +4,8 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from .._core cimport (
-    DOPT_NO_SCORE, DOPT_OK, dopt_clock, dopt_receiver, dopt_run_stop, dopt_run_tighten, dopt_share,
-    dopt_status,
+    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_stop,
+    dopt_run_tighten, dopt_share, dopt_status,
 )
 from .._run cimport Run
 
@@ -105,7 +105,7 @@ def status_of(Run run not None):
     return <int>run.c.status
 
 
-def stop(Run run not None, int status):
+def stop(Run run not None, int status=DOPT_STOPPED):
     dopt_run_stop(&run.c, <dopt_status>status)
 
 

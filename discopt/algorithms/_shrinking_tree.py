@@ -18,6 +18,7 @@ from ._algorithm import Algorithm
 from ._crew import Shared
 from ._program import Program, allocation_program, knapsack_program
 from ._tree import ProgramRanker, dominated, solve_program
+from ._views import plan_as
 
 
 def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> Program:
@@ -54,21 +55,16 @@ class ShrinkingTree(Algorithm):
         program = _program_of(problem, False)
         if isinstance(problem, Knapsack):
             return Shared(_Tree, (program, self._patience), run).solve()
-        plan, before, firsts = run.plan, run.score, program.starts[:-1]
-        dropped = dominated(program, run)
-        if before is not None:
-            dropped[firsts + plan] = False
+        dropped, firsts = dominated(program, run), program.starts[:-1]
+        if run.score is not None:
+            dropped[firsts + run.plan] = False
         kept = np.flatnonzero(~dropped)
         starts = np.searchsorted(kept, program.starts)
         cost, matrix = program.cost[kept], program.matrix.take(kept, axis=1)
         smaller = Program(cost, matrix, program.upper[kept], program.low, program.high, starts)
-        run.plan = np.searchsorted(kept, firsts + plan) - starts[:-1]
-        try:
+        inner = np.searchsorted(kept, firsts + run.plan) - starts[:-1]
+        with plan_as(run, inner, lambda rows: kept[starts[:-1] + rows] - firsts):
             Shared(_Tree, (smaller, self._patience), run).solve()
-        finally:
-            if run.score != before:
-                plan[:] = kept[starts[:-1] + run.plan] - firsts
-            run.plan = plan
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         tree = cache(lambda: Shared(_Tree, (_program_of(problem, True), self._patience), run))

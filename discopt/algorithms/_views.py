@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,21 +50,25 @@ def stand_in(kind: type[P], outer: Problem, decode: Callable[[Array], Array], **
     return inner
 
 
-def search_through(view: View, algorithm: Algorithm, run: Run) -> None:
-    plan, before = run.plan, run.score
-    run.plan, score = view.inner._fallback()
+@contextmanager
+def plan_as(run: Run, inner: Array, decode: Callable[[Array], Array]) -> Iterator[None]:
+    """Meanwhile `inner` is the run's plan. If a search improves it, it is decoded at the end."""
+    plan, before, run.plan = run.plan, run.score, inner
     try:
-        if before is not None:
-            fallback, run.plan = run.plan, np.array(view.encode(plan), run.plan.dtype)
-            if score is not None:
-                run.offer(fallback, score)
-        elif score is not None:
-            run.offer(run.plan, score)
-        algorithm._search(view.inner, run)
+        yield
     finally:
         if run.score != before:
-            plan[:] = view.decode(run.plan[None])[0]
+            plan[:] = decode(inner[None])[0]
         run.plan = plan
+
+
+def search_through(view: View, algorithm: Algorithm, run: Run) -> None:
+    fallback, score = view.inner._fallback()
+    inner = fallback if run.score is None else np.array(view.encode(run.plan), fallback.dtype)
+    with plan_as(run, inner, view.decode):
+        if score is not None:
+            run.offer(fallback, score)
+        algorithm._search(view.inner, run)
 
 
 class Decoded(PlanSource):

@@ -12,6 +12,7 @@ import numpy as np
 
 from .. import costs, models, problems
 from .._types import Indexed
+from ..models._plain import hashable
 from ..problems import Problem
 from ..problems._costs import Cost
 from ..problems._matrix import SparseMatrix
@@ -127,16 +128,12 @@ def _empty(shape: list[int]) -> Any:
     return np.zeros(shape, np.int64)
 
 
-def _key(item: Any) -> Any:
-    return tuple(map(_key, item)) if isinstance(item, list) else item
-
-
 _TAGS: dict[str, Any] = {
     "inf": lambda: math.inf,
     "-inf": lambda: -math.inf,
     "empty": _empty,
     "sparse": _sparse,
-    "pairs": lambda items: {_key(key): value for key, value in items},
+    "pairs": lambda items: {hashable(key): value for key, value in items},
     "indexed": lambda items: Indexed(items),
     "function": lambda name: _Function(name),
     "problem": lambda arguments, **rest: build_json(rest.get("class"), **arguments),

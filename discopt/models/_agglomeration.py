@@ -5,7 +5,8 @@ from __future__ import annotations
 from typing import Any, NamedTuple
 
 from ._builder import Builder, Terms, total
-from ._input import REQUIRED, Table, count, grouped, label
+from ._cells import count, label
+from ._input import REQUIRED, Table, grouped
 
 #: The values of further variables, by column; those left out are 0.
 Setting = dict[int, int]

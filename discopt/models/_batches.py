@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from ._builder import Builder, ratio, total
-from ._input import REQUIRED, Table, amount, shown
+from ._cells import amount, shown
+from ._input import REQUIRED, Table
 from ._model import Model
 from ._report import LimitUse, Report
 

@@ -12,7 +12,7 @@ import numpy as np
 from ..problems import IntegerProgram
 from ..problems._choices import Limit, Loads
 from ..problems._matrix import SparseMatrix, from_entries
-from ._input import Exact, shown
+from ._cells import Exact, shown
 
 #: Coefficients by column.
 Terms = dict[int, Exact]

@@ -10,7 +10,8 @@ from .._arguments import choice_argument
 from .._types import Array, Number
 from ..problems._choices import Loads
 from ._builder import Builder, Row, Terms, ratio, total
-from ._input import REQUIRED, Table, across, ceiling, count, numbers, periods_of, profile
+from ._cells import ceiling, count
+from ._input import REQUIRED, Table, across, numbers, periods_of, profile
 from ._model import Model, spans
 from ._report import Report, Schedule
 

@@ -2,70 +2,17 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from difflib import get_close_matches
-from fractions import Fraction
 from numbers import Integral
 from typing import Any
 
-import numpy as np
-
 from .._arguments import count_argument
 from .._types import Indexed
-from ..problems._numbers import as_number
-from ..problems._scale import as_typed
+from ._cells import Exact, amount
+from ._plain import hashable
 
-#: An int or a Fraction; a float only if infinite.
-Exact = Any
 REQUIRED: Any = object()
-
-
-def _is_positional(index: Any) -> bool:
-    return index.name is None and index.dtype.kind == "i" and list(index) == list(range(len(index)))
-
-
-def _by_index(index: Any, cells: Iterable[Any]) -> Any:
-    if _is_positional(index):
-        return Indexed(cells)
-    if index.name is None and index.dtype.kind == "i" and index.has_duplicates:
-        return list(cells)
-    for label in index[index.duplicated()]:
-        raise ValueError(f"the label {label!r} appears twice in a table")
-    return dict(zip(map(plain, index), cells, strict=True))
-
-
-def plain(data: Any) -> Any:
-    """A copy made of dicts, lists and Python's scalars. A missing value is None."""
-    if data is None or type(data) in (int, str, bool):
-        return data
-    if isinstance(data, (np.float16, np.float32)) and data == data:
-        return as_number(data, "")
-    if isinstance(data, np.datetime64):
-        return str(np.datetime_as_string(data, "auto"))
-    if isinstance(data, Indexed):
-        return Indexed(map(plain, data))
-    if isinstance(data, np.generic) or (isinstance(data, np.ndarray) and data.ndim == 0):
-        return plain(data.item())
-    if isinstance(data, Mapping):
-        return {
-            key.item() if isinstance(key, np.generic) else key: plain(data[key]) for key in data
-        }
-    if isinstance(data, (list, tuple, range, set, frozenset, np.ndarray)):
-        return [plain(item) for item in data]
-    if hasattr(data, "iloc") and data.ndim == 2:
-        columns = [[plain(c) for c in data.iloc[:, k].array] for k in range(data.shape[1])]
-        rows = ([column[i] for column in columns] for i in range(len(data)))
-        return _by_index(data.index, (_by_index(data.columns, row) for row in rows))
-    if hasattr(data, "iloc"):
-        return _by_index(data.index, map(plain, data.array))
-    if hasattr(data, "tolist"):
-        return plain(data.tolist())
-    return None if type(data).__name__ == "NAType" or data != data else data
-
-
-def _hashable(label: Any) -> Any:
-    return tuple(map(_hashable, label)) if isinstance(label, list) else label
 
 
 def _numbering(labels: Any) -> list[int] | None:
@@ -91,7 +38,7 @@ class Axis:
     which may have been shuffled since."""
 
     def __init__(self, labels: Iterable[Any], noun: str) -> None:
-        self.labels, self.noun = tuple(map(_hashable, labels)), noun
+        self.labels, self.noun = tuple(map(hashable, labels)), noun
         self.places = {label: i for i, label in enumerate(self.labels)}
         self.numbering = _numbering(self.labels)
         for i, label in enumerate(self.labels):
@@ -105,10 +52,10 @@ class Axis:
         return f"{self.noun} {self.labels[place]!r}"
 
     def place(self, label: Any, where: str) -> int:
-        if _hashable(label) not in self.places:
+        if hashable(label) not in self.places:
             known = ", ".join(map(repr, self.labels[:8])) + ", ..." * (len(self) > 8)
             raise ValueError(f"{where}: there is no {self.noun} {label!r}; there are {known}")
-        return self.places[_hashable(label)]
+        return self.places[hashable(label)]
 
 
 def axis_of(data: Any, name: str, noun: str) -> Axis:
@@ -146,56 +93,6 @@ def periods_of(periods: Any, name: str, noun: str) -> Axis:
     return Axis(periods, noun)
 
 
-def signed(cell: Any, where: str) -> Exact:
-    number = as_number(cell, where)
-    if abs(number) == math.inf:
-        raise ValueError(f"{where} is {number}; it must be finite")
-    exact = number if isinstance(number, int) else as_typed(number)
-    return int(exact) if exact.denominator == 1 else exact
-
-
-def amount(cell: Any, where: str) -> Exact:
-    number = signed(cell, where)
-    if number < 0:
-        raise ValueError(f"{where} is {cell}; it must not be negative")
-    return number
-
-
-def positive(cell: Any, where: str) -> Exact:
-    number = signed(cell, where)
-    if number <= 0:
-        raise ValueError(f"{where} is {cell}; it must be above 0")
-    return number
-
-
-def count(cell: Any, where: str) -> int:
-    number = positive(cell, where)
-    if not isinstance(number, int):
-        raise ValueError(f"{where} is {cell}; it must be a whole number")
-    return number
-
-
-def ceiling(cell: Any, where: str) -> Exact:
-    return math.inf if cell == math.inf else amount(cell, where)
-
-
-def price(cell: Any, where: str) -> Exact:
-    """None for an infinite one, which forbids."""
-    return None if cell == math.inf else signed(cell, where)
-
-
-def flag(cell: Any, where: str) -> bool:
-    if cell not in (0, 1):
-        raise TypeError(f"{where} must be True or False, not {cell!r}")
-    return bool(cell)
-
-
-def label(cell: Any, where: str) -> Any:
-    if isinstance(cell, dict):
-        raise TypeError(f"{where} must be a name, not {cell!r}")
-    return _hashable(cell)
-
-
 def profile(cell: Any, where: str, periods: Axis, *, dated: bool = False) -> list[Exact]:
     """Amounts in consecutive periods, less any zeros at the end. If `dated`, they are the plan's
     own periods; if not, they count from the first that is given."""
@@ -214,16 +111,6 @@ def profile(cell: Any, where: str, periods: Axis, *, dated: bool = False) -> lis
     while cells and cells[-1] in (None, 0):
         cells.pop()
     return [0 if each is None else amount(each, f"{where}[{t}]") for t, each in enumerate(cells)]
-
-
-def optional(cell: Any, where: str, default: Exact, read: Callable[..., Any] = amount) -> Exact:
-    return default if cell is None else read(cell, where)
-
-
-def shown(number: Exact) -> Any:
-    if isinstance(number, Fraction):
-        return int(number) if number.denominator == 1 else float(number)
-    return number
 
 
 def _upright(data: Any, name: str, axes: tuple[Axis, ...]) -> Any:

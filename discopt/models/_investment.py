@@ -8,20 +8,8 @@ from typing import Any, NamedTuple
 
 from ..problems._problem import Labels
 from ._builder import Builder
-from ._input import (
-    REQUIRED,
-    Axis,
-    Table,
-    amount,
-    axis_of,
-    ceiling,
-    flag,
-    grouped,
-    label,
-    numbers,
-    periods_of,
-    profile,
-)
+from ._cells import amount, ceiling, flag, label
+from ._input import REQUIRED, Axis, Table, axis_of, grouped, numbers, periods_of, profile
 from ._model import Model, goals_of, spans
 from ._report import Report, Schedule
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from ..problems._problem import Labels
 from ._builder import Builder
-from ._input import across, axis_of, ceiling, grouped, label, numbers, price, signed
+from ._cells import ceiling, label, price, signed
+from ._input import across, axis_of, grouped, numbers
 from ._model import Model
 from ._report import Report
 

@@ -13,7 +13,9 @@ from .._types import Array
 from ..problems._choices import Choices
 from ..problems._problem import Labels, plural
 from ._builder import Builder, Terms
-from ._input import Axis, plain, shown
+from ._cells import shown
+from ._input import Axis
+from ._plain import plain
 from ._report import LimitUse, Report, Schedule
 
 

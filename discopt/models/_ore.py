@@ -12,7 +12,8 @@ from .._types import Array, Number
 from ..problems import IntegerProgram
 from ..problems._choices import Loads, Shift
 from ._builder import Builder, Row, Terms, ratio
-from ._input import Axis, Table, ceiling, grouped, label, numbers, periods_of
+from ._cells import ceiling, label
+from ._input import Axis, Table, grouped, numbers, periods_of
 from ._model import Model
 from ._report import Report, Schedule
 

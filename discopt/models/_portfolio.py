@@ -6,7 +6,8 @@ import math
 from typing import Any
 
 from ._builder import Builder, ratio
-from ._input import REQUIRED, Table, across, ceiling, numbers, optional, positive, signed
+from ._cells import ceiling, optional, positive, signed
+from ._input import REQUIRED, Table, across, numbers
 from ._model import Model, goals_of
 from ._report import Report
 

@@ -9,18 +9,8 @@ from .._arguments import choice_argument
 from .._types import Array, Number
 from ..problems._choices import Loads, Repairs
 from ._builder import Builder, Row, Terms, ratio
-from ._input import (
-    REQUIRED,
-    Axis,
-    Table,
-    ceiling,
-    count,
-    grouped,
-    label,
-    numbers,
-    periods_of,
-    signed,
-)
+from ._cells import ceiling, count, label, signed
+from ._input import REQUIRED, Axis, Table, grouped, numbers, periods_of
 from ._model import Model, spans
 from ._report import Report, Schedule
 

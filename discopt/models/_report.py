@@ -8,7 +8,7 @@ import numpy as np
 
 from .._plots import new_axes
 from .._tables import as_frame, as_table
-from ._input import shown
+from ._cells import shown
 
 
 class LimitUse(NamedTuple):

@@ -9,7 +9,8 @@ import numpy as np
 
 from .._types import Array, Number
 from ._builder import Builder
-from ._input import Table, across, ceiling, count, flag, numbers, periods_of
+from ._cells import ceiling, count, flag
+from ._input import Table, across, numbers, periods_of
 from ._model import Model
 from ._report import Report, Schedule
 

@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 from .._types import Array, Number
 from ._agglomeration import Agglomeration, Setting
 from ._builder import Builder, Terms, total
-from ._input import REQUIRED, Axis, Table, across, amount, axis_of, ceiling, numbers, price
+from ._cells import amount, ceiling, price
+from ._input import REQUIRED, Axis, Table, across, axis_of, numbers
 from ._model import Model
 from ._report import Report
 

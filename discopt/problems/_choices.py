@@ -54,8 +54,6 @@ class Choices(Reformulated):
     _limits: list[Limit]
     #: Whether the objective is the least level at which `_loads` hold.
     _is_minimax = False
-    #: For a solver only: no plan scores more.
-    _ceiling: int | None = None
     #: By option, whether a part from `_within` still has it.
     _inside: Array | None = None
 

@@ -43,6 +43,7 @@ class Problem:
     #: If not None: from a plan, an object whose attributes and printed form the plan takes on.
     _details: Any = None
     _origin: Array | int = 0  #: see `_within`
+    _ceiling: int | None = None  #: of such a part, where it is known: no plan scores more
 
     def evaluate(self, x: Any) -> Any:
         """The objective of a plan, feasible or not; an array of them if there are several."""
