@@ -101,3 +101,16 @@ def test_a_terminal_shows_progress_and_ctrl_c_prints_the_best_plan(tmp_path):
     os.close(ours)
     assert (process.returncode, printed["status"]) == (130, "stopped")
     assert hard.evaluate(printed["x"]) == printed["objective"]
+
+
+def test_the_file_may_follow_the_capacity(file, capsys):
+    assert main(["solve", "--capacity", "4", file, "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == 9
+
+
+def test_long_integers_and_misplaced_options(tmp_path, capsys):
+    path = str(tmp_path / "p.json")
+    discopt.write(discopt.IntegerProgram([-1], bounds=(0, 1234567890123), names=["x"]), path)
+    assert (main(["solve", path]), main(["solve", path, "--capacity", "1"])) == (0, 2)
+    printed = capsys.readouterr()
+    assert "x=1234567890123" in printed.out and "IntegerProgram takes no capacity" in printed.err

@@ -1,5 +1,8 @@
 """The harness catches planted bugs, and shrinks them."""
 
+import subprocess
+import sys
+from decimal import Decimal
 from itertools import groupby, product
 
 import numpy as np
@@ -111,3 +114,25 @@ def test_the_command(capsys):
     assert (
         main(["check", "discopt:absent"]) == main(["check", "discopt:solve", "--family", "x"]) == 2
     )
+
+
+@pytest.mark.parametrize(
+    "form", [lambda p: p.objective, lambda p: (p.objective, p.x), lambda p: p.x]
+)
+def test_a_front_in_any_form(form):
+    testing.check(lambda p: list(map(form, discopt.pareto(p))), verb="pareto", count=60)
+    with pytest.raises(testing.Mismatch, match="a point is missing"):
+        testing.check(lambda p: list(map(form, discopt.pareto(p)))[1:], verb="pareto")
+
+
+def test_decimals_pass_and_an_exit_does_not():
+    testing.check(lambda p: Decimal(str(discopt.solve(p).objective)), count=30)
+    with pytest.raises(testing.Mismatch, match="raised SystemExit"):
+        testing.check(lambda p: sys.exit(0))
+
+
+def test_the_code_finds_a_solver_named_by_its_file(tmp_path, capsys):
+    (tmp_path / "my-solver.py").write_text("def wrong(problem):\n    return -1\n")
+    assert main(["check", f"{tmp_path}/my-solver.py:wrong"]) == 1
+    code = capsys.readouterr().out.split("To reproduce it:")[1]
+    assert b"Mismatch" in subprocess.run([sys.executable, "-c", code], capture_output=True).stderr

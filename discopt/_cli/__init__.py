@@ -20,7 +20,7 @@ from .._verbs import best, pareto, solve
 from ..io import read
 from ..problems import Problem
 from ._check import check_command
-from ._options import parser
+from ._options import parse
 from ._output import Outcome, as_csv, as_json, as_text
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -35,6 +35,7 @@ def _read(options: argparse.Namespace) -> Problem:
     given = {name: value for name, value in keywords.items() if value is not None}
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnicodeWarning)
+        warnings.simplefilter("always", UserWarning)
         problem = read(options.file, options.format, options.index, **given)
     for warning in caught:
         print(f"discopt: {warning.message}", file=sys.stderr)
@@ -103,7 +104,7 @@ def _solve_command(options: argparse.Namespace) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    options = parser().parse_args(arguments)
+    options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
         return (check_command if options.command == "check" else _solve_command)(options)
     except KeyboardInterrupt:

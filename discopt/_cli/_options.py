@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -61,7 +63,21 @@ def _checking(commands: Any) -> None:
     add("--seed", type=int, default=0)
 
 
-def parser() -> argparse.ArgumentParser:
+def parse(arguments: Sequence[str]) -> argparse.Namespace:
+    """Only numbers belong to ``--capacity``, so that the file may follow them."""
+    words, listing = list[str](), False
+    for word in arguments:
+        if listing and re.fullmatch(r"[-+]?([\d.][\d._]*(e[-+]?\d+)?|inf)", word, re.IGNORECASE):
+            if words[-1] == "--capacity":
+                words.pop()
+            words.append(f"--capacity={word}")
+        else:
+            words.append(word)
+            listing = word == "--capacity"
+    return _parser().parse_args(words)
+
+
+def _parser() -> argparse.ArgumentParser:
     whole = argparse.ArgumentParser(
         prog="discopt", description="Exact, ranked discrete optimisation.", allow_abbrev=False
     )

@@ -70,6 +70,10 @@ def _printable(text: str) -> str:
     return "".join(c if c.isprintable() or c == "\xa0" else ascii(c)[1:-1] for c in text)
 
 
+def _figure(number: float) -> str:
+    return str(int(number)) if number == int(number) and abs(number) < 2**63 else f"{number:.12g}"
+
+
 def _describe(problem: Problem, x: Array) -> str:
     names, options = problem._labels()
     values, used = x.tolist(), np.flatnonzero(x).tolist()
@@ -80,7 +84,7 @@ def _describe(problem: Problem, x: Array) -> str:
     if names is None:
         return " ".join(map(str, values))
     if isinstance(problem, IntegerProgram):
-        return " ".join(f"{names[j]}={values[j]:.12g}" for j in used) or "all 0"
+        return " ".join(f"{names[j]}={_figure(values[j])}" for j in used) or "all 0"
     if options is None and problem._box()[1].max(initial=0) <= 1 and problem._details is not None:
         return ", ".join(str(names[i]) for i in used) or "none"
     chosen = values if options is None else [own[v] for own, v in zip(options, values, strict=True)]

@@ -14,6 +14,7 @@ from .._verbs import solve
 from ..problems import IntegerProgram
 from ..problems._matrix import SparseMatrix, as_matrix, compressed, from_entries
 from ..problems._numbers import as_numbers
+from ..problems._program_arguments import settled
 from ._scipy import known_options, optimize_result
 
 #: Rows, with their lower and upper sides.
@@ -45,7 +46,7 @@ def _block(constraint: Any, name: str, count: int) -> Block:
     rows = rows if hasattr(rows, "tocoo") else np.atleast_2d(as_numbers(rows, f"{name}.A"))
     matrix = compressed(as_matrix(rows, f"{name}.A", count))
     low, high = (_vector(side, f"the bounds of {name}", matrix.shape[0]) for side in (low, high))
-    return matrix, low, high
+    return (matrix, *settled(low, high))
 
 
 def _blocks(constraints: Any, count: int) -> list[Block]:
@@ -58,7 +59,7 @@ def _blocks(constraints: Any, count: int) -> list[Block]:
         try:
             return [_block(listed, "constraints", count)]
         except (TypeError, ValueError):
-            if not isinstance(listed[1], tuple):
+            if not all(isinstance(each, (list, tuple)) for each in listed):
                 raise
     return [_block(each, f"constraints[{i}]", count) for i, each in enumerate(listed)]
 
@@ -100,9 +101,9 @@ def _program(costs: Array, kinds: Array, bounds: Any, constraints: Any) -> Integ
         if bounds is None
         else bounds
     )
-    if not hasattr(ends, "__len__") or len(ends) != 2:
+    if not hasattr(ends, "__len__") or len(ends) not in (1, 2):
         raise ValueError("bounds must be a Bounds, or a pair (lb, ub)")
-    lower, upper = (_vector(end, "bounds", count).copy() for end in ends)
+    lower, upper = settled(*(_vector(end, "bounds", count) for end in (*ends, math.inf)[:2]))
     blocks = [*_blocks(constraints, count), _switches(semi, lower, upper)]
     lower[semi], upper[semi] = np.minimum(lower[semi], 0), np.maximum(upper[semi], 0)
     for low, high in [(lower, upper), *(block[1:] for block in blocks)]:

@@ -30,7 +30,7 @@ def _pairs(given: Any, count: int) -> Array:
     return pairs.astype(np.int64)
 
 
-def _frank_wolfe(flow: Array, distance: Array, allowed: Array, steps: int) -> Array:
+def _frank_wolfe(flow: Array, distance: Array, allowed: Array, steps: int, until: float) -> Array:
     """Descend over doubly stochastic matrices from their centre, and take the nearest permutation
     (Vogelstein et al., "Fast approximate quadratic programming for graph matching", 2015)."""
 
@@ -41,6 +41,8 @@ def _frank_wolfe(flow: Array, distance: Array, allowed: Array, steps: int) -> Ar
 
     shares = allowed / allowed.sum(axis=1, keepdims=True)
     for _ in range(steps):
+        if time.monotonic() > until:
+            break
         slope = flow @ shares @ distance.T + flow.T @ shares @ distance
         move = np.eye(len(flow))[cheapest(slope)] - shares
         linear, square = (slope * move).sum(), (flow @ move @ distance.T * move).sum()
@@ -57,9 +59,9 @@ def quadratic_assignment(
     """With the arguments and the result of `scipy.optimize.quadratic_assignment`.
 
     Both methods start from the FAQ descent, of at most ``maxiter`` steps, and then search exactly
-    for ``options["time_limit"]`` seconds, 1 by default. ``maximize`` and ``partial_match`` apply;
-    SciPy's other options only steer its heuristics, and have no effect. The result also has
-    discopt's ``status`` and ``bound``.
+    until 1 second has passed. ``options["time_limit"]`` changes that, and limits the descent too.
+    ``maximize`` and ``partial_match`` apply; SciPy's other options only steer its heuristics, and
+    have no effect. The result also has discopt's ``status`` and ``bound``.
 
     Examples
     --------
@@ -70,7 +72,7 @@ def quadratic_assignment(
     began = time.monotonic()
     choice_argument(str(method).lower(), "method", ("faq", "2opt"))
     given = known_options(options, _OPTIONS)
-    seconds = real_argument(given.get("time_limit", 1), "time_limit")
+    until = began + real_argument(given.get("time_limit", 1), "time_limit")
     tables = (np.zeros((0, 0)) if np.size(each) == 0 else np.atleast_2d(each) for each in (A, B))
     problem = QuadraticAssignment(*tables, maximize=bool(given.get("maximize")))
     count = len(problem.A)
@@ -80,9 +82,10 @@ def quadratic_assignment(
     allowed[rows, columns] = True
     flow, distance = (each / (abs(each).max(initial=0) or 1) for each in (problem.A, problem.B))
     steps = count_argument(given.get("maxiter", 30), "maxiter", 1)
-    start = _frank_wolfe(-flow if problem.maximize else flow, distance, allowed, steps)
+    cut = until if "time_limit" in given else math.inf
+    start = _frank_wolfe(-flow if problem.maximize else flow, distance, allowed, steps, cut)
     part = problem._altered(_allowed=allowed) if len(rows) else problem
-    result = solve(part, start=start, time_limit=max(began + seconds - time.monotonic(), 0))
+    result = solve(part, start=start, time_limit=max(until - time.monotonic(), 0))
     work = result.stats.get("nodes", 0) + result.stats.get("swaps", 0)
     return optimize_result(
         col_ind=result.x, fun=result.objective, nit=work, status=result.status, bound=result.bound

@@ -1,27 +1,22 @@
-"""Tables of items, from CSV files and workbooks."""
+"""Tables of items: from rows of cells to a problem."""
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import re
 import warnings
-import zipfile
-from collections.abc import Iterable, Iterator
-from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from .._types import Number
 from ..problems import Allocation, Knapsack, Problem
 from ._cells import cell_number, decimal_mark, is_unclear
-from ._text import FormatError, Instance, Text
+from ._text import FormatError, Instance
 
 #: A row's number, and its cells.
 Row = tuple[int, list[Any]]
 
-_HEADER_WITHIN = 100
-_LARGEST_WORKBOOK = 2**28
 _ROLES = {
     "name": r"(item[\W_]?)?names?|items?",
     "value": r"(value|profit)s?([\W_\d].*)?",
@@ -29,105 +24,40 @@ _ROLES = {
     "copies": r"copies",
     "group": r"groups?",
 }
+_RATIO = re.compile(r"/|\bper\b|ratio|density", re.I)
+_TOTAL = re.compile(
+    r"((sub|grand)\W?)?(totals?|totale|sum|suma|summe|gesamt|итого|всего|разом|усього)\b:?", re.I
+)
+_MEAN = re.compile(r"(average|mean|count|min|max):?", re.I)
 _UNLIMITED = ("inf", "infinity", "unlimited", "∞")
 
 
 def _role(heading: Any) -> str | None:
-    word = str(heading).strip(" \t\xa0\ufeff\u200b\"'").lower()
+    word = str(heading).strip(" \t\n\xa0\ufeff\u200b\"'").lower()
     return next((role for role, form in _ROLES.items() if re.fullmatch(form, word, re.S)), None)
 
 
-def _is_header(cells: list[Any]) -> bool:
+def _is_number(cell: str) -> bool:
+    return any(cell_number(cell.strip(' "'), mark) is not None for mark in ".,")
+
+
+def _label(cells: list[Any]) -> str:
+    return " ".join(cell for cell in cells if type(cell) is str and cell[:1].isalpha())
+
+
+def is_header(cells: list[Any]) -> bool:
     return {"value", "weight"} <= set(map(_role, cells))
 
 
-def _stripped(rows: Iterable[Row]) -> Iterator[Row]:
-    for number, row in rows:
-        cells = [
-            cell.strip() if isinstance(cell, str) else "" if cell is None else cell for cell in row
-        ]
-        if any(cell != "" for cell in cells):
-            yield number, cells
-
-
-def _csv_rows(text: Text, delimiter: str, lines: list[str]) -> Iterator[Row]:
-    reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter, skipinitialspace=True)
-    try:
-        yield from _stripped((reader.line_num, row) for row in reader)
-    except csv.Error as error:
-        raise FormatError(f"{text.name}, line {reader.line_num}: {error}") from None
-
-
-def _delimiter(text: Text) -> str | None:
-    for line in islice(filter(str.strip, text.rows), _HEADER_WITHIN):
-        if len(line) < 10**5 and "weight" in line.lower():
-            for delimiter in "\t;,|":
-                if any(_is_header(cells) for _, cells in _csv_rows(text, delimiter, [line])):
-                    return delimiter
-    return None
-
-
-def is_csv(text: Text) -> bool:
-    return _delimiter(text) is not None
-
-
-def _no_header(name: str) -> FormatError:
-    return FormatError(f"{name}: found no header row with the columns value and weight")
-
-
-def read_csv(text: Text) -> list[Instance]:
-    delimiter = _delimiter(text)
-    if delimiter is None:
-        raise _no_header(text.name)
-    rows = list(_csv_rows(text, delimiter, text.rows))
-    table = _Table(f"{text.name}, line", rows, text.decimal, "." if delimiter == "," else None)
-    if text.guessed_encoding:
-        warnings.warn(
-            f"{text.name} is not UTF-8, and was read as {text.guessed_encoding}; if the names "
-            "look wrong, give its encoding",
-            UnicodeWarning,
-            stacklevel=4,
-        )
-    return [table.instance()]
-
-
-def read_xlsx(text: Text) -> list[Instance]:
-    """One for each sheet that has a table."""
-    try:
-        import openpyxl
-    except ImportError:
-        raise ImportError("workbooks need openpyxl: pip install 'discopt-plans[excel]'") from None
-    sheets = {}
-    try:
-        with zipfile.ZipFile(io.BytesIO(text.data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size > _LARGEST_WORKBOOK:
-            raise ValueError(f"it unpacks to more than {_LARGEST_WORKBOOK >> 20} MiB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(text.data), read_only=True, data_only=True)
-            for sheet in book.worksheets:
-                sheet.reset_dimensions()
-                rows = islice(sheet.iter_rows(values_only=True), 2**20)
-                sheets[sheet.title] = list(_stripped(enumerate(rows, 1)))
-    except Exception as error:  # a damaged workbook can fail in any of the layers below
-        raise FormatError(f"{text.name} cannot be read as an xlsx workbook: {error}") from None
-    tables = [
-        _Table(f"{text.name}, sheet {title!r}, row", rows, text.decimal, None).instance()
-        for title, rows in sheets.items()
-        if any(_is_header(cells) for _, cells in rows[:_HEADER_WITHIN])
-    ]
-    if not tables:
-        raise _no_header(text.name)
-    return tables
-
-
-class _Table:
+class ItemTable:
     """The rows below the header."""
 
-    def __init__(self, place: str, rows: list[Row], decimal: str | None, usual: str | None) -> None:
-        self._place = place
-        start = next((k for k, (_, cells) in enumerate(rows) if _is_header(cells)), None)
+    def __init__(
+        self, place: str, rows: list[Row], decimal: str | None, delimiter: str | None
+    ) -> None:
+        """A workbook has no delimiter."""
+        self._place, self._delimiter = place, delimiter
+        start = next((k for k, (_, cells) in enumerate(rows) if is_header(cells)), None)
         if start is None:
             raise FormatError(f"{place} 1: a quote is opened above the header, and never closed")
         line, self._header = rows[start]
@@ -140,18 +70,34 @@ class _Table:
                     raise self._error(line, f"two columns are for the {key}; rename or remove one")
                 seen.add(key)
                 self._columns[role].append(k)
-        self._line = line
+        for role in ("value", "weight"):
+            plain = [k for k in self._columns[role] if not _RATIO.search(self._header[k])]
+            self._columns[role] = plain or self._columns[role]
+        self._line, self._amounts = line, self._columns["value"] + self._columns["weight"]
         width, self._rows = len(self._header), list[Row]()
+        used = {k for columns in self._columns.values() for k in columns}
         for number, cells in rows[start + 1 :]:
-            if any(cell != "" for cell in cells[width:]):
-                hint = "; quote any field that has a comma" * (usual is not None)
-                raise self._error(number, f"there are more fields than the header's {width}{hint}")
+            if delimiter is not None:
+                self._check_fields(number, cells, delimiter)
+            elif not any(cell != "" for k, cell in enumerate(cells) if k in used):
+                continue
             if cells != self._header:
                 self._rows.append((number, cells + [""] * (width - len(cells))))
-        self._mark = decimal or self._find_mark(usual)
+        self._mark = decimal or self._find_mark("." if delimiter == "," else None)
 
     def _error(self, line: int, message: str) -> FormatError:
         return FormatError(f"{self._place} {line}: {message}")
+
+    def _check_fields(self, number: int, cells: list[str], delimiter: str) -> None:
+        for k, cell in enumerate(cells):
+            lines = (delimiter * k + cell).split("\n") if "\n" in cell else []
+            for fields in (line.split(delimiter) for line in lines):
+                if all(k < len(fields) and _is_number(fields[k]) for k in self._amounts):
+                    raise self._error(number, "a stray quote has joined rows that end here")
+        if any(cells[len(self._header) :]):
+            hint = "; quote any field that has a comma" * (delimiter == ",")
+            width = len(self._header)
+            raise self._error(number, f"there are more fields than the header's {width}{hint}")
 
     def _find_mark(self, usual: str | None) -> str:
         numeric = [k for role in ("value", "weight", "copies") for k in self._columns[role]]
@@ -177,38 +123,63 @@ class _Table:
             return math.inf
         number: Any = cell_number(cell, self._mark) if isinstance(cell, str) else cell
         if cell == "":
-            raise self._error(line, f"{heading} is empty")
+            hint = "; if it is a formula, save the workbook in a spreadsheet program"
+            raise self._error(line, f"{heading} is empty" + hint * (self._delimiter is None))
         if type(number) not in (int, float):
             raise self._error(line, f"{heading} is {str(cell)[:40]!r}, which is not a number")
         if number < 0 and column not in self._columns["value"] and not self._columns["group"]:
             raise self._error(line, f"{heading} is {cell}; it must not be negative")
         return number if isinstance(number, int) else float(number)
 
-    def _drop_total(self) -> None:
-        line, cells = self._rows[-1]
-        label = next(str(cell) for cell in cells if cell != "").lower().rstrip(":")
-        if label not in ("total", "totals", "sum", "grand total"):
-            return
-        for k in self._columns["value"] + self._columns["weight"]:
-            *above, last = (self._number(row, k) if row[1][k] != "" else None for row in self._rows)
-            if last is not None and not math.isclose(sum(filter(None, above)), last, rel_tol=1e-6):
+    def _adds_up(self, row: Row, rows: list[Row]) -> bool:
+        columns = [k for k in self._amounts if row[1][k] != ""]
+        return bool(columns) and all(
+            math.isclose(
+                sum(self._number(each, k) for each in rows), self._number(row, k), rel_tol=1e-6
+            )
+            for k in columns
+        )
+
+    def _looks_like_total(self, cells: list[Any], last: bool) -> bool:
+        names = [(cells[k], self._rows[0][1][k]) for k in self._columns["name"]]
+        if _TOTAL.match(_label(cells)) or any(_TOTAL.match(str(name)) for name, _ in names):
+            return True
+        return last and len(self._rows) > 2 and any(own == "" != first for own, first in names)
+
+    def _drop_totals(self) -> None:
+        """A total adds up the items above it, or those since the last total."""
+        items, since = list[Row](), 0
+        for row in self._rows:
+            (line, cells), last = row, row is self._rows[-1]
+            sums = (self._adds_up(row, items[first:]) for first in (since, 0))
+            if items and self._looks_like_total(cells, last) and any(sums):
+                since = len(items)
+                continue
+            label = _label(cells)
+            if (_TOTAL.fullmatch(label) and (last or since)) or (since and _MEAN.fullmatch(label)):
                 raise self._error(
                     line,
-                    f"this looks like a total, but {self._header[k]} does not add up to it; "
-                    "remove or rename the row",
+                    "this looks like a total, but the rows above do not add up to it; remove or "
+                    "rename the row",
                 )
-        self._rows.pop()
+            if last and len(items) > 3 and self._adds_up(row, items):
+                message = "this is read as an item, though it is the sum of the others"
+                warnings.warn(f"{self._place} {line}: {message}", stacklevel=6)
+            items.append(row)
+        self._rows = items
 
     def instance(self) -> Instance:
         if not self._rows:
             raise self._error(self._line, "there are no items below the header")
-        self._drop_total()
+        self._drop_totals()
         given: Instance = {
             role: [[self._number(row, k) for row in self._rows] for k in self._columns[role]]
             for role in ("value", "weight", "copies")
         }
         for role in ("name", "group"):
-            given[role] = [[str(cells[k]) for _, cells in self._rows] for k in self._columns[role]]
+            given[role] = [
+                [str(cells[k]).strip() for _, cells in self._rows] for k in self._columns[role]
+            ]
         for groups in given["group"]:
             if "" in groups:
                 raise self._error(self._rows[groups.index("")][0], "group is empty")
@@ -218,7 +189,7 @@ class _Table:
 def build_items(
     _table: Instance, _weights: list[str], capacity: Any = None, **rest: Any
 ) -> Problem:
-    if capacity is None or ((hasattr(capacity, "__len__") and len(capacity)) or 1) != len(_weights):
+    if capacity is None or np.size(capacity) != len(_weights):
         raise ValueError(
             f"give a capacity for each of the columns {_weights}: capacity= or --capacity"
         )

@@ -41,6 +41,8 @@ def write_model(problem: IntegerProgram, path: Path) -> None:
         raise ValueError("MPS and LP files hold one objective only")
     highspy, blocks = highs(), (compressed(problem.A_ub), compressed(problem.A_eq))
     model, sides = highspy.HighsLp(), np.concatenate([problem.b_ub, problem.b_eq]).astype(float)
+    if (np.isfinite(sides) & (abs(sides) >= 1e20)).any():
+        raise ValueError("in MPS and LP files a right side of 1e20 or more would be infinite")
     model.num_col_, model.num_row_ = problem._length, len(sides)
     model.col_cost_, model.offset_ = 1.0 * problem.c.ravel(), float(np.ravel(problem.constant)[0])
     model.col_lower_, model.col_upper_ = problem.bounds.T.copy()

@@ -25,6 +25,7 @@ _MPS_SECTIONS = {
     "GENCONS": "general constraints",
     "PWLOBJ": "piecewise-linear terms",
     "PWLCON": "piecewise-linear terms",
+    "OBJNAME": "OBJNAME sections",
     "LAZYCONS": "lazy constraints",
     "DELAYEDROWS": "lazy constraints",
 }
@@ -39,8 +40,9 @@ _LP_FEATURES = {
     r"\bmulti-objectives\b": "several objectives",
 }
 _LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?\b", re.IGNORECASE)
+_LP_SECTION = re.compile(r"bin(ary|aries)?|gen(erals?)?|integers?|bounds?|semis?|end", re.I)
 #: What HiGHS says when it reads on without some of the file.
-_LOSSES = re.compile(r"ignor|duplicate|not defined|infinity", re.IGNORECASE)
+_LOSSES = re.compile(r"ignor|duplicate|same name|not defined|infinity", re.IGNORECASE)
 
 
 def highs() -> Any:
@@ -86,15 +88,32 @@ def read_mps(text: Text) -> list[Instance]:
 
 
 def read_lp(text: Text) -> list[Instance]:
-    content = ""
+    content, words = "", list[str]()
     for line in text.lines:
-        content = " ".join(line.words).split("\\")[0].strip() or content
+        own = " ".join(line.words).split("\\")[0].strip()
+        content = own or content
+        words += own.split()
         for pattern, feature in _LP_FEATURES.items():
             if re.search(pattern, content, re.IGNORECASE):
                 raise text.error(line, f"{feature} are not supported")
     if content.lower().split()[-1:] != ["end"]:
         raise text.error(text.lines[-1], "the file ends here, before End")
-    return [_load(text, ".lp")]
+    instance, binary = _load(text, ".lp"), _binaries(words)
+    # HiGHS lets a bound of 10 stand on a variable that is declared binary.
+    for name, bounds in zip(instance["names"], instance["bounds"], strict=True):
+        if name in binary:
+            bounds[:] = max(bounds[0], 0), min(bounds[1], 1)
+    return [instance]
+
+
+def _binaries(words: list[str]) -> set[str]:
+    names, inside = set(), False
+    for word in words:
+        if _LP_SECTION.fullmatch(word):
+            inside = word.lower().startswith("bin")
+        elif inside:
+            names.add(word)
+    return names
 
 
 def _whole(numbers: Any) -> Array:
@@ -137,6 +156,8 @@ def _instance(text: Text, model: Any, highspy: Any) -> Instance:
     kinds = np.array([int(kind) for kind in model.integrality_] or [0] * count)
     for j in np.flatnonzero(kinds > 1):
         raise FormatError(f"{text.name}: semi-continuous variables ({names[j]}) are not supported")
+    for j in np.flatnonzero(np.greater(model.col_lower_, model.col_upper_)):
+        raise FormatError(f"{text.name}: the lower bound of {names[j]} is above its upper bound")
     matrix = model.a_matrix_
     rows, data = np.array(matrix.index_, np.int64), _whole(matrix.value_)
     columns = np.repeat(np.arange(count), np.diff(matrix.start_))

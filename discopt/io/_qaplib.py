@@ -9,6 +9,8 @@ def is_qaplib(text: Text) -> bool:
     first = text.lines[0].words
     rest = sum(len(line.words) for line in text.lines[1:])
     size = int(first[0]) if first[0].isascii() and first[0].isdigit() and len(first[0]) < 9 else 0
+    if all(len(line.words) == 2 for line in text.lines):  # a knapsack's pairs, miscounted
+        return False
     # A file that is cut short should get this format's error.
     return (
         len(first) <= 2

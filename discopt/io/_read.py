@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -17,8 +18,19 @@ from ..problems import (
     QuadraticAssignment,
 )
 from ..problems._problem import plural
-from . import _fronts, _items, _json, _knapsack, _location, _models, _programs, _qaplib, _resources
-from ._text import FormatError, Instance, Text
+from . import (
+    _fronts,
+    _items,
+    _json,
+    _knapsack,
+    _location,
+    _models,
+    _programs,
+    _qaplib,
+    _resources,
+    _sheets,
+)
+from ._text import BROKEN, FormatError, Instance, Text
 
 
 class _Format(NamedTuple):
@@ -28,9 +40,9 @@ class _Format(NamedTuple):
 
 
 _FORMATS = {
-    "xlsx": _Format(lambda text: text.is_zip, _items.read_xlsx, _items.build_items),
+    "xlsx": _Format(lambda text: text.is_zip, _sheets.read_xlsx, _items.build_items),
     "json": _Format(_json.is_json, _json.read_json, _json.build_json),
-    "csv": _Format(_items.is_csv, _items.read_csv, _items.build_items),
+    "csv": _Format(_sheets.is_csv, _sheets.read_csv, _items.build_items),
     "mps": _Format(_models.is_mps, _models.read_mps, IntegerProgram),
     "lp": _Format(_models.is_lp, _models.read_lp, IntegerProgram),
     "pisinger": _Format(_knapsack.is_pisinger, _knapsack.read_pisinger, Knapsack),
@@ -124,7 +136,11 @@ def read(
     if index >= len(instances):
         holds = plural(len(instances), "problem")
         raise ValueError(f"index is {index}, but {text.name} holds {holds}, counted from 0")
+    if BROKEN in instances[index]:
+        raise instances[index][BROKEN]
     try:
         return chosen.build(**{**instances[index], **missing})
     except (TypeError, ValueError) as error:
-        raise FormatError(f"{text.name}: {error}") from None
+        unknown = re.search(r"^(\w+).*unexpected keyword argument '(\w+)'", str(error))
+        reason = f"its {unknown[1]} takes no {unknown[2]}" if unknown else error
+        raise FormatError(f"{text.name}: {reason}") from None

@@ -26,6 +26,10 @@ _MARKS = (
 )
 
 
+#: The key of an instance that could not be read, where others in its file may be. It has the error.
+BROKEN = "_broken"
+
+
 class FormatError(ValueError):
     """A file does not hold what its format needs. The message names the file and the line."""
 

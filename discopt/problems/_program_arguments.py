@@ -10,6 +10,7 @@ import numpy as np
 from .._types import Array
 from ._matrix import SparseMatrix, as_matrix
 from ._numbers import as_numbers, first_where
+from ._scale import TOLERANCE
 
 
 def read_rows(matrix: Any, sides: Any, kind: str, width: int) -> tuple[Array | SparseMatrix, Array]:
@@ -32,6 +33,19 @@ def _without_none(pair: Any) -> Any:
     return pair
 
 
+def settled(low: Array, high: Array) -> tuple[Array, Array]:
+    """Limits without the error of computing them: ``0.29 * 100`` becomes 29, and a pair that
+    crosses by as little becomes equal."""
+    ends = np.stack([low, high]).astype(np.float64)
+    with np.errstate(invalid="ignore"):
+        error = abs(ends - np.round(ends))
+        for place in zip(*np.nonzero((error > 0) & (error <= TOLERANCE * abs(ends))), strict=True):
+            if float(f"{ends[place]:.14g}") != ends[place] and error[place] < 1e-6:
+                ends[place] = round(ends[place])
+        low, high = ends
+        return np.where((low > high) & (low - high < TOLERANCE * abs(high)), high, low), high
+
+
 def read_bounds(bounds: Any, count: int) -> Array:
     """As floats of shape (count, 2)."""
     if bounds is None:
@@ -47,7 +61,7 @@ def read_bounds(bounds: Any, count: int) -> Array:
             f"bounds must be one pair (low, high) or {count} of them, not of shape {pairs.shape}"
         )
     pairs = np.where(abs(1.0 * pairs) >= 1e20, np.copysign(math.inf, pairs), pairs)
-    pairs = np.broadcast_to(pairs, (count, 2))
+    pairs = np.broadcast_to(np.stack(settled(*pairs.T), axis=-1), (count, 2))
     low, high = pairs.T
     for j in np.flatnonzero((low > high) | (low == math.inf) | (high == -math.inf)):
         raise ValueError(f"bounds[{j}] is ({low[j]}, {high[j]}), which no number lies within")

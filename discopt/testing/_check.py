@@ -82,7 +82,7 @@ def _fault(solver: Any, problem: Problem, verb: str, k: int) -> Fault | None:
             judge.ranked(answer, k if verb == "best" else None)
     except Fault as fault:
         return fault
-    except Exception as error:  # a lazy solver raises while it is judged
+    except (Exception, SystemExit) as error:  # a lazy solver raises while it is judged
         crash = Fault(f"the solver raised {type(error).__name__}", str(error))
         crash.__cause__ = error
         return crash

@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 from numbers import Number
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -30,6 +33,18 @@ def _parts(answer: Any) -> tuple[Any, Any]:
     if isinstance(answer, tuple) and len(answer) == 2 and not all(np.isscalar(a) for a in answer):
         return answer[::-1] if isinstance(answer[0], Number) else answer
     return answer, None
+
+
+def _plain(number: Any) -> Any:
+    if isinstance(number, Decimal):
+        return Fraction(number) if number.is_finite() else float(number)
+    return number.item() if isinstance(number, np.generic) else number
+
+
+def _objectives_first(answer: Any) -> Any:
+    """A bare vector taken for objectives, or a pair taken the other way round."""
+    x, objectives = _parts(answer)
+    return answer if hasattr(answer, "x") else SimpleNamespace(x=objectives, objective=x)
 
 
 def _shown(point: Point) -> str:
@@ -60,7 +75,7 @@ class Judge:
         """What tells the plan from others, and its true objectives."""
         given, claim = _parts(answer)
         claimed = None if claim is None else tuple(np.ravel(np.array(claim, object)).tolist())
-        claimed = claimed and tuple(c.item() if isinstance(c, np.generic) else c for c in claimed)
+        claimed = claimed and tuple(map(_plain, claimed))
         if given is None and claimed is not None:
             return object(), claimed
         try:
@@ -126,6 +141,20 @@ class Judge:
             raise Fault(kind, f"it has {len(found)}, not {len(wanted)}")
 
     def front(self, answer: Any) -> None:
+        """Plans and objectives are both vectors, so their lengths tell them apart; and where those
+        are equal, either reading may pass."""
+        if isinstance(answer, Iterable):
+            answer = list(islice(answer, len(self._outcomes) + 1))
+            first: Any = _parts(answer[0])[0] if answer else None
+            if hasattr(first, "__len__") and len(first) == len(self._problem._scales):
+                try:
+                    return self._front(map(_objectives_first, answer))
+                except Fault:
+                    if len(first) != self._problem._length:
+                        raise
+        self._front(answer)
+
+    def _front(self, answer: Any) -> None:
         records = Records(False)
         for outcome in self._outcomes:
             records.offer(outcome)

@@ -66,10 +66,31 @@ def test_quadratic_assignment(seed):
     assert (ours.fun - theirs.fun) * (1 if maximize else -1) > -1e-9
 
 
-def test_a_large_graph_is_matched_without_time_to_search():
+def test_a_large_graph_is_matched():
     random = np.random.default_rng(0)
     A, order = random.random((60, 60)), random.permutation(60)
-    result = quadratic_assignment(
-        A[order][:, order], A, options={"maximize": True, "time_limit": 0}
-    )
+    result = quadratic_assignment(A[order][:, order], A, options={"maximize": True})
     assert result.col_ind.tolist() == order.tolist()
+
+
+@pytest.mark.parametrize(
+    ("cost", "given", "expected"),
+    [
+        (-1, {"integrality": 1, "bounds": (0, 0.29 * 100)}, -29),
+        (-1, {"integrality": 1, "bounds": (0, 28.999999999999)}, -28),
+        (1, {"integrality": 1, "bounds": (0.1 * 3 * 10, 5)}, 3),
+        (1, {"integrality": 1, "bounds": (0.29 * 100, 0.29 * 100)}, 29),
+        (1, {"constraints": ([1], 0.1 + 0.2, 0.3)}, 0.3),
+        (1, {"constraints": [[[1], low, 9] for low in (1, 3, 2)], "bounds": (1,)}, 3),
+    ],
+)
+def test_computed_bounds_and_rare_forms(cost, given, expected):
+    assert milp([cost], **given).fun == pytest.approx(expected)
+
+
+def test_the_time_limit_cuts_the_descent_short():
+    A, B = np.random.default_rng(0).random((2, 30, 30))
+    found = [
+        quadratic_assignment(A, B, options={"time_limit": 0, "maxiter": k}).fun for k in (1, 30)
+    ]
+    assert found[0] == found[1]

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 import openpyxl
 import pytest
 
@@ -40,6 +41,13 @@ def assert_is_clean(problem):
         CLEAN.replace("name,value,weight", "Item , VALUE ($), Weight (kg),notes"),
         CLEAN.replace("1200.5", '"$1,200.50"'),
         CLEAN + "Total,1209.5,7.25\n",
+        CLEAN + ",1209.5,7.25\n",
+        CLEAN + "Total weight,,7.25\n",
+        CLEAN.replace("café", "Subtotal,1205.5,5.25\ncafé") + "Summe,4,2\nИтого:,1209.5,7.25",
+        "id,value,weight,name\n1,1200.5,3,tent\n2,5,2.25,stove\n3,4,2,café\n4,1209.5,7.25,Total",
+        CLEAN.replace("value,weight", '"value\n(EUR)","weight\n(kg)"'),
+        CLEAN.replace("weight", "weight,value/weight,Value per kg"),
+        CLEAN.replace("weight", "weight,note").replace(",3", ',3,"big,\nred, 2 poles"'),
     ],
 )
 def test_variants_give_the_clean_table(read, content):
@@ -69,11 +77,40 @@ def test_code_pages(read):
         ("price,mass\n1,2\n", "no header row with the columns value and weight"),
         ("value,weight,weight 2\n1,2,3\n", "a capacity for each of the columns"),
         (CLEAN + "Total,1,1\n", "looks like a total"),
+        (CLEAN + "Total,1209.5,7.25\nAverage,403,2.4", "line 6: this looks like a total"),
+        ('value,weight,note\n3,2,"big\n40,5,x\n10,1,y', "line 4: a stray quote"),
+        ('name,value,weight\n"a,3,2\n"b,4,5', "line 3: a stray quote"),
+        ('value\tweight\tnote\n3\t2\t"\n4\t5\t"', "a stray quote"),
     ],
 )
 def test_what_is_unclear_is_named(read, content, message):
     with pytest.raises(FormatError, match=message):
         read(content)
+
+
+def test_an_item_is_not_taken_for_a_total(read):
+    assert len(read(CLEAN + "Total cereal,1,1").values) == 4
+    assert len(read("value,weight\n3,2\n4,5\n7,7", capacity=np.array(9)).values) == 3
+    with pytest.warns(UserWarning, match="line 6: .* the sum of the others"):
+        assert len(read("value,weight\n" + "1,2\n" * 4 + "4,8").values) == 5
+
+
+def test_hidden_sheets_broken_sheets_and_side_notes(tmp_path):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in {
+        "old": [[1, 1]],
+        "new": [[2, 2, "note"], [None, None, "x"]],
+        "c": [],
+    }.items():
+        sheet = book.create_sheet(title)
+        for row in [["value", "weight"], *rows]:
+            sheet.append(row)
+    book["old"].sheet_state, book.active = "hidden", 1
+    book.save(tmp_path / "t.xlsx")
+    assert discopt.read(tmp_path / "t.xlsx", capacity=5).values.tolist() == [2]
+    with pytest.raises(FormatError, match="sheet 'c', row 1: there are no items"):
+        discopt.read(tmp_path / "t.xlsx", index=1, capacity=5)
 
 
 def test_the_decimal_mark_can_be_given(read):

@@ -160,3 +160,26 @@ def test_what_is_written_reads_back_the_same_or_is_refused(tmp_path, suffix, nam
         copy = discopt.read(tmp_path / f"model{suffix}")
         assert copy.names == tuple(names or ("x0", "x1", "x2"))
         assert pairs(discopt.best(copy, 5)) == pairs(discopt.best(problem, 5))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (MPS.format("UP", "").replace("RHS", "    y cost 1\n    x cost 0\nRHS"), "same name"),
+        (MPS.format("UP", "").replace("ROWS", "OBJNAME\n cost\nROWS"), "OBJNAME"),
+        (LP.format("", "").replace(" apples <= 2", " 3 <= apples <= 2"), "bound of apples"),
+    ],
+)
+def test_what_highs_would_misread_is_refused(tmp_path, text, message):
+    with pytest.raises(FormatError, match=message):
+        read(tmp_path, text)
+
+
+def test_a_binary_stays_binary_whatever_its_bounds(tmp_path):
+    text = "Max\n obj: x + y\nst\n c: x <= 7\nBounds\n x <= 9\n y <= 5\nBinary\n x\nGen\n y\nEnd"
+    assert discopt.solve(read(tmp_path, text)).x.tolist() == [1, 5]
+
+
+def test_a_side_that_would_become_infinite_is_not_written(tmp_path):
+    with pytest.raises(ValueError, match="1e20"):
+        discopt.write(IntegerProgram([1], [[1e19]], [2e20], bounds=(0, 99)), tmp_path / "m.mps")

@@ -121,3 +121,9 @@ def test_kplib_files_are_read(data):
     paths = sorted((data / "kp/kplib").rglob("*.kp"))
     assert len(paths) == 26
     assert {len(discopt.read(path).values) for path in paths} == {100, 1000}
+
+
+def test_miscounted_pairs_are_no_quadratic_assignment(tmp_path):
+    (tmp_path / "items").write_text("2 10\n1 2\n3 4\n5 6\n7 8\n")
+    with pytest.raises(discopt.io.FormatError):
+        discopt.read(tmp_path / "items")
