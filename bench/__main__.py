@@ -14,6 +14,7 @@ from . import (
     one_resource,
     parallel,
     permutations,
+    scaling,
     several_resources,
 )
 
@@ -52,6 +53,7 @@ SUITES = {
         endurance.differential,
         endurance.growth,
         endurance.fuzz,
+        scaling.tenfold,
         parallel.threads,
         parallel.simulated_workers,
     )

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, as_completed
 from typing import Any
 
 from ._arguments import count_argument, executor_argument
@@ -57,22 +57,25 @@ def solve_many(
     stop = threading.Event()
     if executor is None:
         pool, workers = ThreadPoolExecutor(threads), threads
-        keywords["progress"] = lambda _: stop.is_set()
         if memory_limit is None:
             keywords["memory_limit"] = default_memory_limit() // threads
     else:
         workers = workers_of(executor_argument(executor))
         pool = pool_of(executor)
+    if isinstance(pool, ThreadPoolExecutor):
+        keywords["progress"] = lambda _: stop.is_set()
     # Small problems take less time than a task does, so they go in groups.
     step = max(1, min(len(listed) // (16 * workers), 256))
     futures, results = [], list[Any]([None] * len(listed))
     try:
         for first in range(0, len(listed), step):
             futures.append(pool.submit(_solve_each, listed[first : first + step], keywords))
+        for future in as_completed(futures):
+            future.result()  # so that an error does not wait for slower problems
         return [result for future in futures for result in future.result()]
     except KeyboardInterrupt:
         for k, future in enumerate(futures):
-            if future.done() and future.exception() is None:
+            if future.done() and not future.cancelled() and future.exception() is None:
                 results[k * step : (k + 1) * step] = future.result()
         raise Interrupted(results) from None
     finally:

@@ -48,7 +48,9 @@ cdef extern from "base/share.h" nogil:
         void (*give)(void *host, const unsigned char *parcel, size_t size, int64_t bound,
                      int64_t threshold) noexcept nogil
         void (*gather)(void *host, dopt_receiver *receive, void *context) noexcept nogil
-        int64_t work
+        void (*announce)(void *host, const int64_t *plan, size_t length,
+                         int64_t score) noexcept nogil
+        int64_t threshold, work
         const unsigned char *parcel
         size_t parcel_size
 

@@ -28,6 +28,11 @@ typedef struct dopt_share {
     /* Wait until all that was given has been searched, or the run stops. */
     void (*gather)(void *host, dopt_receiver *receive, void *context);
 
+    /* A ranking that has no window to prune by tells of each plan that it lists. In return the host
+     * raises `threshold`, the least score that can still be among the best of all the lists. */
+    void (*announce)(void *host, const int64_t *plan, size_t length, int64_t score);
+    int64_t threshold;
+
     int64_t work; /* in a search's own units: a helper may set it, and the leader gets the sum */
 
     const unsigned char *parcel; /* in a helper */

@@ -38,6 +38,8 @@ bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable
         start += 64 - start % 64;
     if (!DOPT_RESERVE(run, list->bits, list->bit_capacity, start + length))
         return false;
+    for (size_t k = list->bit_count; k < start; k++)
+        list->bits[k] = (dopt_code_bit){DOPT_PADDING, 0};
     for (unsigned shift = 0; shift < length; shift++)
         list->bits[start + shift] = (dopt_code_bit){variable, shift};
     list->bit_count = start + length;

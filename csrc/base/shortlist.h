@@ -13,6 +13,9 @@ typedef struct {
     uint32_t variable, shift;
 } dopt_code_bit;
 
+/* The variable of a bit that only keeps a field from straddling two words. */
+#define DOPT_PADDING UINT32_MAX
+
 typedef struct {
     size_t limit;
     int64_t threshold; /* the least score that can still enter */

@@ -6,6 +6,9 @@
 #include "base/memory.h"
 #include "base/share.h"
 
+/* From this limit on, listing plans is most of a window's cost. */
+#define LONG_LIST 32768
+
 typedef struct {
     double width, count;
 } window;
@@ -23,7 +26,7 @@ static double next_width(const dopt_windows *windows, window last, window earlie
     /* Falling short costs a whole search more, so aim past the error of the estimate. */
     double wanted = limit * (1.05 + 4 / sqrt(last.count));
     if (wanted > 40 * last.count) /* too far to guess: aim well short, so that this costs little */
-        wanted = dopt_fmin(40 * last.count, wanted / 8);
+        wanted = dopt_fmin(40 * last.count, wanted / (limit < LONG_LIST ? 8 : 24));
     double width = distance * pow(wanted / last.count, 1 / power) - windows->gap;
     return ceil(dopt_fmin(dopt_fmax(width, 1.03 * last.width), most));
 }
@@ -40,6 +43,8 @@ static void receive(void *context, const int64_t *plan, int64_t score)
     uint64_t *code = dopt_alloc_zeros(to->run, dopt_shortlist_words(list) + 1, sizeof *code);
     for (size_t k = 0; code && k < list->bit_count; k++) {
         dopt_code_bit bit = list->bits[k];
+        if (bit.variable == DOPT_PADDING)
+            continue;
         uint64_t difference = (uint64_t)(plan[bit.variable] ^ list->base[bit.variable]);
         code[k / 64] |= (difference >> bit.shift & 1) << k % 64;
     }
@@ -75,8 +80,20 @@ void dopt_windows_rank(dopt_run *run, const dopt_windows *windows, size_t limit,
     window last = {(double)*last_width, 0}, earlier = {0, 0};
     for (;;) {
         int64_t lowest = dopt_max(floor, dopt_add_floor(windows->score, -last.width));
+        /* The count may leap at one score, and a window that reaches beyond it would fill its list
+         * over and over. A short list finds that score cheaply. */
+        bool scouting = limit >= LONG_LIST && earlier.count && earlier.count < (double)limit / 40;
+        size_t most = scouting ? limit / 16 : limit;
+        if (!search(run, windows, most, lowest, list))
+            return;
+        if (scouting && list->count == most) {
+            lowest = -list->order[most - 1].key;
+            last.width = (double)(windows->score - lowest);
+            if (!search(run, windows, limit, lowest, list))
+                return;
+        }
         *last_width = windows->score - lowest;
-        if (!search(run, windows, limit, lowest, list) || list->count == limit || lowest == floor)
+        if (list->count == limit || lowest == floor)
             return;
         last.count = (double)list->count;
         double width = next_width(windows, last, earlier, (double)limit);

@@ -46,6 +46,14 @@ static void assist(dopt_core *core, schedule *when)
     dopt_core_complete_side(core, DOPT_ADD);
     dopt_core_complete_side(core, DOPT_REMOVE);
     size_t items = core->sides[DOPT_ADD].count + core->sides[DOPT_REMOVE].count;
+    if (when->divided_at == DOPT_NO_SCORE) {
+        /* Where the lattice is coarse, its bound ends the pairing at the first plan to reach it. */
+        dopt_free_items free_items = dopt_core_free_items(core);
+        dopt_core_divide(core, &free_items);
+        when->divided_at = run->target;
+        if (dopt_run_closed(run))
+            return;
+    }
     dopt_core_pair(core, work > 64 * items ? work / 128 : 0);
     when->pairing = 2 * work + patience * items;
     if (dopt_run_closed(run))

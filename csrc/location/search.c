@@ -73,8 +73,11 @@ static void keep(search *tree, const int64_t *x, int64_t score)
     for (size_t stage = 0; stage < stages; stage++)
         dopt_code_flip(tree->code, tree->positions[stage], x[stage] ^ tree->list->base[stage]);
     /* A plan that beats the optimum by rounding counts as a tie. */
-    if (dopt_min(score, tree->top) >= *tree->threshold)
-        dopt_shortlist_offer(tree->run, tree->list, dopt_min(score, tree->top), tree->code);
+    score = dopt_min(score, tree->top);
+    dopt_share *share = tree->run->share;
+    if (score >= *tree->threshold &&
+        dopt_shortlist_offer(tree->run, tree->list, score, tree->code) && share)
+        share->announce(share->host, x, stages, score);
 }
 
 /* Evaluate the tables' plan, unless that has been done. */
@@ -366,6 +369,8 @@ static double explore(search *tree)
         dopt_parcel_pass_nodes(&parcel, &tree->pool, tree->prices);
     }
     for (bool root = true;; root = false) {
+        if (tree->list && tree->run->share)
+            tree->list->threshold = dopt_max(tree->list->threshold, tree->run->share->threshold);
         if (!root || !helping) {
             visit(tree, bound, root);
             give(tree);

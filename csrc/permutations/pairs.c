@@ -1,5 +1,6 @@
 #include "base/arithmetic.h"
 #include "base/listing.h"
+#include "base/sort.h"
 #include "base/windows.h"
 #include "bounds/assignment.h"
 #include "permutations/permutations.h"
@@ -22,10 +23,11 @@ void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem, int64_t *plan)
     dopt_arena_release(&arena);
 }
 
-/* A part of the plans: the rows before `next` keep their columns, and some pairs are ruled out.
- * It is followed by its best plan's columns, rows and prices. */
+/* A part of the plans: only the first `free` rows of the order may change their columns, and some
+ * pairs are ruled out. It is followed by its best plan's columns, rows and prices. Its next part is
+ * that in which the row at `next` changes, and no later one. */
 typedef struct {
-    int64_t cost, next;
+    int64_t cost, free, next;
     int64_t level;      /* the price of every unmatched column */
     int64_t *ruled_out; /* the cost that stands in for the pair that its parent had */
     int64_t arrays[];
@@ -33,6 +35,7 @@ typedef struct {
 
 typedef struct {
     int64_t cost, column;
+    int64_t least; /* cost less the root's price, which later prices never exceed */
 } pair;
 
 typedef struct {
@@ -46,6 +49,10 @@ typedef struct {
     /* Each row's pairs within the window. One that is ruled out costs DOPT_FORBIDDEN meanwhile. */
     pair *pairs;
     size_t *starts, pair_room;
+    /* The rows by what it costs to change them. A part's cost grows with its free rows, and this
+     * leaves most parts few. */
+    dopt_entry *order, *scratch;
+    int64_t *place; /* of each row in the order */
     unsigned char *parts;
     size_t part_size, part_room;
 
@@ -86,26 +93,28 @@ static void scan_row(ranking *search, const part *own, int64_t row, int64_t reac
 {
     const int64_t *rows = ROWS(search, own), column = COLUMNS(search, own)[row];
     int64_t base = reached - cost_of(search, row, column) + PRICES(search, own)[column];
-    for (size_t k = search->starts[row]; k < search->starts[row + 1]; k++) {
+    size_t k = search->starts[row];
+    for (; k < search->starts[row + 1] && base + search->pairs[k].least <= slack; k++) {
         pair each = search->pairs[k];
         int64_t distance = base + each.cost - price_of(search, own, each.column);
         if (distance <= slack && each.cost != DOPT_FORBIDDEN &&
-            (rows[each.column] >= own->next || rows[each.column] == DOPT_UNMATCHED))
+            (rows[each.column] == DOPT_UNMATCHED || search->place[rows[each.column]] <= own->next))
             reach(search, each.column, distance, row);
     }
-    dopt_run_tick(search->run, 4 + search->starts[row + 1] - search->starts[row]);
+    dopt_run_tick(search->run, 4 + k - search->starts[row]);
 }
 
-/* The shortest way, within the slack, to move row `next` off its column and have that column taken
+/* The shortest way, within the slack, to move a row off its column and have that column taken
  * again. Returns its length or DOPT_FORBIDDEN, and sets the first unmatched column on the way. */
-static int64_t find_path(ranking *search, const part *own, int64_t slack, int64_t *gate)
+static int64_t find_path(ranking *search, const part *own, int64_t start, int64_t slack,
+                         int64_t *gate)
 {
-    int64_t *touched = search->touched, target = COLUMNS(search, own)[own->next];
+    int64_t *touched = search->touched, target = COLUMNS(search, own)[start];
     for (size_t k = 0; k < search->touched_count; k++)
         search->distance[touched[k]] = DOPT_FORBIDDEN;
     search->touched_count = search->settled = 0;
     *gate = DOPT_UNMATCHED;
-    scan_row(search, own, own->next, 0, slack);
+    scan_row(search, own, start, 0, slack);
     while (search->settled < search->touched_count) {
         size_t nearest = search->settled;
         for (size_t k = nearest + 1; k < search->touched_count; k++)
@@ -120,8 +129,8 @@ static int64_t find_path(ranking *search, const part *own, int64_t slack, int64_
             scan_row(search, own, ROWS(search, own)[column], reached, slack);
         } else if (*gate == DOPT_UNMATCHED) {
             *gate = column;
-            for (size_t row = (size_t)own->next; row < search->problem->rows; row++) {
-                int64_t other = COLUMNS(search, own)[row];
+            for (int64_t k = 0; k <= own->next; k++) {
+                int64_t other = COLUMNS(search, own)[search->order[k].item];
                 int64_t distance = reached + own->level - PRICES(search, own)[other];
                 if (distance <= slack)
                     reach(search, other, distance, NO_ROW);
@@ -131,7 +140,7 @@ static int64_t find_path(ranking *search, const part *own, int64_t slack, int64_
     return DOPT_FORBIDDEN;
 }
 
-static void follow_path(ranking *search, part *own, int64_t length, int64_t gate)
+static void follow_path(ranking *search, part *own, int64_t start, int64_t length, int64_t gate)
 {
     int64_t *columns = COLUMNS(search, own), *rows = ROWS(search, own),
             *prices = PRICES(search, own);
@@ -140,7 +149,7 @@ static void follow_path(ranking *search, part *own, int64_t length, int64_t gate
     if (gate != DOPT_UNMATCHED)
         prices[gate] = own->level -= length - search->distance[gate];
     own->cost += length;
-    for (int64_t column = columns[own->next], row = NO_ROW; row != own->next;) {
+    for (int64_t column = columns[start], row = NO_ROW; row != start;) {
         row = search->from[column];
         int64_t freed = row == NO_ROW ? gate : columns[row];
         rows[column] = row == NO_ROW ? DOPT_UNMATCHED : row;
@@ -154,6 +163,7 @@ static bool gather_pairs(ranking *search, int64_t slack)
 {
     const dopt_pairs *problem = search->problem;
     const int64_t *price = search->root.price;
+    dopt_entry *entries = search->scratch;
     size_t count = 0;
     for (int64_t row = 0; row < (int64_t)problem->rows; row++) {
         int64_t own = search->root.column[row], base = cost_of(search, row, own) - price[own];
@@ -161,35 +171,69 @@ static bool gather_pairs(ranking *search, int64_t slack)
                           count + problem->columns) ||
             !dopt_run_tick(search->run, problem->columns))
             return false;
-        for (int64_t column = 0; column < (int64_t)problem->columns; column++) {
+        size_t near = 0;
+        for (uint32_t column = 0; column < problem->columns; column++) {
             int64_t cost = cost_of(search, row, column);
-            search->pairs[count] = (pair){cost, column};
-            count += cost != DOPT_FORBIDDEN && cost - price[column] - base <= slack;
+            entries[near] = (dopt_entry){cost - price[column], 0, column};
+            near += cost != DOPT_FORBIDDEN && cost - price[column] - base <= slack;
         }
+        dopt_sort(NULL, entries, entries + problem->columns, near);
+        for (size_t k = 0; k < near; k++)
+            search->pairs[count++] =
+                (pair){cost_of(search, row, entries[k].item), entries[k].item, entries[k].key};
         search->starts[row + 1] = count;
     }
     return true;
+}
+
+static pair *pair_taken(const ranking *search, const part *own, int64_t row)
+{
+    pair *taken = search->pairs + search->starts[row];
+    while (taken->column != COLUMNS(search, own)[row])
+        taken++;
+    return taken;
+}
+
+/* Set the order, and the root's free rows: those that some plan within the slack changes. */
+static void order_rows(ranking *search, part *root, int64_t slack)
+{
+    size_t rows = search->problem->rows;
+    root->free = 0, root->next = (int64_t)rows - 1;
+    for (uint32_t row = 0; row < rows; row++)
+        search->order[row] = (dopt_entry){0, 0, row}, search->place[row] = row;
+    for (uint32_t row = 0; row < rows && search->run->status == DOPT_OK; row++) {
+        pair *taken = pair_taken(search, root, row);
+        int64_t cost = taken->cost, gate;
+        taken->cost = DOPT_FORBIDDEN;
+        search->order[row].key = find_path(search, root, row, slack, &gate);
+        root->free += search->order[row].key != DOPT_FORBIDDEN;
+        taken->cost = cost;
+    }
+    *search->paths += (int64_t)rows;
+    dopt_sort(NULL, search->order, search->scratch, rows);
+    for (size_t k = 0; k < rows; k++)
+        search->place[search->order[k].item] = (int64_t)k;
+    root->next = 0;
 }
 
 /* Step to the next part of the one at this depth, if the window holds any of it. */
 static bool divide(ranking *search, size_t depth)
 {
     part *own = part_at(search, depth);
-    int64_t column = COLUMNS(search, own)[own->next], gate;
-    pair *taken = search->pairs + search->starts[own->next];
-    while (taken->column != column)
-        taken++;
+    int64_t row = search->order[own->next].item, gate;
+    pair *taken = pair_taken(search, own, row);
     taken->cost = DOPT_FORBIDDEN;
     int64_t slack = dopt_min(-search->listing.list->threshold - own->cost, DOPT_FORBIDDEN - 1);
-    int64_t length = find_path(search, own, slack, &gate);
+    int64_t length = find_path(search, own, row, slack, &gate);
     ++*search->paths;
     if (length == DOPT_FORBIDDEN) {
-        taken->cost = cost_of(search, own->next, column);
+        taken->cost = cost_of(search, row, taken->column);
         return false;
     }
     part *child = memcpy(part_at(search, depth + 1), own, search->part_size);
     child->ruled_out = &taken->cost;
-    follow_path(search, child, length, gate);
+    child->free = own->next + 1, child->next = 0;
+    follow_path(search, child, row, length, gate);
     dopt_listing_offer(&search->listing, COLUMNS(search, child), -child->cost);
     return true;
 }
@@ -202,26 +246,27 @@ static void list_window(void *context, dopt_shortlist *list)
         !gather_pairs(search, -list->threshold - search->least))
         return;
     part *own = part_at(search, 0);
-    own->cost = search->least, own->next = own->level = 0;
+    own->cost = search->least, own->level = 0;
     memcpy(COLUMNS(search, own), search->root.column, rows * sizeof own->cost);
     memcpy(ROWS(search, own), search->root.row, columns * sizeof own->cost);
     memcpy(PRICES(search, own), search->root.price, columns * sizeof own->cost);
     dopt_listing_offer(&search->listing, COLUMNS(search, own), -own->cost);
+    order_rows(search, own, dopt_min(-list->threshold - own->cost, DOPT_FORBIDDEN - 1));
     while (search->run->status == DOPT_OK && list->threshold <= search->listing.optimum) {
         if (depth + 2 > search->part_room &&
             !dopt_grow(search->run, &search->parts, &search->part_room, depth + 2,
                        search->part_size))
             return;
         own = part_at(search, depth);
-        if (own->next < (int64_t)rows && -own->cost >= list->threshold) {
+        if (own->next < own->free && -own->cost >= list->threshold) {
             if (divide(search, depth))
                 depth++;
             else
                 own->next++;
         } else if (depth--) {
             part *parent = part_at(search, depth);
-            *own->ruled_out = cost_of(search, parent->next, COLUMNS(search, parent)[parent->next]);
-            parent->next++;
+            int64_t row = search->order[parent->next++].item;
+            *own->ruled_out = cost_of(search, row, COLUMNS(search, parent)[row]);
         } else {
             return;
         }
@@ -241,6 +286,9 @@ void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *op
     dopt_matcher_init(&search.root, &arena, columns);
     dopt_listing_init(&search.listing, &arena, rows);
     DOPT_TAKE(&arena, search.starts, rows + 1);
+    DOPT_TAKE(&arena, search.order, rows);
+    DOPT_TAKE(&arena, search.place, rows);
+    DOPT_TAKE(&arena, search.scratch, 2 * columns);
     DOPT_TAKE(&arena, search.distance, columns);
     DOPT_TAKE(&arena, search.from, columns);
     DOPT_TAKE(&arena, search.touched, columns);

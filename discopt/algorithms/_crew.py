@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import pickle
+import signal
+import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
@@ -17,7 +19,8 @@ from .._types import Array
 from ..problems._numbers import LIMIT
 from ..sequences._ordering import Shortlist
 from . import _share
-from ._helper import Best, Helper, Order, Parcel, Report, work
+from ._board import Board
+from ._helper import Helper, News, Order, Parcel, Report, work
 
 
 def fields_of(problem: Any, names: str) -> Any:
@@ -50,7 +53,7 @@ class Shared:
 class Crew:
     """The leader searches in the calling thread, and hands parcels on whenever it is polled."""
 
-    #: Seconds between polls. Tests set it to 0, and then every node is worth giving away.
+    #: Seconds between polls. At 0, every node is worth giving away.
     interval: ClassVar[float] = 0.002
     #: Seconds for which a task on an executor searches before it is split again.
     turn: ClassVar[float] = 0.5
@@ -62,12 +65,14 @@ class Crew:
         self._slots = run.threads - 1 if self._local else None
         # A short search is over before help could arrive.
         self._from = time.monotonic() + self.interval * (1 if self._local else 25)
+        self._heard_at = self._from
         self._queue: list[Parcel] = []
-        self._running: dict[Future[Report], Report] = {}
+        self._running: dict[Future[Report], tuple[Order, Report]] = {}
         self._lists: list[tuple[Array, Array]] = []
-        self._news: tuple[Best | None, bool] = None, False
+        self._news = News(Board(limit or 1))
+        self._announcing = False
         self._unsettled = self._threshold = -LIMIT
-        self._memory = self._reserved = self._peak = 0
+        self._memory = self._reserved = self._peak = self._queued_bytes = 0
 
     def lead(self, search: Callable[[], Any]) -> Any:
         if self.interval == 0:
@@ -80,13 +85,20 @@ class Crew:
                 self._dismiss()
         return outcome
 
+    def _on_ctrl_c(self, number: int, frame: Any) -> None:
+        """An exception within a pool's own code could lose a task or break a lock, so the first
+        Ctrl-C only stops the run."""
+        if self._run.error is not None:
+            raise KeyboardInterrupt
+        self._run.interrupt(KeyboardInterrupt())
+
     def _start_pool(self) -> None:
         run = self._run
+        if _is_ctrl_c(signal.default_int_handler):
+            signal.signal(signal.SIGINT, self._on_ctrl_c)
         if self._local:
-            self._pool, self._memory = (
-                ThreadPoolExecutor(run.threads),
-                run.spare_bytes // (run.threads + 1),
-            )
+            self._pool = ThreadPoolExecutor(run.threads)
+            self._memory = run.spare_bytes // (run.threads + 1)
             self._reserved = self._memory * run.threads
             _share.set_aside(run, self._reserved)
         else:
@@ -94,13 +106,18 @@ class Crew:
             self._recipe, self._memory = pickle.dumps(self._recipe), run.spare_bytes
 
     def _dismiss(self) -> None:
-        for future, report in self._running.items():
-            report.stop = True
-            future.cancel()
-        if self._local and self._pool is not None:
-            self._pool.shutdown()
+        self._news.over = True
+        try:
+            for future in self._running:
+                future.cancel()
+            if self._local and self._pool is not None:
+                self._pool.shutdown()
+        finally:
+            if _is_ctrl_c(self._on_ctrl_c):
+                signal.signal(signal.SIGINT, signal.default_int_handler)
             _share.set_aside(self._run, -self._reserved)
-        self._running.clear()
+            self._run.refund(self._queued_bytes)
+            self._running.clear()
 
     def _hear(self, report: Report) -> None:
         if report.best is not None:
@@ -108,30 +125,39 @@ class Crew:
         while report.given:
             self._queue.append(report.given.popleft())
 
+    def _file(self, report: Report) -> None:
+        """Take in all that a task has left."""
+        run = self._run
+        self._hear(report)
+        self._unsettled = max(self._unsettled, report.bound)
+        self._peak = max(self._peak, report.peak)
+        if report.status and not self._news.over:
+            _share.stop(run, report.status)
+        for rows, scores in report.lists if self._announcing and not self._local else ():
+            for row, score in zip(rows, scores.tolist(), strict=True):
+                self._news.board.post(row.tobytes(), score)
+        if run.charge(sum(rows.nbytes for rows, _ in report.lists)):
+            self._lists += report.lists
+            self._trim()
+        self._share.credit(report.work)
+        run.count(report.stats | {"subtrees": 1})
+        _share.note_peak(run, self._peak * len(self._running) * self._local)
+
     def _collect(self) -> None:
-        run, bounds = self._run, []
-        for future, report in list(self._running.items()):
-            if not future.done():
+        bounds = []
+        for future, (_, report) in list(self._running.items()):
+            if future.done():
+                self._file(future.result())
+                self._heard_at = time.monotonic()
+                del self._running[future]
+            else:
                 # Its bound first: it lowers that only after telling of its plans and parcels.
                 bounds.append(report.bound)
                 self._hear(report)
-                continue
-            report = future.result()
-            self._hear(report)
-            self._unsettled, self._peak = (
-                max(self._unsettled, report.bound),
-                max(self._peak, report.peak),
-            )
-            if report.status and not report.stop:
-                _share.stop(run, report.status)
-            if run.charge(sum(rows.nbytes for rows, _ in report.lists)):
-                self._lists += report.lists
-                self._trim()
-            self._share.credit(report.work)
-            run.count(report.stats | {"subtrees": 1})
-            _share.note_peak(run, self._peak * len(self._running) * self._local)
-            del self._running[future]
         self._share.lend(max([self._unsettled, *bounds, *(parcel.bound for parcel in self._queue)]))
+        size = sum(len(parcel.content) for parcel in self._queue)
+        self._run.refund(self._queued_bytes)
+        self._queued_bytes = size if self._run.charge(size) else 0
 
     def _trim(self) -> None:
         """Once the helpers have listed enough plans, later ones must beat the last of those."""
@@ -147,13 +173,19 @@ class Crew:
         if len(kept) == self._limit:
             self._threshold = scores.item(kept[-1]) + 1
 
+    def _order(self, parcels: list[Parcel]) -> Order:
+        run, least = self._run, max(self._threshold, self._news.board.threshold)
+        parcels = [each._replace(threshold=max(each.threshold, least)) for each in parcels]
+        score, plan = self._news.best or (None, self._plan.copy())
+        limits = _share.settings_of(run), run.seconds_left, self._memory, self.interval
+        return Order(self._recipe, parcels, plan, score, self._limit, *limits)
+
     def _dispatch(self, slots: int) -> None:
-        run = self._run
+        run, news = self._run, self._news
         if self._limit is None and run.score is not None:
-            if self._news[0] is None or run.score > self._news[0][0]:
-                self._news = (run.score, self._plan.copy()), False
+            if news.best is None or run.score > news.best[0]:
+                news.best = run.score, self._plan.copy()
             self._threshold = run.score + 1
-        score, plan = self._news[0] or (None, self._plan.copy())
         if len(self._running) < slots:
             self._queue = [parcel for parcel in self._queue if parcel.bound >= self._threshold]
             self._queue.sort(key=lambda parcel: parcel.bound)
@@ -161,20 +193,31 @@ class Crew:
             if self._pool is None:
                 self._start_pool()
             count = min(-(-len(self._queue) // (2 * slots)), 64)
-            parcels = [self._queue.pop() for _ in range(count)]
-            parcels = [p._replace(threshold=max(p.threshold, self._threshold)) for p in parcels]
-            limits = _share.settings_of(run), run.seconds_left, self._memory, self.interval
-            order = Order(self._recipe, parcels, plan, score, self._limit, *limits)
+            order = self._order([self._queue.pop() for _ in range(count)])
             if self._local:
-                helper = Helper(order, lambda: self._news)
-                self._running[self._pool.submit(helper)] = helper.report
+                helper = Helper(order, news)
+                self._running[self._pool.submit(helper)] = order, helper.report
             else:
                 # While workers are idle, short turns make more parcels sooner.
                 busy = len(self._queue) + len(self._running) + 1 >= slots
                 order = order._replace(turn=self.turn * (1 if busy else 0.2))
-                self._running[self._pool.submit(work, order)] = Report(parcels[0].bound)
-        self._news = self._news[0], len(self._running) < slots
-        self._share.want(self._news[1])
+                bound = order.parcels[0].bound
+                self._running[self._pool.submit(work, order)] = order, Report(bound)
+        news.idle = len(self._running) < slots
+        self._share.want(news.idle)
+
+    def _lend_a_hand(self) -> bool:
+        """Search for a short turn in place of workers that may never come, as when this call holds
+        the executor's only one. Returns whether there was anything to search."""
+        for future in reversed(self._running) if not self._queue else ():
+            if future.cancel():
+                self._queue += self._running.pop(future)[0].parcels
+                break
+        if not self._queue:
+            return False
+        self._file(work(self._order([self._queue.pop()])._replace(turn=0.1 * self.turn)))
+        self._collect()
+        return True
 
     def poll(self) -> None:
         if time.monotonic() >= self._from:
@@ -182,13 +225,18 @@ class Crew:
                 self._slots = workers_of(self._run.executor)
             self._collect()
             self._dispatch(self._slots)
+            self._share.expect(self._news.board.threshold)
+
+    def announce(self, plan: bytes, score: int) -> None:
+        self._announcing = True
+        self._news.board.post(plan, score)
 
     def give(self, content: bytes, bound: int, threshold: int) -> None:
         self._queue.append(Parcel(content, bound, threshold))
         self._dispatch(self._slots or 1)
 
     def gather(self) -> None:
-        run = self._run
+        run, began = self._run, time.monotonic()
         while (
             (self._running or self._queue)
             and run.look()
@@ -196,18 +244,25 @@ class Crew:
         ):
             self._collect()
             self._dispatch((self._slots or 1) + self._local)
-            wait(self._running, self.interval or 1e-4, FIRST_COMPLETED)
+            silence = time.monotonic() - max(began, self._heard_at)
+            if self._local or silence < 2 * self.turn or not self._lend_a_hand():
+                wait(self._running, self.interval or 1e-4, FIRST_COMPLETED)
         if self._running and self._local and self._limit is None:
-            for report in self._running.values():
-                report.stop = True
+            self._news.over = True
             wait(self._running)
-            for report in self._running.values():
+            for _, report in self._running.values():
                 self._hear(report)
                 run.count(report.stats)
                 report.stats = {}
-        lists, self._lists = self._lists, []
+        lists, self._lists, self._threshold = self._lists, [], -LIMIT
         for rows, scores in lists:
             self._share.deliver(
                 np.require(rows, np.int64, ["C", "A"]), np.require(scores, np.int64, ["C", "A"])
             )
             run.refund(rows.nbytes)
+
+
+def _is_ctrl_c(handler: Any) -> bool:
+    """Whether this thread could replace that handler."""
+    main = threading.current_thread() is threading.main_thread()
+    return main and signal.getsignal(signal.SIGINT) == handler

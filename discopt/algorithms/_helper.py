@@ -6,7 +6,6 @@ import math
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -17,9 +16,20 @@ from .._types import Array
 from ..problems._numbers import LIMIT
 from ..problems._scale import WHOLE
 from . import _share
+from ._board import Board
 
 #: A plan's score, and the plan.
 Best = tuple[int, Array]
+
+
+@dataclass
+class News:
+    """What the leader keeps up to date for the helpers in its own process."""
+
+    board: Board
+    best: Best | None = None
+    idle: bool = False  #: some thread is
+    over: bool = False
 
 
 class Parcel(NamedTuple):
@@ -46,7 +56,7 @@ class Order(NamedTuple):
 
 @dataclass
 class Report:
-    """A helper's results. The leader of a thread reads them while they grow, and sets `stop`."""
+    """A helper's results. The leader of a thread reads them while they grow."""
 
     bound: int  #: on what it holds
     given: deque[Parcel] = field(default_factory=deque)
@@ -56,15 +66,10 @@ class Report:
     status: int = 0
     peak: int = 0
     work: int = 0
-    stop: bool = False
 
 
 class Helper:
-    """For a thread, `news` gives the leader's incumbent, and whether some thread is idle."""
-
-    def __init__(
-        self, order: Order, news: Callable[[], tuple[Best | None, bool]] | None = None
-    ) -> None:
+    def __init__(self, order: Order, news: News) -> None:
         self._order, self._news, self._waiting = order, news, deque(order.parcels)
         self._best = None if order.score is None else (order.score, order.plan)
         self._unsettled, self._until = -LIMIT, math.inf
@@ -77,7 +82,7 @@ class Helper:
         if order.interval == 0:
             self._run.sabotage(stride=1)
         self._until = time.monotonic() + order.turn
-        while self._waiting and self._run.reason is None:
+        while self._waiting and self._run.reason is None and not self._news.over:
             self._search(kind(data, self._run), self._waiting.popleft())
             if time.monotonic() > self._until:
                 break
@@ -114,13 +119,11 @@ class Helper:
 
     def _ask(self) -> None:
         late = time.monotonic() > self._until
-        self._share.want(
-            late or (self._news is not None and self._news()[1] and not self.report.given), late
-        )
+        self._share.want(late or (self._news.idle and not self.report.given), late)
 
     def poll(self) -> None:
-        run, best = self._run, self._news and self._news()[0]
-        if self.report.stop:
+        run, best = self._run, self._news.best
+        if self._news.over:
             _share.stop(run)
         if self._order.limit is None:
             self._publish()
@@ -128,7 +131,11 @@ class Helper:
                 run.offer(best[1], best[0])
             waiting = (parcel.bound for parcel in self._waiting)
             self.report.bound = max(_share.own_bound(run), self._unsettled, *waiting)
+        self._share.expect(self._news.board.threshold)
         self._ask()
+
+    def announce(self, plan: bytes, score: int) -> None:
+        self._news.board.post(plan, score)
 
     def give(self, content: bytes, bound: int, threshold: int) -> None:
         self.report.given.append(Parcel(content, bound, threshold))
@@ -136,4 +143,4 @@ class Helper:
 
 
 def work(order: Order) -> Report:
-    return Helper(order)()
+    return Helper(order, News(Board(order.limit or 1)))()

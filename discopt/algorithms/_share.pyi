@@ -7,19 +7,22 @@ from .._types import Array
 
 @disjoint_base
 class Share:
-    """While it is entered, the run's search calls the `host`'s ``poll()``, ``gather()`` and
-    ``give(parcel, bound, threshold)``. With a parcel, the run is a helper's."""
+    """While it is entered, the run's search calls the `host`'s ``poll()``, ``gather()``,
+    ``give(parcel, bound, threshold)`` and ``announce(plan, score)``.
+    With a parcel, the run is a helper's."""
 
     def __init__(
         self, run: Run, host: Any, interval: float, parcel: bytes | None = None
     ) -> None: ...
     def __enter__(self) -> Share: ...
     def __exit__(self, *exception: object) -> None: ...
+    def expect(self, threshold: int) -> None:
+        """A ranking needs no plan that scores less."""
     def want(self, some: bool, everything: bool = False) -> None: ...
     def credit(self, work: int) -> int:
         """Add to its count of work, and return that."""
     def lend(self, bound: int) -> None:
-        """Nothing that was given away scores more."""
+        """Nothing that was given away, and is still worth finding, scores more."""
     def deliver(self, plans: Array, scores: Array) -> None:
         """During ``gather``, hand helpers' plans to a ranking."""
 

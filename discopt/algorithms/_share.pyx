@@ -23,6 +23,12 @@ cdef void on_give(void *host, const unsigned char *parcel, size_t size, int64_t 
         (<Share>host).give(parcel, size, bound, threshold)
 
 
+cdef void on_announce(void *host, const int64_t *plan, size_t length,
+                      int64_t score) noexcept nogil:
+    with gil:
+        (<Share>host).announce(plan, length, score)
+
+
 cdef void on_gather(void *host, dopt_receiver *receive, void *context) noexcept nogil:
     with gil:
         (<Share>host).receive, (<Share>host).context = receive, context
@@ -41,6 +47,7 @@ cdef class Share:
         self.c.host, self.c.interval = <void *>self, interval
         self.c.next_poll = dopt_clock() + interval
         self.c.poll, self.c.give, self.c.gather = on_poll, on_give, on_gather
+        self.c.announce, self.c.threshold = on_announce, DOPT_NO_SCORE
         if parcel is not None:
             self.c.parcel, self.c.parcel_size = parcel, len(parcel)
 
@@ -64,6 +71,15 @@ cdef class Share:
         except BaseException as error:
             self.run.interrupt(error)
 
+    cdef void announce(self, const int64_t *plan, size_t length, int64_t score) noexcept:
+        try:
+            self.call("announce", ((<const char *>plan)[:8 * length], score))
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    def expect(self, int64_t threshold):
+        self.c.threshold = threshold
+
     def want(self, bint some, bint everything=False):
         self.c.wanted, self.c.wanted_all = some, everything
 
@@ -72,7 +88,8 @@ cdef class Share:
         return self.c.work
 
     def lend(self, int64_t bound):
-        self.run.c.lent = bound
+        # Helpers drop what cannot reach the target, which under a gap may beat the incumbent.
+        self.run.c.lent = max(bound, self.run.c.target - 1)
         dopt_run_tighten(&self.run.c, self.run.c.own_bound)
 
     def deliver(self, const int64_t[:, ::1] plans, const int64_t[::1] scores):

@@ -108,6 +108,77 @@ def test_limits_keep_their_promises(make, eager):
         assert (top.status == "optimal") == (top.proved == 30)
 
 
+def wide_program():
+    random = np.random.default_rng(31)
+    rows = random.integers(-30, 99, (2, 23))
+    return discopt.IntegerProgram(
+        rows.sum(0) + random.integers(0, 99, 23),
+        rows,
+        rows.sum(1) * 2,
+        bounds=(0, 5),
+        maximize=True,
+    )
+
+
+def wide_assignment():
+    weights = np.random.default_rng(0).integers(1, 100, (5, 23))
+    return discopt.GeneralizedAssignment(111 - weights + weights % 9, weights, weights.sum(1) // 6)
+
+
+@pytest.mark.parametrize("make", [wide_program, wide_assignment])
+def test_same_plans_from_threads_where_a_code_has_padding(make, monkeypatch):
+    monkeypatch.setattr(Crew, "interval", 1e-4)
+    problem = make()
+    top = discopt.best(problem, 60, threads=3)
+    assert top.stats["subtrees"] and all(map(problem.is_feasible, top.x))
+    assert [problem.evaluate(x) for x in top.x] == discopt.best(problem, 60).objective.tolist()
+
+
+@pytest.mark.parametrize("make", MAKERS)
+def test_a_gap_leaves_a_valid_bound(make, eager):
+    for problem in map(make, range(3)):
+        optimum, sign = discopt.solve(problem).objective, 1 if problem.maximize else -1
+        for gap in (0.001, 0.003, 0.01, 0.03):
+            result = discopt.solve(problem, gap=gap, threads=3)
+            assert sign * (result.bound - optimum) > -1e-6 and result.gap <= gap
+
+
+def test_a_gap_does_not_hide_what_helpers_dropped():
+    random = np.random.default_rng(16)
+    weights = random.integers(1, 99, (18, 5, 3))
+    values, capacity = 400 - weights.sum(2) - weights[..., 0] % 29, 18 * random.integers(30, 48)
+    problem = discopt.Allocation(values, weights, [capacity] * 3, maximize=False)
+    assert all(discopt.solve(problem, gap=0.001, threads=3).bound <= 4628 for _ in range(5))
+
+
+def test_a_call_from_the_only_worker(eager):
+    problem = quadratic(0)
+    with ThreadPoolExecutor(1) as pool:
+        top = pool.submit(discopt.best, problem, 9, executor=pool, time_limit=60).result()
+    assert top.objective.tolist() == discopt.best(problem, 9).objective.tolist()
+
+
+def test_ctrl_c_within_the_pool_leaves_no_helper(monkeypatch):
+    before, submit = threading.active_count(), ThreadPoolExecutor.submit
+
+    def interrupted(*arguments):
+        future = submit(*arguments)
+        signal.raise_signal(signal.SIGINT)
+        return future
+
+    monkeypatch.setattr(ThreadPoolExecutor, "submit", interrupted)
+    with pytest.raises(discopt.Interrupted):
+        discopt.solve(quadratic(0, 22), threads=3)
+    assert threading.active_count() == before
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+
+
+def test_an_error_ends_a_batch_at_once():
+    failing = discopt.BlackBox(knapsack(0), accept=lambda x: 1 // 0)
+    with ThreadPoolExecutor(2) as pool, pytest.raises(ZeroDivisionError):
+        discopt.solve_many([quadratic(0, 30), failing], executor=pool)
+
+
 def test_ctrl_c_ends_the_helpers():
     before, problem = threading.active_count(), quadratic(0, 22)
 
