@@ -125,7 +125,7 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
     dopt_run_tighten(run, dopt_add_floor(greedy.value, core.prices[0].bound));
     dopt_core_offer(&core, greedy);
     if (crowded && dopt_run_tick(run, 2 * count) &&
-        DOPT_RESERVE(run, core.states, core.state_capacity, 1)) {
+        DOPT_RESERVE(run, core.states, core.state_capacity, 3)) {
         core.states[core.state_count++] = greedy;
         schedule when = {.patience = patience,
                          .effort = effort,

@@ -23,19 +23,24 @@ static inline void shift(dopt_state *restrict to, const dopt_state *from, const 
  * lighter one matches in value. Returns the end of the output, or NULL if the run stops. */
 DOPT_KERNEL dopt_state *merge_kernel(dopt_core *core, const dopt_state *changes)
 {
-    const dopt_state *light = core->states, *heavy = light, *end = light + core->state_count;
+    const dopt_state *light = core->states, *heavy = light;
     const dopt_state pair[2] = {changes[0], changes[1]};
-    dopt_state *out = core->merged;
+    dopt_state *out = core->merged, *end = core->states + core->state_count;
     int64_t distance = pair[1].excess - pair[0].excess, best = INT64_MIN;
-    while (heavy < end) {
-        /* The lighter stream always ends first. */
-        size_t count = (size_t)dopt_min(SLICE, end - (light < end ? light : heavy));
-        bool both = light < end;
+    /* The lighter stream always ends first, and then waits at these. */
+    end[0].excess = end[1].excess = INT64_MAX;
+    /* Each stream's next weight is loaded a turn early, so no comparison waits for memory. */
+    int64_t lighter = light->excess - distance, heavier = heavy->excess;
+    for (size_t left = 2 * core->state_count, count; left; left -= count) {
+        count = left < SLICE ? left : SLICE;
         for (size_t i = 0; i < count; i++) {
-            size_t second = both ? light->excess - heavy->excess > distance : 1;
-            ptrdiff_t offset = ((const char *)heavy - (const char *)light) & -(ptrdiff_t)second;
+            size_t second = lighter > heavier;
+            int64_t mask = -(int64_t)second;
+            ptrdiff_t offset = ((const char *)heavy - (const char *)light) & mask;
             const dopt_state *from = (const dopt_state *)((const char *)light + offset);
             int64_t value = from->value + pair[second].value;
+            lighter ^= (lighter ^ (light[1].excess - distance)) & ~mask;
+            heavier ^= (heavier ^ heavy[1].excess) & mask;
             shift(out, from, &pair[second]);
             out += value > best;
             best = dopt_max(best, value);
@@ -161,7 +166,7 @@ bool dopt_core_step(dopt_core *core, uint32_t index, int64_t units, bool *fruitf
 {
     dopt_run *run = core->run;
     if (!DOPT_RESERVE(run, core->steps, core->step_capacity, core->step_count + 1) ||
-        !DOPT_RESERVE(run, core->merged, core->merged_capacity, 2 * core->state_count + 1))
+        !DOPT_RESERVE(run, core->merged, core->merged_capacity, 2 * core->state_count + 2))
         return false;
     const dopt_group *group = &core->groups[index];
     int64_t change = group->side == DOPT_ADD ? units : -units;
