@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from typing import Any
 
 from .._types import Number
 
@@ -30,10 +31,17 @@ def is_unclear(cell: str) -> bool:
 
 def decimal_mark(cell: str) -> str | None:
     """The only decimal mark with which the cell is a number, if there is just one."""
-    if cell.isdigit():
-        return None
-    marks = [mark for mark, form in _FORMS.items() if form.fullmatch(_tidy(cell))]
+    word = _tidy(cell)
+    marks = [mark for mark, form in _FORMS.items() if form.fullmatch(word)]
     return marks[0] if len(marks) == 1 else None
+
+
+def plain_column(cells: list[Any], mark: str) -> list[Number] | None:
+    """A quick way through a column that has only digits and decimal marks; None for any other."""
+    form = re.compile(rf"[0-9]{{1,99}}(?:[{mark}][0-9]*)?")
+    if set(map(type, cells)) != {str} or not all(map(form.fullmatch, cells)):
+        return None
+    return [float(cell.replace(",", ".")) if mark in cell else int(cell) for cell in cells]
 
 
 def cell_number(cell: str, mark: str) -> Number | None:

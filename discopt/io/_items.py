@@ -11,7 +11,7 @@ import numpy as np
 
 from .._types import Number
 from ..problems import Allocation, Knapsack, Problem
-from ._cells import cell_number, decimal_mark, is_unclear
+from ._cells import cell_number, decimal_mark, is_unclear, plain_column
 from ._text import FormatError, Instance
 
 #: A row's number, and its cells.
@@ -89,7 +89,7 @@ class ItemTable:
         return FormatError(f"{self._place} {line}: {message}")
 
     def _check_fields(self, number: int, cells: list[str], delimiter: str) -> None:
-        for k, cell in enumerate(cells):
+        for k, cell in enumerate(cells) if "\n" in "".join(cells) else ():
             lines = (delimiter * k + cell).split("\n") if "\n" in cell else []
             for fields in (line.split(delimiter) for line in lines):
                 if all(k < len(fields) and _is_number(fields[k]) for k in self._amounts):
@@ -101,8 +101,8 @@ class ItemTable:
 
     def _find_mark(self, usual: str | None) -> str:
         numeric = [k for role in ("value", "weight", "copies") for k in self._columns[role]]
-        texts = [(n, c[k]) for n, c in self._rows for k in numeric if isinstance(c[k], str)]
-        texts = [(number, cell) for number, cell in texts if not cell.isdigit()]
+        cells = ((number, row[k]) for number, row in self._rows for k in numeric)
+        texts = [(n, cell) for n, cell in cells if isinstance(cell, str) and not cell.isdigit()]
         signs = {decimal_mark(cell): (number, cell) for number, cell in reversed(texts)}
         if "." in signs and "," in signs:
             (first, one), (second, other) = sorted([signs["."], signs[","]])
@@ -119,7 +119,7 @@ class ItemTable:
 
     def _number(self, row: Row, column: int) -> Number:
         line, cell, heading = row[0], row[1][column], self._header[column]
-        if _role(heading) == "copies" and str(cell).lower() in _UNLIMITED:
+        if column in self._columns["copies"] and str(cell).lower() in _UNLIMITED:
             return math.inf
         number: Any = cell_number(cell, self._mark) if isinstance(cell, str) else cell
         if cell == "":
@@ -130,6 +130,10 @@ class ItemTable:
         if number < 0 and column not in self._columns["value"] and not self._columns["group"]:
             raise self._error(line, f"{heading} is {cell}; it must not be negative")
         return number if isinstance(number, int) else float(number)
+
+    def _numbers(self, column: int) -> list[Number]:
+        plain = plain_column([cells[column] for _, cells in self._rows], self._mark)
+        return plain or [self._number(row, column) for row in self._rows]
 
     def _adds_up(self, row: Row, rows: list[Row]) -> bool:
         columns = [k for k in self._amounts if row[1][k] != ""]
@@ -151,6 +155,9 @@ class ItemTable:
         items, since = list[Row](), 0
         for row in self._rows:
             (line, cells), last = row, row is self._rows[-1]
+            if not (last or since or _TOTAL.search(" ".join(map(str, cells)))):
+                items.append(row)
+                continue
             sums = (self._adds_up(row, items[first:]) for first in (since, 0))
             if items and self._looks_like_total(cells, last) and any(sums):
                 since = len(items)
@@ -173,7 +180,7 @@ class ItemTable:
             raise self._error(self._line, "there are no items below the header")
         self._drop_totals()
         given: Instance = {
-            role: [[self._number(row, k) for row in self._rows] for k in self._columns[role]]
+            role: list(map(self._numbers, self._columns[role]))
             for role in ("value", "weight", "copies")
         }
         for role in ("name", "group"):

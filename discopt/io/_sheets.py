@@ -27,7 +27,7 @@ def _tidy(cell: Any) -> Any:
 def _stripped(rows: Iterable[Row]) -> Iterator[Row]:
     for number, row in rows:
         cells = list(map(_tidy, row))
-        if any(cell != "" for cell in cells):
+        if cells.count("") < len(cells):
             yield number, cells
 
 

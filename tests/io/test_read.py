@@ -1,6 +1,7 @@
 """The benchmark layouts, and the public files in them."""
 
 import csv
+import tracemalloc
 
 import pytest
 
@@ -93,6 +94,39 @@ def test_index_and_missing_arguments(read):
 def test_a_broken_file_names_its_line(read, text, message):
     with pytest.raises(FormatError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize(
+    "format",
+    [
+        "knapsack-pairs",
+        "knapsack-rows",
+        "kplib",
+        "jooken",
+        "mknap",
+        "mmkp",
+        "mobkp",
+        "kirlik",
+        "kirlik-assignment",
+        "voptlib",
+        "cap",
+        "qaplib",
+        "gap",
+        "gap-list",
+        "set-covering",
+    ],
+)
+@pytest.mark.parametrize("header", ["N 2\n", "2 N\n", "N\n", "2\nN\n", "1\nN 2 0\n", "N 2 2\n"])
+def test_a_header_cannot_claim_more_than_the_file_holds(tmp_path, format, header):
+    path = tmp_path / "sample"
+    path.write_text(header.replace("N", str(10**12)) + "1 2\n")
+    tracemalloc.start()
+    try:
+        with pytest.raises(FormatError):
+            discopt.read(path, format=format)
+        assert tracemalloc.get_traced_memory()[1] < 10**6
+    finally:
+        tracemalloc.stop()
 
 
 def test_published_knapsack_optima(data):
