@@ -2,6 +2,7 @@
 
 #include "base/arithmetic.h"
 #include "base/memory.h"
+#include "program/endgame.h"
 
 /* A value this close to a whole number is not worth branching on. */
 #define WHOLE 1e-7
@@ -151,11 +152,29 @@ static int64_t dot(const int64_t *row, const int64_t *x, size_t count)
     return sum;
 }
 
+/* Report x if it is a plan that reaches the threshold. Returns whether it is. */
+static bool report(dopt_tree *tree)
+{
+    const dopt_program *program = tree->simplex->program;
+    size_t count = program->variables;
+    int64_t score = dot(program->cost, tree->x, count);
+    dopt_run_tick(tree->simplex->run, score < *tree->threshold ? count : count * program->rows);
+    if (score < *tree->threshold)
+        return false;
+    for (size_t row = 0; row < program->rows; row++) {
+        int64_t sum = dot(program->matrix + row * count, tree->x, count);
+        if (sum < program->low[row] || sum > program->high[row])
+            return false;
+    }
+    tree->found(tree->context, tree->x, score);
+    return true;
+}
+
 /* Round the relaxation's values, and report them if they make a plan. */
 static void examine(dopt_tree *tree, const dopt_lp *lp, const double *values)
 {
     const dopt_program *program = tree->simplex->program;
-    size_t width = tree->simplex->width, count = program->variables;
+    size_t width = tree->simplex->width;
     for (size_t j = 0, chosen = 0; j < lp->columns.count; j++) {
         size_t i = width + j;
         tree->x[lp->columns.variable[j]] = program->groups ? 0 : (int64_t)rounded(lp, values, i);
@@ -170,16 +189,38 @@ static void examine(dopt_tree *tree, const dopt_lp *lp, const double *values)
             chosen = 0;
         }
     }
-    int64_t score = dot(program->cost, tree->x, count);
-    dopt_run_tick(tree->simplex->run, score < *tree->threshold ? count : count * program->rows);
-    if (score < *tree->threshold)
-        return;
-    for (size_t row = 0; row < program->rows; row++) {
-        int64_t sum = dot(program->matrix + row * count, tree->x, count);
-        if (sum < program->low[row] || sum > program->high[row])
-            return;
+    report(tree);
+}
+
+/* Branches on the number of items live in the bounds of that row's slack. */
+static bool has_its_count(const dopt_tree *tree, const dopt_lp *lp)
+{
+    const dopt_simplex *simplex = tree->simplex;
+    if (!simplex->program->counts_items)
+        return true;
+    int64_t count = 0;
+    for (size_t j = 0; j < simplex->program->variables; j++)
+        count += tree->x[j];
+    double slack = -(double)count * simplex->count_unit;
+    return slack >= lp->lower[simplex->rows - 1] && slack <= lp->upper[simplex->rows - 1];
+}
+
+/* Returns whether an endgame has dealt with the node. */
+static bool finish(dopt_tree *tree, const dopt_lp *lp, double cutoff)
+{
+    dopt_simplex *simplex = tree->simplex;
+    dopt_endgame game;
+    if (tree->nodes < tree->next_endgame || !dopt_endgame_suits(&game, simplex, lp, cutoff))
+        return false;
+    bool listed = dopt_endgame_play(&game, simplex, lp, cutoff);
+    int64_t wasted = listed ? 0 : DOPT_ENDGAME_CANDIDATES;
+    for (size_t k = 0; listed && k < game.candidates && simplex->run->status == DOPT_OK; k++) {
+        dopt_endgame_write(&game, simplex, lp, k, tree->x);
+        wasted += !has_its_count(tree, lp) || !report(tree);
     }
-    tree->found(tree->context, tree->x, score);
+    /* On some data its numbers are too coarse to tell plans apart. */
+    tree->next_endgame = tree->nodes + wasted / 8;
+    return dopt_run_tick(simplex->run, 64 * game.columns) && listed;
 }
 
 /* Returns whether the node needs a branch. */
@@ -189,7 +230,11 @@ static bool visit(dopt_tree *tree, dopt_lp *lp, branch *choice)
     double cutoff = dopt_simplex_cutoff(simplex, *tree->threshold);
     if (lp->bound < cutoff || !dopt_lp_solve(simplex, lp, cutoff))
         return false;
-    if (!dopt_lp_shrink(simplex, lp, cutoff, tree->x) || choose_fractional(simplex, lp, choice))
+    if (!dopt_lp_shrink(simplex, lp, cutoff, tree->x))
+        return true;
+    if (finish(tree, lp, cutoff))
+        return false;
+    if (simplex->run->status != DOPT_OK || choose_fractional(simplex, lp, choice))
         return true;
     const double *values = dopt_lp_values(simplex, lp);
     bool free = choose_free(simplex, lp, values, choice);

@@ -29,7 +29,7 @@ typedef struct dopt_tree {
     int64_t *x;
     dopt_frame *frames;
     size_t depth, capacity; /* the tree is finished at depth 0 */
-    int64_t nodes;
+    int64_t nodes, next_endgame;
     double done; /* the shares of the nodes that are closed */
 } dopt_tree;
 
