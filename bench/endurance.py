@@ -7,9 +7,11 @@ import random
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, repeat
 from pathlib import Path
+from statistics import median
 
 import discopt
 import discopt.testing
@@ -25,18 +27,33 @@ _SAMPLES = (
 _WORDS = b'1000000000000 -1 0 1e999 nan [ ] { } " , ; \n \x00 \xff null 1.5 {"$":"inf"}'.split(b" ")
 
 
+def _check_batch(family: str, seed: int) -> tuple[int, float]:
+    """Returns how many instances agreed, and the seconds that it took."""
+    start, agreed = time.perf_counter(), 0
+    for verb, count in (("solve", 300), ("best", 200)):
+        try:
+            solver, own = getattr(discopt, verb), 1000 * seed + count
+            agreed += discopt.testing.check(solver, family, verb=verb, count=count, seed=own)
+        except discopt.testing.Mismatch as mismatch:
+            print(f"{family}: {mismatch}\n", flush=True)
+    return agreed, time.perf_counter() - start
+
+
 def differential(seeds: int) -> None:
-    """The defaults against exhaustive search, on this many thousand instances of each family."""
-    total = 0
-    for seed in range(seeds):
-        for family in discopt.testing.FAMILIES:
-            for verb, count in (("solve", 600), ("best", 400)):
-                try:
-                    solver, own = getattr(discopt, verb), 1000 * seed + count
-                    total += discopt.testing.check(solver, family, verb=verb, count=count, seed=own)
-                except discopt.testing.Mismatch as mismatch:
-                    print(f"{family}: {mismatch}\n", flush=True)
-        print(f"{total:,} agree", flush=True)
+    """The defaults against exhaustive search, on this many times 100,000 instances."""
+    agreed = dict.fromkeys(discopt.testing.FAMILIES, 0)
+    seconds, seed = dict.fromkeys(agreed, 0.0), 0
+    with ProcessPoolExecutor() as pool:
+        while sum(agreed.values()) < 100_000 * seeds:
+            # Exhaustive search costs 50 times as much in some families, so they share the time.
+            due = [name for name in agreed if seconds[name] <= median(seconds.values())]
+            batches = pool.map(_check_batch, due, repeat(seed))
+            for name, (count, spent) in zip(due, batches, strict=True):
+                agreed[name] += count
+                seconds[name] += spent
+            seed += 1
+            total, least = sum(agreed.values()), min(agreed.values())
+            print(f"{total:,} agree, at least {least:,} in each family", flush=True)
 
 
 def growth(seeds: int) -> None:

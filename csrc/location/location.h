@@ -46,6 +46,19 @@ typedef struct {
     const dopt_market *markets;
 } dopt_location;
 
+/* Forbid the options that would pass a limit whatever the other stages do. Returns false if no plan
+ * is left. `scratch` holds three numbers per limit. */
+bool dopt_location_respect_limits(const dopt_location *problem, uint8_t *allowed, int64_t *scratch);
+
+/* The magnitudes of a problem's costs. */
+typedef struct {
+    double size;              /* no plan's terms add up to more */
+    double least_term;        /* other than 0 */
+    double cheapest, typical; /* of serving each party by its cheapest route, and by its second */
+} dopt_location_scales;
+
+dopt_location_scales dopt_location_measure(const dopt_location *problem, const uint8_t *allowed);
+
 /* Works out plans' costs, each from the last one's routes. */
 typedef struct {
     const dopt_location *problem;

@@ -143,48 +143,6 @@ static double evaluate(void *context, const double *prices, double *slopes)
     return bound;
 }
 
-/* Forbid the options that would pass a limit whatever the other stages do. */
-static bool respect_limits(search *tree)
-{
-    const dopt_location *problem = tree->problem;
-    int64_t *totals = tree->least_uses, *least = totals + problem->limits,
-            *counts = least + problem->limits;
-    memset(totals, 0, 3 * problem->limits * sizeof *totals);
-    for (int pass = 0; problem->limits && pass < 2; pass++)
-        for (size_t stage = 0; stage < problem->stages; stage++) {
-            int64_t first = problem->starts[stage], end = problem->starts[stage + 1], options = 0;
-            for (int64_t option = first; option < end; option++) {
-                options += tree->allowed[option];
-                for (int64_t k = problem->use_starts[option];
-                     tree->allowed[option] && k < problem->use_starts[option + 1]; k++) {
-                    int64_t limit = problem->use_index[k];
-                    least[limit] =
-                        counts[limit]++ ? dopt_min(least[limit], problem->use[k]) : problem->use[k];
-                }
-            }
-            /* An option that does not mention a limit uses none of it. */
-            for (int64_t k = problem->use_starts[first]; k < problem->use_starts[end]; k++)
-                if (counts[problem->use_index[k]] < options)
-                    least[problem->use_index[k]] = dopt_min(least[problem->use_index[k]], 0);
-            for (int64_t option = first; pass && option < end; option++)
-                for (int64_t k = problem->use_starts[option]; k < problem->use_starts[option + 1];
-                     k++) {
-                    int64_t limit = problem->use_index[k];
-                    tree->allowed[option] &=
-                        totals[limit] - least[limit] + problem->use[k] <= problem->most[limit];
-                }
-            for (int64_t k = problem->use_starts[first]; k < problem->use_starts[end]; k++) {
-                int64_t limit = problem->use_index[k];
-                totals[limit] += pass ? 0 : least[limit];
-                least[limit] = counts[limit] = 0;
-            }
-        }
-    for (size_t limit = 0; limit < problem->limits; limit++)
-        if (totals[limit] > problem->most[limit])
-            return false;
-    return true;
-}
-
 /* Forbid the options that lose more than the gap. Returns the share of the open ones that did. */
 static double eliminate(search *tree, double gap)
 {
@@ -261,7 +219,9 @@ static void visit(search *tree, double bound, bool root)
     tree->at_root = root;
     for (size_t option = 0; option < options; option++)
         tree->allowed[option] &= 1;
-    for (int round = 0; respect_limits(tree) && dopt_tables_lay_out(&tree->tables, tree->allowed);
+    for (int round = 0;
+         dopt_location_respect_limits(tree->problem, tree->allowed, tree->least_uses) &&
+         dopt_tables_lay_out(&tree->tables, tree->allowed);
          round++) {
         memset(tree->usage, 0, options * sizeof *tree->usage);
         tree->usage_total = tree->step = 0, tree->best_bound = -HUGE_VAL;
@@ -297,51 +257,19 @@ static void visit(search *tree, double bound, bool root)
     }
 }
 
-static void note_term(search *tree, double size)
-{
-    tree->least_term = size > 0 ? dopt_fmin(tree->least_term, size) : tree->least_term;
-}
-
 /* The ceiling, and as the unit a thousandth of what a plan might cost. */
 static void measure(search *tree)
 {
-    const dopt_location *problem = tree->problem;
-    double size = 0, typical = 0, cheapest = 0;
-    tree->least_term = HUGE_VAL;
-    for (size_t stage = 0; stage < problem->stages; stage++) {
-        double most = 0;
-        for (int64_t option = problem->starts[stage]; option < problem->starts[stage + 1];
-             option++) {
-            most = dopt_fmax(most, tree->allowed[option] ? fabs(problem->fixed[option]) : 0);
-            note_term(tree, fabs(problem->fixed[option]));
-        }
-        size += most;
-    }
-    for (size_t k = 0; k < problem->market_count; k++) {
-        const dopt_market *market = &problem->markets[k];
-        for (size_t j = 0; j < market->parties; j++) {
-            double most = 0, least = HUGE_VAL, second = HUGE_VAL;
-            for (size_t port = 0; port < market->ports; port++) {
-                double cost = fabs(market->cost[port * market->parties + j]);
-                most = dopt_fmax(most, cost < HUGE_VAL ? cost : 0);
-                second = dopt_fmin(second, dopt_fmax(least, cost));
-                least = dopt_fmin(least, cost);
-                note_term(tree, cost * (double)market->amount[j]);
-            }
-            size += most * (double)market->amount[j];
-            if (market->kind != DOPT_INBOUND) {
-                typical += dopt_fmin(second, most) * (double)market->amount[j];
-                cheapest += dopt_fmin(least, most) * (double)market->amount[j];
-            }
-        }
-    }
-    tree->ceiling = size * (1 + 1e-9) + DBL_MIN;
+    dopt_location_scales costs = dopt_location_measure(tree->problem, tree->allowed);
+    tree->least_term = costs.least_term;
+    tree->ceiling = costs.size * (1 + 1e-9) + DBL_MIN;
     double first =
         dopt_tables_lay_out(&tree->tables, tree->allowed) ? price(tree, tree->prices, false) : 0;
     first = fabs(first) < HUGE_VAL ? fabs(first) : 0;
     /* A second-cheapest route may be prohibitive. */
-    typical = dopt_fmax(dopt_fmin(typical, 1e3 * (cheapest + first + tree->least_term)), first);
-    tree->unit = 1e-3 * (typical > 0 ? typical : size > 0 ? 1e-3 * size : 1);
+    double typical = dopt_fmax(
+        dopt_fmin(costs.typical, 1e3 * (costs.cheapest + first + costs.least_term)), first);
+    tree->unit = 1e-3 * (typical > 0 ? typical : costs.size > 0 ? 1e-3 * costs.size : 1);
 }
 
 /* Half of the open nodes, once there is a threshold to search them by. */

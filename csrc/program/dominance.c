@@ -30,8 +30,16 @@ void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, boo
             size_t j = first + order[k].item;
             for (size_t back = 1; back <= kept && back <= RIVALS && !dominated[j]; back++)
                 dominated[j] = is_lighter(program, first + order[kept - back].item, j);
-            if (!dominated[j])
-                order[kept++] = order[k];
+            if (dominated[j])
+                continue;
+            /* Whatever a rival can stand in for, so can an option that stands in for the rival. */
+            size_t left = kept > RIVALS ? kept - RIVALS : 0;
+            for (size_t i = left; i < kept; i++) {
+                order[left] = order[i];
+                left += !is_lighter(program, j, first + order[i].item);
+            }
+            order[left] = order[k];
+            kept = left + 1;
         }
     }
     dopt_free(run, order);
