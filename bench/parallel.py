@@ -20,11 +20,11 @@ _LATENCY = 0.01
 
 def _problems() -> dict[str, Any]:
     return {
-        "Knapsack, 5 × 250": discopt.read(data_folder("mkp") / "mknapcb2.txt", index=3),
+        "Knapsack, 5 × 500": discopt.read(data_folder("mkp") / "mknapcb3.txt", index=0),
         "Integer program, stein45": known("ilp", "stein45.mps")[0],
-        "Generalised assignment, d05200": known("gap", "d05200")[0],
+        "Generalised assignment, d10100": known("gap", "d10100")[0],
         "Location, 100 × 500 × 5": location_instances.one_product(100, 500, 5, 0),
-        "Quadratic assignment, tai15a": discopt.read(data_folder("qap") / "tai15a.dat"),
+        "Quadratic assignment, nug16a": discopt.read(data_folder("qap") / "nug16a.dat"),
     }
 
 
