@@ -143,9 +143,9 @@ def or_tools_table(model: Model, cap: float) -> Answer:
 
 SOLVERS: dict[str, Callable[[Model, float], Answer]] = {
     "OR-Tools search": or_tools_search,
-    "OR-Tools table": or_tools_table,
     "HiGHS": highs,
     "CP-SAT": cp_sat,
     "SCIP": scip,
+    "OR-Tools table": or_tools_table,  # last, when the cap is lowest
 }
 GENERAL = ("HiGHS", "CP-SAT", "SCIP")

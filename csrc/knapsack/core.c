@@ -4,6 +4,9 @@
 #include "base/arithmetic.h"
 #include "base/memory.h"
 
+/* A step of the table handles this many cells in the time that a merge takes for one state. */
+#define CELLS_PER_STATE 64
+
 /* Take the next 1, 2, 4, ... units of the side's group into the core. Returns whether there were
  * any. */
 static bool extend(dopt_core *core, int which)
@@ -82,15 +85,21 @@ static void expand(dopt_core *core, schedule when, dopt_knapsack_counters *count
         bool extended = extend(core, which) || (run->status == DOPT_OK && extend(core, !which));
         if (run->status != DOPT_OK)
             return;
-        if (!extended)
+        if (!extended) {
+            dopt_core_settle(core);
             break;
+        }
         counters->steps++;
         counters->states += (int64_t)core->state_count;
         counters->peak_states = dopt_max(counters->peak_states, (int64_t)core->state_count);
-        when.work += core->state_count + 8;
+        size_t cells = (size_t)(core->table.high - core->table.low);
+        when.work += (core->table.steps ? cells / CELLS_PER_STATE : core->state_count) + 8;
+        bool spent = when.effort && when.work > when.effort;
+        if ((spent || when.work >= when.pairing) && !dopt_core_settle(core))
+            return;
         if (when.work >= when.pairing && core->state_count && !dopt_run_closed(run))
             assist(core, &when);
-        if (when.effort && when.work > when.effort)
+        if (spent)
             return;
         dopt_core_drop_branches(core);
     }
@@ -107,6 +116,7 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
                       .x = x,
                       .spacing = 1,
                       .counts_pieces = true,
+                      .table.least_states = 1 + 128 * patience,
                       .tree_limit = patience << 12};
     dopt_entry *block =
         dopt_alloc(run, count + 1, 3 * sizeof(dopt_entry) + 3 * sizeof(int64_t) + 1);
@@ -140,6 +150,7 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
     dopt_free(run, block);
     dopt_free(run, core.states);
     dopt_free(run, core.merged);
+    dopt_free(run, core.table.cells);
     dopt_free(run, core.groups);
     dopt_free(run, core.steps);
     dopt_plan_tree_release(run, &core.tree);

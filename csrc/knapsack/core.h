@@ -14,6 +14,7 @@
 enum { DOPT_ADD, DOPT_REMOVE };
 
 #define DOPT_STEPS_PER_MASK 64
+#define DOPT_DENSE_STEPS 24
 
 typedef struct {
     int64_t excess; /* weight beyond the capacity; feasible when not positive */
@@ -66,6 +67,19 @@ typedef struct {
     double slack; /* covers the rounding in `gain` */
 } dopt_prices;
 
+/* It stands in for the states while `steps` is positive. */
+typedef struct {
+    size_t least_states; /* for which it is worth opening */
+    double *cells;
+    uint32_t *origins; /* the states' positions, by their excess over the first; in that block */
+    size_t size;
+    int64_t low, high;     /* the cells in use */
+    int64_t excess, value; /* that cell 0, and a content of 0, stand for */
+    int64_t spread;        /* no value lies further from the first state's */
+    unsigned steps;
+    dopt_state changes[DOPT_DENSE_STEPS];
+} dopt_dense_table;
+
 typedef struct {
     dopt_run *run;
     const dopt_knapsack *problem;
@@ -90,6 +104,7 @@ typedef struct {
 
     dopt_state *states, *merged; /* by rising excess and value */
     size_t state_count, state_capacity, merged_capacity;
+    dopt_dense_table table;
     dopt_group *groups;
     size_t group_count, group_capacity;
     dopt_step *steps;
@@ -153,7 +168,14 @@ void dopt_core_divide(dopt_core *core, dopt_free_items *items);
 
 /* states.c */
 bool dopt_core_step(dopt_core *core, uint32_t group, int64_t units, bool *fruitful);
+bool dopt_core_settle(dopt_core *core);
 size_t dopt_core_count_within(const dopt_core *core, int64_t excess);
+
+/* dense.c. The first two return false where they do not apply. The last lists the undominated
+ * cells in `merged`, and returns their end, or NULL if the run stops. */
+bool dopt_dense_open(dopt_core *core);
+bool dopt_dense_step(dopt_core *core, const dopt_state *change);
+dopt_state *dopt_dense_close(dopt_core *core);
 
 /* incumbent.c */
 void dopt_core_offer(dopt_core *core, dopt_state state);

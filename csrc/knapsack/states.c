@@ -10,13 +10,15 @@
 
 static inline void shift(dopt_state *restrict to, const dopt_state *from, const dopt_state *change)
 {
-    /* Adding the masks sets a bit that was clear. Four like operations make vector code. */
-    uint64_t words[4], changes[4];
-    memcpy(words, from, sizeof words);
-    memcpy(changes, change, sizeof words);
-    for (int i = 0; i < 4; i++)
-        words[i] += changes[i];
-    memcpy(to, words, sizeof words);
+    /* Adding the masks sets a bit that was clear. Word by word, as a copy of the whole goes through
+     * the stack and stalls there. */
+    for (size_t at = 0; at < sizeof *to; at += sizeof(uint64_t)) {
+        uint64_t word, more;
+        memcpy(&word, (const char *)from + at, sizeof word);
+        memcpy(&more, (const char *)change + at, sizeof more);
+        word += more;
+        memcpy((char *)to + at, &word, sizeof word);
+    }
 }
 
 /* Merge the states with themselves under two changes, the lighter first, and drop those that a
@@ -103,7 +105,7 @@ static bool prune(dopt_core *core, uint64_t *masks)
 {
     double slopes[2] = {dopt_core_slope(core, DOPT_ADD), dopt_core_slope(core, DOPT_REMOVE)};
     sieve tests = {.target = dopt_core_target(core), .noise = core->noise};
-    bool priced = core->branches == 1 && core->counts_pieces;
+    bool priced = core->branches == 1 && core->counts_pieces && core->state_count;
     if (priced)
         add_cardinality_bound(core, &tests);
     dopt_state *out = core->states, *state = out;
@@ -161,35 +163,63 @@ size_t dopt_core_count_within(const dopt_core *core, int64_t excess)
     return (size_t)(first - core->states) + (first->excess <= excess);
 }
 
-/* `fruitful` tells whether any state that took the step was kept. */
-bool dopt_core_step(dopt_core *core, uint32_t index, int64_t units, bool *fruitful)
+/* Make the merged states, up to `end`, the current ones. False if there is no end. */
+static bool adopt(dopt_core *core, const dopt_state *end)
 {
-    dopt_run *run = core->run;
-    if (!DOPT_RESERVE(run, core->steps, core->step_capacity, core->step_count + 1) ||
-        !DOPT_RESERVE(run, core->merged, core->merged_capacity, 2 * core->state_count + 2))
-        return false;
-    const dopt_group *group = &core->groups[index];
-    int64_t change = group->side == DOPT_ADD ? units : -units;
-    uint64_t bit = UINT64_C(1) << core->step_count % DOPT_STEPS_PER_MASK, masks;
-    dopt_state changes[2] = {{0}};
-    changes[group->side == DOPT_ADD] = (dopt_state){change * group->weight, change * group->value,
-                                                    bit, .pieces = (uint32_t)change};
-    dopt_state *old = core->states, *end = merge(core, changes);
     if (!end)
         return false;
+    dopt_state *old = core->states;
     size_t old_capacity = core->state_capacity;
     core->state_count = (size_t)(end - core->merged);
     core->states = core->merged;
     core->state_capacity = core->merged_capacity;
     core->merged = old;
     core->merged_capacity = old_capacity;
+    return true;
+}
 
-    core->steps[core->step_count++] = (dopt_step){index, units};
+static bool review(dopt_core *core, uint64_t *masks)
+{
     size_t feasible = dopt_core_count_within(core, 0);
     if (feasible)
         dopt_core_offer(core, core->states[feasible - 1]);
-    if (!prune(core, &masks))
+    return prune(core, masks) &&
+           (core->step_count % DOPT_STEPS_PER_MASK || !core->state_count || archive_masks(core));
+}
+
+/* Bring the states and the incumbent up to date with the steps that the table has taken. */
+bool dopt_core_settle(dopt_core *core)
+{
+    uint64_t masks;
+    return !core->table.steps || (adopt(core, dopt_dense_close(core)) && review(core, &masks));
+}
+
+/* `fruitful` is false only if no state that took the step was kept. */
+bool dopt_core_step(dopt_core *core, uint32_t index, int64_t units, bool *fruitful)
+{
+    dopt_run *run = core->run;
+    dopt_dense_table *table = &core->table;
+    if (!DOPT_RESERVE(run, core->steps, core->step_capacity, core->step_count + 1))
+        return false;
+    const dopt_group *group = &core->groups[index];
+    int64_t change = group->side == DOPT_ADD ? units : -units;
+    uint64_t bit = UINT64_C(1) << core->step_count % DOPT_STEPS_PER_MASK, masks;
+    dopt_state changes[2] = {{0}}, *own = &changes[group->side == DOPT_ADD];
+    *own = (dopt_state){change * group->weight, change * group->value, bit,
+                        .pieces = (uint32_t)change};
+    core->steps[core->step_count++] = (dopt_step){index, units};
+
+    if ((table->steps || dopt_dense_open(core)) && dopt_dense_step(core, own)) {
+        *fruitful = true;
+        bool full = table->steps == DOPT_DENSE_STEPS || core->step_count % DOPT_STEPS_PER_MASK == 0;
+        return dopt_run_tick(run, (size_t)(table->high - table->low) / 4 + 16) &&
+               (!full || dopt_core_settle(core));
+    }
+    /* The prices already count this step as taken, so nothing may be pruned before it. */
+    if (run->status != DOPT_OK || (table->steps && !adopt(core, dopt_dense_close(core))) ||
+        !DOPT_RESERVE(run, core->merged, core->merged_capacity, 2 * core->state_count + 2) ||
+        !adopt(core, merge(core, changes)) || !review(core, &masks))
         return false;
     *fruitful = masks & bit;
-    return core->step_count % DOPT_STEPS_PER_MASK || !core->state_count || archive_masks(core);
+    return true;
 }

@@ -6,6 +6,7 @@ import pytest
 import discopt
 from bench import instances
 from discopt import Allocation, Knapsack
+from discopt._run import Run
 from discopt.algorithms import SeparableOrdering, StageWindow
 
 from .test_tuned import ImpatientCore, ImpatientWindow
@@ -44,6 +45,37 @@ def test_knapsack_optima_match_a_plain_table(kind):
             result = discopt.solve(problem, algorithm=algorithm)
             assert (seed, result.status, result.objective) == (seed, "optimal", optimum)
             assert problem.is_feasible(result.x) and values @ result.x == optimum
+
+
+@pytest.mark.parametrize("kind", ["circle", "almost strongly correlated"])
+@pytest.mark.parametrize("factor", [1, 10**4, 10**5, 10**6])
+def test_crowded_states_with_values_up_to_what_a_cell_holds(kind, factor):
+    for seed in range(4):
+        values, weights, capacity = instances.knapsack(kind, 250, 400, seed)
+        values = values * factor + np.arange(250) % factor
+        problem = Knapsack(values, weights, capacity, copies=1 + seed % 2)
+        optimum = by_table(values, weights, capacity, [1 + seed % 2] * 250)
+        for algorithm in (None, ImpatientCore()):
+            result = discopt.solve(problem, algorithm=algorithm)
+            assert (result.status, result.objective) == ("optimal", optimum)
+            assert problem.is_feasible(result.x) and values @ result.x == optimum
+
+
+def test_crowded_states_survive_any_failed_allocation():
+    values, weights, capacity = instances.knapsack("circle", 250, 400, 0)
+    problem, optimum = (
+        Knapsack(values, weights, capacity),
+        by_table(values, weights, capacity, [1] * 250),
+    )
+    for allocations in range(1000):
+        run = Run()
+        run.sabotage(allocations)
+        result = ImpatientCore()._solve(problem, run, 0, None)
+        assert problem.is_feasible(result.x) and run.core_bytes == 0
+        assert values @ result.x == result.objective <= optimum <= result.bound
+        if run.reason is None:
+            break
+    assert allocations > 10 and result.status == "optimal"
 
 
 @pytest.mark.parametrize("kind", instances.KNAPSACK_CLASSES)
