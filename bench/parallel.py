@@ -32,10 +32,9 @@ def threads(seeds: int) -> None:
     """Searches of some seconds, on one thread and on two; the best of this many runs."""
     print("| Problem | One thread, s | Two, s | Speed-up |\n|---|--:|--:|--:|")
     for name, problem in _problems().items():
-        one, two = (
-            [discopt.solve(problem, threads=count, time_limit=40) for _ in range(seeds)]
-            for count in (1, 2)
-        )
+        # In turns, so that a slow spell of the machine falls on both.
+        turns = [discopt.solve(problem, threads=count, time_limit=40) for count in (1, 2) * seeds]
+        one, two = turns[::2], turns[1::2]
         if {(each.status, round(each.objective or 0, 3)) for each in one + two} != {
             ("optimal", round(one[0].objective or 0, 3))
         }:
