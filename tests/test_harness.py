@@ -131,6 +131,16 @@ def test_decimals_pass_and_an_exit_does_not():
         testing.check(lambda p: sys.exit(0))
 
 
+def test_cancelling_terms_excuse_their_rounding_and_no_more():
+    problem = discopt.IntegerProgram(
+        [2**55 + 1, 2**54], bounds=[(0, 1), (-2, -2)], integrality=[0, 0], maximize=True
+    )
+    for claim in (0.0, 1.0):
+        testing.verify(lambda p, claim=claim: claim, problem)
+    with pytest.raises(testing.Mismatch):
+        testing.verify(lambda p: 1000.0, problem)
+
+
 def test_the_code_finds_a_solver_named_by_its_file(tmp_path, capsys):
     (tmp_path / "my-solver.py").write_text("def wrong(problem):\n    return -1\n")
     assert main(["check", f"{tmp_path}/my-solver.py:wrong"]) == 1

@@ -62,6 +62,10 @@ class Judge:
         #: Whether one plan can be written in several ways, or only to a tolerance.
         self._loose = isinstance(problem, Kitting) or problem._row_type.kind == "f"
         self._by_integers = isinstance(problem, (IntegerProgram, Kitting))
+        if self._loose and isinstance(problem, IntegerProgram) and self._known:
+            # Large terms may cancel, and floating point keeps about 15 digits of each.
+            terms = abs(1.0 * np.atleast_2d(problem.c)) @ np.abs(list(self._known)).T
+            self._sizes = np.maximum(self._sizes, 1e-3 * terms.max(axis=1))
 
     def _same(self, found: Point, wanted: Point) -> bool:
         return len(found) == len(wanted) and all(
