@@ -5,9 +5,47 @@
 #include "mip/domain.h"
 #include "mip/model.h"
 
+/* The greatest power of two that divides a number. */
+static double grain_of(double number)
+{
+    if (number == 0 || fabs(number) == HUGE_VAL)
+        return HUGE_VAL;
+    int exponent;
+    uint64_t digits = (uint64_t)(fabs(frexp(number, &exponent)) * 0x1p53);
+    return ldexp(1, exponent - 53 + (int)dopt_lowest_bit(digits));
+}
+
+static double finite_size(double number)
+{
+    return fabs(number) < HUGE_VAL ? fabs(number) : 0;
+}
+
+/* The share of their size by which sums of a row's sides and terms can be off, where its columns
+ * (or only the fixed ones) are at their bounds. Any allowance ends up in the plans, as 0.9999999999
+ * for 1, so round numbers get none. Those with many digits may be rounded decimals, and do. */
+static double rounding_of(const dopt_linear *linear, size_t row, const double *lower,
+                          const double *upper, bool only_fixed)
+{
+    const dopt_sides *sides = &linear->sides[row];
+    if (sides->unit)
+        return 0;
+    double grain = dopt_fmin(grain_of(sides->low), grain_of(sides->high));
+    double size = finite_size(sides->low) + finite_size(sides->high);
+    DOPT_EACH (term, &linear->rows, row) {
+        double low = lower[term->index], high = upper[term->index];
+        if (only_fixed && low < high)
+            continue;
+        double step = dopt_fmin(dopt_fmin(grain_of(low), grain_of(high)), 1);
+        grain = dopt_fmin(grain, grain_of(term->value) * step);
+        size += fabs(term->value) * (finite_size(low) + finite_size(high));
+    }
+    bool exact = !sides->slop && size < grain * 0x1p40;
+    return exact ? 0 : (double)(dopt_sparse_length(&linear->rows, row) + 4) * DBL_EPSILON;
+}
+
 /* In sign * row <= side, whose sum can exceed its side by `excess` at most, an integer column
  * needs no coefficient beyond that: one step from its worst end already makes the row hold. */
-static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double excess)
+static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double excess, bool exact)
 {
     dopt_sparse *rows = &linear->rows;
     double *side = sign > 0 ? &sides->high : &sides->low;
@@ -18,7 +56,7 @@ static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double 
         double end =
             sign * term->value > 0 ? linear->upper[term->index] : linear->lower[term->index];
         double value = copysign(excess, term->value), shift = (term->value - value) * end;
-        if (!sides->unit && shift != 0)
+        if (!exact && shift != 0)
             *side += sign * 2 * DBL_EPSILON * (fabs(*side) + fabs(shift));
         *side -= shift;
         term->value = value;
@@ -43,7 +81,7 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
 {
     dopt_sides sides = from->sides[row];
     size_t length = dopt_sparse_length(&from->rows, row);
-    double rounding = sides.unit ? 0 : (double)(length + 4) * DBL_EPSILON;
+    double rounding = rounding_of(from, row, lower, upper, false);
     dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
     dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
     /* Fixing a column by its cost needs the rows that are gone to hold exactly. */
@@ -71,14 +109,16 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     if (to->rows.size == to->rows.starts[to->rows.count])
         return true;
     /* What is left of a side may be small beside the rounding that it carries. */
-    double slop = size ? rounding * size : 0;
+    double slop = size && rounding ? rounding_of(from, row, lower, upper, true) * size : 0;
     sides.low -= fixed + slop;
     sides.high -= fixed - slop;
     sides.slop += sides.slop ? 2 * slop : 0;
     if (!sides.slop && sides.low == -HUGE_VAL && over < HUGE_VAL)
-        tighten(to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)));
+        tighten(to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)),
+                !rounding);
     else if (!sides.slop && sides.high == HUGE_VAL && under < HUGE_VAL)
-        tighten(to, &sides, -1, under + rounding * (least.size + fabs(from->sides[row].low)));
+        tighten(to, &sides, -1, under + rounding * (least.size + fabs(from->sides[row].low)),
+                !rounding);
     if (sides.unit)
         divide_out(&to->rows, &sides);
     return dopt_linear_close_row(to, sides);

@@ -189,6 +189,16 @@ def test_rows_that_pin_a_continuous_variable_to_zero():
     assert pairs(discopt.best(problem, 2)) == [((0, 0), 0)]
 
 
+@pytest.mark.parametrize("integer", [0, 1])
+def test_round_numbers_get_no_allowance_for_rounding(integer):
+    rows = [[1, 0, -256]], [-256], [[-512, 1, 0]], [0]
+    problem = IntegerProgram(
+        [0, 2**50, 0], *rows, bounds=(0, 1), integrality=[0, 0, integer], maximize=True
+    )
+    result = discopt.solve(problem)
+    assert (result.objective, result.x.tolist()) == (0, [0, 0, 1])
+
+
 @pytest.mark.parametrize("side", [0.1 + 0.2 - 0.3, 1e-14, 1e-12])
 def test_a_side_that_is_only_noise(side):
     problem = IntegerProgram([1, 1], A_eq=[[1, -1]], b_eq=[side], integrality=[0, 1])
