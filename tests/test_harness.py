@@ -141,6 +141,15 @@ def test_cancelling_terms_excuse_their_rounding_and_no_more():
         testing.verify(lambda p: 1000.0, problem)
 
 
+def test_the_terms_of_one_cost_may_cancel():
+    cost = discopt.costs.FixedCharge(15, -3)
+    problem = discopt.Standardization([cost], [2, 8, 1], [[1, 3, 3]])  # 15 - 3 (2 + 8/3 + 1/3)
+    testing.verify(discopt.solve, problem)
+    with pytest.raises(testing.Mismatch):
+        testing.verify(lambda p: 1e-9, problem)
+    assert discopt.solve(discopt.BlackBox(problem, objective=lambda x: 0.0)).objective == 0
+
+
 def test_the_code_finds_a_solver_named_by_its_file(tmp_path, capsys):
     (tmp_path / "my-solver.py").write_text("def wrong(problem):\n    return -1\n")
     assert main(["check", f"{tmp_path}/my-solver.py:wrong"]) == 1

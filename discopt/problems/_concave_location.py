@@ -105,7 +105,8 @@ class WholeDemands(Problem):
         return loads, np.array(costs, np.int64 if self._scales[0].whole else np.float64)
 
     def _magnitude(self, x: Array) -> float:
-        return float(abs(self._site_costs(x)[1]).sum() + self._by_site(abs(self._cost), x).sum())
+        carriage = self._by_site(abs(self._cost), x).sum()
+        return self._curves.magnitude(self._site_costs(x)[0]) + float(carriage)
 
     def _box(self) -> tuple[Array, Array]:
         return np.zeros(self._length, np.int64), np.full(self._length, len(self._cost) - 1)

@@ -103,7 +103,7 @@ class ConcaveProgram(Problem):
         return FLOATING[-1].score(self._recompute(x[None]).item(0))
 
     def _magnitude(self, x: Array) -> float:
-        return sum(map(abs, self._terms(x)))
+        return self._curves.magnitude(x)
 
     def _fallback(self) -> tuple[Array, int | None]:
         return np.zeros(self._length), None

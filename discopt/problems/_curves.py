@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Number
+from .._types import Array, Number
 from ._costs import Cost, FixedCharge
 from ._numbers import as_number
 
@@ -122,3 +122,11 @@ class Curves:
             return math.inf
         steepest = float(abs(self.slope[own]).max(initial=0))
         return float(abs(self.value[own][:1]).sum() + steepest * high + power)
+
+    def magnitude(self, amounts: Array) -> float:
+        """The size of the terms that make up the costs of these amounts. They may cancel."""
+        return sum(
+            abs(self.at_amount(i, x)) if i in self.functions else self.reach(i, abs(x))
+            for i, x in enumerate(amounts.tolist())
+            if x
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from itertools import islice
 from numbers import Number
 from types import SimpleNamespace
@@ -13,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from .._results import Status
+from .._types import Array
 from ..problems import IntegerProgram, Kitting, Problem
 from ..reference._exhaustive import outcomes
 from ..reference._twin import Records, Work
@@ -62,17 +64,26 @@ class Judge:
         #: Whether one plan can be written in several ways, or only to a tolerance.
         self._loose = isinstance(problem, Kitting) or problem._row_type.kind == "f"
         self._by_integers = isinstance(problem, (IntegerProgram, Kitting))
-        if self._loose and isinstance(problem, IntegerProgram) and self._known:
-            # Large terms may cancel, and floating point keeps about 15 digits of each.
-            terms = abs(1.0 * np.atleast_2d(problem.c)) @ np.abs(list(self._known)).T
-            self._sizes = np.maximum(self._sizes, 1e-3 * terms.max(axis=1))
+        self._relaxation = problem
+
+    @cached_property
+    def _noise(self) -> Array:
+        """By objective. Large terms may cancel, and floats keep about 15 digits of each."""
+        problem, plans = self._relaxation, np.array(list(self._known))
+        if self._loose and isinstance(problem, IntegerProgram):
+            terms = (abs(1.0 * np.atleast_2d(problem.c)) @ abs(plans).T).max(axis=1)
+        else:
+            several = len(self._sizes) > 1
+            terms = 0 if several else max(problem._magnitude(problem._as_plan(x)) for x in plans)
+        return np.broadcast_to(1e-15 * terms, self._sizes.shape)
 
     def _same(self, found: Point, wanted: Point) -> bool:
         return len(found) == len(wanted) and all(
             a == b
             if isinstance(b, int)
-            else abs(a - b) <= 1e-9 * abs(b) + 1e-12 * size + 1e-12 * self._loose
-            for a, b, size in zip(found, wanted, self._sizes, strict=True)
+            else abs(a - b) <= 1e-9 * abs(b) + 1e-12 * self._sizes[i] + 1e-12 * self._loose
+            or (self._known and abs(a - b) <= self._noise[i])
+            for i, (a, b) in enumerate(zip(found, wanted, strict=True))
         )
 
     def _judged(self, answer: Any) -> tuple[Any, Point]:
