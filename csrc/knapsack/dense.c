@@ -11,6 +11,7 @@
 #define BATCH DOPT_DENSE_STEPS
 #define UNIT 0x1p24
 #define REACH (INT64_C(1) << 28)
+_Static_assert(2 * REACH << BATCH <= INT64_C(1) << 53, "a cell must be exact");
 
 #define MOST_CELLS_PER_STATE 40
 #define MOST_CELLS (1 << 21)

@@ -5,6 +5,8 @@
 #include "base/arithmetic.h"
 #include "mip/mip.h"
 
+#define CLEARANCE 1e-9 /* well beyond DOPT_CLOSE */
+
 bool dopt_domain_init(dopt_domain *domain, const dopt_linear *linear, double *lower, double *upper)
 {
     *domain = (dopt_domain){.arena = {.run = linear->arena.run},
@@ -142,9 +144,10 @@ static bool propagate_side(dopt_domain *domain, size_t row, double sign, double 
         if (linear->integer[j]) {
             limit = from + floor(room / size);
         } else {
-            /* Keep a round bound round, where the margin hardly matters. */
-            if (margin <= 1e-11 * size * fabs(limit))
-                limit = dopt_fmax(from + slack / size, near);
+            /* Keep a round bound round, where the margin hardly matters. Otherwise leave so much
+             * that the simplex, if it rests there, sees the row fail. */
+            limit = margin <= 1e-11 * size * fabs(limit) ? dopt_fmax(from + slack / size, near)
+                                                         : limit + CLEARANCE / size;
             double range = far - near < HUGE_VAL ? far - near : fabs(limit) + 1;
             if (!domain->continuous || (length > 1 && far - limit < 0.05 * range + 1e-7))
                 continue;

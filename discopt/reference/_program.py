@@ -31,6 +31,8 @@ class Program:
     signs: list[int]
     whole: list[bool]
     decode: Callable[[Sequence[Any]], Choice] = tuple
+    #: The rows without their room for rounding, which continuous variables take only if they must.
+    tight_rows: list[Inequality] | None = None
 
     def scores(self, x: Sequence[Any]) -> tuple[Exact, ...]:
         return tuple(c + dot(g, x) for g, c in zip(self.gains, self.constants, strict=True))
@@ -100,7 +102,8 @@ class Program:
                 x = [low for low, _ in bounds]
                 yield x if boxed.holds(x) else None
             else:
-                yield argmax(self.gains[0], boxed.rows, bounds)
+                tight = self.tight_rows and argmax(self.gains[0], self.tight_rows, bounds)
+                yield tight or argmax(self.gains[0], boxed.rows, bounds)
 
 
 def _inequalities(rows: list[tuple[list[Exact], Any, Any]]) -> list[Inequality]:
@@ -111,13 +114,15 @@ def _inequalities(rows: list[tuple[list[Exact], Any, Any]]) -> list[Inequality]:
 
 def _integer_program(problem: IntegerProgram) -> Program:
     integer, signs = (problem.integrality == 1).tolist(), signs_of(problem)
-    rows = []
+    rows, tight_rows = [], []
     for matrix, sides, relation in (
         (problem.A_ub, problem.b_ub, "<="),
         (problem.A_eq, problem.b_eq, "=="),
     ):
         for a, b in zip(np.asarray(matrix).tolist(), sides.tolist(), strict=True):
             rows.append((list(map(exact, a)), *limits_of(a, b, relation)))
+            side = b if abs(b) == math.inf else exact(b)
+            tight_rows.append((rows[-1][0], side if relation == "==" else -math.inf, side))
     bounds = [
         tuple(
             end if abs(end) == math.inf else inward(end) if whole else exact(end)
@@ -140,6 +145,7 @@ def _integer_program(problem: IntegerProgram) -> Program:
             for row, constant in zip(costs, constants, strict=True)
         ],
         tuple if all(integer) else lambda x: tuple(map(float, x)),
+        None if _inequalities(tight_rows) == _inequalities(rows) else _inequalities(tight_rows),
     )
 
 

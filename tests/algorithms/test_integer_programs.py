@@ -199,6 +199,18 @@ def test_round_numbers_get_no_allowance_for_rounding(integer):
     assert (result.objective, result.x.tolist()) == (0, [0, 0, 1])
 
 
+def test_a_bound_that_a_row_implies_lends_no_margin_to_the_plan():
+    problem = IntegerProgram(
+        [0, 2**50, 0], A_eq=[[1, 1, -1]], b_eq=[-1], bounds=(0, 1), integrality=0, maximize=True
+    )
+    assert pairs(discopt.best(problem, 2)) == [((0, 0, 1), 0)]
+
+
+def test_the_reference_does_not_spend_the_room_that_it_leaves_for_rounding():
+    problem = IntegerProgram([1], [[-1]], [-1 / 3], integrality=0)
+    assert reference.Exhaustive().solve(problem).objective == 1 / 3
+
+
 @pytest.mark.parametrize("side", [0.1 + 0.2 - 0.3, 1e-14, 1e-12])
 def test_a_side_that_is_only_noise(side):
     problem = IntegerProgram([1, 1], A_eq=[[1, -1]], b_eq=[side], integrality=[0, 1])
