@@ -8,11 +8,11 @@
 /* The greatest power of two that divides a number. */
 static double grain_of(double number)
 {
-    if (number == 0 || fabs(number) == HUGE_VAL)
+    if (number == 0)
         return HUGE_VAL;
-    int exponent;
-    uint64_t digits = (uint64_t)(fabs(frexp(number, &exponent)) * 0x1p53);
-    return ldexp(1, exponent - 53 + (int)dopt_lowest_bit(digits));
+    int64_t bits = dopt_key_of(fabs(number));
+    bool is_power = bits % (INT64_C(1) << 52) == 0;
+    return fabs(number) - (is_power ? 0 : dopt_number_of(bits & (bits - 1)));
 }
 
 static double finite_size(double number)
