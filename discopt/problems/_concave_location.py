@@ -97,16 +97,19 @@ class WholeDemands(Problem):
         scale, cost = self._scales[0], self._recompute(x[None]).item(0)
         return scale.score(cost) if isinstance(scale, FloatingScale) else -int(cost)
 
+    def _site_loads(self, x: Array) -> Array:
+        loads = self._by_site(self._load, x)
+        return loads.astype(np.int64) if self._whole_loads else loads
+
     def _site_costs(self, x: Array) -> tuple[Array, Array]:
         """The loads, and what they cost."""
-        loads = self._by_site(self._load, x)
-        loads = loads.astype(np.int64) if self._whole_loads else loads
+        loads = self._site_loads(x)
         costs = [load and self._curves.at_amount(i, load) for i, load in enumerate(loads.tolist())]
         return loads, np.array(costs, np.int64 if self._scales[0].whole else np.float64)
 
     def _magnitude(self, x: Array) -> float:
         carriage = self._by_site(abs(self._cost), x).sum()
-        return self._curves.magnitude(self._site_costs(x)[0]) + float(carriage)
+        return self._curves.magnitude(self._site_loads(x)) + float(carriage)
 
     def _box(self) -> tuple[Array, Array]:
         return np.zeros(self._length, np.int64), np.full(self._length, len(self._cost) - 1)

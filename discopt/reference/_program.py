@@ -132,10 +132,11 @@ def _integer_program(problem: IntegerProgram) -> Program:
     ]
     costs = np.atleast_2d(problem.c).tolist()
     constants = problem.constant if isinstance(problem.constant, tuple) else (problem.constant,)
+    roomy, tight = _inequalities(rows), _inequalities(tight_rows)
     return Program(
         [[sign * exact(c) for c in row] for sign, row in zip(signs, costs, strict=True)],
         [sign * exact(c) for sign, c in zip(signs, constants, strict=True)],
-        _inequalities(rows),
+        roomy,
         [(low, high) for low, high in bounds],
         integer,
         signs,
@@ -145,7 +146,7 @@ def _integer_program(problem: IntegerProgram) -> Program:
             for row, constant in zip(costs, constants, strict=True)
         ],
         tuple if all(integer) else lambda x: tuple(map(float, x)),
-        None if _inequalities(tight_rows) == _inequalities(rows) else _inequalities(tight_rows),
+        None if tight == roomy else tight,
     )
 
 
