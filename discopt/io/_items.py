@@ -4,15 +4,26 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from .._numerals import (
+    ERROR_VALUE,
+    cell_number,
+    currency,
+    decimal_mark,
+    is_english_money,
+    is_unclear,
+    plain_column,
+)
+from .._totals import ROUNDING, is_total, likely_totals, mentions_total
 from .._types import Number
+from .._warn import warn
 from ..problems import Allocation, Knapsack, Problem
-from ._cells import cell_number, decimal_mark, is_unclear, plain_column
 from ._text import FormatError, Instance
+from ._workbook import RECALCULATE, Uncalculated
 
 #: A row's number, and its cells.
 Row = tuple[int, list[Any]]
@@ -25,9 +36,6 @@ _ROLES = {
     "group": r"groups?",
 }
 _RATIO = re.compile(r"/|\bper\b|ratio|density", re.I)
-_TOTAL = re.compile(
-    r"((sub|grand)\W?)?(totals?|totale|sum|suma|summe|gesamt|итого|всего|разом|усього)\b:?", re.I
-)
 _MEAN = re.compile(r"(average|mean|count|min|max):?", re.I)
 _UNLIMITED = ("inf", "infinity", "unlimited", "∞")
 
@@ -39,6 +47,10 @@ def _role(heading: Any) -> str | None:
 
 def _is_number(cell: str) -> bool:
     return any(cell_number(cell.strip(' "'), mark) is not None for mark in ".,")
+
+
+def _is_column_sum(cell: Any) -> bool:
+    return isinstance(cell, Uncalculated) and cell.adds_its_column
 
 
 def _label(cells: list[Any]) -> str:
@@ -64,6 +76,8 @@ class ItemTable:
         self._columns: dict[str, list[int]] = {role: [] for role in _ROLES}
         seen = set()
         for k, heading in enumerate(self._header):
+            if isinstance(heading, Uncalculated) and heading.certain:
+                raise self._uncalculated(line, "a heading", heading)
             if role := _role(heading):
                 key = heading.lower() if role in ("value", "weight") else role
                 if key in seen:
@@ -88,6 +102,16 @@ class ItemTable:
     def _error(self, line: int, message: str) -> FormatError:
         return FormatError(f"{self._place} {line}: {message}")
 
+    def _warn(self, line: int, message: str) -> None:
+        warn(f"{self._place} {line}: {message}")
+
+    def _uncalculated(self, line: int, what: str, cell: Uncalculated) -> FormatError:
+        shown = "empty" if cell.stored is None else "0"
+        return self._error(
+            line,
+            f"{what} is {shown} because its formula {cell} was never calculated; {RECALCULATE}",
+        )
+
     def _check_fields(self, number: int, cells: list[str], delimiter: str) -> None:
         for k, cell in enumerate(cells) if "\n" in "".join(cells) else ():
             lines = (delimiter * k + cell).split("\n") if "\n" in cell else []
@@ -108,8 +132,11 @@ class ItemTable:
             (first, one), (second, other) = sorted([signs["."], signs[","]])
             raise self._error(second, f"{other!r} has another decimal mark than {one!r} in {first}")
         mark = "," if "," in signs else "." if "." in signs else None
+        if mark is None and any(is_english_money(cell) for _, cell in texts):
+            mark = "."
         for number, cell in texts if mark is None else ():
-            if is_unclear(cell) and (usual is None or usual not in cell):
+            as_usual = usual is not None and usual in cell and currency(cell) in (None, "$", "£")
+            if is_unclear(cell) and not as_usual:
                 raise self._error(
                     number,
                     f"{cell!r} could have three decimals, or be in the thousands; say which mark "
@@ -122,56 +149,90 @@ class ItemTable:
         if column in self._columns["copies"] and str(cell).lower() in _UNLIMITED:
             return math.inf
         number: Any = cell_number(cell, self._mark) if isinstance(cell, str) else cell
+        if isinstance(cell, Uncalculated):
+            if cell.certain:
+                raise self._uncalculated(line, heading, cell)
+            return 0
         if cell == "":
-            hint = "; if it is a formula, save the workbook in a spreadsheet program"
-            raise self._error(line, f"{heading} is empty" + hint * (self._delimiter is None))
+            raise self._error(line, f"{heading} is empty")
         if type(number) not in (int, float):
-            raise self._error(line, f"{heading} is {str(cell)[:40]!r}, which is not a number")
+            units = row is self._rows[0] and not any(_is_number(str(c)) for c in row[1])
+            hint = "; if this row holds units, move them into the headings" * units
+            raise self._error(line, f"{heading} is {str(cell)[:40]!r}, which is not a number{hint}")
         if number < 0 and column not in self._columns["value"] and not self._columns["group"]:
             raise self._error(line, f"{heading} is {cell}; it must not be negative")
         return number if isinstance(number, int) else float(number)
 
     def _numbers(self, column: int) -> list[Number]:
         plain = plain_column([cells[column] for _, cells in self._rows], self._mark)
-        return plain or [self._number(row, column) for row in self._rows]
+        if plain:
+            return plain
+        numbers = [self._number(row, column) for row in self._rows]
+        heading, cells = self._header[column], [(n, row[column]) for n, row in self._rows]
+        for line, cell in [each for each in cells if isinstance(each[1], Uncalculated)][:1]:
+            doubt = f"{heading} is read as 0, but its formula {cell} may never have been calculated"
+            self._warn(line, f"{doubt}; to be sure, {RECALCULATE}")
+        units = {currency(cell): line for line, cell in reversed(cells) if isinstance(cell, str)}
+        units.pop(None, None)
+        if len(units) > 1:
+            mixed = " and ".join(sorted(map(str, units)))
+            self._warn(max(units.values()), f"{heading} mixes {mixed}, which are not converted")
+        return numbers
 
-    def _adds_up(self, row: Row, rows: list[Row]) -> bool:
+    def _names(self, column: int) -> list[str]:
+        """A formula stands for a name that was never calculated."""
+        return [str(cells[column]).strip() for _, cells in self._rows]
+
+    def _groups(self, column: int) -> list[str]:
+        for line, cells in self._rows:
+            cell = cells[column]
+            if isinstance(cell, Uncalculated):
+                raise self._uncalculated(line, "group", cell)
+            if cell == "" or ERROR_VALUE.fullmatch(str(cell)):
+                raise self._error(line, f"group is {cell or 'empty'}")
+        return self._names(column)
+
+    def _adds_up(self, row: Row, rows: list[Row], tolerance: float) -> bool:
         columns = [k for k in self._amounts if row[1][k] != ""]
-        return bool(columns) and all(
-            math.isclose(
-                sum(self._number(each, k) for each in rows), self._number(row, k), rel_tol=1e-6
+        try:
+            return bool(columns) and all(
+                _is_column_sum(row[1][k])
+                or math.isclose(
+                    sum(self._number(each, k) for each in rows),
+                    self._number(row, k),
+                    rel_tol=tolerance,
+                )
+                for k in columns
             )
-            for k in columns
-        )
-
-    def _looks_like_total(self, cells: list[Any], last: bool) -> bool:
-        names = [(cells[k], self._rows[0][1][k]) for k in self._columns["name"]]
-        if _TOTAL.match(_label(cells)) or any(_TOTAL.match(str(name)) for name, _ in names):
-            return True
-        return last and len(self._rows) > 2 and any(own == "" != first for own, first in names)
+        except OverflowError:
+            return False
 
     def _drop_totals(self) -> None:
-        """A total adds up the items above it, or those since the last total."""
+        """A total adds up the items above it, or those since the last total. Arithmetic alone
+        never removes a row, for an item may happen to be the sum of others."""
         items, since = list[Row](), 0
         for row in self._rows:
             (line, cells), last = row, row is self._rows[-1]
-            if not (last or since or _TOTAL.search(" ".join(map(str, cells)))):
-                items.append(row)
-                continue
-            sums = (self._adds_up(row, items[first:]) for first in (since, 0))
-            if items and self._looks_like_total(cells, last) and any(sums):
-                since = len(items)
-                continue
-            label = _label(cells)
-            if (_TOTAL.fullmatch(label) and (last or since)) or (since and _MEAN.fullmatch(label)):
+            label, names = _label(cells), [str(cells[k]) for k in self._columns["name"]]
+            called = any(map(is_total, {label, *names}))
+            nameless = last and len(items) > 1 and names == [""]
+            nameless = nameless and items[0][1][self._columns["name"][0]] != ""
+            summed = last and all(_is_column_sum(cells[k]) for k in self._amounts)
+            if items and (
+                called or nameless or summed or any(map(mentions_total, {label, *names}))
+            ):
+                tolerance = ROUNDING if called else 1e-6
+                if any(self._adds_up(row, items[first:], tolerance) for first in (since, 0)):
+                    if not (called or nameless) and all(cells[k] != "" for k in self._amounts):
+                        self._warn(line, "this is left out as a total; rename it if it is an item")
+                    since = len(items)
+                    continue
+            if (is_total(label) and (last or since)) or (since and _MEAN.fullmatch(label)):
                 raise self._error(
                     line,
                     "this looks like a total, but the rows above do not add up to it; remove or "
                     "rename the row",
                 )
-            if last and len(items) > 3 and self._adds_up(row, items):
-                message = "this is read as an item, though it is the sum of the others"
-                warnings.warn(f"{self._place} {line}: {message}", stacklevel=6)
             items.append(row)
         self._rows = items
 
@@ -179,17 +240,16 @@ class ItemTable:
         if not self._rows:
             raise self._error(self._line, "there are no items below the header")
         self._drop_totals()
+        readers: dict[str, Callable[[int], list[Any]]]
+        readers = {"name": self._names, "group": self._groups}
         given: Instance = {
-            role: list(map(self._numbers, self._columns[role]))
-            for role in ("value", "weight", "copies")
+            role: list(map(readers.get(role, self._numbers), columns))
+            for role, columns in self._columns.items()
         }
-        for role in ("name", "group"):
-            given[role] = [
-                [str(cells[k]).strip() for _, cells in self._rows] for k in self._columns[role]
-            ]
-        for groups in given["group"]:
-            if "" in groups:
-                raise self._error(self._rows[groups.index("")][0], "group is empty")
+        labels = given["name"][0] if given["name"] else [_label(cells) for _, cells in self._rows]
+        for k in likely_totals(labels, given["value"] + given["weight"]):
+            message = "this is read as an item, though it looks like the sum of the others"
+            self._warn(self._rows[k][0], f"{message}; remove it if it is a total")
         return {"_table": given, "_weights": [self._header[k] for k in self._columns["weight"]]}
 
 

@@ -3,18 +3,17 @@
 from __future__ import annotations
 
 import csv
-import io
-import warnings
-import zipfile
 from collections.abc import Iterable, Iterator
+from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
+from .._warn import warn
 from ._items import ItemTable, Row, is_header
 from ._text import BROKEN, FormatError, Instance, Text
+from ._workbook import RECALCULATE, Uncalculated, visible_sheets
 
 _HEADER_WITHIN = 100
-_LARGEST_WORKBOOK = 2**28
 
 
 def _tidy(cell: Any) -> Any:
@@ -62,14 +61,14 @@ def read_csv(text: Text) -> list[Instance]:
     delimiter = _delimiter(text)
     if delimiter is None:
         raise _no_header(text.name)
-    rows = list(_csv_rows(text, delimiter, text.rows))
+    unfenced = ["" if line.rstrip() == "```" else line for line in text.rows]
+    rows = list(_csv_rows(text, delimiter, unfenced))
     table = ItemTable(f"{text.name}, line", rows, text.decimal, delimiter)
     if text.guessed_encoding:
-        warnings.warn(
+        warn(
             f"{text.name} is not UTF-8, and was read as {text.guessed_encoding}; if the names "
             "look wrong, give its encoding",
             UnicodeWarning,
-            stacklevel=4,
         )
     return [table.instance()]
 
@@ -83,30 +82,21 @@ def _sheet(place: str, rows: list[Row], decimal: str | None) -> Instance:
 
 def read_xlsx(text: Text) -> list[Instance]:
     """One for each visible sheet that has a table."""
+    if find_spec("openpyxl") is None:
+        raise ImportError("workbooks need openpyxl: pip install 'discopt-plans[excel]'")
     try:
-        import openpyxl
-    except ImportError:
-        raise ImportError("workbooks need openpyxl: pip install 'discopt-plans[excel]'") from None
-    sheets = {}
-    try:
-        with zipfile.ZipFile(io.BytesIO(text.data)) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-        if size > _LARGEST_WORKBOOK:
-            raise ValueError(f"it unpacks to more than {_LARGEST_WORKBOOK >> 20} MiB")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions, which we do not read
-            book = openpyxl.load_workbook(io.BytesIO(text.data), read_only=True, data_only=True)
-            for sheet in (each for each in book.worksheets if each.sheet_state == "visible"):
-                sheet.reset_dimensions()
-                rows = islice(sheet.iter_rows(values_only=True), 2**20)
-                sheets[sheet.title] = list(_stripped(enumerate(rows, 1)))
+        cells = visible_sheets(text.data)
     except Exception as error:  # a damaged workbook can fail in any of the layers below
         raise FormatError(f"{text.name} cannot be read as an xlsx workbook: {error}") from None
+    sheets = {title: list(_stripped(enumerate(rows, 1))) for title, rows in cells.items()}
     tables = [
         _sheet(f"{text.name}, sheet {title!r}, row", rows, text.decimal)
         for title, rows in sheets.items()
         if any(is_header(cells) for _, cells in rows[:_HEADER_WITHIN])
     ]
     if not tables:
+        firsts = (cell for rows in sheets.values() for _, row in rows[:1] for cell in row)
+        if any(isinstance(cell, Uncalculated) for cell in firsts):
+            raise FormatError(f"{text.name}: the headings were never calculated; {RECALCULATE}")
         raise _no_header(text.name)
     return tables
