@@ -7,6 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
+from .._numerals import ERROR_VALUE, cell_number, decimal_mark, is_english_money, is_unclear
 from ..problems._numbers import as_number
 from ..problems._scale import as_typed
 from ._plain import hashable
@@ -15,8 +16,19 @@ from ._plain import hashable
 Exact = Any
 
 
+def _from_text(cell: str, where: str) -> Any:
+    """The number that a spreadsheet would show so; failing that, the text."""
+    if is_unclear(cell) and not is_english_money(cell):
+        raise ValueError(
+            f"{where} is {cell!r}, which could have three decimals, or be in the thousands; give "
+            "it as a number"
+        )
+    number = cell_number(cell, decimal_mark(cell) or ".")
+    return cell if number is None else number
+
+
 def signed(cell: Any, where: str) -> Exact:
-    number = as_number(cell, where)
+    number = as_number(_from_text(cell, where) if isinstance(cell, str) else cell, where)
     if abs(number) == math.inf:
         raise ValueError(f"{where} is {number}; it must be finite")
     exact = number if isinstance(number, int) else as_typed(number)
@@ -60,7 +72,7 @@ def flag(cell: Any, where: str) -> bool:
 
 
 def label(cell: Any, where: str) -> Any:
-    if isinstance(cell, dict):
+    if isinstance(cell, dict) or (isinstance(cell, str) and ERROR_VALUE.fullmatch(cell)):
         raise TypeError(f"{where} must be a name, not {cell!r}")
     return hashable(cell)
 

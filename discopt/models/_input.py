@@ -11,6 +11,7 @@ from .._arguments import count_argument
 from .._types import Indexed
 from ._cells import Exact, amount
 from ._plain import hashable
+from ._spreadsheet import check_column, check_numbers, check_things
 
 REQUIRED: Any = object()
 
@@ -167,12 +168,15 @@ def numbers(
             raise ValueError(f"{where} is missing")
         return default if part is None else read(part, where)
 
+    given = _keyed(data) if len(axes) > 1 else data
     if len(axes) > 1 and data is not None:
-        data = _upright(_keyed(data), name, axes)
+        data = _upright(given, name, axes)
         for i, row in enumerate(_cells(data, name, axes[0])):
             if row is None:
                 raise ValueError(f"{name} has no row for {axes[0].name(i)}")
-    return descend(data, name, 0)
+    table = descend(data, name, 0)
+    check_numbers(name, given)
+    return table
 
 
 class Table:
@@ -219,6 +223,7 @@ class Table:
         if axis is None and keys:
             self.axis.numbering = self.axis.numbering or numbering
         self._rows = [row or {} for row in _cells(data, name, self.axis)]
+        check_things(name, dict(zip(self.axis.labels, self._rows, strict=True)), known.split())
 
     def _from_columns(self, columns: dict[Any, Any], noun: str, usual: int) -> Any:
         listed = [cells for cells in columns.values() if isinstance(cells, (dict, list))]
@@ -238,7 +243,10 @@ class Table:
             raise ValueError(f"{self._name} needs a column {column!r}")
         cells = [row.get(column) for row in self._rows]
         where = f"{self._name}, column {column!r}"
-        return list(numbers(cells, where, self.axis, read=read, default=default))
+        entries = list(numbers(cells, where, self.axis, read=read, default=default))
+        if column in self:
+            check_column(self._name, column, cells)
+        return entries
 
 
 def grouped(labels: list[Any]) -> dict[Any, list[int]]:
