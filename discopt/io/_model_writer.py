@@ -1,81 +1,186 @@
-"""Writing MPS and LP files, through highspy."""
+"""Writing MPS and LP files, in the plain forms on which their readers agree."""
 
 from __future__ import annotations
 
+import math
 import re
-import tempfile
-from pathlib import Path
+from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 
 import numpy as np
 
+from .._types import Number
 from ..problems import IntegerProgram
-from ..problems._matrix import compressed
-from ._models import highs, read_lp, read_mps
-from ._text import FormatError, Text
+from ..problems._matrix import SparseMatrix, compressed, from_entries
+from . import _lp_tokens
+from ._lp import CONSTANT_NOTE
+from ._lp_headings import SECTIONS
+from ._models import INFINITE
+
+_LINE_LENGTH = 100
+#: Other readers take these for headings in a list of integer variables.
+_LP_KEYWORDS = SECTIONS.keys() - {"g.c.", "int", "s.t", "scenario", "sos1", "sos2"}
+#: HiGHS takes these for headings even when they are indented, and may say nothing.
+_MPS_KEYWORDS = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 
 
-def _list_every_variable(draft: Path, problem: IntegerProgram, names: list[str]) -> None:
-    """An LP file has the variables that it mentions, in that order."""
-    terms = [f"{c:+} {name}" for c, name in zip(problem.c.ravel().tolist(), names, strict=True)]
-    objective = "\n ".join([" obj:", *terms, f"{np.ravel(problem.constant).item(0):+}\n"])
-    text = draft.read_text(encoding="utf-8")
-    pattern = re.compile(r"^ *obj:.*?(?=^st$)", re.MULTILINE | re.DOTALL)
-    draft.write_text(pattern.sub(lambda _: objective, text, 1), encoding="utf-8")
+def _number(value: Number) -> str:
+    """The shortest digits that read back as the same number."""
+    if math.isinf(value):
+        return "1e30" if value > 0 else "-1e30"
+    return repr(value + 0).removesuffix(".0")
 
 
-def _reads_back(draft: Path, problem: IntegerProgram, names: list[str]) -> bool:
-    try:
-        (copy,) = (read_lp if draft.suffix == ".lp" else read_mps)(Text(draft))
-    except FormatError:
-        return False
-    return bool(
-        copy["names"] == names
-        and np.array_equal(copy["integrality"], problem.integrality)
-        and np.allclose(copy["c"], problem.c.ravel(), 1e-12, 0)
-        and np.allclose(copy["bounds"], problem.bounds, 1e-12, 0)
+def _lost(name: str, suffix: str) -> ValueError:
+    return ValueError(
+        f"names such as {name!r} do not survive in {suffix} format; use names of letters, digits "
+        "and underscores that start with a letter, differ and are not its keywords"
     )
 
 
-def write_model(problem: IntegerProgram, path: Path) -> None:
+def _names(problem: IntegerProgram, suffix: str, fits: Callable[[str, int], bool]) -> list[str]:
+    names = list(problem.names or (f"x{j}" for j in range(problem._length)))
+    seen = set()
+    for name, integer in zip(names, problem.integrality.tolist(), strict=True):
+        if name in seen or not re.fullmatch(r"[^\x00-\x20]+", name) or not fits(name, integer):
+            raise _lost(name, suffix)
+        seen.add(name)
+    return names
+
+
+def _unused(name: str, names: list[str]) -> str:
+    while name in names:
+        name += "_"
+    return name
+
+
+def _rows(problem: IntegerProgram) -> tuple[SparseMatrix, list[Number]]:
+    """The inequalities and then the equations, of a problem that these formats can hold."""
     if len(problem._scales) > 1:
         raise ValueError("MPS and LP files hold one objective only")
-    highspy, blocks = highs(), (compressed(problem.A_ub), compressed(problem.A_eq))
-    model, sides = highspy.HighsLp(), np.concatenate([problem.b_ub, problem.b_eq]).astype(float)
-    if (np.isfinite(sides) & (abs(sides) >= 1e20)).any():
+    if problem._length == 0:
+        raise ValueError("MPS and LP files need at least one variable")
+    sides = problem.b_ub.tolist() + problem.b_eq.tolist()
+    if any(abs(side) >= INFINITE and side != math.inf for side in sides):
         raise ValueError("in MPS and LP files a right side of 1e20 or more would be infinite")
-    model.num_col_, model.num_row_ = problem._length, len(sides)
-    model.col_cost_, model.offset_ = 1.0 * problem.c.ravel(), float(np.ravel(problem.constant)[0])
-    model.col_lower_, model.col_upper_ = problem.bounds.T.copy()
-    model.row_lower_ = np.where(np.arange(len(sides)) < len(problem.b_ub), -np.inf, sides)
-    model.row_upper_ = sides
-    model.sense_ = highspy.ObjSense.kMaximize if problem.maximize else highspy.ObjSense.kMinimize
-    model.integrality_ = [highspy.HighsVarType(kind) for kind in problem.integrality.tolist()]
-    model.col_names_ = names = list(problem.names or (f"x{j}" for j in range(problem._length)))
-    model.row_names_ = [f"r{i}" for i in range(len(sides))]
-    matrix = model.a_matrix_
-    matrix.format_ = highspy.MatrixFormat.kRowwise
-    matrix.start_ = np.append(blocks[0].indptr, blocks[1].indptr[1:] + len(blocks[0].data)).tolist()
-    matrix.index_ = np.concatenate([block.indices for block in blocks]).tolist()
-    matrix.value_ = np.concatenate([1.0 * block.data for block in blocks]).tolist()
-    solver = highspy.Highs()
-    for name, value in (
-        ("output_flag", False),
-        ("small_matrix_value", 1e-12),
-        ("large_matrix_value", 1e300),
-    ):
-        solver.setOptionValue(name, value)
-    error = highspy.HighsStatus.kError
-    with tempfile.TemporaryDirectory() as folder:
-        draft = Path(folder, "model" + path.suffix.lower())
-        if error in (solver.passModel(model), solver.writeModel(str(draft))):
-            raise ValueError(f"HiGHS cannot write {problem!r}")
-        if solver.getNumNz() != sum(len(block.data) for block in blocks):
-            raise ValueError("HiGHS would drop the entries of the matrix that are below 1e-12")
-        if draft.suffix == ".lp":
-            _list_every_variable(draft, problem, names)
-        if not _reads_back(draft, problem, names):
-            raise ValueError(
-                f"these variables do not survive in {draft.suffix} format; use names of letters, "
-                "digits and underscores that differ and are not its keywords"
-            )
-        path.write_bytes(draft.read_bytes())
+    below, equal = compressed(problem.A_ub), compressed(problem.A_eq)
+    matrix = from_entries(
+        np.append(below._rows, equal._rows + below.shape[0]),
+        np.append(below.indices, equal.indices),
+        np.append(below.data, equal.data),
+        (len(sides), problem._length),
+    )
+    return matrix, sides
+
+
+def _entries(matrix: SparseMatrix) -> Iterator[Iterable[tuple[int, Number]]]:
+    """For each row, its columns and their values."""
+    indices, data = matrix.indices.tolist(), matrix.data.tolist()
+    for start, stop in pairwise(matrix.indptr.tolist()):
+        yield zip(indices[start:stop], data[start:stop], strict=True)
+
+
+def _record(kind: str, first: str, second: str = "", value: Number | None = None) -> str:
+    """In the columns of the fixed format, as far as the fields fit them."""
+    return f" {kind:2} {first:8}  {second:8}  {'' if value is None else _number(value)}".rstrip()
+
+
+def _mps_bounds(low: float, high: float, integer: bool) -> Iterator[tuple[str, float | None]]:
+    """An integer's upper bound is always stated, since readers differ on its default."""
+    if low == high:
+        yield "FX", low
+    elif (low, high) == (-math.inf, math.inf):
+        yield "FR", None
+    else:
+        if low != 0:
+            yield ("MI", None) if low == -math.inf else ("LO", low)
+        if high < math.inf or integer:
+            yield ("PL", None) if high == math.inf else ("UP", high)
+
+
+def _is_mps_name(name: str, _: int) -> bool:
+    return name.upper() not in _MPS_KEYWORDS
+
+
+def as_mps(problem: IntegerProgram) -> str:
+    (matrix, sides), names = _rows(problem), _names(problem, ".mps", _is_mps_name)
+    lines = ["NAME          model", *(["OBJSENSE", "    MAX"] if problem.maximize else []), "ROWS"]
+    lines.append(_record("N", "obj"))
+    lines += [_record("L" if i < len(problem.b_ub) else "E", f"r{i}") for i in range(len(sides))]
+    lines.append("COLUMNS")
+    columns = from_entries(matrix.indices, matrix._rows, matrix.data, matrix.shape[::-1])
+    integers, marked = problem.integrality.tolist(), 0
+    markers = [f"    MARKER    'MARKER'{'':17}'{word}'" for word in ("INTEND", "INTORG")]
+    costs = problem.c.ravel().tolist()
+    for name, cost, integer, entries in zip(names, costs, integers, _entries(columns), strict=True):
+        if integer != marked:
+            lines.append(markers[marked := integer])
+        records = [_record("", name, f"r{i}", value) for i, value in entries]
+        lines += [_record("", name, "obj", cost), *records] if cost or not records else records
+    lines += [*markers[:marked], "RHS"]
+    if constant := np.ravel(problem.constant).item(0):
+        lines.append(_record("", "RHS", "obj", -constant))
+    lines += [_record("", "RHS", f"r{i}", side) for i, side in enumerate(sides) if side]
+    lines.append("BOUNDS")
+    # Some readers take a set that is named like a column for that column.
+    group = _unused("BND", names)
+    for name, (low, high), integer in zip(names, problem.bounds.tolist(), integers, strict=True):
+        lines += [_record(kind, group, name, end) for kind, end in _mps_bounds(low, high, integer)]
+    return "\n".join([*lines, "ENDATA\n"])
+
+
+def _is_lp_name(name: str, integer: int) -> bool:
+    return (
+        _lp_tokens.split(name) == [name]
+        and _lp_tokens.is_name(name)
+        and name.count("[") == name.count("]")
+        and not (integer and name.lower() in _LP_KEYWORDS)
+    )
+
+
+def _term(value: Number, name: str) -> str:
+    return f"{'-' if value < 0 else '+'} {_number(abs(value))} {name}"
+
+
+def _wrapped(parts: Iterable[str]) -> Iterator[str]:
+    """Indented lines that break between the parts."""
+    line = ""
+    for part in parts:
+        if line and len(line) + len(part) >= _LINE_LENGTH:
+            yield line
+            line = ""
+        line += " " + part
+    yield line
+
+
+def _lp_bound(name: str, low: float, high: float) -> str:
+    """With both ends, so that no name starts a line, where readers look for headings."""
+    ends = [f"{end:+}" if math.isinf(end) else _number(end) for end in (low, high)]
+    return f" {ends[0]} <= {name} <= {ends[1]}"
+
+
+def as_lp(problem: IntegerProgram) -> str:
+    (matrix, sides), names = _rows(problem), _names(problem, ".lp", _is_lp_name)
+    if name := _lp_tokens.in_parentheses(names):
+        raise _lost(name, ".lp")
+    # The file has the variables that it mentions, in that order, so the objective lists them all.
+    terms, lines = list(map(_term, problem.c.ravel().tolist(), names)), []
+    one = _unused("Constant", names)
+    if constant := np.ravel(problem.constant).item(0):
+        terms.append(_term(constant, one))
+        lines.append(CONSTANT_NOTE.format(one))
+    lines += ["Maximize" if problem.maximize else "Minimize", *_wrapped(["obj:", *terms])]
+    lines.append("Subject To")
+    for i, (entries, side) in enumerate(zip(_entries(matrix), sides, strict=True)):
+        terms = [_term(value, names[j]) for j, value in entries] or [_term(0, names[0])]
+        comparison = "<=" if i < len(problem.b_ub) else "="
+        lines += _wrapped([f"r{i}:", *terms, f"{comparison} {_number(side)}"])
+    lines.append("Bounds")
+    for name, (low, high) in zip(names, problem.bounds.tolist(), strict=True):
+        if (low, high) != (0, math.inf):
+            lines.append(_lp_bound(name, low, high))
+    if constant:
+        lines.append(f" {one} = 1")
+    if problem.integrality.any():
+        lines += ["Generals", *(f" {names[j]}" for j in np.flatnonzero(problem.integrality))]
+    return "\n".join([*lines, "End\n"])

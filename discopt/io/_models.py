@@ -1,10 +1,9 @@
-"""MPS and LP files, through highspy."""
+"""What MPS and LP files have in common: a linear model, gathered as its file is read."""
 
 from __future__ import annotations
 
-import re
-import tempfile
-from pathlib import Path
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -13,107 +12,27 @@ from .._types import Array
 from ..problems._matrix import from_entries
 from ._text import FormatError, Instance, Text
 
-_MPS_SECTIONS = {
-    "QUADOBJ": "quadratic terms",
-    "QMATRIX": "quadratic terms",
-    "QSECTION": "quadratic terms",
-    "QCMATRIX": "quadratic terms",
-    "CSECTION": "conic constraints",
-    "SOS": "SOS constraints",
-    "SETS": "SOS constraints",
-    "INDICATORS": "indicator constraints",
-    "GENCONS": "general constraints",
-    "PWLOBJ": "piecewise-linear terms",
-    "PWLCON": "piecewise-linear terms",
-    "OBJNAME": "OBJNAME sections",
-    "LAZYCONS": "lazy constraints",
-    "DELAYEDROWS": "lazy constraints",
-}
-_HEADINGS = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
-_LP_FEATURES = {
-    r"\[[^\]]*[\^*]|(^|\s)\[(\s|$)": "quadratic terms",
-    r"\bs[12]\s*::": "SOS constraints",
-    r"(^|\s)<?->": "indicator constraints",
-    r"^(general constraints|gencons)$": "general constraints",
-    r"^lazy constraints$": "lazy constraints",
-    r"^pwl(obj)?$": "piecewise-linear terms",
-    r"\bmulti-objectives\b": "several objectives",
-}
-_LP_START = re.compile(r"(max|min)(imi[sz]e|imum)?\b", re.IGNORECASE)
-_LP_SECTION = re.compile(r"bin(ary|aries)?|gen(erals?)?|integers?|bounds?|semis?|end", re.I)
-#: What HiGHS says when it reads on without some of the file.
-_LOSSES = re.compile(r"ignor|duplicate|same name|not defined|infinity", re.IGNORECASE)
+#: A bound or a right side of this size is infinite.
+INFINITE = 1e20
+#: In place of a row's index: the objective.
+OBJECTIVE = -1
 
 
-def highs() -> Any:
-    try:
-        import highspy
-    except ImportError:
-        raise ImportError(
-            "MPS and LP files need highspy: pip install 'discopt-plans[models]'"
-        ) from None
-    return highspy
+def as_limit(value: float) -> float:
+    return value if abs(value) < INFINITE else math.copysign(math.inf, value)
 
 
-def is_mps(text: Text) -> bool:
-    starts = (line.words[0].upper() for line in text.lines if line.words[0][0] != "*")
-    return next(starts, "") in ("NAME", "ROWS", "OBJSENSE")
+def decimal_sum(first: float, second: float) -> float:
+    """The sum of the numbers as they were written, so that 0.7 and 0.1 make 0.8."""
+    if math.isinf(second):
+        return second
+    if math.isinf(first + second):
+        return first + second
+    return float(Fraction(repr(first)) + Fraction(repr(second)))
 
 
-def is_lp(text: Text) -> bool:
-    starts = (line.words[0] for line in text.lines if line.words[0][0] != "\\")
-    return bool(_LP_START.match(next(starts, "")))
-
-
-def read_mps(text: Text) -> list[Instance]:
-    rows, section, maximize = text.rows, "", False
-    for line in text.lines:
-        word, indented = line.words[0].upper(), rows[line.number - 1][0] in " \t"
-        if word[0] == "*":
-            continue
-        if "OBJSENSE" in (word, section):
-            maximize |= line.words[-1].upper().startswith("MAX")
-        if section == "COLUMNS" and indented and word in _HEADINGS:
-            raise text.error(line, f"HiGHS would take the column {line.words[0]!r} for a heading")
-        if not indented and (len(line.words) <= 2 or word == "CSECTION"):
-            section = word
-            if word in _MPS_SECTIONS:
-                raise text.error(line, f"{_MPS_SECTIONS[word]} are not supported")
-        elif section == "COLUMNS" and "'SOSORG'" in line.words:
-            raise text.error(line, "SOS constraints are not supported")
-    if section != "ENDATA":
-        raise text.error(text.lines[-1], "the file ends here, before ENDATA")
-    instance = _load(text, ".mps")
-    return [{**instance, "maximize": maximize or instance["maximize"]}]
-
-
-def read_lp(text: Text) -> list[Instance]:
-    content, words = "", list[str]()
-    for line in text.lines:
-        own = " ".join(line.words).split("\\")[0].strip()
-        content = own or content
-        words += own.split()
-        for pattern, feature in _LP_FEATURES.items():
-            if re.search(pattern, content, re.IGNORECASE):
-                raise text.error(line, f"{feature} are not supported")
-    if content.lower().split()[-1:] != ["end"]:
-        raise text.error(text.lines[-1], "the file ends here, before End")
-    instance, binary = _load(text, ".lp"), _binaries(words)
-    # HiGHS lets a bound of 10 stand on a variable that is declared binary.
-    for name, bounds in zip(instance["names"], instance["bounds"], strict=True):
-        if name in binary:
-            bounds[:] = max(bounds[0], 0), min(bounds[1], 1)
-    return [instance]
-
-
-def _binaries(words: list[str]) -> set[str]:
-    names, inside = set(), False
-    for word in words:
-        if _LP_SECTION.fullmatch(word):
-            inside = word.lower().startswith("bin")
-        elif inside:
-            names.add(word)
-    return names
+def is_empty(low: float, high: float) -> bool:
+    return low > high or low == math.inf or high == -math.inf
 
 
 def _whole(numbers: Any) -> Array:
@@ -126,64 +45,80 @@ def _whole(numbers: Any) -> Array:
     )
 
 
-def _load(text: Text, suffix: str) -> Instance:
-    highspy = highs()
-    with tempfile.TemporaryDirectory() as folder:
-        # HiGHS goes by the suffix, and takes plain line ends and encodings only.
-        path, log = Path(folder, "model" + suffix), Path(folder, "log")
-        path.write_text("\n".join(text.rows) + "\n", encoding="utf-8", errors="replace")
-        solver = highspy.Highs()
-        options = {"small_matrix_value": 1e-12, "large_matrix_value": 1e300, "infinite_cost": 1e300}
-        for name, value in {"log_to_console": False, "log_file": str(log), **options}.items():
-            solver.setOptionValue(name, value)
-        failed = solver.readModel(str(path)) == highspy.HighsStatus.kError
-        solver.setOptionValue("log_file", "")
-        notes = log.read_text(errors="replace").replace(str(path), text.name).splitlines()
-    notes = [note for note in notes if note.startswith(("ERROR", "WARNING"))]
-    losses = [note for note in notes if failed or _LOSSES.search(note)]
-    if failed or losses:
-        reason = " ".join(losses[0].split()[1:]) if losses else "its syntax is wrong"
-        raise FormatError(f"{text.name} cannot be read in full: {reason}")
-    if solver.getModel().hessian_.dim_:
-        raise FormatError(f"{text.name}: quadratic terms are not supported")
-    return _instance(text, solver.getLp(), highspy)
+class Model:
+    """Columns count from 0 in the order of their first mention, and lie in [0, inf) by default."""
 
+    def __init__(self) -> None:
+        self.maximize, self.constant = False, 0.0
+        self.columns: dict[str, int] = {}
+        self.integers: set[int] = set()
+        self.lower: dict[int, float] = {}
+        self.upper: dict[int, float] = {}
+        #: The last line that bounds each column.
+        self.bound_lines: dict[int, int] = {}
+        #: The least and the most that each row may be. A row with neither is left out.
+        self.sides: list[tuple[float, float]] = []
+        #: The coefficients, the objective's among them. Those at the same place add up.
+        self.entry_rows: list[int] = []
+        self.entry_columns: list[int] = []
+        self.entry_values: list[float] = []
 
-def _instance(text: Text, model: Any, highspy: Any) -> Instance:
-    count, names = model.num_col_, list(model.col_names_)
-    if count == 0:
-        raise FormatError(f"{text.name} has no variables")
-    kinds = np.array([int(kind) for kind in model.integrality_] or [0] * count)
-    for j in np.flatnonzero(kinds > 1):
-        raise FormatError(f"{text.name}: semi-continuous variables ({names[j]}) are not supported")
-    for j in np.flatnonzero(np.greater(model.col_lower_, model.col_upper_)):
-        raise FormatError(f"{text.name}: the lower bound of {names[j]} is above its upper bound")
-    matrix = model.a_matrix_
-    rows, data = np.array(matrix.index_, np.int64), _whole(matrix.value_)
-    columns = np.repeat(np.arange(count), np.diff(matrix.start_))
-    low, high = np.array(model.row_lower_), np.array(model.row_upper_)
-    instance: Instance = {}
-    equal = low == high
-    # A row with two sides becomes two rows, one after the other.
-    for kind, sides in (
-        ("ub", np.stack([~equal & (high < np.inf), ~equal & (low > -np.inf)], axis=1)),
-        ("eq", np.stack([equal, equal & False], axis=1)),
-    ):
-        places = np.cumsum(sides).reshape(-1, 2) - 1
-        entry, side = np.nonzero(sides[rows])
-        shape = int(sides.sum()), count
-        values = data[entry] * (1 - 2 * side)
-        instance[f"A_{kind}"] = from_entries(
-            places[rows[entry], side], columns[entry], values, shape
+    def column(self, name: str) -> int:
+        return self.columns.setdefault(name, len(self.columns))
+
+    def instance(self, text: Text) -> Instance:
+        """The arguments of an `IntegerProgram`."""
+        count = len(self.columns)
+        if count == 0:
+            raise FormatError(f"{text.name} has no variables")
+        rows, columns = np.array(self.entry_rows, np.int64), np.array(self.entry_columns, np.int64)
+        values, is_cost = np.array(self.entry_values, np.float64), rows == OBJECTIVE
+        costs = np.bincount(columns[is_cost], values[is_cost], count)
+        costs = _whole(np.append(costs, self.constant))
+        integrality = np.zeros(count, np.int64)
+        integrality[list(self.integers)] = 1
+        return {
+            **self._rows(rows[~is_cost], columns[~is_cost], values[~is_cost]),
+            "c": costs[:-1],
+            "constant": costs[-1],
+            "bounds": self._bounds(text),
+            "integrality": integrality,
+            "maximize": self.maximize,
+            "names": list(self.columns),
+        }
+
+    def _bounds(self, text: Text) -> Array:
+        bounds = np.tile([0, math.inf], (len(self.columns), 1))
+        for end, given in enumerate((self.lower, self.upper)):
+            bounds[list(given), end] = list(given.values())
+        low, high = bounds.T
+        for j in np.flatnonzero((low > high) | (low == math.inf) | (high == -math.inf)).tolist():
+            raise text.error(
+                self.bound_lines[j],
+                f"the lower bound of {list(self.columns)[j]} is {low[j]:.15g} and its upper "
+                f"bound is {high[j]:.15g}, which no number lies within",
+            )
+        return bounds
+
+    def _rows(self, rows: Array, columns: Array, values: Array) -> Instance:
+        low, high = np.array(self.sides, np.float64).reshape(-1, 2).T
+        used = ((low > -math.inf) | (high < math.inf))[rows]
+        matrix = from_entries(
+            rows[used], columns[used], values[used], (len(low), len(self.columns))
         )
-        instance[f"b_{kind}"] = _whole(np.stack([high, -low], axis=1)[sides])
-    costs = _whole([*model.col_cost_, model.offset_])
-    return {
-        **instance,
-        "c": costs[:-1],
-        "constant": costs[-1],
-        "bounds": np.stack([model.col_lower_, model.col_upper_], axis=1),
-        "integrality": kinds,
-        "maximize": model.sense_ == highspy.ObjSense.kMaximize,
-        "names": names or None,
-    }
+        rows, columns, data = matrix._rows, matrix.indices, _whole(matrix.data)
+        equal = low == high
+        arguments: Instance = {}
+        # A row with two sides becomes two rows, one after the other.
+        for kind, sides in (
+            ("ub", np.stack([~equal & (high < np.inf), ~equal & (low > -np.inf)], axis=1)),
+            ("eq", np.stack([equal, equal & False], axis=1)),
+        ):
+            places = np.cumsum(sides).reshape(-1, 2) - 1
+            entry, side = np.nonzero(sides[rows])
+            shape = int(sides.sum()), len(self.columns)
+            arguments[f"A_{kind}"] = from_entries(
+                places[rows[entry], side], columns[entry], data[entry] * (1 - 2 * side), shape
+            )
+            arguments[f"b_{kind}"] = _whole(np.stack([high, -low], axis=1)[sides])
+        return arguments

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Callable
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from .._arguments import choice_argument, count_argument
@@ -24,12 +25,14 @@ from . import (
     _json,
     _knapsack,
     _location,
-    _models,
+    _lp,
+    _mps,
     _programs,
     _qaplib,
     _resources,
     _sheets,
 )
+from ._compression import format_suffix
 from ._text import BROKEN, FormatError, Instance, Text
 
 
@@ -39,12 +42,17 @@ class _Format(NamedTuple):
     build: Callable[..., Problem]
 
 
+def _is_table(text: Text) -> bool:
+    """A model's names or comments may look like the header of a table, so its sections decide."""
+    return _sheets.is_csv(text) and not (_mps.has_sections(text) or _lp.has_sections(text))
+
+
 _FORMATS = {
     "xlsx": _Format(lambda text: text.is_zip, _sheets.read_xlsx, _items.build_items),
     "json": _Format(_json.is_json, _json.read_json, _json.build_json),
-    "csv": _Format(_sheets.is_csv, _sheets.read_csv, _items.build_items),
-    "mps": _Format(_models.is_mps, _models.read_mps, IntegerProgram),
-    "lp": _Format(_models.is_lp, _models.read_lp, IntegerProgram),
+    "csv": _Format(_is_table, _sheets.read_csv, _items.build_items),
+    "mps": _Format(_mps.is_mps, _mps.read_mps, IntegerProgram),
+    "lp": _Format(_lp.is_lp, _lp.read_lp, IntegerProgram),
     "pisinger": _Format(_knapsack.is_pisinger, _knapsack.read_pisinger, Knapsack),
     "knapsack-pairs": _Format(_knapsack.is_pairs, _knapsack.read_pairs, Knapsack),
     "knapsack-rows": _Format(_knapsack.is_rows, _knapsack.read_rows, Knapsack),
@@ -71,6 +79,8 @@ _FORMATS = {
 
 #: The names that `read` takes as its `format`.
 FORMATS = tuple(_FORMATS)
+#: What a file is read as when its content fits no format.
+_SUFFIXES = {".csv": "csv", ".tsv": "csv", ".mps": "mps", ".lp": "lp"}
 
 
 def _parse(text: Text, format: str | None) -> tuple[_Format, list[Instance]]:
@@ -90,8 +100,9 @@ def _parse(text: Text, format: str | None) -> tuple[_Format, list[Instance]]:
             if name in ("json", "csv"):  # nothing else looks like these
                 raise
             errors.append(error)
-    if not errors and text.name.lower().endswith((".csv", ".tsv")):
-        return _parse(text, "csv")
+    suffix = format_suffix(PurePath(text.name))
+    if not errors and suffix in _SUFFIXES:
+        return _parse(text, _SUFFIXES[suffix])
     known = ", ".join(FORMATS)
     raise errors[0] if errors else text.error(text.lines[0], f"not a known format ({known})")
 
@@ -110,6 +121,7 @@ def read(
     Parameters
     ----------
     path : str or path
+        The file may be compressed with gzip, bzip2 or xz, if it unpacks to at most 256 MiB.
     format : str, optional
         One of `discopt.io.FORMATS`. By default it is recognised from the content.
     index : int

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .._types import Number
+from ._compression import unpacked
 
 #: The keywords that build one problem.
 Instance = dict[str, Any]
@@ -56,19 +57,21 @@ def decode(data: bytes) -> tuple[str, str | None]:
 
 
 class Text:
-    """A file's `data`, its `content`, its `rows`, and the `lines` of words that are not blank."""
+    """A file's unpacked `data`, its `content`, its `rows`, and its non-blank `lines` of words."""
 
     def __init__(
         self, path: str | os.PathLike[str], encoding: str | None = None, decimal: str | None = None
     ) -> None:
         self.name, self.data, self.decimal = os.fspath(path), Path(path).read_bytes(), decimal
+        try:
+            self.data = unpacked(self.data)
+        except ValueError as error:
+            raise FormatError(f"{self.name}: {error}") from None
         self.is_zip = self.data.startswith(b"PK\x03\x04")
         if self.data.startswith(b"\xd0\xcf\x11\xe0"):
             raise FormatError(
                 f"{self.name} is an old or encrypted workbook; save it as xlsx or CSV"
             )
-        if self.data.startswith(b"\x1f\x8b"):
-            raise FormatError(f"{self.name} is compressed; unpack it first")
         try:
             data = b"" if self.is_zip else self.data
             text, self.guessed_encoding = (
@@ -80,6 +83,8 @@ class Text:
 
     @cached_property
     def rows(self) -> list[str]:
+        if "\r" not in self.content:
+            return self.content.split("\n")
         return re.split(r"\r{0,2}\n|\r", self.content)
 
     @cached_property
@@ -87,8 +92,9 @@ class Text:
         numbered = (Line(i, row.split()) for i, row in enumerate(self.rows, 1))
         return [line for line in numbered if line.words]
 
-    def error(self, line: Line, message: str) -> FormatError:
-        return FormatError(f"{self.name}, line {line.number}: {message}")
+    def error(self, line: Line | int, message: str) -> FormatError:
+        number = line if isinstance(line, int) else line.number
+        return FormatError(f"{self.name}, line {number}: {message}")
 
     def line(self, index: int, what: str) -> Line:
         if index >= len(self.lines):

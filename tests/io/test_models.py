@@ -1,6 +1,7 @@
 """MPS and LP files, and the public integer programs and assignments."""
 
 import csv
+import sys
 
 import pytest
 
@@ -81,12 +82,12 @@ def test_a_written_model_reads_back(tmp_path, suffix):
         (LP.format(" i: apples = 1 -> fuel >= 1\n", ""), "indicator constraints"),
         (LP.format("", "Semi-continuous\n apples\n"), r"semi-continuous variables \(apples\)"),
         (LP.format("", "")[:-4], "before End"),
-        (LP.format(" bad: <= <=\n", ""), "cannot be read in full"),
+        (LP.format(" bad: <= <=\n", ""), "line 7: expected a number"),
         (MPS.format("UP", "QUADOBJ\n    x x 2\n"), "quadratic terms"),
         (MPS.format("UP", "SOS\n S1 s\n    x 1\n"), "SOS constraints"),
         (MPS.format("SC", ""), "semi-continuous"),
         (MPS.format("UP", "")[:-7], "before ENDATA"),
-        (MPS.format("UP", "").replace("1 range", "1 other"), "cannot be read in full"),
+        (MPS.format("UP", "").replace("1 range", "1 other"), "line 7: no row is called 'other'"),
         ("2 2\n1 1\n1 3\n1 1\n1 1\n1 9 9", "line"),
     ],
     ids=lambda each: each[-24:],
@@ -140,8 +141,7 @@ def test_public_assignments(data):
 def test_a_sense_on_its_heading_and_a_column_named_like_one(tmp_path):
     text = MPS.format("UP", "")
     assert read(tmp_path, text.replace("ROWS", "OBJSENSE MAXIMIZE\nROWS")).maximize
-    with pytest.raises(FormatError, match="'name' for a heading"):
-        read(tmp_path, text.replace(" x ", " name "))
+    assert read(tmp_path, text.replace(" x ", " name ")).names == ("name",)
 
 
 @pytest.mark.parametrize("suffix", [".mps", ".lp"])
@@ -166,11 +166,11 @@ def test_what_is_written_reads_back_the_same_or_is_refused(tmp_path, suffix, nam
     ("text", "message"),
     [
         (MPS.format("UP", "").replace("RHS", "    y cost 1\n    x cost 0\nRHS"), "same name"),
-        (MPS.format("UP", "").replace("ROWS", "OBJNAME\n cost\nROWS"), "OBJNAME"),
+        (MPS.format("UP", "").replace("ROWS", "OBJNAME\n range\nROWS"), "no N row"),
         (LP.format("", "").replace(" apples <= 2", " 3 <= apples <= 2"), "bound of apples"),
     ],
 )
-def test_what_highs_would_misread_is_refused(tmp_path, text, message):
+def test_a_model_that_contradicts_itself_is_refused(tmp_path, text, message):
     with pytest.raises(FormatError, match=message):
         read(tmp_path, text)
 
@@ -183,3 +183,48 @@ def test_a_binary_stays_binary_whatever_its_bounds(tmp_path):
 def test_a_side_that_would_become_infinite_is_not_written(tmp_path):
     with pytest.raises(ValueError, match="1e20"):
         discopt.write(IntegerProgram([1], [[1e19]], [2e20], bounds=(0, 99)), tmp_path / "m.mps")
+
+
+@pytest.mark.parametrize("constant", [0, 5, -0.5])
+def test_a_written_objective_has_no_bare_number(tmp_path, constant):
+    """Gurobi would take one for a variable."""
+    problem = IntegerProgram([2, 0], constant=constant, names=["x", "Constant"])
+    discopt.write(problem, tmp_path / "m.lp")
+    text = (tmp_path / "m.lp").read_text()
+    terms = text.partition("obj:")[2].partition("Subject To")[0].split()
+    assert terms[2::3] == ["x", "Constant", "Constant_"][: 2 + bool(constant)]
+    assert len(terms) % 3 == 0
+    copy = discopt.read(tmp_path / "m.lp")
+    assert (copy.names, copy.constant) == (problem.names, constant)
+    if constant:
+        assert len(read(tmp_path, text.replace("_ = 1", "_ = 2")).names) == 3
+
+
+@pytest.mark.parametrize("suffix", [".mps", ".lp"])
+def test_any_bound_and_number_is_written_exactly(tmp_path, suffix):
+    bounds = [(0, 2.5), (-2.5, 3e9), (0, None), (None, -1), (2.2, 2.8)]
+    rows = [[1e-15, 1 / 3, 0, 0, 1e18], [0] * 5, [1] * 5]
+    problem = IntegerProgram([0.1 + 0.2, 1, 0, 0, 0], rows, [1, 2, float("inf")], bounds=bounds)
+    discopt.write(problem, tmp_path / f"m{suffix}")
+    copy = discopt.read(tmp_path / f"m{suffix}")
+    assert copy.bounds.tolist() == problem.bounds.tolist() and copy.c[0] == 0.1 + 0.2
+    assert copy.A_ub.toarray().tolist() == rows[:2] and copy.integrality.all()
+
+
+@pytest.mark.parametrize(
+    ("suffix", "name"),
+    [(".lp", name) for name in ("a b", "", "y", "2x", "a-b", "a:b", "a[", "a\\b", "End")]
+    + [(".mps", name) for name in ("a b", "a\n", "", "y", "name")],
+)
+def test_a_name_that_would_be_misread_is_not_written(tmp_path, suffix, name):
+    with pytest.raises(ValueError, match="do not survive"):
+        discopt.write(IntegerProgram([1, 2], names=[name, "y"]), tmp_path / f"m{suffix}")
+
+
+def test_no_solver_is_needed(tmp_path, monkeypatch):
+    """highspy 1.8 kept only the last term of ``2 x + 3 x``."""
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    problem = read(tmp_path, "max\n 2 x + 3 x\nst\n x + x - x <= 1\nend")
+    for name in ("m.mps", "m.lp"):
+        discopt.write(problem, tmp_path / name)
+        assert discopt.solve(discopt.read(tmp_path / name)).objective == 5
