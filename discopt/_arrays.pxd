@@ -17,5 +17,12 @@ cdef inline double *reals(cnp.ndarray array) except NULL:
     return <double *>cnp.PyArray_DATA(array)
 
 
+cdef inline int64_t *words(cnp.ndarray plan) except NULL:
+    """A plan as the core holds it: whole numbers, or the bits of doubles."""
+    if plan is not None and cnp.PyArray_TYPE(plan) == cnp.NPY_FLOAT64:
+        return <int64_t *>reals(plan)
+    return integers(plan)
+
+
 cdef inline cnp.ndarray new_vector(cnp.npy_intp count, int kind):
     return cnp.PyArray_EMPTY(1, &count, kind, 0)

@@ -14,10 +14,23 @@ cdef extern from "base/run.h" nogil:
 
     struct dopt_share
 
+    ctypedef struct dopt_gaps:
+        double relative
+        int64_t absolute
+        double rounding
+        int64_t error
+
+    ctypedef struct dopt_search_state:
+        int64_t incumbent, bound, own_bound, lent, target
+        dopt_gaps gaps
+        int64_t *plan
+        size_t length
+        bint has_plan
+
     ctypedef struct dopt_run:
         dopt_status status
-        int64_t incumbent, bound, own_bound, lent, target, absolute_gap
-        double relative_gap, rounding_gap, started, deadline, next_poll
+        dopt_search_state *search
+        double started, deadline, next_poll
         int64_t credit, stride
         cbool (*poll)(void *host) noexcept nogil
         void *host
@@ -28,13 +41,13 @@ cdef extern from "base/run.h" nogil:
 
     double dopt_clock()
     void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
-    void dopt_run_restart(dopt_run *run)
+    dopt_search_state dopt_search_blank()
+    bint dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score)
     bint dopt_run_stop(dopt_run *run, dopt_status status)
     bint dopt_run_look(dopt_run *run)
     bint dopt_run_tick(dopt_run *run, size_t work)
-    bint dopt_run_improve(dopt_run *run, int64_t score)
+    bint dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score)
     void dopt_run_tighten(dopt_run *run, int64_t bound)
-    bint dopt_run_closed(const dopt_run *run)
 
 
 cdef extern from "base/share.h" nogil:
@@ -89,3 +102,13 @@ cdef extern from "base/shortlist.h" nogil:
     void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count, void *rows,
                               size_t width)
     void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list)
+
+
+cdef extern from "base/goal.h" nogil:
+    ctypedef struct dopt_request:
+        int64_t *plan
+        const int64_t *optimum
+        int64_t score, floor
+        int64_t *width
+        size_t limit
+        dopt_shortlist *list

@@ -247,6 +247,10 @@ class Progress:
         return relative_gap(self.incumbent, self.bound)
 
 
+class Unbounded(ValueError):
+    """A search has found that plans get better without end."""
+
+
 class Interrupted(KeyboardInterrupt):
     """Ctrl-C stopped a run. `result` is what the verb would have returned at a limit."""
 

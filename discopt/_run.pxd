@@ -14,8 +14,6 @@ cdef class Run:
     cdef readonly int threads
     cdef readonly object executor
     cdef public object watch
-    cdef public object scale
-    cdef public object plan
     cdef public object subject
     cdef bint poll(self) noexcept
     cdef bint report(self, bint last) except -1

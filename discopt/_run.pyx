@@ -5,9 +5,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from ._core cimport (
-    DOPT_MEMORY_LIMIT, DOPT_NO_BOUND, DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool,
-    dopt_clock, dopt_run_closed, dopt_run_improve, dopt_run_init, dopt_run_look, dopt_run_restart,
-    dopt_run_stop, dopt_run_tighten,
+    DOPT_MEMORY_LIMIT, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool, dopt_clock, dopt_run_init,
+    dopt_run_look, dopt_run_stop,
 )
 
 import numpy as np
@@ -70,8 +69,6 @@ cdef class Run:
     cdef bint report(self, bint last) except -1:
         if self.watch is not None:
             incumbent, bound = self.watch()
-        elif self.scale is not None:
-            incumbent, bound = self.bracket()
         elif self.subject is not None:
             incumbent, bound = None, INFINITY if self.subject.maximize else -INFINITY
         else:
@@ -82,45 +79,6 @@ cdef class Run:
         self.shown, self.shown_at = incumbent, now
         answer = self.progress(Progress(incumbent, bound, now - self.c.started))
         return not (answer is True or answer is np.True_)
-
-    def begin(self, scale, plan, score=None, double gap=0):
-        dopt_run_restart(&self.c)
-        self.scale, self.plan = scale, plan
-        if gap or not scale.exact or self.c.rounding_gap:
-            self.c.relative_gap, self.c.absolute_gap, self.c.rounding_gap = scale.gaps(gap)
-        else:
-            self.c.relative_gap, self.c.absolute_gap = 0, 0
-        if score is not None:
-            dopt_run_improve(&self.c, score)
-
-    def offer(self, x, int64_t score):
-        if dopt_run_improve(&self.c, score):
-            self.plan[:] = x
-
-    def tighten(self, int64_t bound):
-        dopt_run_tighten(&self.c, bound)
-
-    def close(self):
-        dopt_run_tighten(&self.c, self.c.target - 1)
-
-    @property
-    def score(self):
-        return None if self.c.incumbent == DOPT_NO_SCORE else self.c.incumbent
-
-    @property
-    def closed(self):
-        return dopt_run_closed(&self.c)
-
-    @property
-    def tight(self):
-        return self.c.bound <= self.c.incumbent
-
-    def bracket(self):
-        scale = self.scale
-        incumbent = None if self.c.incumbent == DOPT_NO_SCORE else scale.objective(self.c.incumbent)
-        if DOPT_NO_SCORE < self.c.bound < DOPT_NO_BOUND:
-            return incumbent, scale.bound(self.c.bound)
-        return incumbent, scale.sign * (INFINITY if self.c.bound > 0 else -INFINITY)
 
     @property
     def reason(self):
@@ -164,13 +122,15 @@ cdef class Run:
             peak = name.startswith("peak_")
             self.stats[name] = max(earlier, number) if peak else earlier + number
 
-    def finish(self, outcome):
+    def finish(self, outcome, bracket=None):
         self.stats["seconds"] = dopt_clock() - self.c.started
         self.stats["peak_bytes"] = self.c.peak_bytes
         described(outcome, self.subject)
         error, self.error = self.error, None
         try:
             if error is None and self.progress is not None and self.c.status != DOPT_STOPPED:
+                if bracket is not None:
+                    self.watch = lambda: bracket
                 self.report(True)
         finally:
             self.watch = None

@@ -15,3 +15,5 @@ Number: TypeAlias = int | float
 Array: TypeAlias = NDArray[Any]
 #: Plans as the rows of an array, and their objectives.
 Batch: TypeAlias = tuple[Array, Array]
+#: The objective of the best plan so far, if any, and a bound that no plan beats.
+Bracket: TypeAlias = tuple[Number | None, Number]

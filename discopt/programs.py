@@ -36,7 +36,9 @@ def redundant_rows(problem: IntegerProgram, *, time_limit: float | None = None) 
     )
     if (variables.lower > variables.upper).any():
         return list(range(len(problem.b_ub)))
-    marks = Mip(problem._rows, variables, np.zeros(problem._length + 1, np.int64)).redundant(run)
+    marks = Mip(
+        (problem._rows, variables, np.zeros(problem._length + 1, np.int64)), run
+    ).redundant()
     if run.error is not None:
         raise run.error
     return [int(i) for i in np.flatnonzero(marks[: len(problem.b_ub)])]

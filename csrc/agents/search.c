@@ -176,7 +176,7 @@ static void give(search *tree)
         return;
     dopt_parcel parcel = dopt_parcel_to_give(tree->run);
     pass_branch(tree, &count, tree->prices + depth * tree->pricing.problem->jobs, &parcel);
-    int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->bound;
+    int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->search->bound;
     if (dopt_parcel_give(&parcel, bound, dopt_max(tree->floor, *tree->threshold)))
         tree->trail[count - 1].kind = GIVEN;
 }
@@ -186,7 +186,7 @@ static bool give_all(search *tree, int64_t floor)
     size_t count = 0;
     dopt_parcel parcel = dopt_parcel_to_give(tree->run);
     pass_branch(tree, &count, tree->root_prices, &parcel);
-    return dopt_parcel_give(&parcel, tree->run->bound, dopt_max(floor, *tree->threshold));
+    return dopt_parcel_give(&parcel, tree->run->search->bound, dopt_max(floor, *tree->threshold));
 }
 
 static void take_branch(search *tree)
@@ -212,9 +212,9 @@ static void explore(search *tree, int64_t limit)
         if (limit == INT64_MAX && dopt_share_is_wanted(tree->run))
             give(tree);
         decision branch = {0};
-        bool on =
-            dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
-            *tree->threshold <= (tree->listing.list ? tree->listing.optimum : tree->run->bound);
+        bool on = dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
+                  *tree->threshold <=
+                      (tree->listing.list ? tree->listing.optimum : tree->run->search->bound);
         if (on && visit(tree, &branch) &&
             DOPT_RESERVE(tree->run, tree->prices, tree->price_room, (tree->depth + 2) * n)) {
             double *prices = tree->prices + tree->depth++ * n;
@@ -274,15 +274,15 @@ static void prove(search *tree)
     if (dopt_pricing_losses(pricing, tree->root_prices) < HUGE_VAL)
         dopt_shifting_search(&shifting, pricing, pricing->work / 4, tree->plan);
     for (int64_t spent = 0; run->status == DOPT_OK && !dopt_run_closed(run);) {
-        int64_t floor = dopt_max(dopt_add_floor(run->bound, 1 - step), pricing->worst);
+        int64_t floor = dopt_max(dopt_add_floor(run->search->bound, 1 - step), pricing->worst);
         int64_t helped = run->share ? run->share->work : 0;
         /* A helper can start on the proof while this thread looks for plans. */
         bool given = spent && dopt_share_is_wanted(run) && give_all(tree, floor);
         if (spent)
             dopt_shifting_search(&shifting, pricing, spent / 8, tree->plan);
-        if (spent > dive && run->incumbent != DOPT_NO_SCORE) {
+        if (spent > dive && run->search->incumbent != DOPT_NO_SCORE) {
             /* The proof is slow, so try for a plan between the bound and the incumbent. */
-            tree->floor = run->bound - (run->bound - run->incumbent) / 2;
+            tree->floor = run->search->bound - (run->search->bound - run->search->incumbent) / 2;
             explore(tree, pricing->work + spent / 2);
         }
         spent = -pricing->work - helped;
@@ -304,7 +304,7 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
 {
     search tree;
     if (begin(&tree, run, problem)) {
-        tree.threshold = &run->target;
+        tree.threshold = &run->search->target;
         tree.found = improve;
         tree.plan = plan;
         tree.floor = tree.pricing.worst;

@@ -101,8 +101,9 @@ void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t w
     size_t m = problem->agents, n = problem->jobs;
     if (!state->owner)
         state->started = start(state, pricing);
-    for (int sweep = 0; state->started && n && !dopt_run_closed(run) &&
-                        (work > 0 || (sweep < EAGER_SWEEPS && run->incumbent == DOPT_NO_SCORE));
+    for (int sweep = 0;
+         state->started && n && !dopt_run_closed(run) &&
+         (work > 0 || (sweep < EAGER_SWEEPS && run->search->incumbent == DOPT_NO_SCORE));
          sweep++) {
         for (size_t j = 0; j < n; j++) {
             if (!dopt_run_tick(run, 2 * (n + m)))

@@ -21,8 +21,8 @@ void dopt_goal_offer_score(dopt_goal *goal, const int64_t *plan, int64_t score)
         return;
     if (dopt_goal_ranks(goal))
         dopt_listing_offer(&goal->listing, plan, score);
-    else if (dopt_run_improve(goal->run, score))
-        memcpy(goal->request->plan, plan, goal->length * sizeof *plan);
+    else
+        dopt_run_offer(goal->run, plan, score);
 }
 
 void dopt_goal_offer(dopt_goal *goal, const int64_t *plan, double cost)

@@ -39,7 +39,7 @@ static inline bool dopt_goal_ranks(const dopt_goal *goal)
 /* The least score, and the greatest cost, still worth finding. */
 static inline int64_t dopt_goal_threshold(const dopt_goal *goal)
 {
-    return dopt_goal_ranks(goal) ? goal->listing.list->threshold : goal->run->target;
+    return dopt_goal_ranks(goal) ? goal->listing.list->threshold : goal->run->search->target;
 }
 double dopt_goal_cutoff(const dopt_goal *goal);
 

@@ -5,6 +5,7 @@
 #include "base/run.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/share.h"
 
@@ -42,26 +43,24 @@ void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
                       .stride = WORK_PER_LOOK,
                       .byte_limit = bytes,
                       .allocations_left = -1};
-    dopt_run_restart(run);
 }
 
-void dopt_run_restart(dopt_run *run)
+dopt_search_state dopt_search_blank(void)
 {
-    run->incumbent = DOPT_NO_SCORE;
-    run->target = DOPT_NO_SCORE + 1;
-    run->bound = run->own_bound = DOPT_NO_BOUND;
-    run->lent = DOPT_NO_SCORE;
+    return (dopt_search_state){.incumbent = DOPT_NO_SCORE,
+                               .bound = DOPT_NO_BOUND,
+                               .own_bound = DOPT_NO_BOUND,
+                               .lent = DOPT_NO_SCORE,
+                               .target = DOPT_NO_SCORE + 1};
 }
 
-dopt_run dopt_run_fork(const dopt_run *parent)
+dopt_run dopt_run_fork(const dopt_run *parent, dopt_search_state *search)
 {
     dopt_run child = *parent;
+    child.search = search;
     child.poll = NULL;
     child.share = NULL;
     child.poll_on_improvement = false;
-    child.relative_gap = child.rounding_gap = 0;
-    child.absolute_gap = 0;
-    dopt_run_restart(&child);
     return child;
 }
 
@@ -84,21 +83,21 @@ bool dopt_run_stop(dopt_run *run, dopt_status status)
 
 /* Raise the target to just past the scores that the gaps let us ignore. It never falls, because
  * what was pruned stays pruned; a gap above 1 on a negative score would make it fall. */
-static void raise_target(dopt_run *run)
+static void raise_target(dopt_search_state *search)
 {
-    double gap = run->relative_gap;
-    if (run->looks >= LOOKS_UNTIL_HARD && gap < run->rounding_gap)
-        gap = run->rounding_gap;
-    if (run->incumbent < 0 && gap > 1)
-        gap = 1;
-    int64_t headroom = DOPT_SUM_LIMIT - 1 - run->incumbent;
-    double share = gap * fabs((double)run->incumbent) * (1 - 1e-15);
-    int64_t allowance = share < (double)headroom ? (int64_t)share : headroom;
-    if (allowance < run->absolute_gap)
-        allowance = run->absolute_gap;
-    int64_t target = run->incumbent + 1 + (allowance < headroom ? allowance : headroom);
-    if (target > run->target)
-        run->target = target;
+    const dopt_gaps *gaps = &search->gaps;
+    double gap = search->incumbent < 0 && gaps->relative > 1 ? 1 : gaps->relative;
+    double size = fabs((double)search->incumbent) * (1 - 1e-15);
+    double share = gap * size - (2 + gap) * (double)gaps->error;
+    if (search->looks >= LOOKS_UNTIL_HARD && share < gaps->rounding * size)
+        share = gaps->rounding * size;
+    int64_t headroom = DOPT_SUM_LIMIT - 1 - search->incumbent;
+    int64_t allowance = share <= 0 ? 0 : share < (double)headroom ? (int64_t)share : headroom;
+    if (allowance < gaps->absolute)
+        allowance = gaps->absolute;
+    int64_t target = search->incumbent + 1 + (allowance < headroom ? allowance : headroom);
+    if (target > search->target)
+        search->target = target;
 }
 
 bool dopt_run_look(dopt_run *run)
@@ -106,8 +105,10 @@ bool dopt_run_look(dopt_run *run)
     if (run->status != DOPT_OK)
         return dopt_run_stop(run, run->status);
     run->credit = run->stride;
-    if (++run->looks == LOOKS_UNTIL_HARD && run->incumbent != DOPT_NO_SCORE)
-        raise_target(run);
+    run->looks++;
+    dopt_search_state *search = run->search;
+    if (search && ++search->looks == LOOKS_UNTIL_HARD && search->incumbent != DOPT_NO_SCORE)
+        raise_target(search);
     double now = dopt_clock();
     if (now >= run->deadline)
         return dopt_run_stop(run, DOPT_TIME_LIMIT);
@@ -123,13 +124,23 @@ bool dopt_run_look(dopt_run *run)
     return run->status == DOPT_OK;
 }
 
-bool dopt_run_improve(dopt_run *run, int64_t score)
+bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score)
 {
-    if (score <= run->incumbent)
+    if (score <= search->incumbent)
         return false;
-    run->incumbent = score;
-    raise_target(run);
-    /* An extra look would change when the run counts as hard, so poll directly. */
+    if (plan && plan != search->plan)
+        memcpy(search->plan, plan, search->length * sizeof *plan);
+    search->has_plan = plan != NULL;
+    search->incumbent = score;
+    raise_target(search);
+    return true;
+}
+
+bool dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score)
+{
+    if (!dopt_search_improve(run->search, plan, score))
+        return false;
+    /* An extra look would change when the search counts as hard, so poll directly. */
     if (run->poll_on_improvement && run->status == DOPT_OK && !run->poll(run->host))
         dopt_run_stop(run, DOPT_STOPPED);
     return true;
@@ -137,12 +148,13 @@ bool dopt_run_improve(dopt_run *run, int64_t score)
 
 void dopt_run_tighten(dopt_run *run, int64_t bound)
 {
-    if (bound < run->own_bound)
-        run->own_bound = bound;
-    if (bound < run->lent)
-        bound = run->lent;
-    if (bound < run->incumbent)
-        bound = run->incumbent;
-    if (bound < run->bound)
-        run->bound = bound;
+    dopt_search_state *search = run->search;
+    if (bound < search->own_bound)
+        search->own_bound = bound;
+    if (bound < search->lent)
+        bound = search->lent;
+    if (bound < search->incumbent)
+        bound = search->incumbent;
+    if (bound < search->bound)
+        search->bound = bound;
 }

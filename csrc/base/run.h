@@ -1,8 +1,12 @@
-/* One solver run: its limits, its cancellation, and its incumbent and bound.
+/* One call of a verb, with its limits and its cancellation, and the searches that it makes.
  *
  * Every solver maximises an integer score. It reports work with dopt_run_tick and unwinds as
  * soon as that, or an allocation, fails. The reason stays in run->status, so functions that can
- * be cut short only return a bool: true to carry on. */
+ * be cut short only return a bool: true to carry on.
+ *
+ * A run may make many searches, on different problems and scales. Each has an incumbent, a bound
+ * and a cutoff of its own, which the run points to only while that search is in C. At any other
+ * time, as in a ranking, run->search is NULL, so nothing of one search can reach the next. */
 #ifndef DOPT_RUN_H
 #define DOPT_RUN_H
 
@@ -22,16 +26,31 @@ typedef enum {
     DOPT_STOPPED /* by the host, through `poll` */
 } dopt_status;
 
-typedef struct dopt_run {
-    dopt_status status; /* the first reason to stop */
+/* How much better than the incumbent a plan must be, to be worth finding. */
+typedef struct {
+    double relative;
+    int64_t absolute;
+    double rounding; /* a relative gap that applies only once the search proves hard */
+    int64_t error;   /* of a rounded score, which must fit within the relative gap too */
+} dopt_gaps;
 
+/* What is known in one search for the best plan. */
+typedef struct {
     int64_t incumbent;       /* the best plan's score, or DOPT_NO_SCORE */
     int64_t bound;           /* no plan scores more */
     int64_t own_bound, lent; /* on the part that is searched here, and on what was given away */
     int64_t target;          /* the least score still worth finding */
-    double relative_gap;
-    int64_t absolute_gap;
-    double rounding_gap; /* a relative gap that applies only once the run proves hard */
+    dopt_gaps gaps;
+    int64_t looks; /* at the clock, as a measure of how hard the search is */
+
+    int64_t *plan; /* receives the plans that are offered; doubles go by their bits */
+    size_t length;
+    bool has_plan; /* it holds the incumbent's */
+} dopt_search_state;
+
+typedef struct dopt_run {
+    dopt_status status; /* the first reason to stop */
+    dopt_search_state *search;
 
     double started, deadline, next_poll; /* on dopt_clock */
     int64_t credit;                      /* work left before the next look at the clock */
@@ -51,12 +70,15 @@ double dopt_clock(void);
 
 void dopt_run_init(dopt_run *run, double seconds, size_t bytes);
 
-/* Forget incumbent and bound, to search again under the same limits. */
-void dopt_run_restart(dopt_run *run);
+/* A search that knows no plan and no bound. */
+dopt_search_state dopt_search_blank(void);
+
+/* Take a plan as the incumbent if it is better, and tell nobody. `plan` may be NULL. */
+bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score);
 
 /* A run for a short side search with scores of its own. It shares the limits, but never polls.
  * The parent must rest until dopt_run_join. */
-dopt_run dopt_run_fork(const dopt_run *parent);
+dopt_run dopt_run_fork(const dopt_run *parent, dopt_search_state *search);
 void dopt_run_join(dopt_run *parent, const dopt_run *child);
 
 /* Record a reason to stop unless there is one already. Returns false. */
@@ -72,8 +94,16 @@ static inline bool dopt_run_tick(dopt_run *run, size_t work)
     return run->credit > 0 || dopt_run_look(run);
 }
 
-/* Offer a feasible plan's score. Returns whether it is the new incumbent. */
-bool dopt_run_improve(dopt_run *run, int64_t score);
+/* The rest is for use within a search. */
+
+/* Offer a feasible plan. Returns whether it is the new incumbent. */
+bool dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score);
+
+/* The same for a solver that writes the plan out by itself, at the latest when it returns. */
+static inline bool dopt_run_improve(dopt_run *run, int64_t score)
+{
+    return dopt_run_offer(run, NULL, score);
+}
 
 /* Report that no plan better than the incumbent scores more than `bound`. */
 void dopt_run_tighten(dopt_run *run, int64_t bound);
@@ -81,19 +111,20 @@ void dopt_run_tighten(dopt_run *run, int64_t bound);
 /* The same, from a search that has also dropped whatever could not reach the target. */
 static inline void dopt_run_tighten_pruned(dopt_run *run, int64_t bound)
 {
-    dopt_run_tighten(run, bound < run->target ? run->target - 1 : bound);
+    int64_t target = run->search->target;
+    dopt_run_tighten(run, bound < target ? target - 1 : bound);
 }
 
 /* The stopping rule: nothing worth finding is left. */
 static inline bool dopt_run_closed(const dopt_run *run)
 {
-    return run->bound < run->target;
+    return run->search->bound < run->search->target;
 }
 
 /* Report that the search has ruled out every score from the target up. */
 static inline void dopt_run_close(dopt_run *run)
 {
-    dopt_run_tighten(run, run->target - 1);
+    dopt_run_tighten(run, run->search->target - 1);
 }
 
 #endif

@@ -52,7 +52,8 @@ bool dopt_parcel_give(dopt_parcel *parcel, int64_t bound, int64_t threshold)
 {
     dopt_run *run = parcel->run;
     if (run->status == DOPT_OK) {
-        run->lent = bound > run->lent ? bound : run->lent;
+        if (run->search && bound > run->search->lent)
+            run->search->lent = bound;
         run->share->give(run->share->host, parcel->bytes, parcel->size, bound, threshold);
     }
     dopt_free(run, parcel->bytes);

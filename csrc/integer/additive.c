@@ -45,7 +45,7 @@ static void decide(trial *search, uint32_t j, uint8_t state)
 static bool is_beaten(const trial *search, const int64_t *point)
 {
     return search->archive ? dopt_archive_covers(search->archive, point)
-                           : *point < search->run->target;
+                           : *point < search->run->search->target;
 }
 
 static bool is_feasible(const trial *search)

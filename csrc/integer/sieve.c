@@ -22,15 +22,16 @@ int dopt_sieve_next(dopt_sieve *sieve, int64_t floor, int64_t tries)
 {
     dopt_run *run = sieve->ordering->run;
     for (; tries > 0; tries--) {
-        int64_t least = dopt_max(floor, run->target) - sieve->offset;
-        if (sieve->ceiling < dopt_max(floor, run->target))
+        int64_t least = floor - sieve->offset;
+        if (sieve->ceiling < floor)
             return -1;
         if (!dopt_ordering_take(sieve->ordering, 1, least, sieve->x, sizeof *sieve->x,
                                 &sieve->score))
             return -1;
         sieve->listed++;
         sieve->score += sieve->offset;
-        dopt_run_tighten(run, dopt_min(sieve->score, sieve->ceiling));
+        if (run->search)
+            dopt_run_tighten(run, dopt_min(sieve->score, sieve->ceiling));
         if (sieve->score > sieve->ceiling)
             continue;
         sieve->checked++;

@@ -53,7 +53,7 @@ static void assist(dopt_core *core, schedule *when)
         /* Where the lattice is coarse, its bound ends the pairing at the first plan to reach it. */
         dopt_free_items free_items = dopt_core_free_items(core);
         dopt_core_divide(core, &free_items);
-        when->divided_at = run->target;
+        when->divided_at = run->search->target;
         if (dopt_run_closed(run))
             return;
     }
@@ -61,18 +61,18 @@ static void assist(dopt_core *core, schedule *when)
     when->pairing = 2 * work + patience * items;
     if (dopt_run_closed(run))
         return;
-    bool divide = work >= when->dividing && run->target > when->divided_at;
-    bool price = work >= when->pricing + patience * items && run->target > when->priced_at;
+    bool divide = work >= when->dividing && run->search->target > when->divided_at;
+    bool price = work >= when->pricing + patience * items && run->search->target > when->priced_at;
     if (!divide && !price)
         return;
     dopt_free_items free_items = dopt_core_free_items(core);
     dopt_core_divide(core, &free_items);
-    when->divided_at = run->target;
+    when->divided_at = run->search->target;
     when->dividing = 4 * work;
     if (!price || dopt_run_closed(run))
         return;
     dopt_core_price_pieces(core, &free_items);
-    when->priced_at = run->target;
+    when->priced_at = run->search->target;
     when->pricing = 8 * work + 16 * patience * items;
     if (!dopt_run_closed(run) && core->branches && !when->effort)
         dopt_core_try_cheapest(core, &free_items, patience, 8 * work + 4096);

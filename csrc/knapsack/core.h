@@ -129,7 +129,7 @@ typedef struct {
 /* The least value worth finding. */
 static inline int64_t dopt_core_target(const dopt_core *core)
 {
-    int64_t target = core->run->target;
+    int64_t target = core->run->search->target;
     if (core->spacing == 1 || target >= DOPT_SUM_LIMIT - core->spacing)
         return target;
     return target + core->spacing - 1 - (target - core->greedy_value - 1) % core->spacing;

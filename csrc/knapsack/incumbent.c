@@ -12,7 +12,7 @@
 
 static bool record(dopt_core *core, dopt_state state, int64_t value)
 {
-    if (value <= core->run->incumbent)
+    if (value <= core->run->search->incumbent)
         return false;
     dopt_run_improve(core->run, value);
     core->unwritten = true;
@@ -113,15 +113,16 @@ void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_
             dopt_min(problem->copies[item], small.capacity / problem->weight[item]);
         small.count += entries[i].key <= dearest;
     }
-    dopt_run child = dopt_run_fork(core->run);
+    dopt_search_state nearby = dopt_search_blank();
+    dopt_run child = dopt_run_fork(core->run, &nearby);
     dopt_knapsack_counters counters = {0};
-    dopt_run_improve(&child, core->run->incumbent - rest);
-    dopt_run_tighten(&child, dopt_min(core->run->bound, DOPT_NO_BOUND - 1) - rest);
+    dopt_run_improve(&child, core->run->search->incumbent - rest);
+    dopt_run_tighten(&child, dopt_min(core->run->search->bound, DOPT_NO_BOUND - 1) - rest);
     if (small.count)
         dopt_core_search(&child, &small, patience, (size_t)dopt_min((int64_t)effort, MOST_EFFORT),
                          x, &counters);
     dopt_run_join(core->run, &child);
-    if (dopt_run_improve(core->run, child.incumbent + rest)) {
+    if (dopt_run_improve(core->run, nearby.incumbent + rest)) {
         core->unwritten = false;
         memcpy(core->x, core->greedy, problem->count * sizeof *core->x);
         for (size_t i = 0, next = 0; i < items->count; i++)

@@ -375,7 +375,7 @@ void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *p
 {
     search tree;
     if (begin(&tree, run, problem, counters)) {
-        tree.threshold = &run->target;
+        tree.threshold = &run->search->target;
         tree.plan = plan;
         try_largest(&tree);
         if (explore(&tree) == HUGE_VAL)

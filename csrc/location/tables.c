@@ -215,8 +215,9 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
         }
     dopt_stages stages = {count, starts, values, weights, NULL, block->need, DOPT_SUM_LIMIT};
     dopt_stages_counters counters = {0};
-    dopt_run part = dopt_run_fork(tables->run);
-    part.absolute_gap = 1 << 16;
+    dopt_search_state cover = dopt_search_blank();
+    dopt_run part = dopt_run_fork(tables->run, &cover);
+    cover.gaps.absolute = 1 << 16;
     /* Its memory is a measure of its work. Weights that make it hard are left to the table. */
     size_t allowance = part.live_bytes + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;
@@ -224,12 +225,12 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
     block->hard = part.status == DOPT_MEMORY_LIMIT;
     part.status = block->hard ? tables->run->status : part.status;
     dopt_run_join(tables->run, &part);
-    if (part.incumbent == DOPT_NO_SCORE)
+    if (cover.incumbent == DOPT_NO_SCORE)
         return HUGE_VAL;
     for (size_t k = 0; k < count; k++)
         tables->x[tables->open[block->first + k]] =
             options[starts[k] + x[k]] - problem->starts[tables->open[block->first + k]];
-    return unit * ((double)(part.bound - part.incumbent) + (double)count + 1);
+    return unit * ((double)(cover.bound - cover.incumbent) + (double)count + 1);
 }
 
 double dopt_tables_solve(dopt_tables *tables, const double *costs, bool tabulate)

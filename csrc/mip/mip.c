@@ -77,9 +77,9 @@ bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work
     task job;
     if (begin(&job, run, mip, plan, report)) {
         job.plan = plan;
-        job.goal.threshold = &run->target;
+        job.goal.threshold = &run->search->target;
         job.goal.found = improve;
-        job.goal.best = run->incumbent == DOPT_NO_SCORE ? NULL : job.best;
+        job.goal.best = run->search->incumbent == DOPT_NO_SCORE ? NULL : job.best;
         search(&job, work);
     }
     end(&job);

@@ -9,7 +9,7 @@ bool dopt_search_is_on(const dopt_search *search)
 {
     const dopt_mip_goal *goal = search->goal;
     return goal->run->status == DOPT_OK && goal->report->ending == DOPT_ORDINARY &&
-           *goal->threshold <= (goal->exhaustive ? goal->ceiling : goal->run->bound) &&
+           *goal->threshold <= (goal->exhaustive ? goal->ceiling : goal->run->search->bound) &&
            dopt_search_work(search) < search->limit;
 }
 

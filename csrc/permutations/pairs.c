@@ -8,15 +8,15 @@
 /* In a path, stands for the rows that would take the unmatched columns. */
 #define NO_ROW (-2)
 
-void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem, int64_t *plan)
+void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem)
 {
     dopt_arena arena = {.run = run};
     dopt_matcher matcher;
     if (dopt_matcher_init(&matcher, &arena, problem->columns)) {
         int64_t cost =
             dopt_match(&matcher, problem->cost, problem->rows, problem->columns, INT64_MAX);
-        if (cost != DOPT_FORBIDDEN && dopt_run_improve(run, -cost))
-            memcpy(plan, matcher.column, problem->rows * sizeof *plan);
+        if (cost != DOPT_FORBIDDEN)
+            dopt_run_offer(run, matcher.column, -cost);
         if (cost != DOPT_FORBIDDEN || run->status == DOPT_OK)
             dopt_run_tighten(run, DOPT_NO_SCORE);
     }

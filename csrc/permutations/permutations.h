@@ -15,7 +15,7 @@ typedef struct {
     const int64_t *cost;
 } dopt_pairs;
 
-void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem, int64_t *plan);
+void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem);
 
 /* Murty's partition, depth first. A part's best plan is one shortest path away from its parent's,
  * among the few pairs whose reduced cost lies within the window. Counts those paths. */

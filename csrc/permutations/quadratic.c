@@ -135,8 +135,7 @@ static void take_turn(search *tree)
         bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
                         (double)tree->tabu.swaps < 2 * pow((double)tree->problem->size, 4);
         if (hopeless || tree->nodes % (16 * NODES_PER_TURN) == 0)
-            dopt_tabu_search(&tree->tabu, hopeless ? 40 * NODES_PER_TURN : NODES_PER_TURN,
-                             tree->plan);
+            dopt_tabu_search(&tree->tabu, hopeless ? 40 * NODES_PER_TURN : NODES_PER_TURN);
     }
 }
 
@@ -169,8 +168,7 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
     if (depth == n && !tree->plan) {
         dopt_listing_offer(&tree->listing, tree->x, -cost);
     } else if (depth == n) {
-        if (dopt_run_improve(tree->run, -cost))
-            memcpy(tree->plan, tree->x, n * sizeof *tree->plan);
+        dopt_run_offer(tree->run, tree->x, -cost);
     } else {
         size_t count = fill_costs(tree);
         int64_t room = dopt_min(-*tree->threshold, DOPT_FORBIDDEN / 2) - cost;
@@ -189,7 +187,7 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
         int64_t most = -(cost + bound + branches[k].key);
         if (depth == 0 && tree->plan)
             dopt_run_tighten_pruned(tree->run, most);
-        if (dopt_min(most, tree->plan ? tree->run->bound : tree->listing.optimum) <
+        if (dopt_min(most, tree->plan ? tree->run->search->bound : tree->listing.optimum) <
             *tree->threshold) {
             tree->done += share / (double)branch_count;
             continue;
@@ -262,11 +260,10 @@ void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t 
 {
     search tree;
     if (begin(&tree, run, problem) && dopt_tabu_init(&tree.tabu, &tree.arena, problem)) {
-        tree.threshold = &run->target;
+        tree.threshold = &run->search->target;
         tree.plan = plan;
         if (!problem->allowed && !dopt_share_is_helper(run))
-            dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000),
-                             plan);
+            dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000));
         explore(&tree);
         if (run->status == DOPT_OK)
             dopt_run_close(run);

@@ -137,7 +137,7 @@ static double swap_best(dopt_tabu *tabu, double record)
 }
 
 /* Shake the kept plan up, search on from there, and keep the best of that if it is good enough. */
-static void search_round(dopt_tabu *tabu, int64_t *plan)
+static void search_round(dopt_tabu *tabu)
 {
     size_t n = tabu->problem->size;
     int64_t *x = memcpy(tabu->x, tabu->kept, n * sizeof *tabu->x);
@@ -163,17 +163,17 @@ static void search_round(dopt_tabu *tabu, int64_t *plan)
             best = cost;
             memcpy(tabu->round_best, x, n * sizeof *x);
         }
-    if (dopt_run_improve(tabu->run, -dopt_quadratic_cost(tabu->problem, tabu->round_best)))
-        memcpy(plan, tabu->round_best, n * sizeof *plan);
+    dopt_run_offer(tabu->run, tabu->round_best,
+                   -dopt_quadratic_cost(tabu->problem, tabu->round_best));
     if (best < tabu->kept_cost || ++tabu->stale_rounds > MOST_STALE_ROUNDS) {
         tabu->kept_cost = best, tabu->stale_rounds = 0;
         memcpy(tabu->kept, tabu->round_best, n * sizeof *x);
     }
 }
 
-void dopt_tabu_search(dopt_tabu *tabu, int64_t swaps, int64_t *plan)
+void dopt_tabu_search(dopt_tabu *tabu, int64_t swaps)
 {
     for (swaps += tabu->swaps; tabu->problem->size > 1 && tabu->swaps < swaps &&
                                tabu->run->status == DOPT_OK && !dopt_run_closed(tabu->run);)
-        search_round(tabu, plan);
+        search_round(tabu);
 }

@@ -24,7 +24,7 @@ typedef struct {
 /* Its arrays belong to the arena. */
 bool dopt_tabu_init(dopt_tabu *tabu, dopt_arena *arena, const dopt_quadratic *problem);
 
-/* Go on for at least this many swaps, and report better plans to the run and in `plan`. */
-void dopt_tabu_search(dopt_tabu *tabu, int64_t swaps, int64_t *plan);
+/* Go on for at least this many swaps, and offer better plans to the run. */
+void dopt_tabu_search(dopt_tabu *tabu, int64_t swaps);
 
 #endif

@@ -80,10 +80,10 @@ int64_t dopt_neighbourhoods_search(dopt_neighbourhoods *parts, const int64_t *ce
 
     /* Aim for parts that can just be finished; without any plan, look further afield. */
     int64_t spent = tree->nodes - before;
-    double growth = run->incumbent == DOPT_NO_SCORE ? 1.3
-                    : tree->depth                   ? 0.93
-                    : spent < limit / 4             ? 1.05
-                                                    : 1.01;
+    double growth = run->search->incumbent == DOPT_NO_SCORE ? 1.3
+                    : tree->depth                           ? 0.93
+                    : spent < limit / 4                     ? 1.05
+                                                            : 1.01;
     parts->size = dopt_fmin(dopt_fmax(parts->size * growth, 4), (double)variables);
     return spent + (int64_t)variables / 4;
 }

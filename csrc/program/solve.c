@@ -32,7 +32,7 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
 {
     dopt_run *run = best->run;
     dopt_tree tree = {
-        .simplex = simplex, .threshold = &run->target, .found = found, .context = best};
+        .simplex = simplex, .threshold = &run->search->target, .found = found, .context = best};
     dopt_neighbourhoods parts = {.tree = tree, .root = root};
     int64_t spent = 0, improved_at = 0;
     tree.shared = true;
@@ -43,14 +43,14 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
             dopt_run_tighten_pruned(run, dopt_tree_bound(&tree));
             continue;
         }
-        int64_t before = run->incumbent;
+        int64_t before = run->search->incumbent;
         if (before != DOPT_NO_SCORE)
             dopt_layout_read(best->program, best->layout, best->plan, best->x);
         int64_t cost = 64 + dopt_neighbourhoods_search(
                                 &parts, spent && before != DOPT_NO_SCORE ? best->x : NULL);
         counters->neighbourhoods++;
         spent += cost;
-        if (run->incumbent > before)
+        if (run->search->incumbent > before)
             improved_at = spent;
         dopt_tree_grow(&tree, 1 + (int64_t)((double)cost * (double)patience *
                                             exact_share(&tree, spent, improved_at)));
@@ -69,7 +69,8 @@ void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_l
     incumbent best = {run, program, layout, plan,
                       dopt_alloc(run, program->variables, sizeof *plan)};
     if (dopt_simplex_init(run, &simplex, program, &root) && best.x) {
-        bool open = dopt_lp_solve(&simplex, &root, dopt_simplex_cutoff(&simplex, run->target));
+        bool open =
+            dopt_lp_solve(&simplex, &root, dopt_simplex_cutoff(&simplex, run->search->target));
         dopt_run_tighten_pruned(run, open ? dopt_lp_score_bound(&simplex, &root) : DOPT_NO_SCORE);
         search(&best, &simplex, &root, patience, counters);
     }

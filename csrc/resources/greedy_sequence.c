@@ -16,7 +16,7 @@ static bool add_node(sequence *search)
 {
     dopt_run *run = search->load.run;
     int64_t bound = dopt_load_bound(&search->load, search->orders, search->marks);
-    return (bound < run->target ||
+    return (bound < run->search->target ||
             dopt_node_pool_push(run, &search->pool, -bound, search->marks)) &&
            run->status == DOPT_OK;
 }
@@ -72,8 +72,8 @@ void dopt_greedy_sequence(dopt_run *run, const dopt_program *program, bool skip_
         counters->peak_nodes = dopt_max(counters->peak_nodes, (int64_t)search.pool.open.count);
         int64_t bound = search.pool.open.count ? -search.pool.open.entries[0].key : DOPT_NO_SCORE;
         dopt_run_tighten_pruned(run, bound);
-        if (dopt_run_closed(run) ||
-            (double)(run->bound - run->incumbent) <= delta * (double)run->bound)
+        if (dopt_run_closed(run) || (double)(run->search->bound - run->search->incumbent) <=
+                                        delta * (double)run->search->bound)
             break;
         dopt_node_pool_pop(&search.pool, search.marks);
         counters->iterations++;

@@ -53,7 +53,7 @@ static bool add_node(searcher *search, int64_t *x, dopt_iteration_counters *coun
     at->bound = search->full_lp ? dopt_lp_score_bound(&search->simplex, &search->child)
                                 : dopt_load_bound(&search->load, search->orders, at->marks);
     int64_t key = search->depth_first ? -(int64_t)at->depth : -at->bound;
-    return at->bound < run->target || dopt_node_pool_push(run, &search->pool, key, at);
+    return at->bound < run->search->target || dopt_node_pool_push(run, &search->pool, key, at);
 }
 
 static bool branch(searcher *search, int64_t *x, dopt_iteration_counters *counters)
@@ -99,7 +99,7 @@ void dopt_queue_search(dopt_run *run, const dopt_program *program, const int64_t
             dopt_run_tighten_pruned(run, search.current->bound);
         if (dopt_run_closed(run))
             break;
-        if (search.current->bound >= run->target) {
+        if (search.current->bound >= run->search->target) {
             counters->iterations++;
             going = branch(&search, x, counters);
         }

@@ -18,7 +18,7 @@ void dopt_nemhauser_ullmann(dopt_run *run, const dopt_stages *original, int64_t 
         const dopt_layer *last = &program.layers[problem.count];
         if (last->count && dopt_run_improve(run, last->totals[last->count - 1].value))
             dopt_layers_write(&program, problem.count, last->count - 1, x);
-        dopt_run_tighten(run, run->incumbent);
+        dopt_run_tighten(run, run->search->incumbent);
     }
     dopt_layers_release(run, &program);
     dopt_free(run, negated);

@@ -34,10 +34,10 @@ static void search_window(dopt_table *table, int64_t floor, int64_t *x,
     if (!dopt_table_open(table, floor))
         return;
     while (!dopt_run_closed(run) &&
-           dopt_table_extend(table, dopt_max(floor, run->target), counters)) {
+           dopt_table_extend(table, dopt_max(floor, run->search->target), counters)) {
         const dopt_level *level = &table->levels[table->built - 1];
         const dopt_move *best = NULL;
-        int64_t most = run->incumbent;
+        int64_t most = run->search->incumbent;
         for (const dopt_move *move = level->moves; move < level->moves + level->move_count;
              move++) {
             int64_t score = dopt_table_complete(table, level, table->base_weight + move->weight,
@@ -58,7 +58,7 @@ static void search(dopt_table *table, int64_t *x, dopt_stages_counters *counters
     double above = dopt_table_budget(table, table->base_weight, 0, 0);
     int64_t top = dopt_min(dopt_add_floor(table->base_value, above), DOPT_NO_BOUND - 1);
     dopt_run_tighten(run, top);
-    if (table->base_weight >= table->low && table->base_value > run->incumbent) {
+    if (table->base_weight >= table->low && table->base_value > run->search->incumbent) {
         memcpy(x, table->base, table->problem.count * sizeof *x);
         dopt_run_improve(run, table->base_value);
     }
@@ -66,7 +66,7 @@ static void search(dopt_table *table, int64_t *x, dopt_stages_counters *counters
     double width = stage ? dopt_fmax(1, dopt_number_of(table->order[stage - 1].key)) : 1;
     int64_t earlier_states = 0;
     while (!dopt_run_closed(run) && run->status == DOPT_OK) {
-        int64_t floor = dopt_max(dopt_add_floor(top, -width), run->target),
+        int64_t floor = dopt_max(dopt_add_floor(top, -width), run->search->target),
                 before = counters->states;
         search_window(table, dopt_max(floor, table->worst), x, counters);
         if (floor <= table->worst && run->status == DOPT_OK)

@@ -63,7 +63,7 @@ static bool prune(dopt_run *run, dopt_layers *program, walk at, size_t done, int
 {
     dopt_layer *layer = &program->layers[done];
     int64_t *bounds = dopt_alloc(run, layer->count, sizeof *bounds);
-    int64_t record = run->incumbent, record_option = 0, option = 0, highest = DOPT_NO_SCORE;
+    int64_t record = run->search->incumbent, record_option = 0, option = 0, highest = DOPT_NO_SCORE;
     size_t record_total = 0;
     walk record_walk = at;
     for (size_t i = layer->count; i-- > 0 && dopt_run_tick(run, 16);) {
@@ -105,7 +105,8 @@ static void drop_links(dopt_hull *hull, size_t stage)
 
 static bool within_epsilon(const dopt_run *run, double epsilon)
 {
-    return (double)(run->bound - run->incumbent) < epsilon * fabs((double)run->bound);
+    return (double)(run->search->bound - run->search->incumbent) <
+           epsilon * fabs((double)run->search->bound);
 }
 
 void dopt_struchenkov(dopt_run *run, const dopt_stages *original, double epsilon, int64_t *x,

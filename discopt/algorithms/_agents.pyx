@@ -4,9 +4,8 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 
 from .._arrays cimport integers
-from .._core cimport dopt_run, dopt_shortlist
-from .._run cimport Run
-from ..sequences._ordering cimport Shortlist
+from .._core cimport dopt_request, dopt_run, dopt_shortlist
+from ._solver cimport Solver
 
 import numpy as np
 
@@ -30,33 +29,19 @@ cdef extern from "agents/agents.h" nogil:
                           dopt_agents_counters *counters)
 
 
-cdef class Agents:
-    cdef dopt_agents c
-    cdef object problem, allowed
-    cdef Run run
-    cdef int64_t width
-
-    def __init__(self, problem, Run run not None):
-        self.problem, self.run = problem, run
-        self.allowed = np.ascontiguousarray(problem._allowed, np.uint8)
-        self.c.agents, self.c.jobs = self.allowed.shape
-        self.c.gain, self.c.weight = integers(problem._values[0]), integers(problem._weights)
-        self.c.capacity = integers(problem._capacities)
-        self.c.allowed = <uint8_t *>cnp.PyArray_DATA(self.allowed)
-
-    def solve(self):
+cdef class Agents(Solver):
+    cdef dict call(self, const dopt_request *request):
+        problem = self.data
+        allowed = np.ascontiguousarray(problem._allowed, np.uint8)
+        cdef dopt_agents c = dopt_agents(
+            allowed.shape[0], allowed.shape[1], integers(problem._values[0]),
+            integers(problem._weights), integers(problem._capacities),
+            <uint8_t *>cnp.PyArray_DATA(allowed))
         cdef dopt_agents_counters counters = dopt_agents_counters(0, 0)
-        cdef int64_t *plan = integers(self.run.plan)
         with nogil:
-            dopt_agents_solve(&self.run.c, &self.c, plan, &counters)
-        self.run.count(counters)
-
-    def rank(self, optimum, size_t limit, int64_t floor):
-        cdef dopt_agents_counters counters = dopt_agents_counters(0, 0)
-        cdef const int64_t *plan = integers(optimum)
-        cdef Shortlist plans = Shortlist(self.run)
-        with nogil:
-            dopt_agents_rank(
-                &self.run.c, &self.c, plan, limit, floor, &self.width, &plans.c, &counters)
-        self.run.count(counters)
-        return plans
+            if request.plan:
+                dopt_agents_solve(&self.run.c, &c, request.plan, &counters)
+            else:
+                dopt_agents_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
+                                 request.width, request.list, &counters)
+        return counters

@@ -12,8 +12,9 @@ import numpy as np
 
 from .._arguments import choice_argument, count_argument, real_argument
 from .._front import Front
-from .._results import Plan, Progress, Ranking, Result, Status, widened
+from .._results import Plan, Progress, Ranking, Result, Status, Unbounded, widened
 from .._run import Run
+from .._search import Optimization, Search
 from .._types import Array, Number
 from ..problems import BlackBox, Problem
 from ..problems._scale import PRECISION
@@ -25,10 +26,6 @@ from ..sequences._within import worst_within
 Reporter = bool | Callable[[Progress], object] | None
 _OPTIMAL = Status.OPTIMAL
 _EXPLAINING_SECONDS = 2
-
-
-class Unbounded(ValueError):
-    """A search has found that plans get better without end."""
 
 
 class Algorithm:
@@ -45,14 +42,14 @@ class Algorithm:
     def _accepts(self, problem: Problem) -> bool:
         raise NotImplementedError
 
-    def _search(self, problem: Any, run: Run) -> None:
-        """Improve the run's incumbent, in `run.plan`, and its bound."""
-        source = self._by_score(problem, run, None)
+    def _search(self, problem: Any, search: Search) -> None:
+        """Improve the search's incumbent and bound."""
+        source = self._by_score(problem, search.run, None)
         rows, _ = source.take(1)
         if len(rows):
-            run.offer(rows[0], problem._score(rows[0]))
-        if len(rows) or run.reason is None:
-            run.tighten(-(2**62))
+            search.offer(rows[0], problem._score(rows[0]))
+        if len(rows) or search.run.reason is None:
+            search.prove()
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         """The plans in order of their fixed-point score."""
@@ -112,7 +109,8 @@ class Algorithm:
         try:
             if problem._unbounded:
                 raise Unbounded
-            source = self._plans(problem, run, within)  # which the last progress report reads
+            source = self._plans(problem, run, within)
+            source.report()
             ranking = _collect(source, count)
         except KeyboardInterrupt as error:
             run.interrupt(error)
@@ -124,7 +122,7 @@ class Algorithm:
             source = PlanSource(problem, run)
             ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
         _explain(ranking, problem, run)
-        run.finish(ranking)
+        run.finish(ranking, (ranking.objective.item(0) if len(ranking) else None, ranking.bound))
         return ranking
 
     def ranked(
@@ -141,7 +139,9 @@ class Algorithm:
         run = Run(time_limit, memory_limit, threads, progress)
         self._check(problem, run, True)
         within = None if within is None else real_argument(within, "within")
-        return iter(self._plans(problem, run, within))
+        source = self._plans(problem, run, within)
+        source.report()
+        return iter(source)
 
     def pareto(
         self,
@@ -191,47 +191,22 @@ class Algorithm:
                         scheme.hold(start, objective)
             result = _first_of(scheme, gap)
         else:
-            result = self._optimize(problem, run, gap, start)
+            search = Optimization(problem, run, gap, start)
+            run.watch = search.bracket
+            search.conduct(self._search)
+            result = search.result(self._unfinished)
             if problem._scales[0].rough and self._ranks and _is_doubtful(problem, result, gap):
                 result = _first_of(self._plans(problem, run, None), 0, result)
         if result.x is None:
             _explain(result, problem, run)
-        run.finish(result)
+        run.finish(result, (result.objective, result.bound))
         return result
-
-    def _optimize(
-        self, problem: Problem, run: Run, gap: float = 0, start: Array | None = None
-    ) -> Result:
-        """The best plan by score."""
-        if problem._unbounded:
-            raise Unbounded
-        x, score = problem._fallback()
-        if start is not None:
-            x = np.clip(start, *problem._box())  # without items that could only lose value
-            score = problem._score(x)
-        run.begin(problem._scales[0], x, score, gap)
-        if problem._ceiling is not None:
-            run.tighten(problem._ceiling)
-        try:
-            self._search(problem, run)
-        except KeyboardInterrupt as error:
-            run.interrupt(error)
-        score = run.score
-        if score is None:
-            status = Status.INFEASIBLE if run.tight else run.reason or self._unfinished
-            return Result(status, None, None, run.bracket()[1], run.stats)
-        objective = problem._objective(x, score)
-        if run.tight or (gap == 0 and run.closed):
-            return Result(_OPTIMAL, x, objective, objective, run.stats)
-        status = Status.GAP_REACHED if run.closed else run.reason or self._unfinished
-        return Result(status, x, objective, run.bracket()[1], run.stats)
 
     def _plans(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         """The plans in order of their true objective."""
         if not self._is_judged(problem):
             return by_objective(self._by_score, problem, run, within)
         scheme = self._scheme(problem, run, 0, True)
-        scheme.report()
         if within is not None:
             scheme.restrict(partial(worst_within, within=within, maximize=problem.maximize))
         return scheme

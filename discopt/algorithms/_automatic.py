@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from .._run import Run
+from .._search import Search
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
 from ..problems._choices import Choices
@@ -28,7 +28,7 @@ def _choose(program: IntegerProgram, run: Run) -> tuple[Algorithm, View | None]:
     run.stats["ordering" if "ordering" in run.stats else "algorithm"] = type(algorithm).__name__
     if view is None:
         return algorithm, None
-    mip, decode = Mip(program._rows, program._variables, program._values[0]), view.decode
+    mip, decode = Mip((program._rows, program._variables, program._values[0]), run), view.decode
 
     def checked(rows: Array) -> Array:
         plans = decode(rows)
@@ -54,23 +54,23 @@ class Automatic(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, (IntegerProgram, Reformulated))
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if isinstance(problem, Reformulated):
-            return search_through(as_program(problem), self, run)
-        algorithm, view = _choose(problem, run)
+            return search_through(as_program(problem), self, search)
+        algorithm, view = _choose(problem, search.run)
         if view is None:
-            algorithm._search(problem, run)
+            algorithm._search(problem, search)
         else:
-            search_through(view, algorithm, run)
+            search_through(view, algorithm, search)
 
     def _distinct(self, problem: Reformulated, run: Run, within: Number | None) -> PlanSource:
         if problem._keys is None:
             return self._by_score(problem._program, run, within)
-        plans = Skipping(problem._program, run, partial(self._optimize, run=run), problem._keys)
+        plans = Skipping(problem._program, run, self._search, problem._keys)
         return plans if within is None else Within(plans, within)
 
     def _by_boxes(self, problem: Choices, run: Run, within: Number | None) -> PlanSource:
-        plans = Skipping(problem, run, partial(self._optimize, run=run), lazy=True)
+        plans = Skipping(problem, run, self._search, lazy=True)
         return plans if within is None else Within(plans, within)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._run import Run
+from .._search import Search
 from ..problems import IntegerProgram
 from ._inequalities import OnBinaries, binaries_of, spread
 from ._integer import additive
@@ -23,9 +23,8 @@ class Balas(OnBinaries):
 
     _ranks = False
 
-    def _search_program(self, program: IntegerProgram, run: Run) -> None:
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
         form, free = binaries_of(program, program._values[0][:-1] > 0)
-        x, before = np.zeros(len(form.upper), np.int64), run.score
-        additive(form, run, x)
-        if run.score != before:
-            run.plan[:] = form.decode(spread(x, free))
+        x = np.zeros(len(form.upper), np.int64)
+        with search.through(x, lambda rows: form.decode(spread(rows, free))), search:
+            additive(form, search.run, x)

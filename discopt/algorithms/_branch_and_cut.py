@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
-from .._results import Result, Status
+from .._results import Status, Unbounded
 from .._run import Run
+from .._search import Search
 from .._types import Array, Number
 from ..problems import IntegerProgram, Problem
-from ..problems._linear import Rows, Variables
-from ..problems._scale import WHOLE
 from ..sequences._ordering import Shortlist
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
-from ._algorithm import Unbounded
 from ._crew import Shared
 from ._mip import Mip
 from ._views import LINEAR, OnPrograms, is_linear
@@ -33,20 +29,16 @@ def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
     )
 
 
-class _Cutter:
-    def __init__(self, parts: tuple[Rows, Variables, Array], run: Run) -> None:
-        self.mip, self._run = Mip(*parts), run
-        self.solve = partial(self.mip.solve, run)
-
-    def rank(self, optimum: Array, limit: int, floor: int) -> Shortlist:
-        plans = self.mip.rank(self._run, optimum, limit, floor)
-        ending, _, doubtful = self.mip.report
+class _Cutter(Mip):
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+        plans = super().rank(optimum, score, limit, floor)
+        ending, _, doubtful = self.report
         if doubtful and not ending:
             raise ValueError(_BADLY_SCALED)
         return plans
 
 
-def _shared(program: IntegerProgram, run: Run) -> Shared:
+def _shared(program: IntegerProgram, run: Run) -> Shared[_Cutter]:
     return Shared(_Cutter, (program._rows, program._variables, program._values[0]), run)
 
 
@@ -66,33 +58,28 @@ class BranchAndCut(OnPrograms):
     def _accepts(self, problem: Problem) -> bool:
         return is_linear(problem)
 
-    def _search_program(self, program: IntegerProgram, run: Run) -> None:
-        search = _shared(program, run)
-        search.solve()
-        ending, culprit, _ = search.engine.mip.report
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
+        shared = _shared(program, search.run)
+        shared.solve(search)
+        ending, culprit, _ = shared.solver.report
         if ending == _OPEN_RAY:
-            self._settle_ray(program, run, culprit)
+            self._settle_ray(program, search, culprit)
         elif ending == _NEEDS_BOUND:
             raise _needs_bound(program, culprit)
 
-    def _settle_ray(self, program: IntegerProgram, run: Run, culprit: int) -> None:
+    def _settle_ray(self, program: IntegerProgram, search: Search, culprit: int) -> None:
         """The relaxation is unbounded, and so is the program if it has any plan."""
         variables, bounds = program._variables, program.bounds
         searched = np.stack([variables.lower, variables.upper], axis=1)
         for j in np.flatnonzero((np.isinf(searched) & np.isfinite(bounds)).any(axis=1)):
             raise _needs_bound(program, int(j))
-        if run.score is None:
-            scale, plan, progress = run.scale, run.plan, run.watch
-            run.watch = lambda: (None, scale.sign * math.inf)
-            run.begin(WHOLE[1], plan)
+        if search.score is None:
+            for_any = Search(search.run, search.plan.copy())
             gains = np.zeros(program._length + 1, np.int64)
-            self._search_program(program._altered(_values=(gains,)), run)
-            found, settled = run.score is not None, run.tight
-            run.watch = progress
-            run.begin(scale, plan)
-            if not found:
-                if settled:
-                    run.tighten(-(2**62))
+            self._search_program(program._altered(_values=(gains,)), for_any)
+            if for_any.score is None:
+                if for_any.tight:
+                    search.prove()
                 return
         raise Unbounded(
             f"the problem is unbounded, so its plans cannot be ranked; {program._name(culprit)} "
@@ -100,19 +87,18 @@ class BranchAndCut(OnPrograms):
         )
 
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
-        search = _shared(program, run)
+        shared = _shared(program, run)
 
-        def rank(optimum: Array, limit: int, floor: int) -> Shortlist:
-            plans = search.rank(optimum, limit, floor)
-            ending, culprit, _ = search.engine.mip.report
+        def rank(optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+            plans = shared.rank(optimum, score, limit, floor)
+            ending, culprit, _ = shared.solver.report
             if ending:
                 raise _needs_bound(program, culprit)
             return plans
 
-        def solve() -> Result:
-            result = self._optimize(program, run)
-            if result.status is Status.HEURISTIC:
+        def solve(problem: Problem, search: Search) -> None:
+            self._search(problem, search)
+            if run.reason is None and not search.closed:
                 raise ValueError(_BADLY_SCALED)
-            return result
 
         return Widening(program, run, within, solve, rank, steady=False)

@@ -27,13 +27,11 @@ class CardinalitySequence(OnBinaries, Sieved):
         sums = np.cumsum(np.sort(form.matrix, axis=0), axis=0)
         counts = np.arange(1, len(sums) + 1)[:, None] * (sums <= form.sides)
         most = int(counts.max(axis=0, initial=0).min(initial=len(sums)))
-        ceiling = min(row_bounds(form, run))
-        run.tighten(ceiling)
         return Sieve(
             form,
             subsets(form.gains.ravel(), most, run),
             np.zeros(len(sums), bool),
             int(form.constants[0]),
-            ceiling,
+            min(row_bounds(form, run)),
             lambda x: form.decode(spread(x, free)),
         )

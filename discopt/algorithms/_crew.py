@@ -8,19 +8,25 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from functools import partial
 from types import SimpleNamespace
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
 from .._machine import pool_of, workers_of
 from .._run import Run
+from .._search import Search
 from .._types import Array
 from ..problems._numbers import LIMIT
 from ..sequences._ordering import Shortlist
 from . import _share
 from ._board import Board
-from ._helper import Helper, News, Order, Parcel, Report, work
+from ._helper import Best, Helper, News, Order, Parcel, Report, work
+from ._solver import Solver
+
+S = TypeVar("S", bound=Solver)
+T = TypeVar("T")
 
 
 def fields_of(problem: Any, names: str) -> Any:
@@ -28,26 +34,24 @@ def fields_of(problem: Any, names: str) -> Any:
     return SimpleNamespace(**{name: getattr(problem, name) for name in names.split()})
 
 
-class Shared:
-    """An engine, ``kind(data, run)``, whose `solve` and `rank` get help if the run allows it."""
+class Shared(Generic[S]):
+    """A solver, ``kind(data, run)``, whose `solve` and `rank` get help if the run allows it."""
 
-    def __init__(self, kind: Callable[[Any, Run], Any], data: Any, run: Run) -> None:
-        self.engine, self._recipe, self._run = kind(data, run), (kind, data), run
+    def __init__(self, kind: Callable[[Any, Run], S], data: Any, run: Run) -> None:
+        self.solver, self._recipe, self._run = kind(data, run), (kind, data), run
         self._alone = run.threads == 1 and run.executor is None
 
-    def solve(self) -> None:
+    def solve(self, search: Search) -> None:
         if self._alone:
-            self.engine.solve()
+            self.solver.solve(search)
         else:
-            Crew(self._recipe, self._run, self._run.plan, None).lead(self.engine.solve)
+            Crew(self._recipe, self._run, search).lead(partial(self.solver.solve, search))
 
-    def rank(self, optimum: Array, limit: int, floor: int) -> Shortlist:
-        def search() -> Shortlist:
-            return self.engine.rank(optimum, limit, floor)  # type: ignore[no-any-return]
-
-        return (
-            search() if self._alone else Crew(self._recipe, self._run, optimum, limit).lead(search)
-        )
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+        rank = partial(self.solver.rank, optimum, score, limit, floor)
+        if self._alone:
+            return rank()
+        return Crew(self._recipe, self._run, None, (score, optimum), limit).lead(rank)
 
 
 class Crew:
@@ -58,8 +62,16 @@ class Crew:
     #: Seconds for which a task on an executor searches before it is split again.
     turn: ClassVar[float] = 0.5
 
-    def __init__(self, recipe: Any, run: Run, plan: Array, limit: int | None) -> None:
-        self._recipe, self._run, self._plan, self._limit = recipe, run, plan, limit
+    def __init__(
+        self,
+        recipe: Any,
+        run: Run,
+        search: Search | None,
+        optimum: Best | None = None,
+        limit: int | None = None,
+    ) -> None:
+        """Either a search for the best plan, or a ranking of `limit` plans from an optimum."""
+        self._recipe, self._run, self._search, self._limit = recipe, run, search, limit
         self._local = run.executor is None
         self._pool: Any = None
         self._slots = run.threads - 1 if self._local else None
@@ -69,15 +81,15 @@ class Crew:
         self._queue: list[Parcel] = []
         self._running: dict[Future[Report], tuple[Order, Report]] = {}
         self._lists: list[tuple[Array, Array]] = []
-        self._news = News(Board(limit or 1))
+        self._news = News(Board(limit or 1), optimum)
         self._announcing = False
         self._unsettled = self._threshold = -LIMIT
         self._memory = self._reserved = self._peak = self._queued_bytes = 0
 
-    def lead(self, search: Callable[[], Any]) -> Any:
+    def lead(self, search: Callable[[], T]) -> T:
         if self.interval == 0:
             self._run.sabotage(stride=1)
-        with _share.Share(self._run, self, self.interval) as self._share:
+        with _share.Share(self._run, self._search, self, self.interval) as self._share:
             try:
                 outcome = search()
                 self.gather()
@@ -120,8 +132,8 @@ class Crew:
             self._running.clear()
 
     def _hear(self, report: Report) -> None:
-        if report.best is not None:
-            self._run.offer(report.best[1], report.best[0])
+        if report.best is not None and self._search is not None:
+            self._search.offer(report.best[1], report.best[0])
         while report.given:
             self._queue.append(report.given.popleft())
 
@@ -176,16 +188,20 @@ class Crew:
     def _order(self, parcels: list[Parcel]) -> Order:
         run, least = self._run, max(self._threshold, self._news.board.threshold)
         parcels = [each._replace(threshold=max(each.threshold, least)) for each in parcels]
-        score, plan = self._news.best or (None, self._plan.copy())
-        limits = _share.settings_of(run), run.seconds_left, self._memory, self.interval
+        if self._news.best is not None:
+            score, plan = self._news.best
+        elif self._search is not None:
+            score, plan = None, self._search.plan.copy()
+        gaps = {} if self._search is None else _share.gaps_of(self._search)
+        limits = gaps, run.seconds_left, self._memory, self.interval
         return Order(self._recipe, parcels, plan, score, self._limit, *limits)
 
     def _dispatch(self, slots: int) -> None:
-        run, news = self._run, self._news
-        if self._limit is None and run.score is not None:
-            if news.best is None or run.score > news.best[0]:
-                news.best = run.score, self._plan.copy()
-            self._threshold = run.score + 1
+        run, search, news = self._run, self._search, self._news
+        if search is not None and search.score is not None:
+            if news.best is None or search.score > news.best[0]:
+                news.best = search.score, search.plan.copy()
+            self._threshold = search.score + 1
         if len(self._running) < slots:
             self._queue = [parcel for parcel in self._queue if parcel.bound >= self._threshold]
             self._queue.sort(key=lambda parcel: parcel.bound)
@@ -240,7 +256,7 @@ class Crew:
         while (
             (self._running or self._queue)
             and run.look()
-            and not (self._limit is None and run.closed)
+            and not (self._search is not None and self._search.closed)
         ):
             self._collect()
             self._dispatch((self._slots or 1) + self._local)

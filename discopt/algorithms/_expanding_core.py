@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from .._run import Run
+from .._search import Search
 from ..problems import Knapsack, Problem
 from ._stage_window import StageWindow
-from ._staged import expand_core
+from ._staged import Core
 
 
 @dataclass(frozen=True)
@@ -27,8 +27,8 @@ class ExpandingCore(StageWindow):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Knapsack) and len(problem._weights) == 1
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if problem._capacities[0] < 0:
-            run.tighten(-(2**62))
+            search.prove()
         else:
-            expand_core(problem, run, self._patience)
+            Core(problem, search.run, self._patience).solve(search)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._archive import Archive
 from .._front import Front
-from .._results import Status
+from .._results import Status, Unbounded
 from .._run import Run
 from .._types import Array
 from ..problems import IntegerProgram, Problem
@@ -19,7 +19,7 @@ from ..problems._matrix import compressed
 from ..problems._numbers import LIMIT
 from ..problems._problem import P
 from ..problems._scale import PRECISION, WHOLE
-from ._algorithm import Algorithm, Unbounded
+from ._algorithm import Algorithm
 from ._automatic import Automatic
 from ._views import LINEAR, as_program, is_linear
 

@@ -12,11 +12,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._run import Run
+from .._search import Search
 from .._types import Array
 from ..problems._numbers import LIMIT
-from ..problems._scale import WHOLE
 from . import _share
 from ._board import Board
+from ._solver import Solver
 
 #: A plan's score, and the plan.
 Best = tuple[int, Array]
@@ -46,7 +47,7 @@ class Order(NamedTuple):
     plan: Array  #: the incumbent if there is a `score`; for a ranking, the optimum
     score: int | None
     limit: int | None  #: of a ranking
-    gaps: tuple[float, int, float]
+    gaps: dict[str, float]  #: empty for a ranking
     seconds: float
     memory: int
     interval: float
@@ -72,6 +73,7 @@ class Helper:
     def __init__(self, order: Order, news: News) -> None:
         self._order, self._news, self._waiting = order, news, deque(order.parcels)
         self._best = None if order.score is None else (order.score, order.plan)
+        self._search: Search | None = None
         self._unsettled, self._until = -LIMIT, math.inf
         self.report = Report(max(parcel.bound for parcel in order.parcels))
 
@@ -83,7 +85,8 @@ class Helper:
             self._run.sabotage(stride=1)
         self._until = time.monotonic() + order.turn
         while self._waiting and self._run.reason is None and not self._news.over:
-            self._search(kind(data, self._run), self._waiting.popleft())
+            task = self._solve if order.limit is None else self._rank
+            task(kind(data, self._run), self._waiting.popleft())
             if time.monotonic() > self._until:
                 break
         if self._run.error is not None:
@@ -93,44 +96,47 @@ class Helper:
         report.status, report.peak = _share.status_of(self._run), _share.peak_of(self._run)
         return report
 
-    def _search(self, engine: Any, parcel: Parcel) -> None:
+    def _solve(self, solver: Solver, parcel: Parcel) -> None:
         run, order = self._run, self._order
         score, plan = self._best or (None, order.plan)
-        run.begin(WHOLE[1], plan.copy())
-        _share.prepare(run, order.gaps, parcel.bound, parcel.threshold)
+        search = self._search = Search(run, plan.copy())
+        _share.prepare(search, order.gaps, parcel.bound, parcel.threshold)
         if score is not None:
-            run.offer(plan, score)
-        with _share.Share(run, self, order.interval, parcel.content) as self._share:
-            if order.limit is None:
-                engine.solve()
-                self._publish()
-                self.report.work += self._share.credit(0)
-                self._unsettled = max(self._unsettled, _share.unsettled(run))
-                return
-            plans = engine.rank(run.plan, order.limit, parcel.threshold)
-        if len(plans) > 1 and run.charge(8 * len(plans) * (len(plan) + 1)):
-            rows = np.empty((len(plans) - 1, len(plan)), np.int64)  # less the optimum
+            search.offer(plan, score)
+        with _share.Share(run, search, self, order.interval, parcel.content) as self._share:
+            solver.solve(search)
+            self._publish(search)
+            self.report.work += self._share.credit(0)
+            self._unsettled = max(self._unsettled, _share.unsettled(search))
+
+    def _rank(self, solver: Solver, parcel: Parcel) -> None:
+        run, order = self._run, self._order
+        assert order.score is not None and order.limit is not None
+        with _share.Share(run, None, self, order.interval, parcel.content) as self._share:
+            plans = solver.rank(order.plan, order.score, order.limit, parcel.threshold)
+        if len(plans) > 1 and run.charge(8 * len(plans) * (len(order.plan) + 1)):
+            rows = np.empty((len(plans) - 1, len(order.plan)), np.int64)  # less the optimum
             self.report.lists.append((rows, plans.write(1, rows)))
 
-    def _publish(self) -> None:
-        score = self._run.score
+    def _publish(self, search: Search) -> None:
+        score = search.score
         if score is not None and (self._best is None or score > self._best[0]):
-            self.report.best = self._best = score, self._run.plan.copy()
+            self.report.best = self._best = score, search.plan.copy()
 
     def _ask(self) -> None:
         late = time.monotonic() > self._until
         self._share.want(late or (self._news.idle and not self.report.given), late)
 
     def poll(self) -> None:
-        run, best = self._run, self._news.best
+        search, best = self._search, self._news.best
         if self._news.over:
-            _share.stop(run)
-        if self._order.limit is None:
-            self._publish()
+            _share.stop(self._run)
+        if search is not None:
+            self._publish(search)
             if best:
-                run.offer(best[1], best[0])
+                search.offer(best[1], best[0])
             waiting = (parcel.bound for parcel in self._waiting)
-            self.report.bound = max(_share.own_bound(run), self._unsettled, *waiting)
+            self.report.bound = max(_share.own_bound(search), self._unsettled, *waiting)
         self._share.expect(self._news.board.threshold)
         self._ask()
 

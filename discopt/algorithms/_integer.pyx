@@ -110,6 +110,10 @@ cdef class Sieve:
         return self.c.score if self.advance(DOPT_NO_SCORE + 1, -DOPT_NO_SCORE) else None
 
     @property
+    def ceiling(self):
+        return self.c.ceiling
+
+    @property
     def counters(self):
         counters = {"listed": self.c.listed, "checked": self.c.checked}
         self.c.listed = self.c.checked = 0

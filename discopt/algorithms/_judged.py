@@ -52,17 +52,6 @@ class Judged(Algorithm):
             return super()._scheme(problem, run, gap, ranking)
         return Scheme(problem, run, self._relaxed(problem, run), self._judge(problem, run), gap=gap)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        if not self._is_judged(problem):
-            return super()._search(problem, run)
-        plan = run.plan
-        rows = self._by_score(problem, run, None).take(1)[0]
-        run.begin(problem._scales[0], plan)  # its relaxation may have begun searches of its own
-        for x in rows:
-            run.offer(x, problem._score(x))
-        if len(rows) or run.reason is None:
-            run.close()
-
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         scheme = self._scheme(problem, run, 0, True)
         if within is not None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .._arguments import choice_argument, count_argument, seed_argument
 from .._run import Run
+from .._search import Search
 from .._types import Array
 from ..problems import IntegerProgram, Knapsack, Problem
 from ._inequalities import inequalities_of, row_bounds
@@ -74,16 +75,15 @@ class LocalStochastic(Heuristic):
         swaps = by_value if self.order == 2 else None
         solver.local_stochastic(queue, swaps, self.alpha, self.iterations, self.seed)
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if not isinstance(problem, IntegerProgram):
-            super()._search(problem, run)
+            super()._search(problem, search)
             return
-        form = inequalities_of(problem)
-        run.tighten(min(row_bounds(form, run)))
+        form, run = inequalities_of(problem), search.run
+        search.tighten(min(row_bounds(form, run)))
         sizes = abs(form.matrix.T)
         norms = 1.0 * np.maximum(abs(form.sides), sizes.max(axis=1, initial=1))
         queue = self._queue(abs(form.gains[:, 0]), sizes / norms[:, None])
-        x, before = np.zeros_like(queue), run.score
-        stochastic_descent(form, run, x, queue, np.clip(-form.origin, 0, form.upper), norms, self)
-        if run.score != before:
-            run.plan[:] = form.decode(x)
+        x, start = np.zeros_like(queue), np.clip(-form.origin, 0, form.upper)
+        with search.through(x, form.decode), search:
+            stochastic_descent(form, run, x, queue, start, norms, self)

@@ -3,21 +3,22 @@ from typing_extensions import disjoint_base
 from .._run import Run
 from .._types import Array
 from ..problems._linear import Rows, Variables
-from ..sequences._ordering import Shortlist
+from ._solver import Solver
 
 @disjoint_base
-class Mip:
-    """A program for the C core. `gains` ends with the constant; floats make a floating score."""
+class Mip(Solver):
+    """Its data is the rows, the variables and the gains, which end with the constant; floats make a
+    floating score. It gives up a search for the best plan after this much `work`."""
 
-    def __init__(self, rows: Rows, variables: Variables, gains: Array) -> None: ...
+    def __init__(self, data: tuple[Rows, Variables, Array], run: Run, work: int = ...) -> None: ...
     def keep(self, *parts: Array) -> Array: ...
     @property
     def report(self) -> tuple[int, int, bool]:
         """The last search's ending, culprit and doubt. See csrc/mip/mip.h."""
 
-    def solve(self, run: Run, work: int = ...) -> bool:
-        """Returns whether it gave up after this much work."""
+    @property
+    def tired(self) -> bool:
+        """Whether the last search gave up."""
 
-    def rank(self, run: Run, optimum: Array, limit: int, floor: int) -> Shortlist: ...
-    def redundant(self, run: Run) -> Array: ...
+    def redundant(self) -> Array: ...
     def all_hold(self, rows: Array) -> bool: ...

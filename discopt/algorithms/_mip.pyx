@@ -4,9 +4,9 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from .._arrays cimport integers, reals
-from .._core cimport cbool, dopt_run, dopt_shortlist
+from .._core cimport cbool, dopt_request, dopt_run, dopt_shortlist
 from .._run cimport Run
-from ..sequences._ordering cimport Shortlist
+from ._solver cimport Solver
 
 import numpy as np
 
@@ -49,13 +49,16 @@ cdef extern from "mip/mip.h" nogil:
     bint dopt_mip_holds(const dopt_mip *mip, const double *x)
 
 
-cdef class Mip:
+cdef class Mip(Solver):
     cdef dopt_mip c
     cdef list arrays
-    cdef int64_t width
+    cdef int64_t work
     cdef dopt_mip_report last
+    cdef readonly bint tired
 
-    def __init__(self, rows, variables, gains):
+    def __init__(self, data, Run run not None, int64_t work=2**62):
+        rows, variables, gains = data
+        self.data, self.run, self.work = data, run, work
         used = np.flatnonzero(gains[:-1])
         floating = gains.dtype.kind == "f"
         zeros = np.zeros(len(used), np.int64)
@@ -80,35 +83,26 @@ cdef class Mip:
         self.arrays.append(np.concatenate(parts))
         return self.arrays[-1]
 
-    cdef void *entries(self, plan) except NULL:
-        self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False)
-        return <void *>reals(plan) if self.c.mixed else <void *>integers(plan)
-
     @property
     def report(self):
         return self.last.ending, self.last.culprit, self.last.doubtful
 
-    def solve(self, Run run not None, int64_t work=2**62):
-        cdef bint tired
-        cdef void *plan = self.entries(run.plan)
+    cdef dict call(self, const dopt_request *request):
+        self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False)
         with nogil:
-            tired = dopt_mip_solve(&run.c, &self.c, plan, work, &self.last)
-        run.count(self.last.counters)
-        return tired
+            if request.plan:
+                self.tired = dopt_mip_solve(
+                    &self.run.c, &self.c, request.plan, self.work, &self.last)
+            else:
+                dopt_mip_rank(&self.run.c, &self.c, request.optimum, request.limit, request.floor,
+                              request.width, request.list, &self.last)
+        return self.last.counters
 
-    def rank(self, Run run not None, optimum, size_t limit, int64_t floor):
-        cdef void *plan = self.entries(optimum)
-        cdef Shortlist plans = Shortlist(run)
-        with nogil:
-            dopt_mip_rank(&run.c, &self.c, plan, limit, floor, &self.width, &plans.c, &self.last)
-        run.count(self.last.counters)
-        return plans
-
-    def redundant(self, Run run not None):
+    def redundant(self):
         marks = np.zeros(self.c.rows, bool)
         cdef void *data = cnp.PyArray_DATA(marks)
         with nogil:
-            dopt_mip_find_redundant(&run.c, &self.c, <cbool *>data)
+            dopt_mip_find_redundant(&self.run.c, &self.c, <cbool *>data)
         return marks
 
     def all_hold(self, rows):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from .._run import Run
+from .._search import Search
 from ..problems import Problem
 from ..sequences._stages import is_staged
 from ._algorithm import Algorithm
@@ -31,5 +31,5 @@ class NemhauserUllmann(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return has_one_inequality(problem)
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        nemhauser_ullmann(problem, run)
+    def _search(self, problem: Problem, search: Search) -> None:
+        nemhauser_ullmann(problem, search)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 
 from .._arguments import count_argument
 from .._results import widened
@@ -66,12 +65,14 @@ class PlanSequence(Algorithm):
         if subset is None:
             return super()._scheme(problem, run, gap, ranking)
         problem._check_rankable()
-        plans = Skipping(relaxation, run, partial(self._ordering_for(problem)._optimize, run=run))
+        plans = Skipping(relaxation, run, self._ordering_for(problem)._search)
         run.count({"subsets": 0})
 
         def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
             verdicts = problem._judge(rows, bounds)
-            positions = subset(widened(rows[0])) if verdicts[0] is None or not ranking else None
+            # Once the run has stopped, the plan may be one that was found but never taken.
+            asked = run.reason is None and (verdicts[0] is None or not ranking)
+            positions = subset(widened(rows[0])) if asked else None
             if positions is not None:
                 plans.skip(_checked(positions, problem._length))
             return verdicts

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from .._run import Run
+from .._search import Search
 from .._types import Number
 from ..problems import GeneralizedAssignment, Problem
 from ..sequences._source import PlanSource
@@ -16,7 +16,7 @@ from ._algorithm import Algorithm
 from ._crew import Shared, fields_of
 
 
-def _shared(problem: GeneralizedAssignment, run: Run) -> Shared:
+def _shared(problem: GeneralizedAssignment, run: Run) -> Shared[Agents]:
     return Shared(Agents, fields_of(problem, "_allowed _values _weights _capacities"), run)
 
 
@@ -39,12 +39,12 @@ class PricedKnapsacks(Algorithm):
             and problem._weights.min(initial=0) >= 0
         )
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if problem._capacities.min() < 0 or not problem._allowed.any(axis=0).all():
-            run.tighten(-(2**62))
+            search.prove()
         else:
-            _shared(problem, run).solve()
+            _shared(problem, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        solve = partial(self._optimize, problem, run)
-        return Widening(problem, run, within, solve, _shared(problem, run).rank, steady=False)
+        rank = _shared(problem, run).rank
+        return Widening(problem, run, within, self._search, rank, steady=False)

@@ -3,26 +3,18 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 from .._run import Run
+from .._search import Search
 from .._types import Number
-from ..problems import Problem, _accountant
+from ..problems import Problem
 from ..problems._location import Location
-from ..problems._network import Network
 from ..sequences._source import PlanSource
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
 from ._crew import Shared
-from ._sites import rank_location, solve_location
-
-
-class _Sites:
-    def __init__(self, network: Network, run: Run) -> None:
-        location = _accountant.Location(network)
-        self.solve = partial(solve_location, location, run)
-        self.rank = partial(rank_location, location, run)
+from ._sites import Sites
 
 
 @dataclass(frozen=True)
@@ -39,11 +31,9 @@ class PricedSites(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Location)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        Shared(_Sites, problem._network, run).solve()
+    def _search(self, problem: Any, search: Search) -> None:
+        Shared(Sites, problem._network, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        rank = Shared(_Sites, problem._network, run).rank
-        return Widening(
-            problem, run, within, partial(self._optimize, problem, run), rank, steady=False
-        )
+        rank = Shared(Sites, problem._network, run).rank
+        return Widening(problem, run, within, self._search, rank, steady=False)

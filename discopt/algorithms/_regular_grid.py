@@ -8,7 +8,7 @@ from typing import Any
 
 from .._arguments import real_argument
 from .._results import Status
-from .._run import Run
+from .._search import Search
 from ..problems import Problem
 from ..sequences._stages import is_staged
 from ._algorithm import Algorithm
@@ -45,11 +45,11 @@ class RegularGrid(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return is_staged(problem)
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         step = 0
         if self.step is not None:
             if not has_one_inequality(problem):
                 raise ValueError('step needs an inequality; leave it out for the relation "=="')
             units = problem._weight_scales[0].units(real_argument(self.step, "step"))
             step = min(max(math.floor(units), 1), 2**62)
-        regular_grid(problem, run, step)
+        regular_grid(problem, search, step)

@@ -11,6 +11,7 @@ import numpy as np
 from .._arguments import choice_argument, count_argument, seed_argument
 from .._results import Status
 from .._run import Run
+from .._search import Search
 from .._types import Array, Number
 from ..problems import Problem
 from ..problems._choices import Choices, Loads, Repairs, Shift
@@ -20,7 +21,6 @@ from ._algorithm import Algorithm
 from ._automatic import Automatic
 from ._local_search import LocalSearch
 from ._mip import Mip
-from ._views import plan_as
 
 
 def _restricted(loads: Loads, kept: Array) -> Loads:
@@ -33,31 +33,31 @@ def _restricted(loads: Loads, kept: Array) -> Loads:
 
 
 class _Searcher:
-    """A local search whose plans go to the run, once the problem itself has checked them."""
+    """A local search whose plans go to a search, once the problem itself has checked them."""
 
-    def __init__(self, problem: Choices, run: Run) -> None:
-        self._problem, self._run = problem, run
+    def __init__(self, problem: Choices, search: Search) -> None:
+        self._problem, self._search = problem, search
         kept = problem._inside
         self._options = np.arange(len(problem._stages)) if kept is None else np.flatnonzero(kept)
         firsts = np.searchsorted(problem._stages[self._options], np.arange(problem._length + 1))
         loads = problem._loads if kept is None else _restricted(problem._loads, kept)
         self.is_empty = not np.diff(firsts).all()
-        self.search = LocalSearch(run, loads, firsts, self._found)
+        self.local = LocalSearch(search.run, loads, firsts, self._found)
         self.last: Array | None = None
         if problem._is_minimax:
-            run.tighten(problem._program._score(problem._program._fallback()[0]))
+            search.tighten(problem._program._score(problem._program._fallback()[0]))
 
     def _found(self, chosen: Array) -> None:
         problem, program = self._problem, self._problem._program
         self.last = problem._options[self._options[chosen]]
         inner = problem._encode(self.last)
         if program.is_feasible(inner):
-            self._run.offer(self.last, program._score(inner))
+            self._search.offer(self.last, program._score(inner))
 
     def incumbent(self) -> Array | None:
-        if self._run.score is None:
+        if self._search.score is None:
             return None
-        return np.searchsorted(self._options, self._problem._chosen(self._run.plan))
+        return np.searchsorted(self._options, self._problem._chosen(self._search.plan))
 
 
 @dataclass(frozen=True)
@@ -77,27 +77,29 @@ class Leveling(Automatic):
     def _first_work(self, problem: Choices) -> int:
         return 20_000 + 100 * len(problem._loads.gives)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        searcher = _Searcher(problem, run)
+    def _search(self, problem: Any, search: Search) -> None:
+        searcher, run = _Searcher(problem, search), search.run
         if searcher.is_empty:
-            return run.close()
+            return search.close()
         work = self._first_work(problem)
         for turn in count():
-            searcher.search.mend(searcher.incumbent(), 3 * work, turn)
-            if run.closed or not run.look() or not self._cut(problem, run, work):
+            with search:
+                searcher.local.mend(searcher.incumbent(), 3 * work, turn)
+            if search.closed or not run.look() or not self._cut(problem, search, work):
                 break
             work = min(3 * work, 2**60)
 
-    def _cut(self, problem: Choices, run: Run, work: int) -> bool:
+    def _cut(self, problem: Choices, search: Search, work: int) -> bool:
         """Returns whether it ran out of work."""
-        if run.score is None:
+        if search.score is None:
             program, inner = problem._program, problem._program._fallback()[0]
         else:
-            program = problem._program_below(problem.evaluate(run.plan))
-            inner = problem._encode(run.plan)
-        with plan_as(run, inner, problem._decode):
-            tired = Mip(program._rows, program._variables, program._values[0]).solve(run, work)
-        return tired and not run.closed and run.reason is None
+            program = problem._program_below(problem.evaluate(search.plan))
+            inner = problem._encode(search.plan)
+        mip = Mip((program._rows, program._variables, program._values[0]), search.run, work)
+        with search.through(inner, problem._decode):
+            mip.solve(search)
+        return mip.tired and not search.closed and search.run.reason is None
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         return self._by_boxes(problem, run, within)
@@ -134,8 +136,10 @@ class OreStochastic(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Shift)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        _Searcher(problem, run).search.shift(problem._faces, self.alpha, self.iterations, self.seed)
+    def _search(self, problem: Any, search: Search) -> None:
+        local = _Searcher(problem, search).local
+        with search:
+            local.shift(problem._faces, self.alpha, self.iterations, self.seed)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,8 +174,9 @@ class RepairStochastic(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Repairs)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        searcher = _Searcher(problem, run)
-        searcher.search.repair(self.order, self.iterations, self.seed)
-        if run.score is None and searcher.last is not None:
-            run.stats["least_violating"] = searcher.last.tolist()
+    def _search(self, problem: Any, search: Search) -> None:
+        searcher = _Searcher(problem, search)
+        with search:
+            searcher.local.repair(self.order, self.iterations, self.seed)
+        if search.score is None and searcher.last is not None:
+            search.run.stats["least_violating"] = searcher.last.tolist()

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, ClassVar
 
 from .._run import Run
+from .._search import Search
 from .._types import Number
 from ..problems import (
     ConcaveProgram,
@@ -31,12 +31,12 @@ class Searched(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, self._takes)
 
-    def _search(self, problem: Any, run: Run) -> None:
-        self._searcher(problem, run).solve()
+    def _search(self, problem: Any, search: Search) -> None:
+        self._searcher(problem, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        solve, rank = partial(self._optimize, problem, run), self._searcher(problem, run).rank
-        return Widening(problem, run, within, solve, rank, steady=False)
+        rank = self._searcher(problem, run).rank
+        return Widening(problem, run, within, self._search, rank, steady=False)
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ class GilmoreLawler(Searched):
     _takes = QuadraticAssignment
 
     @staticmethod
-    def _searcher(problem: Any, run: Run) -> Shared:
+    def _searcher(problem: Any, run: Run) -> Shared[Quadratic]:
         return Shared(Quadratic, fields_of(problem, "_length _flow _distance _allowed"), run)
 
 

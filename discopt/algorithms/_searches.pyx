@@ -4,26 +4,16 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from .._arrays cimport integers, reals
-from .._core cimport dopt_run, dopt_shortlist
+from .._core cimport DOPT_NO_SCORE, dopt_request, dopt_run, dopt_run_tighten
 from .._run cimport Run
 from ..problems._concave_core cimport CoreCurves, CoreSites, dopt_curves, dopt_sites
 from ..problems._corrector cimport correction_of, dopt_correction
-from ..sequences._ordering cimport Shortlist
 from ..sequences._walk cimport Walk, dopt_walk
+from ._solver cimport Solver
 
 from ..problems._corrector import ILL_CONDITIONED
 
 cnp.import_array()
-
-cdef extern from "base/goal.h" nogil:
-    ctypedef struct dopt_request:
-        int64_t *plan
-        const int64_t *optimum
-        int64_t score, floor
-        int64_t *width
-        size_t limit
-        dopt_shortlist *list
-
 
 cdef extern from "concave/sites.h" nogil:
     ctypedef struct dopt_sites_counters:
@@ -56,44 +46,20 @@ cdef extern from "impulses/impulses.h" nogil:
                                 const dopt_request *request, dopt_correction_counters *counters)
 
 
-cdef class Search:
-    cdef object problem
-    cdef Run run
-    cdef int64_t width
-
-    def __init__(self, problem, Run run not None):
-        self.problem, self.run = problem, run
-
-    cdef pursue(self, const dopt_request *request):
-        raise NotImplementedError
-
-    def solve(self):
-        cdef dopt_request request = dopt_request(
-            integers(self.run.plan.view("i8")), NULL, 0, 0, NULL, 0, NULL)
-        self.pursue(&request)
-
-    def rank(self, optimum, size_t limit, int64_t floor):
-        cdef Shortlist plans = Shortlist(self.run)
-        cdef dopt_request request = dopt_request(
-            NULL, integers(optimum.view("i8")), self.problem._score(optimum), floor, &self.width,
-            limit, &plans.c)
-        self.pursue(&request)
-        return plans
-
-    cdef keep_error(self, CoreCurves curves):
-        if curves.error is not None:
-            self.run.interrupt(curves.error)
-            curves.error = None
+cdef keep_error(Run run, CoreCurves curves):
+    if curves.error is not None:
+        run.interrupt(curves.error)
+        curves.error = None
 
 
-cdef class SiteSearch(Search):
-    cdef pursue(self, const dopt_request *request):
-        cdef CoreSites sites = CoreSites(self.problem)
+cdef class SiteSearch(Solver):
+    cdef dict call(self, const dopt_request *request):
+        cdef CoreSites sites = CoreSites(self.data)
         cdef dopt_sites_counters counters = dopt_sites_counters(0, 0, 0)
         with nogil:
             dopt_sites_search(&self.run.c, &sites.sites, request, &counters)
-        self.run.count(counters)
-        self.keep_error(sites)
+        keep_error(self.run, sites)
+        return counters
 
 
 def surveyed_box(problem, Walk walk not None):
@@ -104,42 +70,41 @@ def surveyed_box(problem, Walk walk not None):
     return box
 
 
-cdef class VertexSearch(Search):
-    cdef pursue(self, const dopt_request *request):
-        cdef Walk walk = Walk(self.problem._polytope, self.run)
-        cdef CoreCurves curves = CoreCurves(self.problem._curves)
+cdef class VertexSearch(Solver):
+    cdef dict call(self, const dopt_request *request):
+        cdef Walk walk = Walk(self.data._polytope, self.run)
+        cdef CoreCurves curves = CoreCurves(self.data._curves)
         cdef int64_t nodes = 0
-        box = surveyed_box(self.problem, walk)
+        box = surveyed_box(self.data, walk)
         cdef const double *ends = reals(box)
         if self.run.reason is not None:
-            return
-        if walk.empty:
-            self.run.close()
-            return
+            return {}
+        if walk.empty:  # so there is no optimum, and this is no ranking
+            dopt_run_tighten(&self.run.c, DOPT_NO_SCORE)
+            return {}
         with nogil:
             dopt_polytope_search(&walk.c, &curves.c, ends, request, &nodes)
-        self.run.count({"nodes": nodes})
-        self.keep_error(curves)
+        keep_error(self.run, curves)
+        return {"nodes": nodes}
 
 
-cdef class PartitionSearch(Search):
-    cdef pursue(self, const dopt_request *request):
-        problem = self.problem
+cdef class PartitionSearch(Solver):
+    cdef dict call(self, const dopt_request *request):
+        problem = self.data
         cdef dopt_partition c = dopt_partition(
             problem._length, len(problem.sizes), integers(problem._edges), integers(problem.sizes))
         cdef int64_t nodes = 0
         with nogil:
             dopt_partition_search(&self.run.c, &c, request, &nodes)
-        self.run.count({"nodes": nodes})
+        return {"nodes": nodes}
 
 
-cdef class CorrectionSearch(Search):
-    cdef pursue(self, const dopt_request *request):
-        cdef dopt_correction c = correction_of(self.problem)
+cdef class CorrectionSearch(Solver):
+    cdef dict call(self, const dopt_request *request):
+        cdef dopt_correction c = correction_of(self.data)
         cdef dopt_correction_counters found = dopt_correction_counters(0, 0, 0, 0)
         with nogil:
             dopt_correction_search(&self.run.c, &c, request, &found)
         if found.doubts:
             raise ValueError(f"at some moments, {ILL_CONDITIONED}")
-        self.run.count(
-            {"nodes": found.nodes, "corrections": found.corrections, "steps": found.steps})
+        return {"nodes": found.nodes, "corrections": found.corrections, "steps": found.steps}

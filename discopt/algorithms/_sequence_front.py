@@ -9,6 +9,7 @@ import numpy as np
 
 from .._archive import Archive
 from .._run import Run
+from .._search import Optimization
 from .._types import Array
 from ..problems import Problem
 from ._algorithm import Algorithm
@@ -59,9 +60,10 @@ class SequenceFront(FrontAlgorithm):
         return points[np.lexsort(points.T[order[::-1]])[-1]] if len(points) else None
 
     def _stage(self, problem: Any, k: int, anchor: Array, run: Run, front: Archive) -> None:
-        best = (self.ordering or tuned_for(problem))._optimize(single(problem, k), run).objective
-        if best is not None and run.reason is None:
-            run.count({"listed": self._list(problem, k, int(best) - int(anchor[k]), run, front)})
+        search = Optimization(single(problem, k), run)
+        search.conduct((self.ordering or tuned_for(problem))._search)
+        if search.score is not None and run.reason is None:
+            run.count({"listed": self._list(problem, k, search.score - anchor.item(k), run, front)})
 
     def _order(self, count: int) -> tuple[list[int], range]:
         """The objectives that choose the anchor, and those that get a sequence."""

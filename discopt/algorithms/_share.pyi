@@ -3,16 +3,22 @@ from typing import Any
 from typing_extensions import disjoint_base
 
 from .._run import Run
+from .._search import Search
 from .._types import Array
 
 @disjoint_base
 class Share:
     """While it is entered, the run's search calls the `host`'s ``poll()``, ``gather()``,
     ``give(parcel, bound, threshold)`` and ``announce(plan, score)``.
-    With a parcel, the run is a helper's."""
+    With a parcel, the run is a helper's. A ranking has no `search`."""
 
     def __init__(
-        self, run: Run, host: Any, interval: float, parcel: bytes | None = None
+        self,
+        run: Run,
+        search: Search | None,
+        host: Any,
+        interval: float,
+        parcel: bytes | None = None,
     ) -> None: ...
     def __enter__(self) -> Share: ...
     def __exit__(self, *exception: object) -> None: ...
@@ -26,16 +32,14 @@ class Share:
     def deliver(self, plans: Array, scores: Array) -> None:
         """During ``gather``, hand helpers' plans to a ranking."""
 
-def settings_of(run: Run) -> tuple[float, int, float]:
-    """Its gaps."""
+def gaps_of(search: Search) -> dict[str, float]: ...
+def prepare(search: Search, gaps: dict[str, float], bound: int, threshold: int) -> None:
+    """Make a new search into a helper's."""
 
-def prepare(run: Run, gaps: tuple[float, int, float], bound: int, threshold: int) -> None:
-    """Make a run that has begun into a helper's."""
-
-def own_bound(run: Run) -> int:
+def own_bound(search: Search) -> int:
     """On what it has not given away."""
 
-def unsettled(run: Run) -> int:
+def unsettled(search: Search) -> int:
     """The same, or the least score if nothing there is still worth finding."""
 
 def status_of(run: Run) -> int: ...

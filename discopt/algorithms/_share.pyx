@@ -4,10 +4,11 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from .._core cimport (
-    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_stop,
-    dopt_run_tighten, dopt_share, dopt_status,
+    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_stop, dopt_share,
+    dopt_status,
 )
 from .._run cimport Run
+from .._search cimport Search
 
 cnp.import_array()
 
@@ -38,12 +39,13 @@ cdef void on_gather(void *host, dopt_receiver *receive, void *context) noexcept 
 cdef class Share:
     cdef dopt_share c
     cdef Run run
+    cdef Search search
     cdef object host, parcel
     cdef dopt_receiver *receive
     cdef void *context
 
-    def __init__(self, Run run not None, host, double interval, bytes parcel=None):
-        self.run, self.host, self.parcel = run, host, parcel
+    def __init__(self, Run run not None, Search search, host, double interval, bytes parcel=None):
+        self.run, self.search, self.host, self.parcel = run, search, host, parcel
         self.c.host, self.c.interval = <void *>self, interval
         self.c.next_poll = dopt_clock() + interval
         self.c.poll, self.c.give, self.c.gather = on_poll, on_give, on_gather
@@ -52,11 +54,15 @@ cdef class Share:
             self.c.parcel, self.c.parcel_size = parcel, len(parcel)
 
     def __enter__(self):
-        self.run.c.share, self.run.c.own_bound = &self.c, self.run.c.bound
+        self.run.c.share = &self.c
+        if self.search is not None:
+            self.search.c.own_bound = self.search.c.bound
         return self
 
     def __exit__(self, *exception):
-        self.run.c.share, self.run.c.lent, self.host = NULL, DOPT_NO_SCORE, None
+        self.run.c.share, self.host = NULL, None
+        if self.search is not None:
+            self.search.c.lent = DOPT_NO_SCORE
 
     cdef void call(self, str method, tuple arguments) noexcept:
         try:
@@ -89,8 +95,9 @@ cdef class Share:
 
     def lend(self, int64_t bound):
         # Helpers drop what cannot reach the target, which under a gap may beat the incumbent.
-        self.run.c.lent = max(bound, self.run.c.target - 1)
-        dopt_run_tighten(&self.run.c, self.run.c.own_bound)
+        if self.search is not None:
+            self.search.c.lent = max(bound, self.search.c.target - 1)
+            self.search.tighten(self.search.c.own_bound)
 
     def deliver(self, const int64_t[:, ::1] plans, const int64_t[::1] scores):
         cdef size_t k = 0, count = len(scores)
@@ -100,22 +107,22 @@ cdef class Share:
                 k += 1
 
 
-def settings_of(Run run not None):
-    return run.c.relative_gap, run.c.absolute_gap, run.c.rounding_gap
+def gaps_of(Search search not None):
+    return search.c.gaps
 
 
-def prepare(Run run not None, gaps, int64_t bound, int64_t threshold):
-    run.c.relative_gap, run.c.absolute_gap, run.c.rounding_gap = gaps
-    run.c.bound, run.c.target = bound, max(threshold, run.c.target)
+def prepare(Search search not None, gaps, int64_t bound, int64_t threshold):
+    search.c.gaps = gaps
+    search.c.bound, search.c.target = bound, max(threshold, search.c.target)
 
 
-def own_bound(Run run not None):
-    return min(run.c.own_bound, run.c.bound)
+def own_bound(Search search not None):
+    return min(search.c.own_bound, search.c.bound)
 
 
-def unsettled(Run run not None):
-    cdef int64_t bound = own_bound(run)
-    return bound if bound >= run.c.target else DOPT_NO_SCORE
+def unsettled(Search search not None):
+    cdef int64_t bound = own_bound(search)
+    return bound if bound >= search.c.target else DOPT_NO_SCORE
 
 
 def status_of(Run run not None):

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._run import Run
+from .._search import Search
 from .._types import Array, Number
 from ..problems import LinearAssignment, LinearForm, Problem
 from ..sequences._source import PlanSource
@@ -48,15 +48,15 @@ class ShortestPaths(Algorithm):
             isinstance(problem, LinearForm) and not problem.cyclic
         )
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if problem._first:
-            search_through(_transposed(problem), self, run)
+            search_through(_transposed(problem), self, search)
         else:
-            Pairs(problem, run).solve()
+            Pairs(problem, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         if problem._first:
             view = _transposed(problem)
             return Decoded(problem, self._by_score(view.inner, run, within), view)
-        solve = partial(self._optimize, problem, run)
-        return Widening(problem, run, within, solve, Pairs(problem, run).rank, steady=False)
+        rank = Pairs(problem, run).rank
+        return Widening(problem, run, within, self._search, rank, steady=False)

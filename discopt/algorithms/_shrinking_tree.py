@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
 
 from .._run import Run
+from .._search import Search
 from .._types import Array, Number
 from ..problems import Allocation, Knapsack, Problem
 from ..sequences._ordering import Shortlist
@@ -17,20 +18,13 @@ from ..sequences._widening import Widening
 from ._algorithm import Algorithm
 from ._crew import Shared
 from ._program import Program, allocation_program, knapsack_program
-from ._tree import ProgramRanker, dominated, solve_program
-from ._views import plan_as
+from ._tree import Tree, dominated
 
 
 def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> Program:
     if isinstance(problem, Knapsack):
         return knapsack_program(problem, every_plan=every_plan)
     return allocation_program(problem)
-
-
-class _Tree:
-    def __init__(self, settings: tuple[Program, int], run: Run) -> None:
-        self.solve = partial(solve_program, settings[0], run, settings[1])
-        self.rank = ProgramRanker(settings[0], run)
 
 
 @dataclass(frozen=True)
@@ -51,27 +45,25 @@ class ShrinkingTree(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, (Knapsack, Allocation))
 
-    def _search(self, problem: Any, run: Run) -> None:
-        program = _program_of(problem, False)
+    def _search(self, problem: Any, search: Search) -> None:
+        program, run = _program_of(problem, False), search.run
         if isinstance(problem, Knapsack):
-            return Shared(_Tree, (program, self._patience), run).solve()
+            return Shared(Tree, (program, self._patience), run).solve(search)
         dropped, firsts = dominated(program, run), program.starts[:-1]
-        if run.score is not None:
-            dropped[firsts + run.plan] = False
+        if search.score is not None:
+            dropped[firsts + search.plan] = False
         kept = np.flatnonzero(~dropped)
         starts = np.searchsorted(kept, program.starts)
         cost, matrix = program.cost[kept], program.matrix.take(kept, axis=1)
         smaller = Program(cost, matrix, program.upper[kept], program.low, program.high, starts)
-        inner = np.searchsorted(kept, firsts + run.plan) - starts[:-1]
-        with plan_as(run, inner, lambda rows: kept[starts[:-1] + rows] - firsts):
-            Shared(_Tree, (smaller, self._patience), run).solve()
+        inner = np.searchsorted(kept, firsts + search.plan) - starts[:-1]
+        with search.through(inner, lambda rows: kept[starts[:-1] + rows] - firsts):
+            Shared(Tree, (smaller, self._patience), run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        tree = cache(lambda: Shared(_Tree, (_program_of(problem, True), self._patience), run))
+        tree = cache(lambda: Shared(Tree, (_program_of(problem, True), self._patience), run))
 
-        def rank(optimum: Array, limit: int, floor: int) -> Shortlist:
-            return tree().rank(optimum, limit, floor)
+        def rank(optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+            return tree().rank(optimum, score, limit, floor)
 
-        return Widening(
-            problem, run, within, partial(self._optimize, problem, run), rank, steady=False
-        )
+        return Widening(problem, run, within, self._search, rank, steady=False)

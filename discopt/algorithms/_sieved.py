@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from .._run import Run
+from .._search import Search
 from .._types import Number
 from ..problems import IntegerProgram
 from ..sequences._ordered import Ordered
@@ -21,13 +22,17 @@ class Sieved(OnPrograms):
     def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
         raise NotImplementedError
 
-    def _search_program(self, program: IntegerProgram, run: Run) -> None:
-        sieve, rows = self._sieve(program, run), np.empty((1, program._length), np.int64)
-        for score in sieve.take(rows, 1 - 2**62).tolist():
-            run.offer(rows[0], score)
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
+        run, rows = search.run, np.empty((1, program._length), np.int64)
+        sieve = self._sieve(program, run)
+        search.tighten(sieve.ceiling)
+        with search:
+            scores = sieve.take(rows, search.target)
+        for score in scores.tolist():
+            search.offer(rows[0], score)
         run.count(sieve.counters)
         if run.reason is None:
-            run.close()
+            search.close()
 
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
         return Ordered(program, run, within, partial(self._sieve, program, run))

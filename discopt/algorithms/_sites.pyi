@@ -1,9 +1,3 @@
-from .._run import Run
-from .._types import Array
-from ..problems._accountant import Location
-from ..sequences._ordering import Shortlist
+from ._solver import Solver
 
-def solve_location(location: Location, run: Run) -> None: ...
-def rank_location(
-    location: Location, run: Run, optimum: Array, limit: int, floor: int
-) -> Shortlist: ...
+class Sites(Solver): ...

@@ -2,15 +2,9 @@
 
 from libc.stdint cimport int64_t
 
-from .._arrays cimport integers
-from .._core cimport dopt_run, dopt_shortlist
-from .._run cimport Run
+from .._core cimport dopt_request, dopt_run, dopt_shortlist
 from ..problems._accountant cimport Location, dopt_location
-from ..sequences._ordering cimport Shortlist
-
-cimport numpy as cnp
-
-cnp.import_array()
+from ._solver cimport Solver
 
 cdef extern from "location/location.h" nogil:
     ctypedef struct dopt_location_counters:
@@ -23,26 +17,16 @@ cdef extern from "location/location.h" nogil:
                             dopt_location_counters *counters)
 
 
-def solve_location(Location location not None, Run run not None):
-    cdef dopt_location_counters counters = dopt_location_counters(0, 0, 0, 0)
-    cdef int64_t *plan = integers(run.plan)
-    with nogil:
-        dopt_location_solve(&run.c, &location.c, plan, &counters)
-    count(run, counters)
-
-
-def rank_location(Location location not None, Run run not None, optimum, size_t limit,
-                  int64_t floor):
-    cdef dopt_location_counters counters = dopt_location_counters(0, 0, 0, 0)
-    cdef const int64_t *plan = integers(optimum)
-    cdef Shortlist plans = Shortlist(run)
-    with nogil:
-        dopt_location_rank(&run.c, &location.c, plan, limit, floor, &plans.c, &counters)
-    count(run, counters)
-    return plans
-
-
-cdef count(Run run, dict counters):
-    # A black box counts its own evaluations.
-    counters["transports"] = counters.pop("evaluated")
-    run.count(counters)
+cdef class Sites(Solver):
+    cdef dict call(self, const dopt_request *request):
+        cdef Location location = Location(self.data)
+        cdef dopt_location_counters found = dopt_location_counters(0, 0, 0, 0)
+        with nogil:
+            if request.plan:
+                dopt_location_solve(&self.run.c, &location.c, request.plan, &found)
+            else:
+                dopt_location_rank(&self.run.c, &location.c, request.optimum, request.limit,
+                                   request.floor, request.list, &found)
+        # A black box counts its own evaluations.
+        return {"nodes": found.nodes, "pricings": found.pricings, "pivots": found.pivots,
+                "transports": found.evaluated}

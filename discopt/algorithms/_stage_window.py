@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import partial
 from typing import ClassVar
 
 from .._run import Run
+from .._search import Search
 from .._types import Number
 from ..problems import Problem
 from ..sequences._source import PlanSource
 from ..sequences._stages import is_staged
 from ..sequences._widening import Widening
 from ._algorithm import Algorithm
-from ._staged import WindowRanker, search_windows
+from ._staged import Windows
 
 ONE_RESOURCE = "a Knapsack or Allocation with one resource"
 
@@ -36,9 +36,9 @@ class StageWindow(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return is_staged(problem)
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        search_windows(problem, run)
+    def _search(self, problem: Problem, search: Search) -> None:
+        Windows(problem, search.run, self._patience).solve(search)
 
     def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
-        solve = partial(self._optimize, problem, run)
-        return Widening(problem, run, within, solve, WindowRanker(problem, run, self._patience))
+        rank = Windows(problem, run, self._patience).rank
+        return Widening(problem, run, within, self._search, rank)

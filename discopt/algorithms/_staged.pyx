@@ -1,15 +1,12 @@
 """Calls into the C solvers for one resource. Each improves the run and adds its counters."""
 
-cimport numpy as cnp
 from libc.stdint cimport int64_t
 
-from .._arrays cimport integers
-from .._core cimport dopt_run, dopt_shortlist
+from .._core cimport dopt_request, dopt_run, dopt_shortlist
 from .._run cimport Run
-from ..sequences._ordering cimport Shortlist
+from .._search cimport Search
 from ..sequences._stages cimport dopt_stages, stages_of
-
-cnp.import_array()
+from ._solver cimport Solver
 
 cdef extern from "knapsack/knapsack.h" nogil:
     ctypedef struct dopt_knapsack:
@@ -47,69 +44,57 @@ cdef extern from "stages/published.h" nogil:
                            dopt_state_counters *counters)
 
 
-def expand_core(problem, Run run not None, size_t patience):
-    cdef dopt_stages stages = stages_of(problem)
-    cdef dopt_knapsack knapsack = dopt_knapsack(
-        stages.count, stages.value, stages.weight, stages.copies, stages.high)
-    cdef dopt_knapsack_counters counters = dopt_knapsack_counters(0, 0, 0)
-    cdef int64_t *x = integers(run.plan)
-    with nogil:
-        dopt_knapsack_solve(&run.c, &knapsack, patience, x, &counters)
-    run.count(counters)
-
-
-def search_windows(problem, Run run not None):
-    cdef dopt_stages stages = stages_of(problem)
-    cdef dopt_stages_counters counters = dopt_stages_counters(0, 0, 0)
-    cdef int64_t *x = integers(run.plan)
-    with nogil:
-        dopt_stages_solve(&run.c, &stages, x, &counters)
-    run.count(counters)
-
-
-cdef class WindowRanker:
-    cdef object problem
-    cdef Run run
+cdef class Windows(Solver):
     cdef size_t patience
-    cdef int64_t width
 
-    def __init__(self, problem, Run run not None, size_t patience):
-        self.problem, self.run, self.patience = problem, run, patience
+    def __init__(self, data, Run run not None, size_t patience):
+        self.data, self.run, self.patience = data, run, patience
 
-    def __call__(self, optimum, size_t limit, int64_t floor):
-        cdef dopt_stages stages = stages_of(self.problem)
+    cdef dict call(self, const dopt_request *request):
+        cdef dopt_stages stages = stages_of(self.data)
         cdef dopt_stages_counters counters = dopt_stages_counters(0, 0, 0)
-        cdef const int64_t *x = integers(optimum)
-        cdef Shortlist plans = Shortlist(self.run)
         with nogil:
-            dopt_stages_rank(&self.run.c, &stages, x, self.patience, limit, floor, &self.width,
-                             &plans.c, &counters)
-        self.run.count(counters)
-        return plans
+            if request.plan:
+                dopt_stages_solve(&self.run.c, &stages, request.plan, &counters)
+            else:
+                dopt_stages_rank(&self.run.c, &stages, request.optimum, self.patience,
+                                 request.limit, request.floor, request.width, request.list,
+                                 &counters)
+        return counters
 
 
-def nemhauser_ullmann(problem, Run run not None):
+cdef class Core(Windows):
+    cdef dict call(self, const dopt_request *request):
+        if not request.plan:
+            return Windows.call(self, request)
+        cdef dopt_stages stages = stages_of(self.data)
+        cdef dopt_knapsack knapsack = dopt_knapsack(
+            stages.count, stages.value, stages.weight, stages.copies, stages.high)
+        cdef dopt_knapsack_counters counters = dopt_knapsack_counters(0, 0, 0)
+        with nogil:
+            dopt_knapsack_solve(&self.run.c, &knapsack, self.patience, request.plan, &counters)
+        return counters
+
+
+def nemhauser_ullmann(problem, Search search not None):
     cdef dopt_stages stages = stages_of(problem)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
-    cdef int64_t *x = integers(run.plan)
-    with nogil:
-        dopt_nemhauser_ullmann(&run.c, &stages, x, &counters)
-    run.count(counters)
+    with search, nogil:
+        dopt_nemhauser_ullmann(&search.run.c, &stages, search.c.plan, &counters)
+    search.run.count(counters)
 
 
-def struchenkov(problem, Run run not None, double epsilon):
+def struchenkov(problem, Search search not None, double epsilon):
     cdef dopt_stages stages = stages_of(problem)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
-    cdef int64_t *x = integers(run.plan)
-    with nogil:
-        dopt_struchenkov(&run.c, &stages, epsilon, x, &counters)
-    run.count(counters)
+    with search, nogil:
+        dopt_struchenkov(&search.run.c, &stages, epsilon, search.c.plan, &counters)
+    search.run.count(counters)
 
 
-def regular_grid(problem, Run run not None, int64_t step):
+def regular_grid(problem, Search search not None, int64_t step):
     cdef dopt_stages stages = stages_of(problem)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
-    cdef int64_t *x = integers(run.plan)
-    with nogil:
-        dopt_regular_grid(&run.c, &stages, step, x, &counters)
-    run.count(counters)
+    with search, nogil:
+        dopt_regular_grid(&search.run.c, &stages, step, search.c.plan, &counters)
+    search.run.count(counters)

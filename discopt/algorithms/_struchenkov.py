@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .._arguments import real_argument
-from .._run import Run
+from .._search import Search
 from ..problems import Problem
 from ._algorithm import Algorithm
 from ._nemhauser_ullmann import ONE_INEQUALITY, has_one_inequality
@@ -37,7 +37,7 @@ class Struchenkov(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return has_one_inequality(problem)
 
-    def _search(self, problem: Problem, run: Run) -> None:
+    def _search(self, problem: Problem, search: Search) -> None:
         if self.epsilon and getattr(problem, "combine", "sum") != "sum":
             raise ValueError("epsilon applies to sums; for a product, pass gap to solve")
-        struchenkov(problem, run, self.epsilon)
+        struchenkov(problem, search, self.epsilon)

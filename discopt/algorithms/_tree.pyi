@@ -1,18 +1,12 @@
-from typing_extensions import disjoint_base
-
 from .._run import Run
 from .._types import Array
-from ..sequences._ordering import Shortlist
 from ._program import Program
+from ._solver import Solver
 
-def dominated(program: Program, run: Run) -> Array: ...
-def solve_program(program: Program, run: Run, patience: int) -> None: ...
+class Tree(Solver):
+    """Its data is a program, and the work to do between neighbourhood searches."""
 
-@disjoint_base
-class ProgramRanker:
-    """Finds the k best plans, starting each time from the window that it needed last."""
-
-    def __init__(self, program: Program, run: Run) -> None: ...
-    def __call__(self, optimum: Array, limit: int, floor: int) -> Shortlist: ...
+def dominated(program: Program, run: Run) -> Array:
+    """Marks the options that another of their stage is at least as good as in every respect."""
 
 __pyx_capi__: dict[str, object]

@@ -3,9 +3,9 @@
 cimport numpy as cnp
 
 from .._arrays cimport integers
-from .._core cimport cbool, dopt_run, dopt_shortlist
+from .._core cimport cbool, dopt_request, dopt_run, dopt_shortlist
 from .._run cimport Run
-from ..sequences._ordering cimport Shortlist
+from ._solver cimport Solver
 
 import numpy as np
 
@@ -48,16 +48,6 @@ cdef dopt_layout layout_of(object program) except *:
                        integers(program.copies))
 
 
-def solve_program(program, Run run not None, size_t patience):
-    cdef dopt_program c = program_of(program)
-    cdef dopt_layout layout = layout_of(program)
-    cdef dopt_search_counters counters = dopt_search_counters(0, 0, 0)
-    cdef int64_t *plan = integers(run.plan)
-    with nogil:
-        dopt_program_solve(&run.c, &c, &layout, patience, plan, &counters)
-    run.count(counters)
-
-
 def dominated(program, Run run not None):
     cdef dopt_program c = program_of(program)
     marks = np.zeros(c.variables, bool)
@@ -67,22 +57,17 @@ def dominated(program, Run run not None):
     return marks
 
 
-cdef class ProgramRanker:
-    cdef object program
-    cdef Run run
-    cdef int64_t width
-
-    def __init__(self, program, Run run not None):
-        self.program, self.run = program, run
-
-    def __call__(self, optimum, size_t limit, int64_t floor):
-        cdef dopt_program c = program_of(self.program)
-        cdef dopt_layout layout = layout_of(self.program)
+cdef class Tree(Solver):
+    cdef dict call(self, const dopt_request *request):
+        program = self.data[0]
+        cdef size_t patience = self.data[1]
+        cdef dopt_program c = program_of(program)
+        cdef dopt_layout layout = layout_of(program)
         cdef dopt_search_counters counters = dopt_search_counters(0, 0, 0)
-        cdef const int64_t *plan = integers(optimum)
-        cdef Shortlist plans = Shortlist(self.run)
         with nogil:
-            dopt_program_rank(
-                &self.run.c, &c, &layout, plan, limit, floor, &self.width, &plans.c, &counters)
-        self.run.count(counters)
-        return plans
+            if request.plan:
+                dopt_program_solve(&self.run.c, &c, &layout, patience, request.plan, &counters)
+            else:
+                dopt_program_rank(&self.run.c, &c, &layout, request.optimum, request.limit,
+                                  request.floor, request.width, request.list, &counters)
+        return counters

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._run import Run
-from .._types import Array, Batch, Number
+from .._search import Search
+from .._types import Array, Batch, Bracket, Number
 from ..problems import (
     Allocation,
     GeneralizedAssignment,
@@ -50,25 +50,13 @@ def stand_in(kind: type[P], outer: Problem, decode: Callable[[Array], Array], **
     return inner
 
 
-@contextmanager
-def plan_as(run: Run, inner: Array, decode: Callable[[Array], Array]) -> Iterator[None]:
-    """Meanwhile `inner` is the run's plan. If a search improves it, it is decoded at the end."""
-    plan, before, run.plan = run.plan, run.score, inner
-    try:
-        yield
-    finally:
-        if run.score != before:
-            plan[:] = decode(inner[None])[0]
-        run.plan = plan
-
-
-def search_through(view: View, algorithm: Algorithm, run: Run) -> None:
+def search_through(view: View, algorithm: Algorithm, search: Search) -> None:
     fallback, score = view.inner._fallback()
-    inner = fallback if run.score is None else np.array(view.encode(run.plan), fallback.dtype)
-    with plan_as(run, inner, view.decode):
+    inner = fallback if search.score is None else np.array(view.encode(search.plan), fallback.dtype)
+    with search.through(inner, view.decode):
         if score is not None:
-            run.offer(fallback, score)
-        algorithm._search(view.inner, run)
+            search.offer(fallback, score)
+        algorithm._search(view.inner, search)
 
 
 class Decoded(PlanSource):
@@ -80,10 +68,10 @@ class Decoded(PlanSource):
 
     def _convert(self, batch: Batch) -> Batch:
         inner, objectives = batch
-        self.bound = self._source.bound
         rows = np.empty((len(inner), self.problem._length), self.problem._row_type)
         for first in range(0, len(rows), self.batch):
             rows[first : first + self.batch] = self._decode(inner[first : first + self.batch])
+        self.bound = self._source.bound
         return rows, objectives
 
     def take(self, count: int) -> Batch:
@@ -98,6 +86,9 @@ class Decoded(PlanSource):
 
     def expect(self, count: int) -> None:
         self._source.expect(count)
+
+    def bracket(self) -> Bracket:
+        return self._source.bracket()
 
     def unproved(self) -> Batch:
         return self._convert(self._source.unproved())
@@ -198,17 +189,17 @@ def as_program(problem: Problem) -> View:
 class OnPrograms(Algorithm):
     """An algorithm for integer programs, which takes the other linear problems as such."""
 
-    def _search_program(self, program: IntegerProgram, run: Run) -> None:
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
         raise NotImplementedError
 
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
         raise NotImplementedError
 
-    def _search(self, problem: Problem, run: Run) -> None:
+    def _search(self, problem: Problem, search: Search) -> None:
         if isinstance(problem, IntegerProgram):
-            self._search_program(problem, run)
+            self._search_program(problem, search)
         else:
-            search_through(as_program(problem), self, run)
+            search_through(as_program(problem), self, search)
 
     def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         if isinstance(problem, IntegerProgram):

@@ -8,6 +8,7 @@ import numpy as np
 
 from .._results import Status
 from .._run import Run
+from .._search import Search
 from .._types import Array
 from ..problems import Knapsack, Problem
 from ._algorithm import Algorithm
@@ -30,18 +31,23 @@ class ZeroOneAlgorithm(Algorithm):
     def _work(self, problem: Knapsack, run: Run, solver: Solver) -> None:
         raise NotImplementedError
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Any, search: Search) -> None:
         if min(problem._capacities) < 0:
-            run.tighten(-(2**62))
+            search.prove()
             return
         program = knapsack_program(problem, every_plan=False, tuned=False)
-        solver, before = Solver(program, run, run.plan[program.members]), run.score
+        run, members = search.run, program.members
+        solver = Solver(program, run, search.plan[members])
+
+        def decode(rows: Array) -> Array:
+            plans = np.zeros((len(rows), problem._length), np.int64)
+            plans[:, members] = rows
+            return plans
+
         try:
-            self._work(problem, run, solver)
+            with search.through(solver.x, decode), search:
+                self._work(problem, run, solver)
         finally:
-            if run.score != before:
-                run.plan[:] = 0
-                run.plan[program.members] = solver.x
             run.count({name: solver.counters[name] for name in self._counters})
 
 

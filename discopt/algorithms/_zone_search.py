@@ -9,44 +9,44 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 
 from .._run import Run
+from .._search import Search
 from .._types import Array
 from ..problems import IntegerProgram, Problem
 from ..problems._numbers import LIMIT
-from ..problems._scale import WHOLE
 from ._branch_and_cut import BranchAndCut
 from ._front_search import Zones
 from ._fronts import Findings, FrontAlgorithm, as_words, single, with_floors
 from ._program import Program
 from ._recognition import allocation_in, choices_in, has_whole_form
-from ._tree import solve_program
+from ._tree import Tree
 from ._views import as_program
 
 
 class _Solver(NamedTuple):
-    """``search(k, floors)`` improves the run in objective k, among the plans that reach the floors.
-    The run's plan is then in the solver's own terms."""
+    """``improve(search, k, floors)`` searches by objective k among the plans that reach the floors.
+    The search's plan is then in the solver's own terms."""
 
     plan: Array
-    search: Callable[[int, Array], None]
+    improve: Callable[[Search, int, Array], None]
     point: Callable[[Array], Array]
     decode: Callable[[Array], Array]
-    offsets: Array  #: the run's scores are less by these
+    offsets: Array  #: the search's scores are less by these
 
 
-def _dense(base: Program, gains: Array, run: Run) -> Callable[[int, Array], None]:
+def _dense(base: Program, gains: Array) -> Callable[[Search, int, Array], None]:
     """The objectives become the first rows."""
     count = len(gains)
     low, high = np.append([-LIMIT] * count, base.low), np.append([LIMIT] * count, base.high)
     program = base._replace(matrix=np.vstack([gains, base.matrix]), low=low, high=high)
 
-    def search(k: int, floors: Array) -> None:
+    def improve(search: Search, k: int, floors: Array) -> None:
         low[:count] = floors
-        solve_program(program._replace(cost=gains[k]), run, 4)
+        Tree((program._replace(cost=gains[k]), 4), search.run).solve(search)
 
-    return search
+    return improve
 
 
-def _by_groups(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | None:
+def _by_groups(program: IntegerProgram, most_rows: int) -> _Solver | None:
     matrix = program._matrix(program._rows.whole)
     found = choices_in(program, matrix)
     if found is None or (~found[0]).sum() > most_rows or not found[0].any():
@@ -63,14 +63,14 @@ def _by_groups(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | N
     base = Program(gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts)
     return _Solver(
         np.zeros(inner._length, np.int64),
-        _dense(base, gains, run),
+        _dense(base, gains),
         lambda x: gains[:, x + inner._starts[:-1]].sum(axis=1),
         view.decode,
         shared.sum(axis=1),
     )
 
 
-def _by_columns(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | None:
+def _by_columns(program: IntegerProgram, most_rows: int) -> _Solver | None:
     rows, (lower, upper), gains = program._rows, program._box(), np.stack(program._values)
     offsets, gains = gains[:, -1] + gains[:, :-1] @ lower, gains[:, :-1].copy()
     if len(rows.low) > most_rows:
@@ -86,22 +86,22 @@ def _by_columns(program: IntegerProgram, run: Run, most_rows: int) -> _Solver | 
     each = np.arange(len(lower) + 1)
     base = Program(gains[0], matrix, upper - lower, low, high, each, each, upper - lower, True)
     return _Solver(
-        np.zeros_like(lower), _dense(base, gains, run), gains.__matmul__, lower.__add__, offsets
+        np.zeros_like(lower), _dense(base, gains), gains.__matmul__, lower.__add__, offsets
     )
 
 
-def _sparse(program: IntegerProgram, run: Run) -> _Solver:
-    def search(k: int, floors: Array) -> None:
+def _sparse(program: IntegerProgram) -> _Solver:
+    def improve(search: Search, k: int, floors: Array) -> None:
         part = single(with_floors(program, floors) if floors.max() > -LIMIT else program, k)
-        BranchAndCut()._search_program(part, run)
-        if run.reason is None and not run.closed:
+        BranchAndCut()._search_program(part, search)
+        if search.run.reason is None and not search.closed:
             raise ValueError("the rows with continuous variables are too badly scaled for a front")
 
     def point(x: Array) -> Array:
         return program._points(x[None]).ravel()
 
     offsets = np.zeros(len(program._values), np.int64)
-    return _Solver(program._fallback()[0], search, point, np.asarray, offsets)
+    return _Solver(program._fallback()[0], improve, point, np.asarray, offsets)
 
 
 @dataclass(frozen=True)
@@ -116,25 +116,26 @@ class ZoneSearch(FrontAlgorithm):
     #: The dense simplex serves up to this many rows.
     _most_dense_rows: ClassVar[int] = 30
 
-    def _solver(self, program: IntegerProgram, run: Run) -> _Solver:
-        arguments = program, run, self._most_dense_rows
+    def _solver(self, program: IntegerProgram) -> _Solver:
+        arguments = program, self._most_dense_rows
         dense = has_whole_form(program) and (_by_groups(*arguments) or _by_columns(*arguments))
-        return dense or _sparse(program, run)
+        return dense or _sparse(program)
 
     def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
         view = as_program(problem)
-        solver, count = self._solver(view.inner, run), len(problem._scales)
+        solver, count = self._solver(view.inner), len(problem._scales)
         front = findings.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
         anything = np.full(count, -LIMIT)
         zones = Zones(run, anything)
 
         def explore(k: int, corner: Array) -> bool:
-            floors, beaten = corner.copy(), corner.item(k) - 1
+            floors, beaten = corner.copy(), max(corner.item(k) - 1, -LIMIT)
             floors[k] = -LIMIT
-            run.begin(WHOLE[1], solver.plan, beaten if beaten > -LIMIT else None)
-            solver.search(k, floors)
+            search = Search(run, solver.plan)
+            search.offer(solver.plan, beaten)
+            solver.improve(search, k, floors)
             run.count({"zones": 1})
-            best = run.score
+            best = search.score
             if best is not None and best > beaten:
                 point = solver.point(solver.plan)
                 front.offer((point + solver.offsets)[None], as_words(solver.plan)[None])

@@ -38,6 +38,9 @@ class LogScale(Scale):
         margin = (int(objective) * 3 * self.error) >> self.exponent
         return objective + self.sign * margin
 
+    def is_precise(self, score: int) -> bool:
+        return True
+
     def gaps(self, gap: float) -> tuple[float, int, float]:
         if self.sign < 0 and gap >= 1:
             return 0, LIMIT, 0

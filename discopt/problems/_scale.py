@@ -60,6 +60,10 @@ class Scale:
         """No plan that scores as one with this objective does, or less, is better than this."""
         return objective + self.sign * math.ldexp(self.error, -self.exponent)
 
+    def is_precise(self, score: int) -> bool:
+        """Whether a score tells its plan's objective, to the precision that is promised."""
+        return not self.rough or self.error <= PRECISION * abs(score)
+
     def gaps(self, gap: float) -> tuple[float, int, float]:
         """The relative, absolute and rounding gaps of a run that may stop at this one."""
         return (gap, 0, 0) if self.exact else (gap * (1 - 1e-6), 0, ROUNDING_GAP)

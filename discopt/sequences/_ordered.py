@@ -42,5 +42,8 @@ class Ordered(PlanSource):
         if len(scores) == 0:
             return self.nothing()
         self.bound = problem._scales[0].bound(scores.item(-1))
+        objectives = problem._objectives(rows[: len(scores)], scores)
+        if self._optimum is None:
+            self._optimum = objectives.item(0)
         run.look()
-        return rows[: len(scores)], problem._objectives(rows[: len(scores)], scores)
+        return rows[: len(scores)], objectives

@@ -28,9 +28,7 @@ class Scheme(PlanSource):
         """End after the objective that this function gives for the optimum."""
     def hold(self, x: Array, objective: Number) -> None:
         """Add a plan that is already judged."""
-    def report(self) -> None:
-        """Make the run's progress reports show this scheme's incumbent and bound."""
+    def tighten(self, bound: Number) -> None:
+        """Report that no plan still to be judged is better than this."""
 
 PRECISION: float
-
-def bracket_of(scheme: object, otherwise: object) -> object: ...

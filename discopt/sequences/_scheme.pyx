@@ -6,9 +6,7 @@ is released as soon as no later bound can beat it: that is the stopping rule.
 Objectives stay Python numbers, so that they compare exactly whatever their type and size.
 """
 
-from functools import partial
 from heapq import heappop, heappush, nsmallest
-from weakref import ref
 
 import numpy as np
 
@@ -18,10 +16,6 @@ from ._source import PlanSource, as_objectives
 
 cdef Py_ssize_t OVERHEAD = 200  # bytes of Python objects per held plan
 cdef Py_ssize_t CROWD = 4096
-
-
-def bracket_of(scheme, otherwise):
-    return otherwise if scheme() is None else scheme()._bracket()
 
 
 class Scheme(PlanSource):
@@ -70,11 +64,11 @@ class Scheme(PlanSource):
             self._update_bound()
             self.run.improved()
 
-    def report(self):
-        # Weakly, or an abandoned search would keep its memory until a garbage collection.
-        self.run.watch = partial(bracket_of, ref(self), (None, self.bound))
+    def tighten(self, bound):
+        self._frontier = max(self._frontier, self._sign * bound)
+        self._update_bound()
 
-    def _bracket(self):
+    def bracket(self):
         return self._proved or (self._sign * self._held[0][0] if self._held else None, self.bound)
 
     def _update_bound(self):
@@ -107,8 +101,7 @@ class Scheme(PlanSource):
             bound = self._sign * np.inf if self.run.reason is None else self._relaxed.bound
         if self._widen is not None and self._bounds:
             bound = self._widen(bound)
-        self._frontier = max(self._frontier, self._sign * bound)
-        self._update_bound()
+        self.tighten(bound)
 
     def _consider(self, rows, bounds):
         stats = self.run.stats

@@ -6,11 +6,9 @@ from collections import deque
 from collections.abc import Callable
 from heapq import heappop, heappush
 
-import numpy as np
-
-from .._results import Result
 from .._run import Run
-from .._types import Array, Batch
+from .._search import Optimization, Search
+from .._types import Array, Batch, Bracket
 from ..problems import Problem
 from ._source import PlanSource
 
@@ -29,13 +27,14 @@ class Skipping(PlanSource):
         self,
         problem: Problem,
         run: Run,
-        solve: Callable[[Problem], Result],
+        solve: Callable[[Problem, Search], None],
         positions: tuple[int, ...] | None = None,
         *,
         lazy: bool = False,
     ) -> None:
         super().__init__(problem, run)
         self._solve, self._lazy = solve, lazy
+        self._root: Optimization | None = None  #: the search of the whole problem
         self._ceiling: int | None = None
         self._boxes: list[tuple[int, int, Array, Array, Array]] = []
         self._unsolved = deque([problem._box()])
@@ -67,9 +66,15 @@ class Skipping(PlanSource):
             part = self.problem._within(lower, upper)
             if self._lazy:
                 part = part._altered(_ceiling=self._ceiling)
-            x = self._solve(part).x
-            if x is not None:
-                x = x + part._origin
+            search = Optimization(part, self.run)
+            self._root = self._root or search
+            search.conduct(self._solve)
+            if search is self._root:
+                self.bound = search.bound
+            if self.run.reason is None and not search.proved:
+                raise ValueError("the numbers are too badly scaled to rank the plans")
+            if search.x is not None:
+                x = search.x + part._origin
                 heappush(self._boxes, (-self.problem._score(x), self._serial, x, lower, upper))
                 self._serial += 1
         return self.run.reason is None
@@ -96,15 +101,14 @@ class Skipping(PlanSource):
             positions = self._subset_of(x)
             if positions is None:
                 self._last = x, lower, upper
-                return self._as_batch(x, -key)
+                return self.batch_of(x)
             self._split(x, lower, upper, positions)
         return self.nothing()
 
-    def _as_batch(self, x: Array, score: int) -> Batch:
-        rows = x.astype(self.problem._row_type)[None]
-        return rows, self.problem._objectives(rows, np.array([score]))
+    def bracket(self) -> Bracket:
+        return super().bracket() if self._root is None else self._root.bracket()
 
     def unproved(self) -> Batch:
         if not self._boxes or self._subset_of(self._boxes[0][2]) is not None:
             return self.nothing()
-        return self._as_batch(self._boxes[0][2], -self._boxes[0][0])
+        return self.batch_of(self._boxes[0][2])

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from itertools import repeat
+from weakref import ReferenceType, ref
 
 import numpy as np
 
 from .._results import LimitReached, Plan, Result, Status, described, widened
 from .._run import Run
-from .._types import Array, Batch, Number
+from .._types import Array, Batch, Bracket, Number
 from ..problems import Problem
 
 #: Plans are handed on in batches of at most about this many entries.
@@ -31,6 +33,7 @@ class PlanSource:
         self.run = run
         self.bound: Number = math.inf if problem.maximize else -math.inf
         self.batch = max(1, _BATCH_ENTRIES // max(problem._length, 32))
+        self._optimum: Number | None = None  #: the first objective, for `bracket`
 
     def take(self, count: int) -> Batch:
         """From 1 to `count` further plans; none at the end, or once the run has stopped."""
@@ -38,6 +41,15 @@ class PlanSource:
 
     def expect(self, count: int) -> None:
         """Promise, before any are taken, to take at most this many plans in all."""
+
+    def bracket(self) -> Bracket:
+        """The best objective found, whether taken or not, and a bound on the optimum."""
+        return (None, self.bound) if self._optimum is None else (self._optimum, self._optimum)
+
+    def report(self) -> None:
+        """Make the run's progress reports show `bracket`."""
+        # Weakly, or an abandoned search would keep its memory until a garbage collection.
+        self.run.watch = partial(_bracket_of, ref(self), self.bracket())
 
     def unproved(self) -> Batch:
         """After the run has stopped: plans that were found but not taken, best first."""
@@ -47,6 +59,10 @@ class PlanSource:
         scale = self.problem._scales[0]
         rows = np.empty((0, self.problem._length), self.problem._row_type)
         return rows, np.empty(0, np.int64 if scale.whole else np.float64)
+
+    def batch_of(self, x: Array) -> Batch:
+        rows = x.astype(self.problem._row_type)[None]
+        return rows, self.problem._objectives(rows, np.array([self.problem._score(x)]))
 
     def top(self, count: int) -> Batch:
         """The first `count` plans, or as many as the problem and the run allow."""
@@ -97,6 +113,11 @@ class PlanSource:
         run.finish(outcome)
         if run.reason is not None:
             raise LimitReached(outcome)
+
+
+def _bracket_of(reference: ReferenceType[PlanSource], otherwise: Bracket) -> Bracket:
+    source = reference()
+    return otherwise if source is None else source.bracket()
 
 
 class NoPlans(PlanSource):

@@ -8,9 +8,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._results import Result, Status
 from .._run import Run
-from .._types import Array, Batch, Number
+from .._search import Optimization, Search
+from .._types import Array, Batch, Bracket, Number
 from ..problems import Problem
 from ..problems._floating import FloatingScale
 from ._ordering import Shortlist
@@ -23,10 +23,10 @@ _GRACE = 0.05
 class Widening(PlanSource):
     """The first plan costs one `solve`, and the rest a constant factor over the k best.
 
-    ``rank(optimum, limit, floor)`` gives the `limit` best plans that score at least `floor`. It
-    must put `optimum` first. It is `steady` if it orders ties alike whatever the limit; if not, the
-    ties already taken are remembered, to be skipped in the next list. Floating scores may differ in
-    their last digits from one list to the next, so there every plan taken is remembered.
+    ``rank(optimum, score, limit, floor)`` gives the `limit` best plans that score at least
+    `floor`, with `optimum` first. It is `steady` if it orders ties alike whatever the limit; if
+    not, the ties already taken are remembered, to be skipped in the next list. Floating scores may
+    differ in their last digits from one list to the next, so there every plan taken is remembered.
     """
 
     def __init__(
@@ -34,14 +34,14 @@ class Widening(PlanSource):
         problem: Problem,
         run: Run,
         within: Number | None,
-        solve: Callable[[], Result],
-        rank: Callable[[Array, int, int], Shortlist],
+        solve: Callable[[Problem, Search], None],
+        rank: Callable[[Array, int, int, int], Shortlist],
         *,
         steady: bool = True,
     ) -> None:
         super().__init__(problem, run)
         self._within, self._solve, self._rank = within, solve, rank
-        self._first: Result | None = None
+        self._first: Optimization | None = None
         self._list: Shortlist | None = None
         self._steady, self._floating = steady, isinstance(problem._scales[0], FloatingScale)
         self._taken = 0
@@ -54,26 +54,26 @@ class Widening(PlanSource):
     def expect(self, count: int) -> None:
         self._most = count
 
-    def _optimum(self) -> Array | None:
+    def _best(self) -> Array | None:
+        """An optimal plan, unless there is none or the run stopped before the proof."""
         if self._first is None:
-            self._first = self._solve()
+            self._first = Optimization(self.problem, self.run)
+            self._first.conduct(self._solve)
             self.bound = self._first.bound
-        return self._first.x if self._first.status is Status.OPTIMAL else None
+        return self._first.x if self._first.proved else None
 
-    def _as_batch(self, result: Result) -> Batch:
-        assert result.x is not None
-        rows = result.x.astype(self.problem._row_type)[None]
-        return rows, self.problem._objectives(rows, np.array([self.problem._score(result.x)]))
+    def bracket(self) -> Bracket:
+        return super().bracket() if self._first is None else self._first.bracket()
 
     def unproved(self) -> Batch:
-        if self._first is None or self._first.x is None or self._taken:
-            return self.nothing()
-        return self._as_batch(self._first)
+        x = None if self._first is None or self._taken else self._first.x
+        return self.nothing() if x is None else self.batch_of(x)
 
     def _widen(self, optimum: Array, limit: int) -> Shortlist:
-        floor = self.problem._scales[0].floor(self.problem._score(optimum), self._within)
+        score = self.problem._score(optimum)
+        floor = self.problem._scales[0].floor(score, self._within)
         self._list = None  # free it first
-        self._list, self._asked = self._rank(optimum, limit, floor), limit
+        self._list, self._asked = self._rank(optimum, score, limit, floor), limit
         return self._list
 
     def _write(self, plans: Shortlist, rows: Array) -> Batch:
@@ -100,13 +100,12 @@ class Widening(PlanSource):
             self._ties, self._tied_score = earlier.union(self._keys(rows)), last
 
     def take(self, count: int) -> Batch:
-        optimum = self._optimum()
+        optimum = self._best()
         if optimum is None:
             return self.nothing()
         if self._taken == 0:
-            assert self._first is not None
             self._taken = self._next = 1
-            return self._as_batch(self._first)
+            return self.batch_of(optimum)
         while self.run.look() and self._taken < self._most:
             plans = self._list
             if self._next == self._asked:
@@ -125,7 +124,7 @@ class Widening(PlanSource):
 
     def top(self, count: int) -> Batch:
         """In one search, written straight to the final array."""
-        optimum, run = self._optimum(), self.run
+        optimum, run = self._best(), self.run
         if optimum is None or count == 1:
             return self.take(1)
         kind = self.problem._row_type

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from .._types import Batch, Number
+from .._types import Batch, Bracket, Number
 from ..problems._scale import TOLERANCE, as_typed
 from ._source import PlanSource
 
@@ -45,6 +45,9 @@ class Within(PlanSource):
 
     def expect(self, count: int) -> None:
         self._source.expect(count)
+
+    def bracket(self) -> Bracket:
+        return self._source.bracket()
 
     def unproved(self) -> Batch:
         return self._cut(self._source.unproved())

@@ -9,32 +9,33 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from discopt import _probes
+from discopt import IntegerProgram, _probes
 from discopt._run import Run
-from discopt.problems._scale import WHOLE
+from discopt._search import Optimization
 
 SCORES = st.integers(-200, 200)
 
 
 @given(st.lists(st.tuples(st.booleans(), SCORES)), st.sampled_from([0, 0.13, 0.9]))
-def test_incumbent_rises_bound_falls_and_the_gap_closes_the_run(steps, gap):
+def test_incumbent_rises_bound_falls_and_the_gap_closes_the_search(steps, gap):
     seen, incumbent, bound, improvements = [], None, np.inf, []
     run = Run(progress=lambda progress: seen.append(progress.incumbent))
-    run.begin(WHOLE[1], np.zeros(1, np.int64), gap=gap)
+    search = Optimization(IntegerProgram([1], bounds=(-200, 200), maximize=True), run, gap)
+    run.watch = search.bracket
     for is_plan, score in steps:
         if is_plan:
-            run.offer([score], score)
+            search.offer([score], score)
             if incumbent is None or score > incumbent:
                 incumbent = score
                 improvements.append(score)
         else:
-            run.tighten(score)
+            search.tighten(score)
             bound = min(bound, score if incumbent is None else max(score, incumbent))
-        assert run.bracket() == (incumbent, bound)
+        assert search.bracket() == (incumbent, bound)
         if incumbent is not None:
-            assert run.plan[0] == incumbent
+            assert search.plan[0] == incumbent
             if bound - incumbent != pytest.approx(gap * abs(incumbent)) or bound == incumbent:
-                assert run.closed == (bound - incumbent <= gap * abs(incumbent))
+                assert search.closed == (bound - incumbent <= gap * abs(incumbent))
     assert seen == improvements
 
 

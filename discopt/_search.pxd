@@ -1,0 +1,13 @@
+from ._core cimport dopt_search_state
+from ._run cimport Run
+
+
+cdef class Search:
+    cdef dopt_search_state c
+    cdef readonly Run run
+    cdef readonly object plan
+    cdef list detours
+    cdef int depth
+    cdef int hold(self, object plan) except -1
+    cdef int attach(self) except -1
+    cdef void detach(self) noexcept

@@ -1,0 +1,190 @@
+"""One search for the best plan, with an incumbent, a bound and a cutoff of its own."""
+
+cimport numpy as cnp
+from libc.math cimport INFINITY
+from libc.stdint cimport int64_t
+
+from ._arrays cimport words
+from ._core cimport (
+    DOPT_NO_BOUND, DOPT_NO_SCORE, dopt_run_offer, dopt_run_tighten, dopt_search_blank,
+    dopt_search_improve,
+)
+
+import numpy as np
+
+from ._results import Result, Status, Unbounded
+
+cnp.import_array()
+
+cdef object OPTIMAL = Status.OPTIMAL
+
+
+cdef class Search:
+    """See _search.pyi."""
+
+    def __init__(self, Run run not None, plan):
+        self.run, self.c = run, dopt_search_blank()
+        self.hold(plan)
+
+    cdef int hold(self, object plan) except -1:
+        self.c.plan, self.c.length = words(plan), len(plan)
+        self.plan = plan
+        return 0
+
+    cdef int attach(self) except -1:
+        if self.depth == 0 and self.run.c.search != NULL:
+            raise RuntimeError("a search began in the midst of another; please report this")
+        self.run.c.search = &self.c
+        self.depth += 1
+        return 0
+
+    cdef void detach(self) noexcept:
+        self.depth -= 1
+        if self.depth == 0:
+            self.run.c.search, self.c.has_plan = NULL, True
+
+    def __enter__(self):
+        self.attach()
+
+    def __exit__(self, *exception):
+        self.detach()
+
+    def offer(self, x, int64_t score):
+        if score > self.c.incumbent:
+            self.plan[:] = x
+            self.attach()
+            dopt_run_offer(&self.run.c, self.c.plan, score)
+            self.detach()
+
+    def tighten(self, int64_t bound):
+        self.attach()
+        dopt_run_tighten(&self.run.c, bound)
+        self.detach()
+
+    def close(self):
+        self.tighten(self.c.target - 1)
+
+    def prove(self):
+        self.tighten(DOPT_NO_SCORE)
+
+    def through(self, plan, decode):
+        return Detour(self, plan, decode)
+
+    @property
+    def score(self):
+        return None if self.c.incumbent == DOPT_NO_SCORE else self.c.incumbent
+
+    @property
+    def target(self):
+        return self.c.target
+
+    @property
+    def closed(self):
+        return self.c.bound < self.c.target
+
+    @property
+    def tight(self):
+        return self.c.bound <= self.c.incumbent
+
+    @property
+    def x(self):
+        cdef Detour detour
+        if self.c.incumbent == DOPT_NO_SCORE or not self.c.has_plan:
+            return None
+        x = self.plan
+        for detour in reversed(self.detours or ()):
+            x = detour.back(x)
+        return x
+
+
+cdef class Detour:
+    """The time during which a search writes its plans in the form of another problem."""
+
+    cdef Search search
+    cdef object inner, outer, decode
+    cdef int64_t before
+
+    def __init__(self, Search search not None, inner, decode):
+        self.search, self.inner, self.decode = search, inner, decode
+
+    cdef object back(self, x):
+        return self.outer if self.search.c.incumbent == self.before else self.decode(x[None, :])[0]
+
+    def __enter__(self):
+        search = self.search
+        self.outer, self.before = search.plan, search.c.incumbent
+        search.hold(self.inner)
+        search.detours = [*(search.detours or ()), self]
+
+    def __exit__(self, *exception):
+        search = self.search
+        try:
+            self.outer[:] = self.back(self.inner)
+        finally:
+            search.detours.pop()
+            search.hold(self.outer)
+
+
+cdef class Optimization(Search):
+    """See _search.pyi."""
+
+    cdef readonly object problem
+    cdef object scale
+    cdef double gap
+
+    def __init__(self, problem, Run run not None, double gap=0, start=None):
+        if problem._unbounded:
+            raise Unbounded
+        self.problem, self.scale, self.gap = problem, problem._scales[0], gap
+        x, score = problem._fallback()
+        if start is not None:
+            x = np.clip(start, *problem._box())  # without items that could only lose value
+            score = problem._score(x)
+        self.run, self.c = run, dopt_search_blank()
+        self.hold(x)
+        if gap or not self.scale.exact:
+            gaps = self.scale.gaps(gap)
+            self.c.gaps.relative, self.c.gaps.absolute, self.c.gaps.rounding = gaps
+            self.c.gaps.error = self.scale.error
+        if score is not None:
+            dopt_search_improve(&self.c, self.c.plan, score)
+        if problem._ceiling is not None:
+            self.tighten(problem._ceiling)
+
+    def conduct(self, method):
+        try:
+            if self.c.incumbent != DOPT_NO_SCORE and self.run.c.poll_on_improvement:
+                self.run.improved()
+            method(self.problem, self)
+        except KeyboardInterrupt as error:
+            self.run.interrupt(error)
+
+    @property
+    def bound(self):
+        if DOPT_NO_SCORE < self.c.bound < DOPT_NO_BOUND:
+            return self.scale.bound(self.c.bound)
+        return self.scale.sign * (INFINITY if self.c.bound > 0 else -INFINITY)
+
+    def bracket(self):
+        score = self.score
+        if score is None:
+            return None, self.bound
+        x = None if self.scale.exact else self.x
+        if x is not None:
+            return self.problem._objective(x, score), self.bound
+        return self.scale.objective(score) if self.scale.is_precise(score) else None, self.bound
+
+    def result(self, unfinished):
+        cdef Run run = self.run
+        if self.c.incumbent == DOPT_NO_SCORE:
+            status = Status.INFEASIBLE if self.tight else run.reason or unfinished
+            return Result(status, None, None, self.bound, run.stats)
+        objective = self.problem._objective(self.plan, self.c.incumbent)
+        if self.proved:
+            return Result(OPTIMAL, self.plan, objective, objective, run.stats)
+        status = Status.GAP_REACHED if self.closed else run.reason or unfinished
+        return Result(status, self.plan, objective, self.bound, run.stats)
+
+    @property
+    def proved(self):
+        return self.c.bound <= self.c.incumbent or (self.gap == 0 and self.c.bound < self.c.target)
