@@ -30,7 +30,8 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
                       .n = n,
                       .row_room = row_room,
                       .tolerance = 1e-7,
-                      .cost_tolerance = 1e-9};
+                      .cost_tolerance = 1e-9,
+                      .share = 1e-13};
     dopt_arena *arena = &lp->arena;
     double **by_variable[] = {&lp->lower, &lp->upper,       &lp->move,
                               &lp->alpha, &lp->other_lower, &lp->other_upper};

@@ -85,7 +85,7 @@ static size_t choose_row(const dopt_dual *lp)
     for (size_t i = 0; i < lp->m; i++) {
         double value = lp->values[i];
         double excess = dopt_fmax(lp->floors[i] - value, value - lp->ceilings[i]);
-        if (excess > lp->tolerance && excess > 1e-13 * fabs(value) &&
+        if (excess > lp->tolerance && excess > lp->share * fabs(value) &&
             excess * excess > steepest * lp->weights[lp->basis[i]]) {
             steepest = excess * excess / lp->weights[lp->basis[i]];
             best = i;

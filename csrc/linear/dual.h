@@ -34,6 +34,7 @@ typedef struct {
     size_t n, m, row_room;
     double *lower, *upper;
     double tolerance, cost_tolerance; /* on values, and on reduced costs */
+    double share;                     /* of a value, by which it may pass its bound in any case */
     bool far;    /* some finite bound is so far out that values near it have lost their digits */
     double blur; /* the most that perturbing the costs moves the objective */
     int64_t pivots, work;

@@ -43,7 +43,7 @@ bool dopt_linear_close_row(dopt_linear *linear, dopt_sides sides)
     DOPT_EACH (term, rows, row)
         term->value *= factor;
     linear->sides[row] = (dopt_sides){sides.low * factor, sides.high * factor, sides.unit * factor,
-                                      sides.slop * factor};
+                                      sides.slop * factor, sides.wide};
     return true;
 }
 

@@ -10,6 +10,7 @@ typedef struct {
     double low, high;
     double unit; /* if not 0, every term and side is a multiple of it, and their sums are exact */
     double slop; /* the sides were moved out by this much, to cover rounding */
+    bool wide;   /* its terms may cancel to far less than their rounding, as with a big M */
 } dopt_sides;
 
 typedef struct {

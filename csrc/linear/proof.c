@@ -9,6 +9,18 @@
 /* Or of the largest multiplier. */
 #define NOISE 1e-13
 
+/* A column's tiny coefficient, as beside a big M, makes a tiny reduced cost that is no noise. */
+#define TINY 1e-6
+
+/* How much of the multipliers' noise a column's reduced cost may be taken to have. */
+static double share_of_noise(const dopt_linear *linear, size_t column)
+{
+    double least = TINY;
+    DOPT_EACH (term, &linear->columns, column)
+        least = dopt_fmin(least, fabs(term->value));
+    return least / TINY;
+}
+
 /* The least of (cost - multipliers . A) . x - multipliers . slacks over the bounds. */
 static double lagrangian(dopt_dual *lp, const double *cost, const double *multipliers,
                          double *reduced)
@@ -38,7 +50,9 @@ static double lagrangian(dopt_dual *lp, const double *cost, const double *multip
     for (size_t j = 0; j < n; j++) {
         double value = reduced[j], error = rounding * sizes[j];
         double end = value > 0 ? lp->lower[j] : lp->upper[j];
-        if (fabs(value) > CANCELLED * sizes[j] + NOISE * largest + error) {
+        double excess = fabs(value) - CANCELLED * sizes[j] - error;
+        if (excess > NOISE * largest ||
+            (excess > 0 && excess > NOISE * largest * share_of_noise(linear, j))) {
             reduced[j] = value - copysign(error, value);
             doubt += error * fabs(end);
         } else {

@@ -56,6 +56,7 @@ static double probe(dopt_search *search, size_t column, double value, bool up)
     double before = lp->objective, cutoff = dopt_search_cutoff(search), rise = HUGE_VAL;
     double distance = up ? ceil(value) - value : value - floor(value);
     if (take_side(search, column, value, up)) {
+        dopt_indicators_update(search, true);
         bool cut_off = dopt_dual_solve(lp, cutoff, PROBING_PIVOTS) == DOPT_CUT_OFF;
         dopt_search_learn(search, column, up, distance, lp->objective - before);
         rise = cut_off ? HUGE_VAL : dopt_fmin(dopt_fmax(lp->objective - before, 0), 1e100);

@@ -1,6 +1,6 @@
 /* Plans against the program's own numbers. */
 #include "base/floating.h"
-#include "mip/mip.h"
+#include "mip/remainder.h"
 
 static int64_t whole_sum(const dopt_mip *mip, size_t row, const double *x)
 {
@@ -10,17 +10,17 @@ static int64_t whole_sum(const dopt_mip *mip, size_t row, const double *x)
     return (int64_t)sum;
 }
 
-/* With Neumaier's compensation. Adds the terms' magnitudes to `size`. */
-static double real_sum(const dopt_mip *mip, size_t row, const double *x, double sum, double *size)
+/* Whether a real row meets one side, to a share of its continuous terms. */
+static bool meets_side(const dopt_mip *mip, size_t row, const double *x, bool high)
 {
-    double lost = 0;
-    for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++) {
-        double term = mip->real[k] * x[mip->index[k]], next = sum + term;
-        lost += fabs(sum) > fabs(term) ? sum - next + term : term - next + sum;
-        sum = next;
-        *size += fabs(term);
+    dopt_remainder left = dopt_remainder_of(mip, row, high);
+    double size = 0;
+    for (int64_t k = mip->starts[row]; k < mip->starts[row + 1] && isfinite(left.sum); k++) {
+        dopt_remainder_take(&left, mip, row, k, x[mip->index[k]]);
+        size += mip->integer[mip->index[k]] ? 0 : fabs(mip->real[k] * x[mip->index[k]]);
     }
-    return sum + lost;
+    double slack = high ? dopt_remainder_value(left) : -dopt_remainder_value(left);
+    return slack + left.doubt + mip->tolerance[row] * size >= 0;
 }
 
 bool dopt_mip_passes_cap(const dopt_mip *mip, size_t variable, double value)
@@ -35,8 +35,7 @@ bool dopt_mip_row_holds(const dopt_mip *mip, size_t row, const double *x)
         int64_t sum = whole_sum(mip, row, x);
         return sum >= mip->whole_low[row] && sum <= mip->whole_high[row];
     }
-    double size = 0, sum = real_sum(mip, row, x, 0, &size), room = mip->tolerance[row] * size;
-    return sum + room >= mip->real_low[row] && sum - room <= mip->real_high[row];
+    return meets_side(mip, row, x, true) && meets_side(mip, row, x, false);
 }
 
 bool dopt_mip_holds(const dopt_mip *mip, const double *x)
@@ -49,8 +48,10 @@ bool dopt_mip_holds(const dopt_mip *mip, const double *x)
 
 int64_t dopt_mip_score(const dopt_mip *mip, const double *x)
 {
-    double size = 0;
     if (mip->tolerance[mip->rows] == 0)
         return mip->whole_constant + whole_sum(mip, mip->rows, x);
-    return dopt_floating_score(real_sum(mip, mip->rows, x, mip->real_constant, &size));
+    dopt_remainder gain = {mip->real_constant, 0, 0};
+    for (int64_t k = mip->starts[mip->rows]; k < mip->starts[mip->rows + 1]; k++)
+        dopt_remainder_add(&gain, mip->real[k] * x[mip->index[k]]);
+    return dopt_floating_score(dopt_remainder_value(gain));
 }

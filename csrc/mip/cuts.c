@@ -49,7 +49,7 @@ void dopt_cutter_offer(dopt_cutter *cutter, double side, double unit)
     double terms = (double)(pool->size - pool->starts[pool->count]);
     double merit = excess / length / sqrt(sqrt(terms + 5));
     cutter->ranks[pool->count] = (dopt_entry){-dopt_key_of(merit), 0, (uint32_t)pool->count};
-    cutter->sides[pool->count] = (dopt_sides){-HUGE_VAL, side, unit, 0};
+    cutter->sides[pool->count] = (dopt_sides){-HUGE_VAL, side, unit, 0, false};
     dopt_sparse_close(pool);
 }
 

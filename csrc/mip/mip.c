@@ -29,6 +29,7 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
     *job = (task){.arena = {.run = run}};
     job->goal = (dopt_mip_goal){.run = run,
                                 .mip = mip,
+                                .loaded = &job->model,
                                 .report = report,
                                 .context = job,
                                 .floor = DOPT_NO_SCORE + 1,

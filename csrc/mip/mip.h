@@ -15,13 +15,15 @@
  * A row whose tolerance is 0 has only integer variables, and is given by the `whole` arrays: no
  * sum reaches DOPT_SUM_LIMIT while the variables are within their bounds and `cap`, unless a row
  * with small numbers fails. Any other is
- * given by the `real` arrays, and holds to that share of the size of its terms. A real gain is
- * scored by dopt_floating_score. */
+ * given by the `real` arrays, and holds to that share of the size of its continuous terms. Its
+ * integers' coefficients and its side stand for the double plus `rest`, give or take `doubt`. A
+ * real gain is scored by dopt_floating_score. */
 typedef struct {
     size_t variables, rows;
     const int64_t *starts, *index;
     const int64_t *whole, *whole_low, *whole_high;
     const double *real, *real_low, *real_high, *tolerance;
+    const double *rest, *doubt, *side_rest, *side_doubt;
     int64_t whole_constant;
     double real_constant;
 

@@ -3,6 +3,7 @@
 #include <float.h>
 
 #include "base/floating.h"
+#include "mip/remainder.h"
 
 #define EXACT_SUM 0x1p52
 
@@ -43,75 +44,20 @@ bool dopt_model_finish(dopt_model *model)
            dopt_run_tick(model->linear.arena.run, 8 * model->linear.rows.size + mip->variables);
 }
 
-static double coefficient(const dopt_mip *mip, size_t row, int64_t k)
+/* How large the variable of entry k can be. One without bounds counts as at most 2^20. */
+static double reach_of(const dopt_mip *mip, int64_t k)
 {
-    return mip->tolerance[row] == 0 ? (double)mip->whole[k] : mip->real[k];
+    double reach = dopt_fmax(fabs(mip->lower[mip->index[k]]), fabs(mip->upper[mip->index[k]]));
+    return reach == HUGE_VAL ? 0x1p20 : dopt_fmax(reach, 1);
 }
 
-/* The largest sum of a whole row's magnitudes. Unbounded variables count as at most 2^20. */
+/* The largest sum of a whole row's magnitudes. */
 static double whole_size(const dopt_mip *mip, size_t row)
 {
     double size = 0;
-    for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++) {
-        double reach = dopt_fmax(fabs(mip->lower[mip->index[k]]), fabs(mip->upper[mip->index[k]]));
-        size += fabs((double)mip->whole[k]) * (reach == HUGE_VAL ? 0x1p20 : dopt_fmax(reach, 1));
-    }
+    for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
+        size += fabs((double)mip->whole[k]) * reach_of(mip, k);
     return size;
-}
-
-static void add_logarithm(double *sum, double *count, double number, double shift)
-{
-    if (number != 0 && fabs(number) < HUGE_VAL)
-        *sum += log2(fabs(number)) + shift, ++*count;
-}
-
-/* Give each continuous column the unit in which its terms are like their rows' other terms and
- * sides, by alternating geometric means. */
-static bool scale_columns(dopt_model *model)
-{
-    const dopt_mip *mip = model->mip;
-    dopt_run *run = model->linear.arena.run;
-    size_t n = mip->variables;
-    double *sums = dopt_alloc(run, 2 * n, sizeof *sums), *exponents = model->scale;
-    for (int pass = 0; sums && mip->mixed && pass < 8; pass++) {
-        double *counts = sums + n;
-        memset(sums, 0, 2 * n * sizeof *sums);
-        for (size_t row = 0; row < mip->rows; row++) {
-            double sum = 0, count = 0;
-            if (mip->tolerance[row] == 0)
-                continue;
-            int64_t first = mip->starts[row], end = mip->starts[row + 1];
-            if (!dopt_run_tick(run, 16 * (size_t)(end - first)))
-                break;
-            /* A side that is tiny beside an integer's term is noise, and tells no unit. */
-            double noise = 0, sides[2] = {mip->real_low[row], mip->real_high[row]};
-            for (int64_t k = first; k < end; k++)
-                noise =
-                    dopt_fmax(noise, mip->integer[mip->index[k]] ? 1e-9 * fabs(mip->real[k]) : 0);
-            for (int k = 0; k < 2; k++)
-                add_logarithm(&sum, &count, fabs(sides[k]) > noise ? sides[k] : 0, 0);
-            /* The first pass trusts only what has a known unit. */
-            for (int64_t k = first; k < end; k++)
-                if (pass || mip->integer[mip->index[k]])
-                    add_logarithm(&sum, &count, mip->real[k], exponents[mip->index[k]]);
-            for (int64_t k = first; count && k < end; k++)
-                add_logarithm(&sums[mip->index[k]], &counts[mip->index[k]], mip->real[k],
-                              -sum / count);
-        }
-        for (size_t j = 0; j < n; j++) {
-            double reach = dopt_fmax(fabs(mip->lower[j]), fabs(mip->upper[j]));
-            if (mip->integer[j])
-                continue;
-            exponents[j] = counts[j] ? -sums[j] / counts[j] : 0;
-            if (reach > 0 && reach < (counts[j] ? HUGE_VAL : 0x1p30))
-                exponents[j] = counts[j] ? dopt_fmin(exponents[j], log2(reach)) : log2(reach);
-        }
-    }
-    for (size_t j = 0; j < n; j++)
-        model->scale[j] =
-            mip->integer[j] ? 1 : exp2(round(dopt_fmax(dopt_fmin(exponents[j], 900), -900)));
-    dopt_free(run, sums);
-    return sums;
 }
 
 static void load_costs(dopt_model *model)
@@ -122,7 +68,7 @@ static void load_costs(dopt_model *model)
     for (int64_t k = mip->starts[mip->rows]; k < mip->starts[mip->rows + 1]; k++) {
         size_t j = (size_t)mip->index[k];
         int exponent;
-        linear->cost[j] = -coefficient(mip, mip->rows, k) * model->scale[j];
+        linear->cost[j] = -dopt_mip_coefficient(mip, mip->rows, k) * model->scale[j];
         if (frexp(linear->cost[j], &exponent) != 0)
             exponents += exponent, count++;
     }
@@ -138,20 +84,33 @@ static void load_costs(dopt_model *model)
     linear->offset = -constant / model->cost_unit;
 }
 
-static dopt_sides sides_of(const dopt_mip *mip, size_t row)
+/* How far a real row's sum and side, as doubles, can be from what they stand for. */
+static double real_slop(const dopt_mip *mip, size_t row)
 {
-    if (mip->tolerance[row] != 0)
-        return (dopt_sides){mip->real_low[row], mip->real_high[row], 0, 0};
-    int64_t low = mip->whole_low[row], high = mip->whole_high[row];
-    double size = whole_size(mip, row), slop = size < EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
-    return (dopt_sides){low <= -DOPT_SUM_LIMIT ? -HUGE_VAL : (double)low - slop,
-                        high >= DOPT_SUM_LIMIT ? HUGE_VAL : (double)high + slop, slop == 0, slop};
+    double slop = fabs(mip->side_rest[row]) + mip->side_doubt[row];
+    for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
+        if (mip->integer[mip->index[k]])
+            slop += (fabs(mip->rest[k]) + mip->doubt[k]) * reach_of(mip, k);
+    double side = fabs(mip->real_high[row]);
+    return slop > 0 && side < HUGE_VAL ? slop + DBL_EPSILON * side : 0;
+}
+
+static dopt_sides sides_of(const dopt_model *model, size_t row)
+{
+    const dopt_mip *mip = model->mip;
+    bool whole = mip->tolerance[row] == 0;
+    bool big = dopt_model_has_big_term(model, row) ||
+               (!whole && mip->side_rest[row] != 0 && fabs(mip->real_high[row]) >= model->big[row]);
+    double slop = big && !whole ? real_slop(mip, row) : 0, size = whole ? whole_size(mip, row) : 0;
+    slop += size < EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
+    return (dopt_sides){dopt_mip_side(mip, row, false) - slop, dopt_mip_side(mip, row, true) + slop,
+                        whole && slop == 0, slop, big};
 }
 
 bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip)
 {
     dopt_linear *linear = &model->linear;
-    if (!dopt_model_init(run, model, mip, mip->variables) || !scale_columns(model))
+    if (!dopt_model_init(run, model, mip, mip->variables) || !dopt_model_find_units(model))
         return false;
     for (uint32_t j = 0; j < mip->variables; j++) {
         model->origin[j] = j;
@@ -165,10 +124,11 @@ bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip)
                               (size_t)(mip->starts[row + 1] - mip->starts[row])))
             return false;
         for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
-            if (coefficient(mip, row, k) != 0)
+            if (dopt_mip_coefficient(mip, row, k) != 0)
                 dopt_sparse_put(&linear->rows, (size_t)mip->index[k],
-                                coefficient(mip, row, k) * model->scale[mip->index[k]]);
-        if (!dopt_linear_close_row(linear, sides_of(mip, row)))
+                                dopt_mip_coefficient(mip, row, k) * model->scale[mip->index[k]]);
+        model->big_rows += dopt_model_has_big_term(model, row);
+        if (!dopt_linear_close_row(linear, sides_of(model, row)))
             return false;
     }
     return dopt_model_finish(model);

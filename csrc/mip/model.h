@@ -5,6 +5,9 @@
 #include "linear/linear.h"
 #include "mip/mip.h"
 
+/* An integer's term is a big M if its row must tell apart amounts this many times smaller. */
+#define DOPT_BIG 0x1p20
+
 typedef struct {
     const dopt_mip *mip;
     dopt_linear linear;
@@ -13,6 +16,8 @@ typedef struct {
     double *scale;    /* a column's value times this is its variable's */
     double *base;     /* by variable: the values of those that are gone, and 0 for the rest */
     int64_t residue, spacing; /* every score is residue plus a multiple of spacing */
+    const double *big;        /* by row of the program: the least big M. The loaded model owns it */
+    size_t big_rows;          /* how many have one */
 } dopt_model;
 
 /* The caller releases a model even if these fail. */
@@ -46,5 +51,9 @@ static inline bool dopt_model_is_floating(const dopt_model *model)
 /* For the model's own files: arrays for this many columns, and the spacing of the scores. */
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns);
 bool dopt_model_finish(dopt_model *model);
+
+/* Set `scale` and `big` of a model that has a column for every variable. */
+bool dopt_model_find_units(dopt_model *model);
+bool dopt_model_has_big_term(const dopt_model *model, size_t row);
 
 #endif

@@ -24,6 +24,15 @@ static bool pass_rows(dopt_parcel *parcel, dopt_linear *linear)
            (parcel->packing || dopt_linear_index(linear));
 }
 
+static bool pass_indicators(dopt_search *search, dopt_parcel *parcel)
+{
+    const dopt_model *loaded = search->goal->loaded;
+    search->model.big = loaded->big;
+    search->model.big_rows = loaded->big_rows;
+    return !loaded->big_rows || ((parcel->packing || dopt_indicators_init(search)) &&
+                                 DOPT_PASS(parcel, search->indicators, loaded->big_rows));
+}
+
 bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel)
 {
     dopt_model *model = &search->model;
@@ -38,7 +47,7 @@ bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel)
            DOPT_PASS(parcel, model->origin, n) && DOPT_PASS(parcel, model->scale, n) &&
            DOPT_PASS(parcel, model->base, mip->variables) &&
            DOPT_PASS(parcel, &model->residue, 1) && DOPT_PASS(parcel, &model->spacing, 1) &&
-           pass_rows(parcel, linear);
+           pass_rows(parcel, linear) && pass_indicators(search, parcel);
 }
 
 bool dopt_search_pass_tree(dopt_search *search, dopt_parcel *parcel)

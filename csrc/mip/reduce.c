@@ -56,9 +56,10 @@ static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double 
         double end =
             sign * term->value > 0 ? linear->upper[term->index] : linear->lower[term->index];
         double value = copysign(excess, term->value), shift = (term->value - value) * end;
-        if (!exact && shift != 0)
-            *side += sign * 2 * DBL_EPSILON * (fabs(*side) + fabs(shift));
+        double slop = !exact && shift != 0 ? 2 * DBL_EPSILON * (fabs(*side) + fabs(shift)) : 0;
+        *side += sign * slop;
         *side -= shift;
+        sides->slop += sides->wide ? 2 * slop : 0;
         term->value = value;
     }
 }
@@ -85,7 +86,8 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
     dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
     /* Fixing a column by its cost needs the rows that are gone to hold exactly. */
-    double doubt = sides.slop ? 2 * sides.slop + rounding * (least.size + most.size) : 0;
+    bool loose = sides.slop || sides.wide;
+    double doubt = loose ? 2 * sides.slop + rounding * (least.size + most.size) : 0;
     double under = least.infinite ? HUGE_VAL : sides.low - least.sum;
     double over = most.infinite ? HUGE_VAL : -most.sum - sides.high;
     if (under <= -doubt)
@@ -112,11 +114,13 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     double slop = size && rounding ? rounding_of(from, row, lower, upper, true) * size : 0;
     sides.low -= fixed + slop;
     sides.high -= fixed - slop;
-    sides.slop += sides.slop ? 2 * slop : 0;
-    if (!sides.slop && sides.low == -HUGE_VAL && over < HUGE_VAL)
+    bool may_tighten = !sides.slop || sides.wide;
+    over += 2 * sides.slop, under += 2 * sides.slop;
+    sides.slop += loose ? 2 * slop : 0;
+    if (may_tighten && sides.low == -HUGE_VAL && over < HUGE_VAL)
         tighten(to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)),
                 !rounding);
-    else if (!sides.slop && sides.high == HUGE_VAL && under < HUGE_VAL)
+    else if (may_tighten && sides.high == HUGE_VAL && under < HUGE_VAL)
         tighten(to, &sides, -1, under + rounding * (least.size + fabs(from->sides[row].low)),
                 !rounding);
     if (sides.unit)
@@ -140,6 +144,7 @@ bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *low
         return false;
     memcpy(to->base, from->base, from->mip->variables * sizeof *to->base);
     to->cost_unit = from->cost_unit;
+    to->big = from->big, to->big_rows = from->big_rows;
     linear->offset = old->offset;
     for (size_t j = 0; j < old->count; j++) {
         places[j] = lower[j] < upper[j] ? next : DOPT_NO_HANDLE;

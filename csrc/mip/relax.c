@@ -51,6 +51,7 @@ dopt_outcome dopt_search_relax(dopt_search *search, int64_t pivots)
 {
     dopt_dual *lp = &search->lp;
     double cutoff = dopt_search_cutoff(search);
+    dopt_indicators_update(search, true);
     dopt_outcome outcome = prove(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
     /* The perturbation may be all that keeps the node open, unless scores are far apart. */
     bool fine = dopt_model_is_floating(&search->model) ||
@@ -116,62 +117,6 @@ void dopt_search_tighten(dopt_search *search, double bound)
             goal->run, dopt_max(dopt_model_score_bound(&search->model, bound), goal->unsettled));
 }
 
-/* Copy the continuous columns' values to the plan. Those within `near` of a bound or 0 go there. */
-static void read_continuous(dopt_search *search, double near)
-{
-    const dopt_model *model = &search->model;
-    const dopt_dual *lp = &search->lp;
-    for (size_t j = 0; j < lp->n; j++) {
-        size_t variable = model->origin[j];
-        double lower = model->mip->lower[variable], upper = model->mip->upper[variable];
-        double value = fabs(lp->x[j]) <= near ? 0 : lp->x[j] * model->scale[j];
-        double room = near * model->scale[j];
-        if (!model->linear.integer[j])
-            search->goal->x[variable] = value <= lower + room   ? lower
-                                        : value >= upper - room ? upper
-                                                                : value;
-    }
-}
-
-static bool read_plan(dopt_search *search)
-{
-    static const double nears[] = {1e-13, 1e-10, 0};
-    for (size_t k = 0; k < 3; k++) {
-        read_continuous(search, nears[k]);
-        if (dopt_mip_holds(search->model.mip, search->goal->x))
-            return true;
-    }
-    return false;
-}
-
-/* Optimise the continuous columns, with the others fixed as in the plan. */
-static dopt_outcome complete(dopt_search *search)
-{
-    dopt_dual *lp = &search->lp;
-    size_t total = lp->n + lp->m;
-    double *kept = search->values + lp->n;
-    memcpy(kept, lp->lower, total * sizeof *kept);
-    memcpy(kept + total, lp->upper, total * sizeof *kept);
-    dopt_dual_save(lp, &search->settling);
-    for (size_t j = 0; j < lp->n; j++)
-        if (lp->linear->integer[j])
-            lp->lower[j] = lp->upper[j] = search->goal->x[search->model.origin[j]];
-    /* Cuts say nothing new here, and should not define the vertex. */
-    for (size_t j = lp->n + search->domain.rows; j < total; j++)
-        lp->lower[j] -= 1e-3;
-    dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
-    if (outcome == DOPT_SOLVED && !read_plan(search)) {
-        /* A row whose terms are all tiny must hold to a share of those. */
-        outcome = dopt_dual_solve_closely(lp, HUGE_VAL, 1e-30);
-        if (outcome != DOPT_CUT_OFF)
-            outcome = outcome == DOPT_SOLVED && read_plan(search) ? DOPT_SOLVED : DOPT_UNSOLVED;
-    }
-    memcpy(lp->lower, kept, total * sizeof *kept);
-    memcpy(lp->upper, kept + total, total * sizeof *kept);
-    dopt_dual_restore(lp, &search->settling);
-    return outcome;
-}
-
 /* Whether some row that has no continuous variable fails. */
 static bool fails_outright(const dopt_mip *mip, const double *x)
 {
@@ -210,7 +155,7 @@ bool dopt_search_try(dopt_search *search, const double *values)
     if (continuous) {
         if (fails_outright(mip, goal->x))
             return true;
-        dopt_outcome outcome = complete(search);
+        dopt_outcome outcome = dopt_search_complete(search);
         if (outcome != DOPT_SOLVED)
             return outcome == DOPT_CUT_OFF;
     }

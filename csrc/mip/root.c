@@ -176,7 +176,7 @@ void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const doubl
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);
         if (!open && level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK)
             dopt_run_tighten_pruned(goal->run, goal->unsettled);
-        open = open && prepare(search);
+        open = open && dopt_indicators_add(search) && prepare(search);
         if (open)
             inherit(search, earlier);
         release(earlier);

@@ -14,6 +14,7 @@
 typedef struct {
     dopt_run *run;
     const dopt_mip *mip;
+    const dopt_model *loaded; /* before any presolve */
     dopt_mip_report *report;
 
     const int64_t *threshold; /* the least score wanted; `found` may raise it */
@@ -44,6 +45,12 @@ typedef struct {
     bool up;
 } dopt_node;
 
+/* The relaxation's `row` holds the small terms of the program's row `source`, times `factor`. */
+typedef struct {
+    uint32_t source, row;
+    double factor;
+} dopt_indicator;
+
 typedef struct {
     dopt_mip_goal *goal;
     dopt_arena arena;
@@ -53,6 +60,9 @@ typedef struct {
     int level;     /* 0 for the search that proves; side searches are deeper */
     int64_t limit; /* on its work */
     int64_t extra_work, nodes;
+
+    dopt_indicator *indicators; /* one for each of the model's `big_rows` */
+    uint32_t *columns; /* by variable, if there are indicators; DOPT_NO_HANDLE if it is gone */
 
     dopt_node node; /* the current one */
     double *root_lower, *root_upper, *root_penalties, *root_values;
@@ -111,6 +121,9 @@ bool dopt_search_try(dopt_search *search, const double *values);
 /* Tell the run that nothing unseen has an objective below this. */
 void dopt_search_tighten(dopt_search *search, double bound);
 
+/* complete.c: give the goal's `x`, whose integers are set, its best continuous part. */
+dopt_outcome dopt_search_complete(dopt_search *search);
+
 /* branch.c: choose among the fractional columns. Returns
  * false if it narrowed the domain instead, or found that it holds nothing. */
 typedef struct {
@@ -125,6 +138,16 @@ double dopt_search_expect(const dopt_search *search, size_t column, bool up);
 void dopt_search_round(dopt_search *search);
 void dopt_search_dive(dopt_search *search, int64_t limit);
 void dopt_search_nearby(dopt_search *search, int64_t limit);
+
+/* indicator.c: append the indicator rows to a presolved model; or, for a model that came with them,
+ * only make the arrays. */
+bool dopt_indicators_add(dopt_search *search);
+bool dopt_indicators_init(dopt_search *search);
+/* Fit their sides to the current bounds, as every solve needs. Returns whether any moved. */
+bool dopt_indicators_update(dopt_search *search, bool with_doubt);
+/* If the relaxation's values, once rounded, violate such a row: where to split one of its big
+ * columns. */
+bool dopt_indicators_choose(const dopt_search *search, size_t *column, double *below);
 
 /* nodes.c. */
 bool dopt_nodes_init(dopt_search *search);

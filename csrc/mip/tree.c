@@ -181,6 +181,10 @@ static verdict visit(dopt_search *search)
             return outcome == DOPT_CUT_OFF || lp->run->status != DOPT_OK ? CLOSED : bisect(search);
         node->bound = dopt_fmax(node->bound, lp->bound);
         if (search->fractional_count == 0) {
+            size_t column;
+            double below;
+            if (dopt_indicators_choose(search, &column, &below))
+                return descend(search, column, below, true, 0);
             settle(search);
             return CLOSED;
         }

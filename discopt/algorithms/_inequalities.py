@@ -42,7 +42,7 @@ def inequalities_of(program: IntegerProgram, mirrored: Array | bool = False) -> 
             raise ValueError(
                 f"this algorithm needs {program._name(int(j))} to be a bounded integer"
             )
-        raise ValueError("the floats of this program differ too much in size for this algorithm")
+        raise ValueError("the numbers of this program differ too much in size for this algorithm")
     rows, (lower, upper) = program._rows, program._box()
     matrix, gains = program._matrix(rows.whole).toarray(), np.stack(program._values)
     capped, floored = rows.high < LIMIT, rows.low > -LIMIT

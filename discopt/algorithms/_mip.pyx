@@ -24,6 +24,10 @@ cdef extern from "mip/mip.h" nogil:
         const double *real_low
         const double *real_high
         const double *tolerance
+        const double *rest
+        const double *doubt
+        const double *side_rest
+        const double *side_doubt
         int64_t whole_constant
         double real_constant
         const double *lower
@@ -73,6 +77,10 @@ cdef class Mip(Solver):
         self.c.whole_high = integers(self.keep(rows.high))
         self.c.real_low = reals(self.keep(rows.real_low))
         self.c.real_high = reals(self.keep(rows.real_high))
+        self.c.rest = reals(self.keep(rows.rest))
+        self.c.doubt = reals(self.keep(rows.doubt))
+        self.c.side_rest = reals(self.keep(rows.side_rest))
+        self.c.side_doubt = reals(self.keep(rows.side_doubt))
         self.c.whole_constant, self.c.real_constant = 0 if floating else gains[-1], gains[-1]
         self.c.lower = reals(self.keep(variables.lower))
         self.c.upper = reals(self.keep(variables.upper))

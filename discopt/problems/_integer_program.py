@@ -24,6 +24,7 @@ from ._matrix import SparseMatrix, compressed
 from ._numbers import LIMIT, as_limits, as_numbers, rows_of
 from ._problem import Problem, plural, read_senses
 from ._program_arguments import read_bounds, read_integrality, read_names, read_rows
+from ._real_rows import real_rows_hold
 from ._scale import WHOLE, Scale
 
 _ARGUMENTS = ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "integrality", "maximize")
@@ -190,13 +191,11 @@ class IntegerProgram(Problem):
         holds = ((sums >= rows.low) | (rows.low == -LIMIT)) & (
             (sums <= rows.high) | (rows.high == LIMIT)
         )
-        if rows.tolerance.any():
-            matrix = self._matrix(rows.real)
-            terms = rows.real * plan[rows.index]
-            sums, room = matrix._add(terms), 1.1 * rows.tolerance * matrix._add(abs(terms))
-            nearly = (sums + room >= rows.real_low) & (sums - room <= rows.real_high)
-            holds = np.where(rows.tolerance == 0, holds, nearly)
-        return bool(holds.all())
+        if not holds[rows.tolerance == 0].all():
+            return False
+        return not rows.tolerance.any() or real_rows_hold(
+            rows, self._matrix(rows.real), plan, integer
+        )
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*_ARGUMENTS, "constant", "names")}

@@ -12,6 +12,7 @@ from .._types import Array, Number
 from ._floating import FLOATING
 from ._matrix import SparseMatrix
 from ._numbers import LIMIT, too_large
+from ._real_rows import SLIGHT, is_round, rests_and_doubts
 from ._scale import PRECISION, TOLERANCE, WHOLE, Scale, fix_reals
 from ._scan import decimal_digits, to_fixed
 
@@ -19,7 +20,11 @@ from ._scan import decimal_digits, to_fixed
 LARGEST_COUNT = 2.0**50
 #: Whole rows leave at least this much room to a variable that has no bound.
 _LEAST_CAP = 2.0**20
+#: Coefficients of a row that are this far apart, with none between, are taken for a big M.
+_JUMP = 1e3
 _ROOM = LIMIT * (1 - 1e-9)
+#: Sums of integers up to this are exact in the two floats that the core checks a real row with.
+_REAL_ROOM = 2.0**100
 
 
 class Rows(NamedTuple):
@@ -34,6 +39,10 @@ class Rows(NamedTuple):
     real_low: Array
     real_high: Array
     tolerance: Array
+    rest: Array
+    doubt: Array
+    side_rest: Array
+    side_doubt: Array
 
 
 def joined(*parts: Rows) -> Rows:
@@ -44,7 +53,8 @@ def whole_rows(matrix: SparseMatrix, low: object, high: object) -> Rows:
     count, zeros = matrix.shape[0], np.zeros(matrix.shape[0])
     low, high = (np.full(count, side, np.int64) for side in (low, high))
     real, lengths = np.zeros(len(matrix.data)), np.diff(matrix.indptr)
-    return Rows(lengths, matrix.indices, matrix.data, low, high, real, zeros, zeros, zeros)
+    reals = real, zeros, zeros, zeros, real, real, zeros, zeros
+    return Rows(lengths, matrix.indices, matrix.data, low, high, *reals)
 
 
 class Variables:
@@ -93,10 +103,26 @@ def _fix_row(
     if fixed is None:
         return None
     whole, scale = fixed
-    slack = scale.error + 2**11 if not scale.exact else 0
-    if math.ldexp(slack, -scale.exponent) > 1e-10 * max(abs(side), abs(row).min()):
+    if scale.exact:
+        return whole, scale, _exact_limits(scale, side)
+    slack, sizes = scale.error + 2**11, np.sort(abs(row))
+    error = math.ldexp(slack, -scale.exponent)
+    if error > 1e-10 * max(abs(side), sizes[0]):
+        return None
+    # Beside a big M, the tolerance on the side would swallow the other terms.
+    big = (sizes[1:] / _JUMP > sizes[:-1]).any() or is_round(sizes[-1].item())
+    if big and SLIGHT * sizes[0] < error + TOLERANCE * abs(side) < math.inf:
         return None
     return whole, scale, scale.limits(side, slack)
+
+
+def _exact_limits(scale: Scale, side: Number) -> tuple[int, int]:
+    """A computed side means the total that it nearly equals, but a big M does not widen that."""
+    if abs(side) < LIMIT:
+        units = scale.units(side)
+        if abs(units - round(units)) > max(1e-6, abs(float(units)) / 2**51):
+            return math.ceil(units), math.floor(units)
+    return scale.limits(side)
 
 
 def fix_rows(
@@ -113,18 +139,20 @@ def fix_rows(
         whole = np.where(round_entries, data, 0).astype(np.int64)
     plain[plain] = variables.admits(size[plain], growth[plain])
     wrong = ~mixed & (growth > 0) & (abs(sides) >= LIMIT) & (abs(sides) < math.inf)
-    for i in np.flatnonzero(wrong | (~plain & ~mixed & (data.dtype.kind == "i"))):
+    for i in np.flatnonzero(wrong | (~mixed & (size >= _REAL_ROOM) & (data.dtype.kind == "i"))):
         raise too_large(f"the terms of {name}[{i}]")
 
     high = np.clip(sides, -LIMIT, LIMIT).astype(np.int64)
     low, scales = high.copy(), [WHOLE[1]] * len(sides)
     for i in np.flatnonzero(plain & (sides != high)):
-        low[i], high[i] = WHOLE[1].limits(sides.item(i))
+        low[i], high[i] = _exact_limits(WHOLE[1], sides.item(i))
     tolerance = np.where(mixed, PRECISION, 0.0)
     for i in np.flatnonzero(~plain & ~mixed):
         part = slice(starts[i], starts[i + 1])
         terms = float(variables.reach[index[part]].sum())
-        fixed = _fix_row(data[part], sides.item(i), size[i], growth[i], terms, variables)
+        fixed = None
+        if data.dtype.kind == "f":
+            fixed = _fix_row(data[part], sides.item(i), size[i], growth[i], terms, variables)
         if fixed is None:
             tolerance[i] = TOLERANCE
         else:
@@ -132,10 +160,9 @@ def fix_rows(
     real_high = sides.astype(np.float64)
     real_low = real_high if equal else np.full(len(sides), -math.inf)
     low = low if equal else np.full(len(sides), -LIMIT)
-    real = data.astype(np.float64)
-    return Rows(
-        np.diff(starts), index, whole, low, high, real, real_low, real_high, tolerance
-    ), scales
+    reals = data.astype(np.float64), real_low, real_high, tolerance
+    errors = rests_and_doubts(matrix, sides, tolerance > 0, variables.integer)
+    return Rows(np.diff(starts), index, whole, low, high, *reals, *errors), scales
 
 
 def fix_objective(

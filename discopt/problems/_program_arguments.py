@@ -43,7 +43,8 @@ def settled(low: Array, high: Array) -> tuple[Array, Array]:
             if float(f"{ends[place]:.14g}") != ends[place] and error[place] < 1e-6:
                 ends[place] = round(ends[place])
         low, high = ends
-        return np.where((low > high) & (low - high < TOLERANCE * abs(high)), high, low), high
+        slight = np.minimum(TOLERANCE * abs(high), np.maximum(1e-6, abs(high) / 2**52))
+        return np.where((low > high) & (low - high < slight), high, low), high
 
 
 def read_bounds(bounds: Any, count: int) -> Array:

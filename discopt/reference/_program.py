@@ -112,6 +112,15 @@ def _inequalities(rows: list[tuple[list[Exact], Any, Any]]) -> list[Inequality]:
     return [(a, b) if b > -math.inf else ([0] * len(a), -1) for a, b in sides if b < math.inf]
 
 
+def _most_room(row: list[Number]) -> Exact:
+    """A big M gives a row no room that would matter beside its least coefficient."""
+    sizes = [math.fabs(a) for a in row if a]
+    typed = all(size % 1 == 0 and float(f"{size:.9g}") == size for size in sizes)
+    if not sizes or (typed and max(sizes) >= 2**53):
+        return 0
+    return Fraction(min(sizes)) / 10**6
+
+
 def _integer_program(problem: IntegerProgram) -> Program:
     integer, signs = (problem.integrality == 1).tolist(), signs_of(problem)
     rows, tight_rows = [], []
@@ -120,8 +129,10 @@ def _integer_program(problem: IntegerProgram) -> Program:
         (problem.A_eq, problem.b_eq, "=="),
     ):
         for a, b in zip(np.asarray(matrix).tolist(), sides.tolist(), strict=True):
-            rows.append((list(map(exact, a)), *limits_of(a, b, relation)))
             side = b if abs(b) == math.inf else exact(b)
+            (low, high), room = limits_of(a, b, relation), _most_room(a)
+            low = max(low, side - room) if relation == "==" else low
+            rows.append((list(map(exact, a)), low, min(high, side + room)))
             tight_rows.append((rows[-1][0], side if relation == "==" else -math.inf, side))
     bounds = [
         tuple(

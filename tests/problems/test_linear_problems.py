@@ -76,7 +76,10 @@ def test_decimals_mean_what_was_typed():
         ({"A_eq": ROWS, "b_eq": [1]}, r"b_eq must have shape \(2,\)"),
         ({"A_eq": ROWS, "b_eq": [1, math.inf]}, r"b_eq\[1\] is inf"),
         ({"A_ub": sparse.csr_array([[0, math.nan, 1]]), "b_ub": 1}, r"A_ub\[0\]\[1\] is nan"),
-        ({"A_ub": [[2**61] * 3], "b_ub": [1]}, r"A_ub\[0\] can add up to 2\*\*62"),
+        (
+            {"A_ub": [[2**61] * 3], "b_ub": [1], "bounds": (-(2**40), 2**40)},
+            r"A_ub\[0\] can add up to 2\*\*62",
+        ),
         ({"bounds": [(0, 1), (2, 1), (0, 1)]}, r"bounds\[1\] is \(2.0, 1.0\)"),
         ({"bounds": [(0, 1), (0, 1)]}, "bounds must be one pair"),
         ({"integrality": [1, 2, 0]}, r"integrality\[1\] is 2.*Semi-continuous"),
