@@ -16,9 +16,10 @@ cdef extern from "base/run.h" nogil:
 
     ctypedef struct dopt_gaps:
         double relative
-        int64_t absolute
+        int64_t absolute, error
+        bint floating
+        int64_t negligible
         double rounding
-        int64_t error
 
     ctypedef struct dopt_search_state:
         int64_t incumbent, bound, own_bound, lent, target

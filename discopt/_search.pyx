@@ -146,6 +146,8 @@ cdef class Optimization(Search):
             gaps = self.scale.gaps(gap)
             self.c.gaps.relative, self.c.gaps.absolute, self.c.gaps.rounding = gaps
             self.c.gaps.error = self.scale.error
+            self.c.gaps.floating = self.scale.floating
+            self.c.gaps.negligible = self.scale.negligible
         if score is not None:
             dopt_search_improve(&self.c, self.c.plan, score)
         if problem._ceiling is not None:

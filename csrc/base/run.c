@@ -7,6 +7,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/floating.h"
 #include "base/share.h"
 
 #ifdef _WIN32
@@ -81,23 +82,56 @@ bool dopt_run_stop(dopt_run *run, dopt_status status)
     return false;
 }
 
-/* Raise the target to just past the scores that the gaps let us ignore. It never falls, because
- * what was pruned stays pruned; a gap above 1 on a negative score would make it fall. */
+/* The incumbent's score plus this share of its size, less what errors in the scores could hide. */
+static int64_t beyond_incumbent(const dopt_search_state *search, double gap, int64_t error)
+{
+    int64_t headroom = DOPT_SUM_LIMIT - 1 - search->incumbent;
+    double share = gap * fabs((double)search->incumbent) * (1 - 1e-15) - (2 + gap) * (double)error;
+    return search->incumbent + (share <= 0                 ? 0
+                                : share < (double)headroom ? (int64_t)share
+                                                           : headroom);
+}
+
+/* The target never falls, because what was pruned stays pruned. */
+static void ignore_up_to(dopt_search_state *search, int64_t score)
+{
+    search->target = dopt_max(search->target, dopt_min(score, DOPT_SUM_LIMIT - 1) + 1);
+}
+
+/* Raise the target to just past the scores that only rounding could make better. */
 static void raise_target(dopt_search_state *search)
 {
+    ignore_up_to(search, search->incumbent + search->gaps.negligible);
+    if (search->looks >= LOOKS_UNTIL_HARD)
+        ignore_up_to(search, beyond_incumbent(search, search->gaps.rounding, 0));
+}
+
+/* The greatest bound that is within the gap of the incumbent. */
+static int64_t edge_of_gap(const dopt_search_state *search)
+{
     const dopt_gaps *gaps = &search->gaps;
-    double gap = search->incumbent < 0 && gaps->relative > 1 ? 1 : gaps->relative;
-    double size = fabs((double)search->incumbent) * (1 - 1e-15);
-    double share = gap * size - (2 + gap) * (double)gaps->error;
-    if (search->looks >= LOOKS_UNTIL_HARD && share < gaps->rounding * size)
-        share = gaps->rounding * size;
-    int64_t headroom = DOPT_SUM_LIMIT - 1 - search->incumbent;
-    int64_t allowance = share <= 0 ? 0 : share < (double)headroom ? (int64_t)share : headroom;
-    if (allowance < gaps->absolute)
-        allowance = gaps->absolute;
-    int64_t target = search->incumbent + 1 + (allowance < headroom ? allowance : headroom);
-    if (target > search->target)
-        search->target = target;
+    /* Above 1, a better negative score could be outside the gap again. */
+    double gap = search->incumbent < 0 ? dopt_fmin(gaps->relative, 1) : gaps->relative;
+    double gain = dopt_floating_gain(search->incumbent);
+    int64_t edge = gaps->floating ? dopt_floating_score(gain + gap * fabs(gain))
+                                  : beyond_incumbent(search, gap, gaps->error);
+    return dopt_min(dopt_max(edge, search->incumbent + gaps->absolute), DOPT_SUM_LIMIT - 1);
+}
+
+static void close_if_near(dopt_search_state *search)
+{
+    if (search->incumbent != DOPT_NO_SCORE && search->bound <= edge_of_gap(search))
+        ignore_up_to(search, search->bound);
+}
+
+void dopt_run_prune_by_gap(dopt_run *run, double hope)
+{
+    dopt_search_state *search = run->search;
+    if (!search || search->looks < LOOKS_UNTIL_HARD || search->incumbent == DOPT_NO_SCORE)
+        return;
+    int64_t edge = edge_of_gap(search);
+    if ((double)(search->bound - edge) > hope * (double)(search->bound - search->incumbent))
+        ignore_up_to(search, edge);
 }
 
 bool dopt_run_look(dopt_run *run)
@@ -133,6 +167,7 @@ bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t
     search->has_plan = plan != NULL;
     search->incumbent = score;
     raise_target(search);
+    close_if_near(search);
     return true;
 }
 
@@ -157,4 +192,5 @@ void dopt_run_tighten(dopt_run *run, int64_t bound)
         bound = search->incumbent;
     if (bound < search->bound)
         search->bound = bound;
+    close_if_near(search);
 }

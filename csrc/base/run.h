@@ -26,12 +26,15 @@ typedef enum {
     DOPT_STOPPED /* by the host, through `poll` */
 } dopt_status;
 
-/* How much better than the incumbent a plan must be, to be worth finding. */
+/* How near its bound must come to its incumbent for a search to close. */
 typedef struct {
-    double relative;
+    double relative; /* either of these two will do */
     int64_t absolute;
-    double rounding; /* a relative gap that applies only once the search proves hard */
-    int64_t error;   /* of a rounded score, which must fit within the relative gap too */
+    int64_t error; /* of a rounded score, which must fit within the relative gap too */
+    bool floating; /* the scores are those of floating.h, and the relative gap is for their gains */
+
+    int64_t negligible; /* gains up to this are rounding, and never worth finding */
+    double rounding;    /* the same as a share, which applies only once the search proves hard */
 } dopt_gaps;
 
 /* What is known in one search for the best plan. */
@@ -114,6 +117,14 @@ static inline void dopt_run_tighten_pruned(dopt_run *run, int64_t bound)
     int64_t target = run->search->target;
     dopt_run_tighten(run, bound < target ? target - 1 : bound);
 }
+
+/* The gap that was asked for leaves a search's path alone until it closes it. To prune by it
+ * from the start would drop the small gains that lead to a good plan, and could take far longer
+ * than to have no gap. But a search whose bound hardly falls before it ends can only prove a gap by
+ * pruning. Such a search calls this as it goes, with the share of the distance to the bound that
+ * better plans may yet cover. Once it has proved hard, and if that share would not close it,
+ * the target rises past the gap. Does nothing in a ranking. */
+void dopt_run_prune_by_gap(dopt_run *run, double hope);
 
 /* The stopping rule: nothing worth finding is left. */
 static inline bool dopt_run_closed(const dopt_run *run)

@@ -103,6 +103,8 @@ static double evaluate(void *context, const double *prices, double *slopes)
 {
     dopt_concave *search = context;
     double bound = 0, size = 0;
+    if (!dopt_goal_ranks(&search->goal) && dopt_run_closed(search->run))
+        return HUGE_VAL;
     take_sites(search, prices);
     for (size_t j = 0; j < search->problem->customers; j++) {
         slopes[j] = search->loadless[j] >= prices[j];

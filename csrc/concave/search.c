@@ -165,6 +165,7 @@ static void explore(void *context)
     double bound = -HUGE_VAL;
     for (bool root = true; bound <= dopt_goal_cutoff(&search->goal); root = false) {
         search->counters->nodes++;
+        dopt_run_prune_by_gap(search->run, 0.25);
         process(search, &pool, bound, root);
         if (search->run->status != DOPT_OK || !pool.open.count)
             break;

@@ -79,6 +79,7 @@ static const double *find_proof(search *tree, size_t depth, double cutoff)
 static void visit(search *tree, size_t depth)
 {
     size_t n = tree->problem->moments, count = 0;
+    dopt_run_prune_by_gap(tree->run, 0);
     double cutoff = dopt_goal_cutoff(&tree->goal);
     const double *proof = find_proof(tree, depth, cutoff);
     tree->counters->nodes++;

@@ -199,7 +199,7 @@ void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive
             dopt_run_tighten(run, *program->constants);
         arrive(&search);
         while (dopt_run_tick(run, 8 + n * (m + 8 * q)) && (advance(&search) || retreat(&search)))
-            ;
+            dopt_run_prune_by_gap(run, 0);
         if (!archive && run->status == DOPT_OK)
             dopt_run_close(run);
     }

@@ -102,6 +102,7 @@ static void expand(dopt_core *core, schedule when, dopt_knapsack_counters *count
         if (spent)
             return;
         dopt_core_drop_branches(core);
+        dopt_run_prune_by_gap(run, 0.25);
     }
     if (run->status == DOPT_OK)
         dopt_run_close(run);

@@ -124,6 +124,8 @@ static int64_t pivots_of(const search *tree)
 static double evaluate(void *context, const double *prices, double *slopes)
 {
     search *tree = context;
+    if (!tree->list && dopt_run_closed(tree->run))
+        return HUGE_VAL;
     double bound = price(tree, prices, false), weight = ++tree->step;
     if (!(fabs(bound) < HUGE_VAL))
         return bound;

@@ -217,7 +217,7 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
     dopt_stages_counters counters = {0};
     dopt_search_state cover = dopt_search_blank();
     dopt_run part = dopt_run_fork(tables->run, &cover);
-    cover.gaps.absolute = 1 << 16;
+    cover.gaps.negligible = 1 << 16;
     /* Its memory is a measure of its work. Weights that make it hard are left to the table. */
     size_t allowance = part.live_bytes + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;

@@ -156,6 +156,7 @@ static void visit(search *tree, size_t count, int64_t cut)
     if (!dopt_goal_ranks(&tree->goal) && (*tree->nodes < 64 || *tree->nodes % 8 == 0 || n > 48))
         try_swaps(tree);
     ++*tree->nodes;
+    dopt_run_prune_by_gap(tree->run, 0);
     fill_costs(tree, count);
     dopt_run_tick(tree->run, count * n);
     int64_t bound = dopt_match(&tree->matcher, tree->table, count, count, INT64_MAX) + 2 * cut;

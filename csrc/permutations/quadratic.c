@@ -163,6 +163,8 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
     int64_t bound = 0;
     tree->nodes++;
     take_turn(tree);
+    if (tree->plan)
+        dopt_run_prune_by_gap(tree->run, 0);
     if (dopt_share_is_wanted(tree->run))
         give(tree, depth);
     if (depth == n && !tree->plan) {

@@ -139,6 +139,7 @@ static void explore(void *context)
     memset(tree->zeros, 0, 2 * tree->words * sizeof *tree->zeros);
     memcpy(tree->low, tree->box, 2 * tree->count * sizeof *tree->low);
     for (double bound = -HUGE_VAL; bound <= dopt_goal_cutoff(&tree->goal);) {
+        dopt_run_prune_by_gap(tree->run, 0.25);
         process(tree, &pool, bound);
         if (tree->run->status != DOPT_OK || !pool.open.count)
             break;

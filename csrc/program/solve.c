@@ -9,12 +9,14 @@ typedef struct {
     const dopt_program *program;
     const dopt_layout *layout;
     int64_t *plan, *x;
+    int64_t better; /* what the neighbourhoods look for, even once the tree prunes by a gap */
 } incumbent;
 
 static void found(void *context, const int64_t *x, int64_t score)
 {
     incumbent *best = context;
     dopt_run_improve(best->run, score);
+    best->better = score + 1;
     memcpy(best->x, x, best->program->variables * sizeof *x);
     dopt_layout_write(best->program, best->layout, x, best->plan);
 }
@@ -35,6 +37,7 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
         .simplex = simplex, .threshold = &run->search->target, .found = found, .context = best};
     dopt_neighbourhoods parts = {.tree = tree, .root = root};
     int64_t spent = 0, improved_at = 0;
+    parts.tree.threshold = &best->better;
     tree.shared = true;
     dopt_tree_plant(&tree, root);
     while (tree.depth && !dopt_run_closed(run) && run->status == DOPT_OK) {
@@ -44,6 +47,7 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
             continue;
         }
         int64_t before = run->search->incumbent;
+        best->better = before + 1;
         if (before != DOPT_NO_SCORE)
             dopt_layout_read(best->program, best->layout, best->plan, best->x);
         int64_t cost = 64 + dopt_neighbourhoods_search(
@@ -52,6 +56,7 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
         spent += cost;
         if (run->search->incumbent > before)
             improved_at = spent;
+        dopt_run_prune_by_gap(run, 0.25 + (double)improved_at / (double)spent);
         dopt_tree_grow(&tree, 1 + (int64_t)((double)cost * (double)patience *
                                             exact_share(&tree, spent, improved_at)));
         dopt_run_tighten_pruned(run, dopt_tree_bound(&tree));
@@ -66,8 +71,8 @@ void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_l
 {
     dopt_simplex simplex;
     dopt_lp root = {0};
-    incumbent best = {run, program, layout, plan,
-                      dopt_alloc(run, program->variables, sizeof *plan)};
+    incumbent best = {run, program, layout, plan, dopt_alloc(run, program->variables, sizeof *plan),
+                      0};
     if (dopt_simplex_init(run, &simplex, program, &root) && best.x) {
         bool open =
             dopt_lp_solve(&simplex, &root, dopt_simplex_cutoff(&simplex, run->search->target));

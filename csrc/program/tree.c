@@ -267,6 +267,8 @@ void dopt_tree_grow(dopt_tree *tree, int64_t nodes)
 {
     dopt_run *run = tree->simplex->run;
     for (; nodes > 0 && tree->depth && dopt_run_tick(run, 32); nodes--) {
+        if (!tree->exhaustive && dopt_run_closed(run))
+            return;
         if (tree->shared && dopt_share_is_wanted(run))
             give(tree);
         branch choice = {0};

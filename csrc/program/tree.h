@@ -37,7 +37,8 @@ typedef struct dopt_tree {
  * caller may restrict, or NULL if memory runs out. */
 dopt_lp *dopt_tree_plant(dopt_tree *tree, const dopt_lp *root);
 
-/* Search until the tree is finished, the run stops, or this many more nodes are done. */
+/* Search until the tree is finished, the run stops, or this many more nodes are done. Unless it is
+ * exhaustive, it also ends when the run closes. */
 void dopt_tree_grow(dopt_tree *tree, int64_t nodes);
 
 /* No plan in the part not yet searched scores more. */

@@ -108,7 +108,8 @@ cdef class Share:
 
 
 def gaps_of(Search search not None):
-    return search.c.gaps
+    # A helper's bound is only for its part, so the leader alone can tell when the gap is reached.
+    return dict(search.c.gaps, relative=0, absolute=0)
 
 
 def prepare(Search search not None, gaps, int64_t bound, int64_t threshold):

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import math
 import struct
 from dataclasses import dataclass
+from typing import ClassVar
 
 from .._types import Number
 from ._numbers import LIMIT
@@ -17,6 +17,10 @@ _INFINITY = 0x7FF << 52
 @dataclass(frozen=True, slots=True)
 class FloatingScale(Scale):
     """A score is the place of ``sign * number`` among all floats, less its last two bits."""
+
+    floating: ClassVar[bool] = True
+    # One step of the score is at most a relative 2**-50.
+    negligible: ClassVar[int] = int(ROUNDING_GAP * 2**50)
 
     def score(self, number: Number) -> int:
         bits: int = struct.unpack("q", struct.pack("d", self.sign * number + 0.0))[0]
@@ -32,8 +36,7 @@ class FloatingScale(Scale):
         return bound if abs(bound) > 1e-300 else 0.0
 
     def gaps(self, gap: float) -> tuple[float, int, float]:
-        # One step of the score is at most a relative 2**-50.
-        return 0, int(math.log1p(min(max(gap * (1 - 1e-6), ROUNDING_GAP), 1)) * 2**50), 0
+        return gap * (1 - 1e-6), 0, 0
 
     def floor(self, best: int, within: Number | None) -> int:
         if within is None or within > 1e300:

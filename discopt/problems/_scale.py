@@ -9,6 +9,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import ClassVar
 
 import numpy as np
 
@@ -40,6 +41,8 @@ class Scale:
     exact: bool = True
     error: int = 0  #: the most that rounding moves the difference of two scores
     rough: bool = False  #: some plans may be too small for that error to be negligible
+    floating: ClassVar[bool] = False  #: scores keep the order of numbers, but not their ratios
+    negligible: ClassVar[int] = 0  #: a search ignores improvements of the score up to this
 
     def objective(self, score: int) -> Number:
         if self.whole:
