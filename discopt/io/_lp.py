@@ -26,7 +26,6 @@ from ._text import Instance, Text
 CONSTANT_NOTE = "\\ {} stands for the number 1"
 
 _SENSES = ("maximize", "minimize")
-_INFINITIES = ("inf", "infinity")
 _MIRRORED = {"<=": ">=", ">=": "<=", "=": "="}
 
 
@@ -108,9 +107,10 @@ class _Parser:
         if self._starts_range():
             limit = self._limit()
             limits.append((_MIRRORED[self._comparison()], limit))
-        if self._sum(len(self._model.sides)):
-            raise self._tokens.error(self._at, "a constant must be on the right side")
+        constant = self._sum(len(self._model.sides))
         limits.append((self._comparison(), self._limit()))
+        if constant:
+            raise self._tokens.error(self._at - 1, "a constant must be on the right side")
         self._end_statement(limits)
         low, high = -math.inf, math.inf
         for comparison, limit in limits:
@@ -120,19 +120,12 @@ class _Parser:
             raise self._tokens.error(self._at - 1, "no sum lies within the sides of this row")
         return low, high
 
-    def _after_limit(self, at: int) -> int | None:
-        """The place after the limit that starts here, if one does."""
-        while self._words[at] in SIGNS:
-            at += 1
-        word = self._words[at]
-        return at + 1 if is_number(word) or word.lower() in _INFINITIES else None
-
     def _starts_range(self) -> bool:
         """As ``1 <= 2 x <= 3`` does, but not ``0 <= 2`` or ``inf <= 2`` with nothing after."""
-        at = self._after_limit(self._at)
+        at = self._tokens.after_limit(self._at)
         if at is None or self._words[at] not in COMPARISONS:
             return False
-        at = self._after_limit(at + 1)
+        at = self._tokens.after_limit(at + 1)
         return at is None or not self._tokens.starts_line(at)
 
     def _sum(self, row: int) -> float:
@@ -195,7 +188,7 @@ class _Parser:
         known = self._model.columns
         while (following := self._headings.in_list(self._at)) is None:
             word = self._words[self._at]
-            if word not in known and any(part in known for part in re.split("[,;]", word)):
+            if word not in known and any(part in known for part in re.split(r"[,;\s]", word)):
                 raise self._tokens.expected(self._at, "names with only spaces between them")
             column = self._variable()
             self._model.integers.add(column)
@@ -236,7 +229,7 @@ class _Parser:
         return COMPARISONS[self._words[self._at - 1]]
 
     def _limit(self) -> float:
-        start, stop = self._at, self._after_limit(self._at)
+        start, stop = self._at, self._tokens.after_limit(self._at)
         if stop is None:
             raise self._tokens.expected(start + (self._words[start] in SIGNS), "a number")
         self._at = stop

@@ -98,6 +98,8 @@ class Headings:
             return heading
         following, section = tokens.words[at + 1], self.opened[-1].section
         same_line = not tokens.starts_line(at + 1)
+        if tokens.is_alone(at) and tokens.words[at] not in self._variables:
+            return heading
         if following == ":" or following in COMPARISONS:
             return None
         if section == "bounds":
@@ -106,9 +108,12 @@ class Headings:
             if following in self._variables and not self._is_indented(at):
                 raise self._ambiguous(at)
             return None
-        if following in SIGNS and (same_line or heading.section not in ("bounds", "cuts")):
-            return None
-        return heading
+        if following not in SIGNS:
+            return heading
+        # Only a bound, such as ``-1 <= x``, starts a section with a sign.
+        stop = tokens.after_limit(at + 1)
+        is_bound = stop is not None and tokens.words[stop] in COMPARISONS
+        return heading if heading.section == "bounds" and is_bound else None
 
     def in_list(self, at: int) -> Heading | None:
         """Among the names of integer variables, where the grammar allows either anywhere."""

@@ -37,6 +37,7 @@ _TOKEN, _SPACED_TOKEN = (
 _LABEL = re.compile(r"\s*([^\s:<>=\[(]+):", re.ASCII)
 #: A word such as ``2x``, which is a product unless its writer would have put a space in one.
 _GLUED = re.compile(rf"(?<!\S)(?=({_NUMBER}))\1[A-Za-z_][^\s:]*(?!\S)", re.ASCII)
+_DASHES = "\u2010\u2011\u2012\u2013\u2014\u2212"
 _NOT_NAMES = frozenset("0123456789+-*^<>=:[]/" + END_OF_FILE)
 
 
@@ -45,6 +46,8 @@ def is_number(token: str) -> bool:
 
 
 def is_name(token: str) -> bool:
+    if not token.isascii() and (token != token.strip() or token[0] in _DASHES):
+        return False  # a word processor's space or minus sign
     return token[0] not in _NOT_NAMES and (token[0] != "." or not is_number(token))
 
 
@@ -88,6 +91,13 @@ class Tokens:
 
     def is_alone(self, at: int) -> bool:
         return self.starts_line(at) and self.starts_line(at + 1)
+
+    def after_limit(self, at: int) -> int | None:
+        """The place after the limit that starts here, if one does."""
+        while self.words[at] in SIGNS:
+            at += 1
+        word = self.words[at]
+        return at + 1 if is_number(word) or word.lower() in ("inf", "infinity") else None
 
     def indent(self, at: int) -> int:
         """Of the token's line."""

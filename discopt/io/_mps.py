@@ -259,7 +259,7 @@ class _Reader:
         latest = [-1] * (len(self._kinds) + 1)
         for fields in self._records(section):
             if fields[-2] == "'MARKER'" and fields[-1][0] == "'":
-                integer = self._starts_integers(fields[-1])
+                integer = self._starts_integers(fields)
                 continue
             if len(fields) not in (3, 5):
                 raise _Malformed("expected a column, and one or two pairs of a row and a number")
@@ -282,11 +282,12 @@ class _Reader:
                 model.entry_columns.append(column)
                 model.entry_values.append(value)
 
-    def _starts_integers(self, marker: str) -> bool:
+    def _starts_integers(self, fields: list[str]) -> bool:
+        marker = fields[-1]
         if marker == "'SOSORG'":
             raise self._unsupported(self.line, "SOS constraints")
-        if marker not in ("'INTORG'", "'INTEND'"):
-            raise _Malformed(f"{marker[:40]} is not a known marker")
+        if marker not in ("'INTORG'", "'INTEND'") or len(fields) > 3:
+            raise _Malformed("expected a name, 'MARKER', and 'INTORG' or 'INTEND'")
         return marker == "'INTORG'"
 
     def _read_sides(self, section: _Section) -> None:

@@ -216,6 +216,7 @@ def test_rows_called_value_and_weight_make_no_table(tmp_path):
         ("limit 2", "limit 1_0", "line 6: '1_0' is not a number"),
         ("limit 2", "limit 2,5", "line 6: '2,5' is not a number"),
         ("limit 2", "limit 1e999", "line 6: '1e999' is not a finite number"),
+        ("limit 2", "limit 2 m 'MARKER' 'INTORG'", "line 6: expected a name, 'MARKER'"),
         ("limit 2", "limit", "line 6: expected a column"),
         ("limit 9", "limit 9\n other limit 8", "line 9: row 'limit' has two values"),
         ("limit 9", "limit -1e30", "line 8: no sum meets"),
