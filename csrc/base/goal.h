@@ -21,6 +21,7 @@ typedef struct {
     int64_t largest; /* entry of a plan, as for dopt_listing_start */
     bool whole;      /* a score is minus the cost; if not, see floating.h */
     double ceiling;  /* no plan costs more */
+    double spread;   /* if above 0, a guess at how much more the last plan of a ranking costs */
     void (*search)(void *context);
     void *context;
 

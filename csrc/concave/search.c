@@ -191,7 +191,7 @@ static double survey(dopt_concave *search)
         ceiling += most;
     }
     for (size_t i = 0; i < problem->sites; i++) {
-        dopt_range range = full_range(problem, i);
+        dopt_range range = search->ranges[i] = full_range(problem, i);
         if (dopt_range_opens(&range))
             ceiling += dopt_curve_reach(search->run, &problem->curves, i, range.low, range.high,
                                         problem->whole_loads);
@@ -225,6 +225,8 @@ void dopt_sites_search(dopt_run *run, const dopt_sites *problem, const dopt_requ
                                   .ceiling = survey(&search),
                                   .search = explore,
                                   .context = &search};
+        if (dopt_goal_ranks(&search.goal))
+            search.goal.spread = dopt_concave_spread(&search, request->optimum, request->limit);
         dopt_goal_pursue(&search.goal, &arena);
     }
     dopt_arena_release(&arena);

@@ -31,6 +31,7 @@ typedef struct {
     dopt_line line;      /* the single chord */
     double error, split; /* how far that lies under the curve, and where */
     double forced, possible;
+    double paid; /* for its load in the optimum of a ranking */
 } dopt_site;
 
 typedef struct {
@@ -82,5 +83,9 @@ void dopt_concave_offer(dopt_concave *search);
 
 /* The priced bound, after at most this many steps from `bound`. Narrows the ranges. */
 double dopt_concave_price(dopt_concave *search, double bound, int steps);
+
+/* Given the full ranges, a guess at how much more than the optimum the last of the best `plans`
+ * costs; or 0 for none. */
+double dopt_concave_spread(dopt_concave *search, const int64_t *optimum, size_t plans);
 
 #endif

@@ -175,3 +175,22 @@ def test_an_error_in_a_cost_reaches_the_caller():
     with pytest.raises(KeyError) as caught:
         discopt.solve(problem)
     assert caught.value is error
+
+
+@pytest.mark.parametrize("k", [2, 10, 100])
+@pytest.mark.parametrize("seed", range(2))
+def test_the_next_plans_of_many_customers_cost_about_as_much_as_the_first(seed, k):
+    rng = np.random.default_rng(seed)
+    transport = rng.uniform(1, 30, (5, 3000))
+    problem = discopt.ConcaveLocation(PowerLaw(50, 0.5), rng.integers(1, 20, 3000), transport)
+    first, top = discopt.solve(problem), discopt.best(problem, k, time_limit=60)
+    assert (top.status, len({plan.x.tobytes() for plan in top})) == ("optimal", k)
+    assert top.stats["pricings"] < 8 * first.stats["pricings"]
+    assert top.stats["listed"] < 2000
+    moved = np.array(first.x)
+    for customer in np.argsort(np.diff(np.sort(transport, axis=0)[:2], axis=0)[0])[:20]:
+        for site in range(5):
+            moved[customer] = site
+            listed = (top.x == moved).all(axis=1).any()
+            assert listed or problem.evaluate(moved) >= top.objective[-1] * (1 - 1e-9)
+        moved[customer] = first.x[customer]
