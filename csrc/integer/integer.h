@@ -13,9 +13,12 @@ typedef struct {
 } dopt_inequalities;
 
 /* The subsets of at most `most` items, by the sum of their gains, which must not be negative and
- * must fall along `order` (Emelichev and Komlik, IV §2). NULL if the run stops. */
+ * must fall along `order` (Emelichev and Komlik, IV §2). Given `rows` inequalities, stored as
+ * above, it leaves out each branch whose decided items make one of them impossible. NULL if the run
+ * stops. */
 dopt_ordering *dopt_subsets_create(dopt_run *run, const int64_t *gains, const int64_t *order,
-                                   size_t count, size_t most);
+                                   size_t count, size_t most, size_t rows, const int64_t *matrix,
+                                   const int64_t *sides);
 
 /* Passes on those plans of a relaxation that meet every row (IV §1 and §2). */
 typedef struct {

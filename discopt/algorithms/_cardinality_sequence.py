@@ -18,8 +18,9 @@ from ._sieved import Sieved
 class CardinalitySequence(OnBinaries, Sieved):
     """Lists the subsets of as many variables as any row allows, until one meets all the rows.
 
-    Emelichev and Komlik's IV §2, for binaries. Subsets above the least of the rows' Dantzig bounds
-    are skipped. The counters are ``listed``, ``checked`` and ``peak_candidates``.
+    Emelichev and Komlik's IV §2, for binaries. A branch is dropped once the variables that it has
+    fixed make some row impossible, and subsets above the least of the rows' Dantzig bounds are
+    skipped. The counters are ``listed``, ``checked`` and ``peak_candidates``.
     """
 
     def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
@@ -29,7 +30,7 @@ class CardinalitySequence(OnBinaries, Sieved):
         most = int(counts.max(axis=0, initial=0).min(initial=len(sums)))
         return Sieve(
             form,
-            subsets(form.gains.ravel(), most, run),
+            subsets(form.gains.ravel(), most, run, form.matrix, form.sides),
             np.zeros(len(sums), bool),
             int(form.constants[0]),
             min(row_bounds(form, run)),

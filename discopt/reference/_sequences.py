@@ -79,11 +79,21 @@ class SurrogateSequence(Sieved):
             yield [values[j] for values, j in zip(options, choice, strict=True)]
 
 
-def subsets(values: list[Exact], most: int) -> Iterator[list[int]]:
-    """The algorithm φ. A pair (u, v) is known by u, the places that it leaves out."""
+def subsets(values: list[Exact], most: int, rows: Sequence[Inequality] = ()) -> Iterator[list[int]]:
+    """The algorithm φ. A pair (u, v) is known by u, the places that it leaves out.
+
+    It is admissible if, for each of the rows, some values of the later variables meet that row.
+    """
     order = sorted(range(len(values)), key=values.__getitem__, reverse=True)
     pairs: list[tuple[Exact, int, list[int], list[int]]] = []
     serial = count()
+
+    def is_admissible(left_out: list[int]) -> bool:
+        decided = max(left_out) + 1
+        v = [order[place] for place in range(decided) if place not in left_out]
+        return all(
+            sum(a[j] for j in v) + sum(min(a[j], 0) for j in order[decided:]) <= b for a, b in rows
+        )
 
     def add(left_out: list[int]) -> None:
         taken = [place for place in range(len(order)) if place not in left_out][:most]
@@ -94,7 +104,7 @@ def subsets(values: list[Exact], most: int) -> Iterator[list[int]]:
         _, _, left_out, taken = heappop(pairs)
         yield [int(order.index(j) in taken) for j in range(len(values))]
         for place in taken:
-            if place > max(left_out, default=-1):
+            if place > max(left_out, default=-1) and is_admissible([*left_out, place]):
                 add([*left_out, place])
 
 
@@ -142,11 +152,12 @@ class CardinalitySequence(Sieved):
     def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterator[Sequence[int]]:
         binaries = Binaries(program, [gain < 0 for gain in program.gains[0]])
         most = len(binaries.moves)
-        for row, side in zip(binaries.rows, binaries.sides, strict=True):  # (2.4)
+        rows: list[Inequality] = list(zip(binaries.rows, binaries.sides, strict=True))
+        for row, side in rows:  # (2.4)
             fitting = (p for p, total in enumerate(accumulate(sorted(row)), 1) if total <= side)
             most = min(most, max(fitting, default=0))
         ceiling = min(program.row_bounds())
-        for switches in subsets(binaries.gains[0], most) if ceiling > -math.inf else ():
+        for switches in subsets(binaries.gains[0], most, rows) if ceiling > -math.inf else ():
             work.tick()
             work.count("listed")
             x = binaries.values(k for k, switch in enumerate(switches) if switch)

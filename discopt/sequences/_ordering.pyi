@@ -26,7 +26,12 @@ class Shortlist:
     def write(self, first: int, rows: Array) -> Array:
         """Fill rows with the plans from this rank on, and return their scores."""
 
-def subsets(gains: Array, most: int, run: Run) -> Ordering:
-    """Of at most this many items, by the sum of their gains, which are not negative."""
+def subsets(
+    gains: Array, most: int, run: Run, matrix: Array | None = None, sides: Array | None = None
+) -> Ordering:
+    """Of at most this many items, by the sum of their gains, which are not negative.
+
+    Given ``x @ matrix <= sides``, it leaves out the branches in which a row cannot be met.
+    """
 
 def permutations(gains: Array, rows: Array, columns: Array, run: Run) -> Ordering: ...

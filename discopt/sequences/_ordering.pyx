@@ -13,7 +13,8 @@ cnp.import_array()
 
 cdef extern from "integer/integer.h" nogil:
     dopt_ordering *dopt_subsets_create(dopt_run *run, const int64_t *gains, const int64_t *order,
-                                       size_t count, size_t most)
+                                       size_t count, size_t most, size_t rows,
+                                       const int64_t *matrix, const int64_t *sides)
 
 
 cdef extern from "permutations/permutations.h" nogil:
@@ -62,10 +63,13 @@ cdef class Ordering:
         return scores[:count]
 
 
-def subsets(gains, size_t most, Run run not None):
+def subsets(gains, size_t most, Run run not None, matrix=None, sides=None):
+    if matrix is None:
+        matrix = sides = np.empty(0, np.int64)
     order = np.argsort(-gains, kind="stable").astype(np.int64)
-    cdef Ordering ordering = Ordering((gains, order), run)
-    ordering.c = dopt_subsets_create(&run.c, integers(gains), integers(order), len(order), most)
+    cdef Ordering ordering = Ordering((gains, order, matrix), run)
+    ordering.c = dopt_subsets_create(&run.c, integers(gains), integers(order), len(order), most,
+                                     len(sides), integers(matrix), integers(sides))
     return ordering
 
 

@@ -42,6 +42,27 @@ def test_twins_take_the_same_steps(name, counters, data):
     assert_same(*(algorithm.solve(problem) for algorithm in both(name)), counters)
 
 
+@pytest.mark.parametrize(("seed", "listed"), [(0, 80), (1, 81), (2, 117), (3, 156)])
+def test_the_cardinality_sequence_drops_inadmissible_pairs(seed, listed):
+    """With every pair kept, these list 457, 3357, 1275 and 4851 plans."""
+    rng = np.random.default_rng(seed)
+    rows, gains = rng.integers(1, 50, (3, 15)), rng.integers(1, 100, 15)
+    problem = IntegerProgram(gains, rows, rows.sum(axis=1) // (2 + seed % 2), maximize=True)
+    for algorithm in both("CardinalitySequence"):
+        assert algorithm.solve(problem).stats["listed"] == listed
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_dropping_pairs_loses_no_plan_under_rows_of_any_sign(seed):
+    rng = np.random.default_rng(seed)
+    rows, gains = rng.integers(-20, 50, (3, 10)), rng.integers(-30, 100, 10)
+    problem = IntegerProgram(gains, rows, rows.sum(axis=1) // 3, maximize=bool(seed % 2))
+    fast, twin = both("CardinalitySequence")
+    assert_same(fast.solve(problem), twin.solve(problem), ["listed", "checked"])
+    assert_ranks_like(fast.ranked(problem), truth(problem))
+    assert pairs(fast.ranked(problem)) == pairs(twin.ranked(problem))
+
+
 @given(programs(binary=True) | allocations(SMALL, resources=2) | assignments(SMALL + DECIMAL))
 def test_balas_is_exact(problem):
     for algorithm in both("Balas"):
