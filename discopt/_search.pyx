@@ -10,9 +10,12 @@ from ._core cimport (
     dopt_search_improve,
 )
 
+from contextlib import suppress
+
 import numpy as np
 
 from ._results import Result, Status, Unbounded
+from .problems._numbers import TotalTooLarge
 
 cnp.import_array()
 
@@ -172,9 +175,12 @@ cdef class Optimization(Search):
         if score is None:
             return None, self.bound
         x = None if self.scale.exact else self.x
-        if x is not None:
-            return self.problem._objective(x, score), self.bound
-        return self.scale.objective(score) if self.scale.is_precise(score) else None, self.bound
+        with suppress(TotalTooLarge):
+            if x is not None:
+                return self.problem._objective(x, score), self.bound
+            if self.scale.is_precise(score):
+                return self.scale.objective(score), self.bound
+        return None, self.bound
 
     def result(self, unfinished):
         cdef Run run = self.run

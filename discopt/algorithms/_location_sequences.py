@@ -57,8 +57,8 @@ class _Bounds:
     def objective(self, total: Number) -> Number:
         scale = self.network.scale
         if abs(total) == math.inf or not scale.exact:
-            return total / self.factor
-        return scale.objective(int(-total // self.factor))
+            return total / self.factor * 2.0**-scale.exponent
+        return scale.bound(int(-total // self.factor))
 
     def sequence(self, first: int, block: Block, run: Run) -> _Part:
         """The plans of the block that starts at this stage."""

@@ -13,7 +13,7 @@ from ._log_scale import fix_factors, multiply_rows
 from ._numbers import as_limits, as_stages
 from ._problem import Labels, Problem, plural, read_senses
 from ._program_arguments import read_names
-from ._scale import Scale, add_rows
+from ._scale import Scale
 from ._scan import any_negative
 
 _RELATIONS = ("<=", "==", ">=")
@@ -156,8 +156,8 @@ class Allocation(Problem):
         chosen = plan + self._starts[:-1]
         columns = _columns(self._given_values[chosen], "values")
         totals = [
-            scale.objective(int(scores[chosen].sum()))
-            if scale.exact
+            scale.objective(score)
+            if scale.exact and scale.is_precise(score := int(scores[chosen].sum()))
             else self._combine(column[None], scale).item(0)
             for column, scores, scale in zip(columns, self._values, self._scales, strict=True)
         ]
@@ -173,7 +173,7 @@ class Allocation(Problem):
 
     def _combine(self, terms: Array, scale: Scale) -> Array:
         if self.combine == "sum":
-            return add_rows(terms, scale)
+            return scale.add(terms)
         # Integer products that might not fit int64 are all too long for their logarithms, too.
         return multiply_rows(terms.astype(object) if scale.rough else terms)
 
@@ -214,7 +214,7 @@ class Allocation(Problem):
 
     def _magnitude(self, x: Array) -> float:
         terms = self._given_values.reshape(-1)[x + self._starts[:-1]]
-        return float(abs(terms).sum()) if self.combine == "sum" else 0.0
+        return sum(abs(1.0 * terms).tolist(), 0.0) if self.combine == "sum" else 0.0
 
     def _sharpened(self, x: Array) -> Problem:
         if self.combine == "product":

@@ -8,12 +8,16 @@ import numpy as np
 
 from .._types import Array, Number
 from ._numbers import LIMIT, too_large
+from ._prohibitive import fix_with_penalties
 from ._scale import WHOLE, Scale, fix_reals
 from ._scan import stage_reach
 
 
 def fix_values(row: Array, starts: Array, sign: int) -> tuple[Array, Scale]:
     reach = stage_reach(row, starts)
+    too_far = reach >= (1e308 if row.dtype.kind == "f" else LIMIT)
+    if too_far and (found := fix_with_penalties(row, len(starts) - 1, sign)):
+        return found
     if row.dtype.kind == "f":
         return fix_reals(row, reach, len(starts) - 1, sign, "values")
     if reach >= LIMIT:

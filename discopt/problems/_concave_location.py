@@ -11,14 +11,20 @@ import numpy as np
 
 from .._arguments import count_argument
 from .._tables import as_table
-from .._types import Array
+from .._types import Array, Number
 from ._concave_core import CoreSites
 from ._curves import Curves
 from ._floating import FLOATING, FloatingScale
 from ._layout import Layout
-from ._numbers import are_whole, as_numbers, first_where, not_negative
+from ._numbers import TotalTooLarge, are_whole, as_numbers, first_where, not_negative
 from ._problem import Problem, plural
+from ._prohibitive import thresholds, with_penalty
 from ._scale import WHOLE
+
+
+def _reach(cost: Array) -> float:
+    """The largest sum of one finite cost per customer."""
+    return sum(abs(np.where(cost < math.inf, cost, 0)).max(axis=0, initial=0).tolist(), 0.0)
 
 
 class WholeDemands(Problem):
@@ -31,6 +37,7 @@ class WholeDemands(Problem):
     _cost: Array  #: by site and customer; infinite where forbidden
     _load: Array
     _most: int
+    _penalty: Number  #: what stands in `_cost` for a prohibitive cost; infinite if none does
     _whole_loads: bool
     _words = ("site", "customer")
 
@@ -39,12 +46,21 @@ class WholeDemands(Problem):
         load = np.ascontiguousarray(np.where(cost < math.inf, load, 0), np.float64)
         with np.errstate(over="ignore"):
             tops = np.cumsum(np.pad(load, [(0, 0), (1, 0)]), axis=1)[:, -1].tolist()
-            reach = float(abs(np.where(cost < math.inf, cost, 0)).max(axis=0, initial=0).sum())
         whole_loads = max(tops, default=0) < 2**53 and bool((load % 1 == 0).all())
-        reach += sum(curves.reach(i, top) for i, top in enumerate(tops)) + max(tops, default=0)
+        whole = whole and whole_loads and curves.whole
+        sites = sum(curves.reach(i, top) for i, top in enumerate(tops)) + max(tops, default=0)
+        scale, penalty = WHOLE[-1] if whole else FLOATING[-1], math.inf
+        limit = 2**53 if whole else 1e300
+        for least in () if _reach(cost) + sites < limit else thresholds(cost, -1, 8):
+            huge = (cost >= least) & (cost < math.inf)
+            needed = 4 * (_reach(np.where(huge, 0, cost)) + sites) + 4
+            if needed < least and needed * (cost.shape[1] + 1) < limit:
+                penalty, cost = math.ceil(needed), np.where(huge, np.ceil(needed), cost)
+                scale = with_penalty(scale, int(penalty), int(penalty), False) if whole else scale
+                break
+        reach = _reach(cost) + sites
         if not reach < 1e300:
             raise ValueError("the costs can add up to more than a float can hold; scale them down")
-        whole = whole and whole_loads and curves.whole
         if whole and reach >= 2**53:
             raise ValueError(
                 "the costs can add up to 2**53 or more, the limit of exact integer arithmetic "
@@ -59,7 +75,8 @@ class WholeDemands(Problem):
             costs=curves.given,
             maximize=False,
             _length=cost.shape[1],
-            _scales=(WHOLE[-1] if whole else FLOATING[-1],),
+            _scales=(scale,),
+            _penalty=penalty,
             _curves=curves,
             _cost=np.ascontiguousarray(cost, np.float64),
             _load=load,
@@ -91,10 +108,13 @@ class WholeDemands(Problem):
         return len(np.flatnonzero(self._by_site(self._load, plan))) <= self._most
 
     def _recompute(self, rows: Array) -> Array:
-        return CoreSites(self).totals(rows)
+        totals = CoreSites(self).totals(rows)
+        if ((totals > self._penalty / 2) & (totals < math.inf)).any():
+            raise TotalTooLarge(self._scales[0].whole)
+        return totals
 
     def _score(self, x: Array) -> int:
-        scale, cost = self._scales[0], self._recompute(x[None]).item(0)
+        scale, cost = self._scales[0], CoreSites(self).totals(x[None]).item(0)
         return scale.score(cost) if isinstance(scale, FloatingScale) else -int(cost)
 
     def _site_loads(self, x: Array) -> Array:

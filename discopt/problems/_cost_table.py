@@ -10,19 +10,24 @@ import numpy as np
 from .._types import Array, Number
 from ._numbers import LIMIT, are_whole, first_where, too_large
 from ._problem import Problem, read_senses
-from ._scale import WHOLE, Scale, add_rows, fix_reals
+from ._prohibitive import fix_with_penalties
+from ._scale import WHOLE, Scale, fix_reals
 
 
 def _fix(table: Array, sign: int, headroom: int) -> tuple[Array, Scale]:
     if table.dtype.kind == "f":
         with np.errstate(over="ignore"):
             reach = headroom * float(abs(table).max(axis=0, initial=0).sum())
+        if reach >= 1e308 and (found := fix_with_penalties(table, table.shape[1], sign, headroom)):
+            return found
         fixed, scale = fix_reals(table.ravel(), reach, table.shape[1], sign, "costs")
         return fixed.reshape(table.shape), scale
     ends = table.max(axis=0, initial=0).tolist(), table.min(axis=0, initial=0).tolist()
-    if headroom * sum(max(high, -low) for high, low in zip(*ends, strict=True)) >= LIMIT:
-        raise too_large("costs" if headroom == 1 else f"{headroom} times the costs")
-    return sign * table, WHOLE[sign]
+    if headroom * sum(max(high, -low) for high, low in zip(*ends, strict=True)) < LIMIT:
+        return sign * table, WHOLE[sign]
+    if found := fix_with_penalties(table, table.shape[1], sign, headroom):
+        return found
+    raise too_large("costs" if headroom == 1 else f"{headroom} times the costs")
 
 
 class CostTable(Problem):
@@ -66,9 +71,11 @@ class CostTable(Problem):
                 f"x[{i}] is {plan[i]}, but must be a whole number from {self._first} to {last}"
             )
         totals: list[Number] = [
-            scale.objective(int(scores[plan, stages].sum()))
-            if scale.exact and self._allowed[plan, stages].all()
-            else add_rows(table[plan, stages][None], scale).item(0)
+            scale.objective(score)
+            if scale.exact
+            and self._allowed[plan, stages].all()
+            and scale.is_precise(score := int(scores[plan, stages].sum()))
+            else scale.add(table[plan, stages][None]).item(0)
             for table, scores, scale in zip(self._tables, self._values, self._scales, strict=True)
         ]
         return totals[0] if self.costs.ndim == 2 else np.array(totals)
@@ -104,10 +111,10 @@ class CostTable(Problem):
         return np.stack([scores[rows, stages].sum(axis=1) for scores in self._values], axis=1)
 
     def _recompute(self, rows: Array) -> Array:
-        return add_rows(self._terms(rows), self._scales[0])
+        return self._scales[0].add(self._terms(rows))
 
     def _magnitude(self, x: Array) -> float:
-        return float(abs(self._terms(x)).sum())
+        return sum(abs(1.0 * self._terms(x)).tolist(), 0.0)
 
     def _smallest_term(self) -> float:
         return float(abs(1.0 * self.costs[self.costs != 0]).min(initial=1e300))

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
+
+import numpy as np
 
 from .._types import Array, Number
 from ._layout import Layout, carriage, with_surplus
@@ -21,7 +24,8 @@ from ._location_arguments import (
 )
 from ._location_tables import from_tables
 from ._network import balanced, build_network
-from ._numbers import are_whole
+from ._numbers import TotalTooLarge, are_whole
+from ._problem import Problem
 
 _CORE = ("capacities", "fixed_costs", "demand", "transport", "balance", "site_names")
 
@@ -66,6 +70,13 @@ class _OneProduct(Location):
             _balances=[("", market.goods, own, balance == "exact")],
             **fields,
         )
+
+    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
+        # With oversupply, a size is left out if shipping it all overflows a float.
+        routed = np.repeat(np.isfinite(self.transport).any(axis=1), np.diff(self._sites.starts))
+        if self.balance == "oversupply" and np.isinf(self._network.fixed[routed]).any():
+            raise TotalTooLarge(False)
+        return super()._why_infeasible(is_solvable)
 
     def _layout(self, x: Array, objective: Number, flows: list[Array]) -> Layout:
         chosen = x + self._sites.starts[:-1]

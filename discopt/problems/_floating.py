@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import math
 import struct
+import sys
 from dataclasses import dataclass
 from typing import ClassVar
 
 from .._types import Number
-from ._numbers import LIMIT
+from ._numbers import LIMIT, TotalTooLarge
 from ._scale import ROUNDING_GAP, Scale
 
 _MAGNITUDE = 2**63 - 1
@@ -16,23 +18,35 @@ _INFINITY = 0x7FF << 52
 
 @dataclass(frozen=True, slots=True)
 class FloatingScale(Scale):
-    """A score is the place of ``sign * number`` among all floats, less its last two bits."""
+    """A score is the place of ``sign * number`` among all floats, less its last two bits.
+
+    Numbers whose sums could overflow are first multiplied by ``2**exponent``.
+    """
 
     floating: ClassVar[bool] = True
     # One step of the score is at most a relative 2**-50.
     negligible: ClassVar[int] = int(ROUNDING_GAP * 2**50)
 
     def score(self, number: Number) -> int:
-        bits: int = struct.unpack("q", struct.pack("d", self.sign * number + 0.0))[0]
+        gain = self.sign * number * 2.0**self.exponent + 0.0
+        bits: int = struct.unpack("q", struct.pack("d", gain))[0]
         return (bits ^ _MAGNITUDE if bits < 0 else bits) >> 2
 
     def objective(self, score: int) -> Number:
+        number = self._number(score)
+        if self.exponent and abs(number) == math.inf:
+            raise TotalTooLarge(False)
+        return number
+
+    def _number(self, score: int) -> float:
         key = max(min(4 * score, _INFINITY), -_INFINITY - 1)
         gain: float = struct.unpack("d", struct.pack("q", key ^ _MAGNITUDE if key < 0 else key))[0]
-        return self.sign * gain + 0.0
+        return self.sign * gain * 2.0**-self.exponent + 0.0
 
     def bound(self, score: int) -> Number:
-        bound = self.objective(score + 2)
+        bound = self._number(score + 2)
+        if self.exponent and self.sign * bound == -math.inf:
+            return -self.sign * sys.float_info.max
         return bound if abs(bound) > 1e-300 else 0.0
 
     def gaps(self, gap: float) -> tuple[float, int, float]:

@@ -12,7 +12,7 @@ from ._knapsack_rows import fit_resource, fix_values
 from ._numbers import LIMIT, as_limits, as_numbers, first_where, rows_of, too_large
 from ._problem import Problem, plural
 from ._program_arguments import read_names
-from ._scale import WHOLE, Scale, add_rows, as_typed
+from ._scale import WHOLE, Scale, as_typed
 from ._scan import any_negative, filled, item_reach, limit_copies, plain_items
 
 _UNLIMITED = 2**63 - 1
@@ -136,7 +136,7 @@ class Knapsack(Problem):
                 )
                 totals.append(int(exact) if scale.whole else float(exact))
             else:
-                totals.append(add_rows(plan[None] * row, scale).item(0))
+                totals.append(scale.add(plan[None] * row).item(0))
         return totals[0] if self.values.ndim == 1 else np.array(totals)
 
     def is_feasible(self, x: Any) -> bool:
@@ -172,7 +172,7 @@ class Knapsack(Problem):
         return points
 
     def _recompute(self, rows: Array) -> Array:
-        return add_rows(rows * self.values.reshape(-1), self._scales[0])
+        return self._scales[0].add(rows * self.values.reshape(-1))
 
     def _smallest_term(self) -> float:
         return float(abs(self.values[self.values != 0]).min(initial=1e300))

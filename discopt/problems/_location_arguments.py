@@ -157,11 +157,10 @@ def outbound(
     by_stage = np.zeros(stages, least.dtype)
     by_stage[first : first + len(least)] = least
     rates = np.repeat(by_stage, np.diff(sites.starts))
-    if (
-        abs(np.where(np.isfinite(rates), rates, 0) * (1.0 * loads)) >= 2**61
-    ).any() and loads.dtype.kind == rates.dtype.kind == "i":
+    if loads.dtype.kind == rates.dtype.kind == "i" and (abs(1.0 * rates * loads) >= 2**61).any():
         raise ValueError("capacities times transport reach 2**62; scale them down, or pass floats")
-    extra = _tidy(np.where(loads > 0, rates, 0) * loads)
+    with np.errstate(over="ignore"):
+        extra = _tidy(np.where(loads > 0, rates, 0) * loads)
     rest = _tidy(transport - np.where(np.isfinite(least), least, 0)[:, None])
     return Market(SPARE, first, goods, rest), extra
 

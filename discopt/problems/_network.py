@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,12 +12,15 @@ from .._types import Array
 from ._floating import FLOATING
 from ._matrix import SparseMatrix, from_entries
 from ._numbers import LIMIT, too_large
+from ._prohibitive import thresholds, with_penalty
 from ._scale import WHOLE, Scale
 from ._scan import decimal_digits, to_fixed
 
 SPARE, EXACT, INBOUND = range(3)
 #: Unit costs up to this add up exactly as floats, along any route of a tree.
 _EXACT_COST = 2.0**53
+#: Of two: floating sums are kept below this power, which leaves the search's prices room.
+_LARGEST_EXPONENT = 900
 
 
 class Amounts(NamedTuple):
@@ -102,17 +106,46 @@ def _exact_scale(fixed: Array, stages: int, markets: list[Market], whole: bool) 
     if None in places:
         return None
     digits = max(place or 0 for place in places)
-    size = stages * 10.0**digits * abs(1.0 * fixed[np.isfinite(fixed)]).max(initial=0)
+    size = stages * 10.0**digits * _dearest(fixed)
     for market in markets:
-        dearest = abs(1.0 * market.cost[np.isfinite(market.cost)]).max(initial=0)
-        dearest *= 10.0**digits / market.goods.factor
+        dearest = _dearest(market.cost) * (10.0**digits / market.goods.factor)
         size += dearest * market.goods.total
         size = size if 4 * dearest * (min(market.cost.shape) + 1) < _EXACT_COST else math.inf
     if size < LIMIT * (1 - 1e-9):
         return WHOLE[-1] if whole else Scale(-1, digits)
-    if whole:
-        raise too_large("the costs")
     return None
+
+
+def _dearest(costs: Array) -> float:
+    return float(abs(1.0 * costs[np.isfinite(costs)]).max(initial=0))
+
+
+def _with_penalties(
+    fixed: Array, stages: int, markets: list[Market]
+) -> tuple[Array, list[Market], Scale]:
+    """For integers that are too large: the costs with a penalty in place of the prohibitive."""
+    tables = [fixed, *(market.cost for market in markets)]
+    counts = [stages, *(market.goods.total for market in markets)]
+    candidates = {least for table in tables for least in thresholds(table, -1, 8)}
+    for least in sorted(candidates, reverse=True):
+        marks = [(table >= least) & np.isfinite(table) for table in tables]
+        parts = list(zip(tables, marks, counts, strict=True))
+        penalty = 4 * sum(int(_dearest(table[~huge])) * count for table, huge, count in parts) + 4
+        if penalty > min(least, LIMIT):
+            continue
+        cheaper, *costs = (np.where(huge, penalty, table) for table, huge, _ in parts)
+        changed = [market._replace(cost=cost) for market, cost in zip(markets, costs, strict=True)]
+        if _exact_scale(cheaper, stages, changed, True):
+            uniform = all((table[huge] == least).all() for table, huge, _ in parts)
+            return cheaper, changed, with_penalty(WHOLE[-1], penalty, int(least), uniform)
+    raise too_large("the costs")
+
+
+def _floating_scale(fixed: Array, stages: int, markets: list[Market]) -> Scale:
+    """With an exponent that keeps all sums far from overflow."""
+    parts = [(fixed, stages), *((m.cost, max(m.goods.total, 1) / m.goods.factor) for m in markets)]
+    size = max(math.frexp(_dearest(costs))[1] + math.frexp(count)[1] for costs, count in parts)
+    return replace(FLOATING[-1], exponent=min(_LARGEST_EXPONENT - size, 0))
 
 
 def build_network(
@@ -126,8 +159,15 @@ def build_network(
     """Each limit is some options, their uses, and the most that those may add up to. A problem is
     `whole` if all its numbers are integers, but for infinite costs."""
     scale, whole_fixed = _exact_scale(fixed, len(starts) - 1, markets, whole), None
+    if scale is None and whole:
+        fixed, markets, scale = _with_penalties(fixed, len(starts) - 1, markets)
     if scale is None:
-        markets = [m._replace(cost=np.ascontiguousarray(m.cost / m.goods.factor)) for m in markets]
+        scale = _floating_scale(fixed, len(starts) - 1, markets)
+        factor = 2.0**scale.exponent
+        fixed = fixed * factor
+        markets = [
+            m._replace(cost=np.ascontiguousarray(m.cost * factor / m.goods.factor)) for m in markets
+        ]
     else:
         factor, allowed = 10.0**scale.digits, np.isfinite(fixed)
         whole_fixed = (
@@ -148,6 +188,4 @@ def build_network(
         (len(fixed), len(limits)),
     )
     most = np.array([limit for _, _, limit in limits], np.int64)
-    return Network(
-        starts, 1.0 * fixed, whole_fixed, blocks, uses, most, markets, scale or FLOATING[-1]
-    )
+    return Network(starts, 1.0 * fixed, whole_fixed, blocks, uses, most, markets, scale)

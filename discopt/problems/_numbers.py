@@ -181,3 +181,19 @@ def too_large(name: str) -> ValueError:
         f"{name} can add up to 2**62 or more, the limit of exact integer arithmetic; "
         "scale them down, or pass floats"
     )
+
+
+class TotalTooLarge(ValueError):
+    """A plan was reached that pays a prohibitive cost, and its total cannot be given.
+
+    Its argument is whether the costs are integers.
+    """
+
+    def __str__(self) -> str:
+        limit = (
+            "the limit of exact integer arithmetic, 2**62" if self.args[0] else "a float can hold"
+        )
+        return (
+            f"a wanted plan pays prohibitive costs, which can add up to more than {limit}"
+            "; scale them down, or forbid those choices outright"
+        )

@@ -71,6 +71,13 @@ class Scale:
         """The relative, absolute and rounding gaps of a run that may stop at this one."""
         return (gap, 0, 0) if self.exact else (gap * (1 - 1e-6), 0, ROUNDING_GAP)
 
+    def add(self, terms: Array) -> Array:
+        """Each row's sum. Where the order of addition matters, it is rounded only once."""
+        if self.rough:
+            return np.array([math.fsum(row) for row in terms.tolist()], np.float64)
+        totals: Array = terms.sum(axis=1)
+        return totals
+
     def floor(self, best: int, within: Number | None) -> int:
         """The least score of a plan whose objective may be this close to the best."""
         if within is None or within == math.inf:
@@ -123,11 +130,3 @@ def fix_reals(row: Array, reach: float, terms: int, sign: int, name: str) -> tup
     exponent = 61 - math.frexp(reach)[1]
     fixed, rough = to_fixed(row, sign, exponent)
     return fixed, Scale(sign, 0, exponent, False, False, terms, rough)
-
-
-def add_rows(terms: Array, scale: Scale) -> Array:
-    """Where sizes differ so much that order of addition matters, each sum is rounded only once."""
-    if scale.rough:
-        return np.array([math.fsum(row) for row in terms.tolist()], np.float64)
-    totals: Array = terms.sum(axis=1)
-    return totals
