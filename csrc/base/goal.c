@@ -57,11 +57,9 @@ void dopt_goal_pursue(dopt_goal *goal, dopt_arena *arena)
         /* The same small share of the optimum on either scale. */
         double width = goal->whole ? fabs((double)score) * 0x1p-15 : 0x1p35;
         if (goal->spread > 0) {
-            /* Among many small choices, even that share may hold countless plans. */
             double gain = goal->whole ? (double)score : dopt_floating_gain(score);
-            double guess = (double)(score - score_of(goal, goal->spread - gain));
-            if (guess < width)
-                *request->width = dopt_max(*request->width, (int64_t)(width = guess));
+            int64_t guess = score - score_of(goal, goal->spread - gain);
+            *request->width = dopt_max(*request->width, guess);
         }
         dopt_windows windows = {list_window, goal, request->optimum, goal->length, score, 0, width};
         int64_t last = dopt_min(score_of(goal, goal->ceiling), score);
