@@ -1,6 +1,7 @@
 #include "polytope/concave.h"
 
 #include "base/arithmetic.h"
+#include "base/floating.h"
 #include "base/node_pool.h"
 
 #define ROUNDING 1e-13
@@ -171,6 +172,9 @@ void dopt_polytope_search(dopt_walk *walk, const dopt_curves *curves, const doub
             .request = request, .length = n, .largest = -1, .search = explore, .context = &tree};
         for (size_t j = 0; j < n; j++)
             tree.goal.ceiling += dopt_curve_reach(tree.run, curves, j, box[j], box[n + j], false);
+        /* The next vertex lies a step along an edge away, so narrower windows would be empty. */
+        if (dopt_goal_ranks(&tree.goal))
+            tree.goal.spread = fabs(dopt_floating_gain(request->score)) / (double)(8 * n + 8);
         dopt_goal_pursue(&tree.goal, &arena);
     }
     dopt_arena_release(&arena);
