@@ -38,12 +38,22 @@ static void list_fractional(dopt_search *search)
     }
 }
 
+/* What a proof gave up for rounding, twice over; but only as much as is slight beside the
+ * objective's terms. Huge terms that cancel in the rows can make it far more. */
+static double leniency(const dopt_dual *lp)
+{
+    double size = 1 + fabs(lp->linear->offset);
+    for (size_t j = 0; j < lp->n && 2 * lp->margin > SLIGHT * size; j++)
+        size += fabs(lp->linear->cost[j] * lp->x[j]);
+    return dopt_fmin(2 * lp->margin, SLIGHT * size);
+}
+
 static dopt_outcome prove(dopt_search *search, dopt_outcome outcome, double cutoff)
 {
     dopt_dual *lp = &search->lp;
     if (outcome != DOPT_SOLVED)
         return outcome;
-    double bound = dopt_dual_prove(lp) + (is_lenient(search) ? 2 * lp->margin : 0);
+    double bound = dopt_dual_prove(lp) + (is_lenient(search) ? leniency(lp) : 0);
     return bound > cutoff ? DOPT_CUT_OFF : outcome;
 }
 

@@ -9,7 +9,7 @@ import discopt
 from discopt import IntegerProgram, reference
 from discopt.compat import milp
 
-from .big_m import FAMILIES, draw, exact_plans
+from .big_m import FAMILIES, draw, exact_plans, far_integers
 
 BIG = [1e4, 1e9, 1e12, 1e15, 10**12, 10**18]
 
@@ -83,6 +83,12 @@ def test_a_huge_m_does_not_make_the_search_try_every_binary(threads):
     result = discopt.solve(one_machine(10**18, [5, 3, 8, 2, 7, 4, 6]), threads=threads)
     assert (result.status, result.objective) == ("optimal", 2 + 5 + 9 + 14 + 20 + 27)
     assert result.stats["nodes"] < 2**21 / 20
+
+
+def test_the_rounding_of_huge_integers_hides_no_plan():
+    problem = draw(far_integers, 500)
+    wanted = [float(objective) for objective, _ in exact_plans(problem)[:6]]
+    assert discopt.best(problem, 6).objective.tolist() == pytest.approx(wanted, 1e-9)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
