@@ -12,13 +12,12 @@ import numpy as np
 
 from .._arguments import choice_argument, count_argument, real_argument
 from .._front import Front
-from .._results import Plan, Progress, Ranking, Result, Status, Unbounded, widened
+from .._results import Plan, Progress, Ranking, Result, Status, Unbounded, relative_gap, widened
 from .._run import Run
 from .._search import Optimization, Search
 from .._types import Array, Number
 from ..problems import BlackBox, Problem
-from ..problems._scale import PRECISION
-from ..sequences._refined import by_objective
+from ..sequences._refined import BestKnown, by_objective
 from ..sequences._scheme import Scheme
 from ..sequences._source import NoPlans, PlanSource, joined
 from ..sequences._within import worst_within
@@ -190,17 +189,50 @@ class Algorithm:
                     if objective is not None:
                         scheme.hold(start, objective)
             result = _first_of(scheme, gap)
+        elif problem._scales[0].rough:
+            result = self._solve_rounded(problem, run, gap, start)
         else:
             search = Optimization(problem, run, gap, start)
             run.watch = search.bracket
             search.conduct(self._search)
             result = search.result(self._unfinished)
-            if problem._scales[0].rough and self._ranks and _is_doubtful(problem, result, gap):
-                result = _first_of(self._plans(problem, run, None), 0, result)
         if result.x is None:
             _explain(result, problem, run)
         run.finish(result, (result.objective, result.bound))
         return result
+
+    def _solve_rounded(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
+        """For values so far apart in size that rounding could hide a better plan: search again on
+        a scale fitted to the best plan, and rank the plans that are still in doubt."""
+        known, relaxation = BestKnown(problem), problem
+        while True:
+            search = Optimization(relaxation, run, gap, start)
+            if search.x is not None:
+                known.offer(search.x)
+            run.watch = partial(known.bracket, search.bracket)
+            search.conduct(self._search)
+            if search.x is None:
+                return search.result(self._unfinished)
+            known.offer(search.x)
+            known.tighten(search.bound)
+            x, objective, start = known.x, known.objective, known.x
+            assert start is not None and objective is not None
+            if known.is_optimal():
+                return Result(_OPTIMAL, x, objective, objective, run.stats)
+            if relative_gap(objective, known.bound) <= gap:
+                return Result(Status.GAP_REACHED, x, objective, known.bound, run.stats)
+            if run.reason is not None or (sharper := relaxation._sharpened(start)) is relaxation:
+                break
+            relaxation = sharper
+        if run.reason is not None or not search.closed:
+            return Result(run.reason or self._unfinished, x, objective, known.bound, run.stats)
+        from ._defaults import tuned_for  # which imports this module
+
+        ranker = self if self._ranks else tuned_for(problem)
+        scheme = known.rank(ranker._by_score(relaxation, run, None), gap)
+        scheme.report()
+        scheme.hold(start, objective)
+        return _first_of(scheme, gap)
 
     def _plans(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         """The plans in order of their true objective."""
@@ -241,21 +273,13 @@ def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
     outcome.reason = problem._why_infeasible(is_solvable)
 
 
-def _is_doubtful(problem: Problem, result: Result, gap: float) -> bool:
-    """Whether rounding the values could have hidden a better plan."""
-    if result.status is not _OPTIMAL or result.objective is None:
-        return result.status is Status.GAP_REACHED and result.gap > gap
-    error = abs(problem._scales[0].widen(result.objective) - result.objective)
-    return isinstance(result.objective, int) or error > PRECISION * abs(result.objective)
-
-
 def _no_plans(source: PlanSource) -> tuple[Status, Number]:
     if source.run.reason is not None:
         return source.run.reason, source.bound
     return Status.INFEASIBLE, -math.inf if source.problem.maximize else math.inf
 
 
-def _first_of(source: PlanSource, gap: float, earlier: Result | None = None) -> Result:
+def _first_of(source: PlanSource, gap: float) -> Result:
     rows, objectives = source.top(1)
     if len(rows):
         objective = objectives.item(0)
@@ -265,8 +289,6 @@ def _first_of(source: PlanSource, gap: float, earlier: Result | None = None) -> 
     result = source.outcome()
     if result.x is None:
         result.status, result.bound = _no_plans(source)
-        if earlier is not None:
-            result.x, result.objective = earlier.x, earlier.objective
     return result
 
 

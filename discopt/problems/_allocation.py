@@ -220,7 +220,8 @@ class Allocation(Problem):
         if self.combine == "product":
             return self
         values = self._given_values.reshape(-1)
-        size = 1e3 * max(self._magnitude(x), self._smallest_term())
+        gains = np.maximum.reduceat(values if self.maximize else -values, self._starts[:-1])
+        size = 1e3 * max(self._magnitude(x), self._smallest_term(), float(gains.clip(0).sum()))
         clipped = np.maximum(values, -size) if self.maximize else np.minimum(values, size)
         if np.array_equal(clipped, values):
             return self

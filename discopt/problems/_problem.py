@@ -97,7 +97,8 @@ class Problem:
             raise ValueError("the problem is unbounded, so its plans cannot be ranked")
 
     def _sharpened(self, x: Array) -> Problem:
-        """A problem with the same plans, none of them worse, and a finer scale near this one."""
+        """A problem with the same plans and a finer scale. No plan is worse in it, and those that
+        are then as good as `x` have their true objectives."""
         return self
 
     def _box(self) -> tuple[Array, Array]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from functools import partial
 
+from .._results import widened
 from .._run import Run
-from .._types import Array, Batch, Number
+from .._types import Array, Batch, Bracket, Number
 from ..problems import Problem
+from ..problems._scale import PRECISION
 from ._scheme import Scheme
 from ._source import PlanSource
 from ._within import Within, worst_within
@@ -27,6 +30,60 @@ def by_objective(
     return source if within is None or scale.exact else Within(source, within)
 
 
+class BestKnown:
+    """The best plan and the best bound so far, in the user's own numbers.
+
+    Where rounding could reorder plans, the scale is refined and the search repeated. This keeps
+    what the earlier searches found. A sharpened problem gives the plans that beat `x` their true
+    objectives, so its searches can report to this too.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self._better, self._tighter = (max, min) if problem.maximize else (min, max)
+        self.x: Array | None = None
+        self.objective: Number | None = None
+        self.bound: Number = math.inf if problem.maximize else -math.inf
+        self._shown: Number | None = None
+
+    def offer(self, x: Array) -> None:
+        objective = self._problem._recompute(x[None]).item(0)
+        if self.objective is None or self._better(self.objective, objective) != self.objective:
+            self.x, self.objective = widened(x), objective
+
+    def tighten(self, bound: Number) -> None:
+        self.bound = self._tighter(self.bound, bound)
+
+    def bracket(self, current: Callable[[], Bracket]) -> Bracket:
+        """Together with the search that is under way."""
+        incumbent, bound = current()
+        known = [each for each in (self._shown, self.objective, incumbent) if each is not None]
+        self._shown = self._better(known, default=None)
+        return self._shown, self._tighter(self.bound, bound)
+
+    def is_optimal(self) -> bool:
+        """Whether the bound rules out a better plan: for floats, to the promised precision."""
+        if self.objective is None or abs(self.bound) == math.inf:
+            return False
+        doubt = (self.bound - self.objective) * (1 if self._problem.maximize else -1)
+        if isinstance(self.objective, int):
+            return doubt < 1
+        room = doubt / PRECISION
+        return room <= abs(self.objective) or room <= self._problem._smallest_term()
+
+    def rank(self, relaxed: PlanSource, gap: float = 0) -> Scheme:
+        """The plans of a sharpened problem, whose objectives are only bounds, in the true order."""
+        problem = self._problem
+
+        def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
+            return list(problem._recompute(rows).tolist())
+
+        widen = relaxed.problem._scales[0].widen
+        scheme = Scheme(problem, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap)
+        scheme.tighten(self.bound)
+        return scheme
+
+
 class _Refined(PlanSource):
     """For values so far apart in size that rounding could reorder plans: treat the scores as
     bounds only, on a scale fitted to the best plan."""
@@ -36,40 +93,49 @@ class _Refined(PlanSource):
     ) -> None:
         super().__init__(problem, run)
         self._by_score, self._within = by_score, within
-        self._source = by_score(problem, run, None)
-        self._settled = False
+        self._known = BestKnown(problem)
+        self._relaxed = by_score(problem, run, None)
+        self._scheme: Scheme | None = None
         self._expected = 2**62
 
     def expect(self, count: int) -> None:
         self._expected = count
 
-    def _judge(self, rows: Array, bounds: list[Number]) -> list[Number | None]:
-        return list(self.problem._recompute(rows).tolist())
-
-    def _settle(self) -> None:
-        problem, run = self.problem, self.run
-        relaxation, source = problem, self._source
-        while len(first := source.take(1)[0]):
-            sharper = relaxation._sharpened(first[0])
-            source = self._by_score(sharper, run, None)
-            if sharper is relaxation:
-                break
-            relaxation = sharper
-        widen = relaxation._scales[0].widen
-        self._source = scheme = Scheme(
-            problem, run, source, self._judge, vectorized=True, widen=widen
-        )
-        scheme.expect(self._expected)
-        if self._within is not None:
-            scheme.restrict(partial(worst_within, within=self._within, maximize=problem.maximize))
-        self._settled = True
+    def _sharpen(self) -> Array:
+        """Refine the scale for as long as that helps. Returns the plans taken from the last."""
+        known = self._known
+        while True:
+            rows = self._relaxed.take(1)[0]
+            for x in rows if len(rows) else self._relaxed.unproved()[0][:1]:
+                known.offer(x)
+            known.tighten(self._relaxed.bracket()[1])
+            self.bound, relaxation = known.bound, self._relaxed.problem
+            if known.x is None or len(rows) == 0:
+                return rows
+            if (sharper := relaxation._sharpened(known.x)) is relaxation:
+                return rows
+            self._relaxed = self._by_score(sharper, self.run, None)
 
     def take(self, count: int) -> Batch:
-        if not self._settled:
-            self._settle()
-        batch = self._source.take(count)
-        self.bound = self._source.bound
+        if self._scheme is None:
+            rows = self._sharpen()
+            if len(rows) == 0:
+                return self.nothing()
+            scheme = self._known.rank(self._relaxed)
+            scheme.expect(self._expected)
+            if self._within is not None:
+                maximize = self.problem.maximize
+                scheme.restrict(partial(worst_within, within=self._within, maximize=maximize))
+            scheme.hold(rows[0], self.problem._recompute(rows).item(0))
+            self._scheme = scheme
+        batch = self._scheme.take(count)
+        self.bound = self._scheme.bound
         return batch
 
+    def bracket(self) -> Bracket:
+        return self._known.bracket((self._scheme or self._relaxed).bracket)
+
     def unproved(self) -> Batch:
-        return self._source.unproved()
+        if self._scheme is not None:
+            return self._scheme.unproved()
+        return self.nothing() if self._known.x is None else self.batch_of(self._known.x)
