@@ -45,4 +45,6 @@ def executor_argument(executor: object) -> object:
         raise TypeError(
             f"executor must be a Dask Client or a concurrent.futures executor, not {executor!r}"
         )
+    if getattr(executor, "status", None) in ("closing", "closed"):
+        raise ValueError("executor is a Dask Client that has been closed")
     return executor

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import pickle
 import signal
 import threading
@@ -14,6 +15,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 
+from .._arguments import executor_argument
 from .._machine import pool_of, workers_of
 from .._run import Run
 from .._search import Search
@@ -238,7 +240,7 @@ class Crew:
     def poll(self) -> None:
         if time.monotonic() >= self._from:
             if self._slots is None:
-                self._slots = workers_of(self._run.executor)
+                self._slots = workers_of(executor_argument(self._run.executor))
             self._collect()
             self._dispatch(self._slots)
             self._share.expect(self._news.board.threshold)
@@ -282,3 +284,13 @@ def _is_ctrl_c(handler: Any) -> bool:
     """Whether this thread could replace that handler."""
     main = threading.current_thread() is threading.main_thread()
     return main and signal.getsignal(signal.SIGINT) == handler
+
+
+def _restore_ctrl_c() -> None:
+    """A pool may fork its workers during our call, and they must not inherit our handler."""
+    if isinstance(getattr(signal.getsignal(signal.SIGINT), "__self__", None), Crew):
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_restore_ctrl_c)

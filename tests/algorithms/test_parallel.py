@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
@@ -241,3 +242,31 @@ def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     assert (result.status, result.objective) == ("optimal", discopt.solve(problem).objective)
     assert top.objective.tolist() == discopt.best(knapsack(0, 80), 20).objective.tolist()
     assert many[3].objective == discopt.solve(knapsack(3)).objective
+
+
+def test_a_closed_dask_client_is_refused():
+    distributed = pytest.importorskip("distributed")
+    with distributed.Client(processes=False, n_workers=0, dashboard_address=None) as client:
+        pass
+    problem = discopt.Knapsack([6, 5, 4], [[3, 2, 2], [1, 2, 3]], [5, 5])
+    for call in (lambda **k: discopt.solve(problem, **k), lambda **k: discopt.solve_many([], **k)):
+        with pytest.raises(ValueError, match="Dask Client that has been closed"):
+            call(executor=client)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs a pool that forks")
+def test_a_pool_that_we_started_keeps_the_usual_ctrl_c():
+    script = """
+import multiprocessing, signal
+from concurrent.futures import ProcessPoolExecutor
+import discopt
+from bench.instances import multi_knapsack
+def is_usual():
+    return signal.getsignal(signal.SIGINT) is signal.default_int_handler
+signal.signal(signal.SIGINT, signal.default_int_handler)
+problem = discopt.Knapsack(*multi_knapsack(30, 250, 0.5, 0))
+with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:
+    discopt.solve(problem, executor=pool, progress=lambda _: bool(pool._processes))
+    print(pool.submit(is_usual).result())
+"""
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "True\n"
