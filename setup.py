@@ -56,7 +56,10 @@ modules = [
         [path],
         include_dirs=["csrc", numpy.get_include()],
         depends=sources + headers,
-        define_macros=[("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION")],
+        define_macros=[
+            ("NPY_NO_DEPRECATED_API", "NPY_1_7_API_VERSION"),
+            ("NPY_TARGET_VERSION", "NPY_1_23_API_VERSION"),
+        ],
         extra_compile_args=module_flags,
         extra_link_args=link_flags,
     )

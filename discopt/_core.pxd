@@ -37,13 +37,14 @@ cdef extern from "base/run.h" nogil:
         void *host
         bint poll_on_improvement
         dopt_share *share
-        size_t live_bytes, peak_bytes, byte_limit
+        size_t live_bytes, peak_bytes, byte_limit, reserved_bytes, array_bytes
         int64_t allocations_left
 
     double dopt_clock()
     void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
     dopt_search_state dopt_search_blank()
     bint dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score)
+    size_t dopt_run_bytes(const dopt_run *run)
     bint dopt_run_stop(dopt_run *run, dopt_status status)
     bint dopt_run_look(dopt_run *run)
     bint dopt_run_tick(dopt_run *run, size_t work)

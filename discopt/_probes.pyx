@@ -1,12 +1,13 @@
-"""The C core's data structures, one operation at a time, for the tests."""
+"""For the tests: the C core's data structures one operation at a time, and runs that fail."""
 
 cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
 
 from ._core cimport (
-    DOPT_NO_HANDLE, dopt_alloc, dopt_entry, dopt_free, dopt_heap, dopt_heap_audit, dopt_heap_pop,
-    dopt_heap_push, dopt_heap_release, dopt_resize, dopt_run, dopt_run_tick,
+    DOPT_MEMORY_LIMIT, DOPT_NO_HANDLE, DOPT_TIME_LIMIT, cbool, dopt_alloc, dopt_entry, dopt_free,
+    dopt_heap, dopt_heap_audit, dopt_heap_pop, dopt_heap_push, dopt_heap_release, dopt_resize,
+    dopt_run, dopt_run_stop, dopt_run_tick,
 )
 from ._run cimport Run
 
@@ -183,3 +184,34 @@ def sort_and_select(Run run not None, list keys, size_t rank):
 
 def simd_level():
     return ("plain", "avx2", "avx512")[dopt_simd_level() - 1]
+
+
+cdef cbool poll_faulty(void *host) noexcept nogil:
+    with gil:
+        return (<FaultyRun>host).count_poll()
+
+
+cdef class FaultyRun(Run):
+    """A run that polls and reports progress after every `stride` units of work, and that is stopped
+    at poll number `fatal` by `fault`: a status, or an exception."""
+
+    cdef readonly int64_t polls
+    cdef int64_t fatal
+    cdef object fault
+
+    def __init__(self, *arguments, int64_t stride=1, int64_t fatal=-1, fault=None):
+        super().__init__(*arguments)
+        self.c.poll, self.c.next_poll, self.fatal, self.fault = poll_faulty, 0, fatal, fault
+        self.c.credit = self.c.stride = stride
+
+    cdef bint count_poll(self) noexcept:
+        self.c.next_poll = self.shown_at = 0
+        self.polls += 1
+        if self.polls - 1 != self.fatal:
+            return self.poll()
+        if isinstance(self.fault, BaseException):
+            self.interrupt(self.fault)
+        elif self.fault != "stopped":
+            timed = self.fault == "time_limit"
+            dopt_run_stop(&self.c, DOPT_TIME_LIMIT if timed else DOPT_MEMORY_LIMIT)
+        return False

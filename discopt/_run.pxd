@@ -1,5 +1,4 @@
-from libc.stdint cimport int64_t
-
+from ._array_memory cimport ArrayMemory
 from ._core cimport dopt_run
 
 
@@ -8,12 +7,13 @@ cdef class Run:
     cdef object progress
     cdef object shown
     cdef double shown_at
-    cdef size_t charged
+    cdef ArrayMemory arrays
+    cdef int depth
     cdef readonly object error
     cdef readonly dict stats
     cdef readonly int threads
     cdef readonly object executor
     cdef public object watch
     cdef public object subject
+    cdef bint is_refusal(self, error)
     cdef bint poll(self) noexcept
-    cdef bint report(self, bint last) except -1

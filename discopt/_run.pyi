@@ -1,10 +1,12 @@
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from typing_extensions import disjoint_base
 
 from ._results import PlanTable, Progress, Result, Status
 from ._types import Bracket
+
+_T = TypeVar("_T")
 
 @disjoint_base
 class Run:
@@ -26,6 +28,12 @@ class Run:
         progress: bool | Callable[[Progress], object] | None = None,
         executor: Any = None,
     ) -> None: ...
+    def __enter__(self) -> None:
+        """Within ``with run:``, large NumPy arrays count towards a memory limit that the user has
+        set. Ctrl-C, or an array that is refused, stops the run and leaves the block quietly."""
+    def __exit__(self, kind: object, error: object, traceback: object) -> bool: ...
+    def outside(self, function: Callable[..., _T], *arguments: Any) -> _T:
+        """Call a function, such as the user's, without counting its arrays."""
     @property
     def reason(self) -> Status | None:
         """Why the run has stopped, if it has."""

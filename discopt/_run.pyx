@@ -5,8 +5,8 @@ from libc.math cimport INFINITY
 from libc.stdint cimport int64_t
 
 from ._core cimport (
-    DOPT_MEMORY_LIMIT, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool, dopt_clock, dopt_run_init,
-    dopt_run_look, dopt_run_stop,
+    DOPT_MEMORY_LIMIT, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool, dopt_clock, dopt_run_bytes,
+    dopt_run_init, dopt_run_look, dopt_run_stop,
 )
 
 import numpy as np
@@ -57,16 +57,46 @@ cdef class Run:
         self.c.host = <void *>self
         self.c.poll_on_improvement = self.progress is not None
         self.stats = {}
+        if memory_limit is not None:
+            self.arrays = ArrayMemory()
+            self.arrays.watch(&self.c)
+
+    def __enter__(self):
+        if self.depth == 0 and self.arrays is not None:
+            self.arrays.toggle()
+        self.depth += 1
+
+    def __exit__(self, kind, error, traceback):
+        self.depth -= 1
+        if self.depth == 0 and self.arrays is not None:
+            self.arrays.toggle()
+        if error is None or not (isinstance(error, KeyboardInterrupt) or self.is_refusal(error)):
+            return False
+        self.interrupt(error)
+        return True
+
+    def outside(self, function, *arguments):
+        if self.arrays is None or self.arrays.others is None:
+            return function(*arguments)
+        self.arrays.toggle()
+        try:
+            return function(*arguments)
+        finally:
+            self.arrays.toggle()
+
+    cdef bint is_refusal(self, error):
+        return self.arrays is not None and self.arrays.account.refused and isinstance(
+            error, MemoryError)
 
     cdef bint poll(self) noexcept:
         try:
             PyErr_CheckSignals()
-            return self.progress is None or self.report(False)
+            return self.progress is None or self.outside(self._report, False)
         except BaseException as error:
             self.error = error
             return False
 
-    cdef bint report(self, bint last) except -1:
+    def _report(self, bint last):
         if self.watch is not None:
             incumbent, bound = self.watch()
         elif self.subject is not None:
@@ -92,7 +122,8 @@ cdef class Run:
             dopt_run_stop(&self.c, DOPT_STOPPED)
 
     def interrupt(self, error):
-        self.error = error
+        if not self.is_refusal(error):
+            self.error = error
         dopt_run_stop(&self.c, DOPT_STOPPED)
 
     @property
@@ -101,20 +132,17 @@ cdef class Run:
 
     @property
     def spare_bytes(self):
-        return self.c.byte_limit - min(self.c.live_bytes, self.c.byte_limit)
+        return self.c.byte_limit - min(dopt_run_bytes(&self.c), self.c.byte_limit)
 
     def charge(self, size):
-        if size > self.spare_bytes:
+        if self.c.live_bytes + self.c.reserved_bytes + size > self.c.byte_limit:
             return dopt_run_stop(&self.c, DOPT_MEMORY_LIMIT)
-        self.c.live_bytes = self.c.live_bytes + size
-        self.charged = self.charged + size
-        self.c.peak_bytes = max(self.c.peak_bytes, self.c.live_bytes)
+        self.c.reserved_bytes = self.c.reserved_bytes + size
+        self.c.peak_bytes = max(self.c.peak_bytes, self.c.live_bytes + self.c.reserved_bytes)
         return True
 
     def refund(self, size):
-        cdef size_t returned = min(size, self.charged)
-        self.c.live_bytes -= returned
-        self.charged -= returned
+        self.c.reserved_bytes -= min(size, self.c.reserved_bytes)
 
     def count(self, dict counters):
         for name, number in counters.items():
@@ -131,7 +159,7 @@ cdef class Run:
             if error is None and self.progress is not None and self.c.status != DOPT_STOPPED:
                 if bracket is not None:
                     self.watch = lambda: bracket
-                self.report(True)
+                self._report(True)
         finally:
             self.watch = None
             if isinstance(self.progress, ProgressLine):
@@ -143,7 +171,7 @@ cdef class Run:
 
     @property
     def core_bytes(self):
-        return self.c.live_bytes - self.charged
+        return self.c.live_bytes
 
     def sabotage(self, int64_t allocations=-1, int64_t stride=0):
         self.c.allocations_left = allocations

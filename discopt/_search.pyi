@@ -63,7 +63,7 @@ class Optimization(Search):
         self, problem: Any, run: Run, gap: float = 0.0, start: Array | None = None
     ) -> None: ...
     def conduct(self, method: Callable[[Any, Search], None]) -> None:
-        """Let an algorithm search. Ctrl-C stops the run, and leaves the incumbent."""
+        """Let an algorithm search. Whatever stops the run leaves the incumbent."""
     @property
     def bound(self) -> Number:
         """No plan has a better objective, even where rounding hides it."""

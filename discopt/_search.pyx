@@ -110,7 +110,7 @@ cdef class Detour:
     def __init__(self, Search search not None, inner, decode):
         self.search, self.inner, self.decode = search, inner, decode
 
-    cdef object back(self, x):
+    def back(self, x):
         return self.outer if self.search.c.incumbent == self.before else self.decode(x[None, :])[0]
 
     def __enter__(self):
@@ -122,7 +122,11 @@ cdef class Detour:
     def __exit__(self, *exception):
         search = self.search
         try:
-            self.outer[:] = self.back(self.inner)
+            self.outer[:] = search.run.outside(self.back, self.inner)
+        except BaseException:
+            # The better plan is lost, so the search must not go on claiming its score.
+            search.c.incumbent, search.c.target = self.before, self.before + 1
+            raise
         finally:
             search.detours.pop()
             search.hold(self.outer)
@@ -157,12 +161,10 @@ cdef class Optimization(Search):
             self.tighten(problem._ceiling)
 
     def conduct(self, method):
-        try:
+        with self.run:
             if self.c.incumbent != DOPT_NO_SCORE and self.run.c.poll_on_improvement:
                 self.run.improved()
             method(self.problem, self)
-        except KeyboardInterrupt as error:
-            self.run.interrupt(error)
 
     @property
     def bound(self):

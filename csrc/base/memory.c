@@ -46,17 +46,18 @@ void *dopt_resize(dopt_run *run, void *block, size_t count, size_t size)
         return refuse(run);
     if (size && count > (SIZE_MAX / 2) / size)
         return refuse(run);
-    size_t bytes = count * size + HEADER, others = run->live_bytes - bytes_of(block);
-    if (others + bytes > run->byte_limit)
+    size_t bytes = count * size + HEADER, before = bytes_of(block);
+    size_t total = dopt_run_bytes(run) - before + bytes;
+    if (total > run->byte_limit)
         return refuse(run);
     char *start = realloc(block ? (char *)block - HEADER : NULL, bytes);
     if (!start)
         return refuse(run);
     prefer_huge_pages(start, bytes);
     memcpy(start, &bytes, sizeof bytes);
-    run->live_bytes = others + bytes;
-    if (run->live_bytes > run->peak_bytes)
-        run->peak_bytes = run->live_bytes;
+    run->live_bytes = run->live_bytes - before + bytes;
+    if (total > run->peak_bytes)
+        run->peak_bytes = total;
     return start + HEADER;
 }
 

@@ -65,6 +65,8 @@ typedef struct dopt_run {
     struct dopt_share *share; /* optional */
 
     size_t live_bytes, peak_bytes, byte_limit;
+    /* The host's memory, as it has announced it and as it is measured. The two overlap. */
+    size_t reserved_bytes, array_bytes;
     int64_t allocations_left; /* counts down when not negative; tests make the last one fail */
 } dopt_run;
 
@@ -83,6 +85,13 @@ bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t
  * The parent must rest until dopt_run_join. */
 dopt_run dopt_run_fork(const dopt_run *parent, dopt_search_state *search);
 void dopt_run_join(dopt_run *parent, const dopt_run *child);
+
+/* The memory that counts towards the limit. */
+static inline size_t dopt_run_bytes(const dopt_run *run)
+{
+    return run->live_bytes +
+           (run->reserved_bytes > run->array_bytes ? run->reserved_bytes : run->array_bytes);
+}
 
 /* Record a reason to stop unless there is one already. Returns false. */
 bool dopt_run_stop(dopt_run *run, dopt_status status);

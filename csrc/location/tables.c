@@ -219,7 +219,7 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
     dopt_run part = dopt_run_fork(tables->run, &cover);
     cover.gaps.negligible = 1 << 16;
     /* Its memory is a measure of its work. Weights that make it hard are left to the table. */
-    size_t allowance = part.live_bytes + COVER_BYTES + 256 * used;
+    size_t allowance = dopt_run_bytes(&part) + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;
     dopt_stages_solve(&part, &stages, x, &counters);
     block->hard = part.status == DOPT_MEMORY_LIMIT;

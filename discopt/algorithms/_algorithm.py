@@ -108,13 +108,7 @@ class Algorithm:
         try:
             if problem._unbounded:
                 raise Unbounded
-            source = self._plans(problem, run, within)
-            source.report()
-            ranking = _collect(source, count)
-        except KeyboardInterrupt as error:
-            run.interrupt(error)
-            source = NoPlans(problem, run)
-            ranking = _collect(source, count)
+            ranking = _collect(self._listed(problem, run, within), count)
         except Unbounded:
             if isinstance(problem, BlackBox):
                 raise
@@ -138,9 +132,7 @@ class Algorithm:
         run = Run(time_limit, memory_limit, threads, progress)
         self._check(problem, run, True)
         within = None if within is None else real_argument(within, "within")
-        source = self._plans(problem, run, within)
-        source.report()
-        return iter(source)
+        return iter(self._listed(problem, run, within))
 
     def pareto(
         self,
@@ -180,15 +172,7 @@ class Algorithm:
 
     def _solve(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
         if self._is_judged(problem):
-            scheme = self._scheme(problem, run, gap, False)
-            scheme.report()
-            if start is not None and not isinstance(problem, BlackBox):
-                scheme.hold(start, problem.evaluate(start))
-            elif start is not None and isinstance(problem, BlackBox):
-                for objective in problem._judge(start[None], [problem.relaxation.evaluate(start)]):
-                    if objective is not None:
-                        scheme.hold(start, objective)
-            result = _first_of(scheme, gap)
+            result = self._solve_judged(problem, run, gap, start)
         elif problem._scales[0].rough:
             result = self._solve_rounded(problem, run, gap, start)
         else:
@@ -199,6 +183,19 @@ class Algorithm:
         if result.x is None:
             _explain(result, problem, run)
         run.finish(result, (result.objective, result.bound))
+        return result
+
+    def _solve_judged(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
+        objective = None if start is None else problem.evaluate(start)
+        source: PlanSource = NoPlans(problem, run)
+        with run:
+            source = scheme = self._scheme(problem, run, gap, False)
+            scheme.report()
+            if start is not None and objective is not None and abs(objective) < math.inf:
+                scheme.hold(start, objective)
+        result = _first_of(source, gap)
+        if result.x is None and result.status is not Status.INFEASIBLE and start is not None:
+            result.x, result.objective = start, objective
         return result
 
     def _solve_rounded(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
@@ -221,18 +218,30 @@ class Algorithm:
                 return Result(_OPTIMAL, x, objective, objective, run.stats)
             if relative_gap(objective, known.bound) <= gap:
                 return Result(Status.GAP_REACHED, x, objective, known.bound, run.stats)
-            if run.reason is not None or (sharper := relaxation._sharpened(start)) is relaxation:
+            coarser = relaxation
+            with run:
+                relaxation = relaxation if run.reason else relaxation._sharpened(start)
+            if relaxation is coarser:
                 break
-            relaxation = sharper
         if run.reason is not None or not search.closed:
             return Result(run.reason or self._unfinished, x, objective, known.bound, run.stats)
         from ._defaults import tuned_for  # which imports this module
 
         ranker = self if self._ranks else tuned_for(problem)
-        scheme = known.rank(ranker._by_score(relaxation, run, None), gap)
-        scheme.report()
-        scheme.hold(start, objective)
-        return _first_of(scheme, gap)
+        with run:
+            scheme = known.rank(ranker._by_score(relaxation, run, None), gap)
+            scheme.report()
+            scheme.hold(start, objective)
+            return _first_of(scheme, gap)
+        return Result(run.reason or Status.STOPPED, x, objective, known.bound, run.stats)
+
+    def _listed(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
+        """`_plans` for a verb. There are none if the run stops while they are being prepared."""
+        source: PlanSource = NoPlans(problem, run)
+        with run:
+            source = self._plans(problem, run, within)
+        source.report()
+        return source
 
     def _plans(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         """The plans in order of their true objective."""
@@ -250,7 +259,8 @@ class Algorithm:
     def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
         problem._check_rankable()
         relaxed = self._plans(problem.relaxation, run, None)
-        return Scheme(problem, run, relaxed, problem._judge, vectorized=problem.vectorized, gap=gap)
+        judge = partial(run.outside, problem._judge)
+        return Scheme(problem, run, relaxed, judge, vectorized=problem.vectorized, gap=gap)
 
 
 def _check_is_problem(problem: object) -> None:
@@ -275,7 +285,7 @@ def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
 
 def _no_plans(source: PlanSource) -> tuple[Status, Number]:
     if source.run.reason is not None:
-        return source.run.reason, source.bound
+        return source.run.reason, source.bracket()[1]
     return Status.INFEASIBLE, -math.inf if source.problem.maximize else math.inf
 
 
@@ -296,7 +306,9 @@ def _collect(source: PlanSource, count: int) -> Ranking:
     run, maximize = source.run, source.problem.maximize
     if count == 0:
         return Ranking(_OPTIMAL, *source.nothing(), source.bound, 0, run.stats)
-    rows, objectives = source.top(count)
+    rows, objectives = source.nothing()
+    with run:
+        rows, objectives = source.top(count)
     proved = len(rows)
     status = _OPTIMAL if proved == count else run.reason or _OPTIMAL
     if status is not _OPTIMAL:
@@ -311,7 +323,7 @@ def _collect(source: PlanSource, count: int) -> Ranking:
             order = np.argsort(keys, kind="stable")
             moved = np.flatnonzero(order != np.arange(len(order)))
             rows[moved], objectives = rows[order[moved]], objectives[order]
-    bound = objectives.item(0) if proved else source.bound
+    bound = objectives.item(0) if proved else source.bracket()[1]
     if len(rows) == 0:
         status, bound = _no_plans(source)
     return Ranking(status, rows, objectives, bound, proved, run.stats)

@@ -82,12 +82,11 @@ class FrontAlgorithm(Algorithm):
         try:
             if problem._unbounded:
                 raise Unbounded
-            self._fill(problem, run, findings)
+            with run:
+                self._fill(problem, run, findings)
         except Unbounded:
             status = Status.UNBOUNDED
             findings.start(problem._length, np.asarray)
-        except KeyboardInterrupt as error:
-            run.interrupt(error)
         points, words = findings.archive.contents()
         plans = findings.decode(words.view(np.float64) if problem._row_type.kind == "f" else words)
         plans = plans.astype(problem._row_type)
@@ -129,7 +128,7 @@ def _with_ties(problem: Problem, run: Run, points: Array, plans: Array) -> tuple
     view, stats = as_program(problem), dict(run.stats)
     errors = np.array([scale.error for scale in problem._scales])
     parts = [plan[None] for plan in plans]
-    try:
+    with run:
         for i, point in enumerate(points):
             if not run.look():
                 break
@@ -138,8 +137,6 @@ def _with_ties(problem: Problem, run: Run, points: Array, plans: Array) -> tuple
             if len(rows):
                 parts[i] = view.decode(rows).astype(plans.dtype)
             run.charge(2 * parts[i].nbytes)
-    except KeyboardInterrupt as error:
-        run.interrupt(error)
     run.stats.clear()
     run.stats.update(stats)
     return np.repeat(points, list(map(len, parts)), axis=0), np.concatenate(parts)

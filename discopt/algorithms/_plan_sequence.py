@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from .._arguments import count_argument
 from .._results import widened
@@ -79,7 +80,7 @@ class PlanSequence(Algorithm):
 
         scale = relaxation._scales[0]
         widen = scale.widen if scale.rough else None
-        return Scheme(problem, run, plans, judge, widen=widen, gap=gap)
+        return Scheme(problem, run, plans, partial(run.outside, judge), widen=widen, gap=gap)
 
 
 def _checked(positions: Iterable[int], length: int) -> tuple[int, ...]:

@@ -4,8 +4,8 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from .._core cimport (
-    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_stop, dopt_share,
-    dopt_status,
+    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_bytes, dopt_run_stop,
+    dopt_share, dopt_status,
 )
 from .._run cimport Run
 from .._search cimport Search
@@ -139,7 +139,7 @@ def set_aside(Run run not None, int64_t size):
 
 
 def note_peak(Run run not None, size_t size):
-    run.c.peak_bytes = max(run.c.peak_bytes, run.c.live_bytes + size)
+    run.c.peak_bytes = max(run.c.peak_bytes, dopt_run_bytes(&run.c) + size)
 
 
 def peak_of(Run run not None):

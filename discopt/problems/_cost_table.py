@@ -120,7 +120,9 @@ class CostTable(Problem):
         return float(abs(1.0 * self.costs[self.costs != 0]).min(initial=1e300))
 
     def _sharpened(self, x: Array) -> Problem:
-        size = 1e3 * max(self._magnitude(x), self._smallest_term())
+        gains = np.where(self._allowed, self._tables[0], 0) * self._scales[0].sign
+        most = sum(gains.max(axis=0, initial=0).tolist(), 0.0)
+        size = 1e3 * max(self._magnitude(x), self._smallest_term(), most)
         clipped = np.maximum(self.costs, -size) if self.maximize else np.minimum(self.costs, size)
         clipped = np.where(np.isfinite(self.costs), clipped, self.costs)
         if np.array_equal(clipped, self.costs):

@@ -41,9 +41,8 @@ class Ordered(PlanSource):
         run.count({"plans": len(scores), **self._ordering.counters})
         if len(scores) == 0:
             return self.nothing()
-        self.bound = problem._scales[0].bound(scores.item(-1))
+        first_bound, self.bound = (problem._scales[0].bound(scores.item(k)) for k in (0, -1))
         objectives = problem._objectives(rows[: len(scores)], scores)
-        if self._optimum is None:
-            self._optimum = objectives.item(0)
+        self._opening = self._opening or (objectives.item(0), first_bound)
         run.look()
         return rows[: len(scores)], objectives

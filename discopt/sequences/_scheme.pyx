@@ -133,10 +133,8 @@ class Scheme(PlanSource):
         return rows.reshape(len(entries), self.problem._length), objectives
 
     def take(self, count):
-        try:
+        with self.run:
             self._search()
-        except KeyboardInterrupt as error:
-            self.run.interrupt(error)
         entries = []
         while len(entries) < count and self._releasable() and self._held[0][0] <= self._last:
             entries.append(heappop(self._held))

@@ -33,7 +33,7 @@ class PlanSource:
         self.run = run
         self.bound: Number = math.inf if problem.maximize else -math.inf
         self.batch = max(1, _BATCH_ENTRIES // max(problem._length, 32))
-        self._optimum: Number | None = None  #: the first objective, for `bracket`
+        self._opening: Bracket | None = None  #: of the first plan, for `bracket`
 
     def take(self, count: int) -> Batch:
         """From 1 to `count` further plans; none at the end, or once the run has stopped."""
@@ -44,7 +44,7 @@ class PlanSource:
 
     def bracket(self) -> Bracket:
         """The best objective found, whether taken or not, and a bound on the optimum."""
-        return (None, self.bound) if self._optimum is None else (self._optimum, self._optimum)
+        return self._opening or (None, self.bound)
 
     def report(self) -> None:
         """Make the run's progress reports show `bracket`."""
@@ -68,7 +68,7 @@ class PlanSource:
         """The first `count` plans, or as many as the problem and the run allow."""
         self.expect(count)
         batches, taken = [], 0
-        try:
+        with self.run:
             while taken < count:
                 rows, objectives = self.take(min(count - taken, self.batch))
                 if len(rows) == 0:
@@ -80,8 +80,6 @@ class PlanSource:
                     2 * (rows.nbytes + objectives.nbytes) + 300
                 ):
                     break
-        except KeyboardInterrupt as error:
-            self.run.interrupt(error)
         return joined(batches) if batches else self.nothing()
 
     def outcome(self) -> Result:
@@ -93,10 +91,12 @@ class PlanSource:
         return Result(status, widened(rows[0]), objectives.item(0), self.bound, stats)
 
     def __iter__(self) -> Iterator[Plan]:
-        run, count = self.run, 1
+        run, count, empty = self.run, 1, self.nothing()
         try:
             while True:
-                rows, objectives = self.take(count)
+                rows, objectives = empty
+                with run:
+                    rows, objectives = self.take(count)
                 if len(rows) == 0:
                     break
                 plans = map(Plan, map(np.ndarray.copy, widened(rows)), objectives.tolist())

@@ -76,3 +76,18 @@ for rows in (3, 12):
     ]
     assert outputs[0][0] == "plain" and outputs[1][0] != "avx512"
     assert outputs[0][1] == outputs[1][1] == outputs[2][1]
+
+
+def test_large_arrays_count_while_they_live_and_may_outlive_the_run():
+    run = Run(memory_limit=10e6)
+    with run:
+        kept = np.ones(10**6)
+        for _ in range(5):
+            np.zeros(10**5)
+        assert run.reason is None and run.spare_bytes == 2e6
+        np.ones(10**6)
+        pytest.fail("the array was not refused")
+    assert (run.reason, run.error) == ("memory_limit", None)
+    del run
+    kept.resize(2 * 10**6, refcheck=False)
+    assert kept.sum() == 10**6
