@@ -95,7 +95,7 @@ cdef extern from "base/heap.h" nogil:
     bint dopt_heap_audit(const dopt_heap *heap)
 
 
-cdef extern from "base/shortlist.h" nogil:
+cdef extern from "base/solution_pool.h" nogil:
     ctypedef struct dopt_shortlist:
         int64_t threshold
         size_t variables, count
@@ -106,7 +106,7 @@ cdef extern from "base/shortlist.h" nogil:
     void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list)
 
 
-cdef extern from "base/goal.h" nogil:
+cdef extern from "base/driver.h" nogil:
     ctypedef struct dopt_request:
         int64_t *plan
         const int64_t *optimum

@@ -3,8 +3,8 @@
  *
  * Two objectives make a staircase, searched by bisection. More are kept in a few k-d trees of
  * falling sizes, which merge as they fill (Bentley and Saxe, 1980). */
-#ifndef DOPT_ARCHIVE_H
-#define DOPT_ARCHIVE_H
+#ifndef DOPT_BASE_ARCHIVE_H
+#define DOPT_BASE_ARCHIVE_H
 
 #include "base/run.h"
 

@@ -1,6 +1,6 @@
 /* Blocks that are freed together. Take all that are needed, then look at `failed` once. */
-#ifndef DOPT_ARENA_H
-#define DOPT_ARENA_H
+#ifndef DOPT_BASE_ARENA_H
+#define DOPT_BASE_ARENA_H
 
 #include "base/memory.h"
 

@@ -1,6 +1,6 @@
 /* Small integer and floating-point helpers, portable to GCC, Clang and MSVC. */
-#ifndef DOPT_ARITHMETIC_H
-#define DOPT_ARITHMETIC_H
+#ifndef DOPT_BASE_ARITHMETIC_H
+#define DOPT_BASE_ARITHMETIC_H
 
 #include <math.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* What the heap and the sorts move: a key, a tie-breaker, and a handle to the payload. */
-#ifndef DOPT_ENTRY_H
-#define DOPT_ENTRY_H
+#ifndef DOPT_BASE_ENTRY_H
+#define DOPT_BASE_ENTRY_H
 
 #include <stdbool.h>
 #include <stdint.h>

@@ -1,7 +1,7 @@
 /* Scores for objectives whose size is not known beforehand: a double's place among all doubles,
  * less its last two bits. They keep their order but cannot be added. */
-#ifndef DOPT_FLOATING_H
-#define DOPT_FLOATING_H
+#ifndef DOPT_BASE_FLOATING_H
+#define DOPT_BASE_FLOATING_H
 
 #include "base/arithmetic.h"
 

@@ -1,7 +1,7 @@
 /* The priority queue: a 4-ary heap that yields entries in dopt_entry_before order.
  * A zeroed struct is an empty heap. */
-#ifndef DOPT_HEAP_H
-#define DOPT_HEAP_H
+#ifndef DOPT_BASE_HEAP_H
+#define DOPT_BASE_HEAP_H
 
 #include "base/entry.h"
 #include "base/run.h"

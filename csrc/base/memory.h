@@ -1,7 +1,7 @@
 /* The counting allocator. A request that would pass the run's limit, or that the system refuses,
  * stops the run with DOPT_MEMORY_LIMIT and leaves earlier blocks as they were. */
-#ifndef DOPT_MEMORY_H
-#define DOPT_MEMORY_H
+#ifndef DOPT_BASE_MEMORY_H
+#define DOPT_BASE_MEMORY_H
 
 #include "base/run.h"
 

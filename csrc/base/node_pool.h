@@ -1,7 +1,7 @@
 /* The node pool: the open nodes of a best-first search. Payloads of one size sit in an array, a
  * heap orders their handles, and the slots of closed nodes are used again. */
-#ifndef DOPT_NODE_POOL_H
-#define DOPT_NODE_POOL_H
+#ifndef DOPT_BASE_NODE_POOL_H
+#define DOPT_BASE_NODE_POOL_H
 
 #include "base/heap.h"
 

@@ -1,8 +1,8 @@
 /* An ordering yields plans one at a time, best first. Each keeps its candidates as nodes of a
  * plan tree, in a heap by score; equal scores leave in order of arrival. A particular ordering
  * embeds this struct as its first member. */
-#ifndef DOPT_ORDERING_H
-#define DOPT_ORDERING_H
+#ifndef DOPT_BASE_ORDERING_H
+#define DOPT_BASE_ORDERING_H
 
 #include "base/heap.h"
 #include "base/plan_tree.h"

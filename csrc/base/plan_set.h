@@ -1,6 +1,6 @@
 /* A set of plans, as a hash table. Set `length`, and zero the rest, for an empty one. */
-#ifndef DOPT_PLAN_SET_H
-#define DOPT_PLAN_SET_H
+#ifndef DOPT_BASE_PLAN_SET_H
+#define DOPT_BASE_PLAN_SET_H
 
 #include "base/run.h"
 

@@ -1,7 +1,7 @@
 /* The plan tree: a plan is its parent plan plus one decision, so plans share their history.
  * Handles survive growth. A zeroed struct is an empty tree. */
-#ifndef DOPT_PLAN_TREE_H
-#define DOPT_PLAN_TREE_H
+#ifndef DOPT_BASE_PLAN_TREE_H
+#define DOPT_BASE_PLAN_TREE_H
 
 #include "base/entry.h"
 #include "base/run.h"

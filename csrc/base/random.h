@@ -1,6 +1,6 @@
 /* The one random generator: SplitMix64 (Steele, Lea and Flood). The reference uses the same. */
-#ifndef DOPT_RANDOM_H
-#define DOPT_RANDOM_H
+#ifndef DOPT_BASE_RANDOM_H
+#define DOPT_BASE_RANDOM_H
 
 #include "base/arithmetic.h"
 

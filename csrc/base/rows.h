@@ -1,6 +1,6 @@
 /* Batches of plans leave the core as rows of signed integers 1, 2, 4 or 8 bytes wide. */
-#ifndef DOPT_ROWS_H
-#define DOPT_ROWS_H
+#ifndef DOPT_BASE_ROWS_H
+#define DOPT_BASE_ROWS_H
 
 #include <stddef.h>
 #include <stdint.h>

@@ -7,8 +7,8 @@
  * A run may make many searches, on different problems and scales. Each has an incumbent, a bound
  * and a cutoff of its own, which the run points to only while that search is in C. At any other
  * time, as in a ranking, run->search is NULL, so nothing of one search can reach the next. */
-#ifndef DOPT_RUN_H
-#define DOPT_RUN_H
+#ifndef DOPT_BASE_RUN_H
+#define DOPT_BASE_RUN_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -4,11 +4,11 @@
  * and forgets them. The host starts a helper: the same function on the same problem, with a run of
  * its own that holds the parcel. Helpers give in turn. Runs never touch each other's memory: the
  * host carries plans and bounds between them when it is polled. */
-#ifndef DOPT_SHARE_H
-#define DOPT_SHARE_H
+#ifndef DOPT_BASE_SHARE_H
+#define DOPT_BASE_SHARE_H
 
 #include "base/node_pool.h"
-#include "base/shortlist.h"
+#include "base/solution_pool.h"
 
 /* Hears of a plan that a helper has listed. */
 typedef void dopt_receiver(void *context, const int64_t *plan, int64_t score);

@@ -3,8 +3,8 @@
  * Write the loop as a DOPT_KERNEL function named f_kernel, in plain C that the compiler can
  * vectorise, and DOPT_DISPATCH defines f. No variant reorders floating-point arithmetic, so all
  * give the same result. The environment variable DISCOPT_SIMD=plain or avx2 caps the choice. */
-#ifndef DOPT_SIMD_H
-#define DOPT_SIMD_H
+#ifndef DOPT_BASE_SIMD_H
+#define DOPT_BASE_SIMD_H
 
 typedef enum { DOPT_PLAIN = 1, DOPT_AVX2, DOPT_AVX512 } dopt_simd;
 

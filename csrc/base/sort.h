@@ -1,6 +1,6 @@
 /* Sorting and selection, in linear time and without comparisons that data could defeat. */
-#ifndef DOPT_SORT_H
-#define DOPT_SORT_H
+#ifndef DOPT_BASE_SORT_H
+#define DOPT_BASE_SORT_H
 
 #include "base/entry.h"
 #include "base/run.h"

@@ -2,8 +2,8 @@
  *
  * A file defines DOPT_VARIANT_AVX512, DOPT_VARIANT_AVX2 or neither, includes this header, and
  * marks its functions DOPT_VECTOR_CODE. Every variant rounds alike. */
-#ifndef DOPT_VECTOR_H
-#define DOPT_VECTOR_H
+#ifndef DOPT_BASE_VECTOR_H
+#define DOPT_BASE_VECTOR_H
 
 #include <math.h>
 #include <stdint.h>

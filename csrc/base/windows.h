@@ -1,9 +1,9 @@
 /* Ranking by windows: list the plans within some width of the optimum, and widen the window until
  * it holds enough. A search is much cheaper when it knows its threshold from the start. */
-#ifndef DOPT_WINDOWS_H
-#define DOPT_WINDOWS_H
+#ifndef DOPT_BASE_WINDOWS_H
+#define DOPT_BASE_WINDOWS_H
 
-#include "base/shortlist.h"
+#include "base/solution_pool.h"
 
 typedef struct {
     /* Offer the optimum to an empty list, and then every other plan that reaches its threshold. */

@@ -5,11 +5,11 @@
  * (Emelichev and Komlik, III §1, where the prices are 0). What is left is a knapsack over each
  * block of stages. A best-first search re-prices each node, drops the options that its tables rule
  * out, and lists the plans under the bound once they are few. */
-#ifndef DOPT_LOCATION_H
-#define DOPT_LOCATION_H
+#ifndef DOPT_LOCATION_LOCATION_H
+#define DOPT_LOCATION_LOCATION_H
 
-#include "base/shortlist.h"
-#include "bounds/transport.h"
+#include "base/solution_pool.h"
+#include "location/transport.h"
 
 typedef enum {
     DOPT_SPARE,  /* the parties get their amounts; a stage ships up to its load */

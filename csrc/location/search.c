@@ -4,9 +4,9 @@
 #include "base/node_pool.h"
 #include "base/plan_set.h"
 #include "base/share.h"
-#include "bounds/subgradient.h"
-#include "location/prices.h"
+#include "location/lagrangian.h"
 #include "location/tables.h"
+#include "lp/subgradient.h"
 
 #define STEPS 20
 /* Evaluating this many plans costs about as much as a branch. */

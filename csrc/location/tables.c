@@ -5,7 +5,7 @@
 #include "base/arithmetic.h"
 #include "base/simd.h"
 #include "base/sort.h"
-#include "stages/stages.h"
+#include "knapsack/stages/stages.h"
 
 #define WIDEST_COVER 8192
 /* Beyond this width, the search for one resource is faster than a table. */

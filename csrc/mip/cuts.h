@@ -1,10 +1,10 @@
 /* Cutting planes for the root: lifted covers, and mixed-integer rounding of single rows and of
  * tableau rows (Gomory's cuts). Each holds for every plan within the current bounds: its side is
  * moved out by all that rounding could have cost. */
-#ifndef DOPT_CUTS_H
-#define DOPT_CUTS_H
+#ifndef DOPT_MIP_CUTS_H
+#define DOPT_MIP_CUTS_H
 
-#include "linear/dual.h"
+#include "lp/sparse/dual.h"
 
 /* A variable as its distance from one of its bounds, in its own units. */
 typedef struct {

@@ -1,8 +1,8 @@
 /* The columns' bounds, narrowed by what each row implies, with a trail to undo that. */
-#ifndef DOPT_DOMAIN_H
-#define DOPT_DOMAIN_H
+#ifndef DOPT_MIP_DOMAIN_H
+#define DOPT_MIP_DOMAIN_H
 
-#include "linear/linear.h"
+#include "lp/sparse/linear.h"
 
 typedef struct {
     double lower, upper; /* before the change */

@@ -2,10 +2,10 @@
  *
  * The search works in floating point, on a relaxation of the program. It drops a node only by a
  * bound that allows for rounding, and checks each plan against the program below. */
-#ifndef DOPT_MIP_H
-#define DOPT_MIP_H
+#ifndef DOPT_MIP_MIP_H
+#define DOPT_MIP_MIP_H
 
-#include "base/shortlist.h"
+#include "base/solution_pool.h"
 
 /* No integer variable may pass this, so that doubles hold them exactly. */
 #define DOPT_LARGEST_COUNT 0x1p50

@@ -1,8 +1,8 @@
 /* What a search works on: a scaled relaxation of a program, with some variables fixed and gone. */
-#ifndef DOPT_MODEL_H
-#define DOPT_MODEL_H
+#ifndef DOPT_MIP_MODEL_H
+#define DOPT_MIP_MODEL_H
 
-#include "linear/linear.h"
+#include "lp/sparse/linear.h"
 #include "mip/mip.h"
 
 /* An integer's term is a big M if its row must tell apart amounts this many times smaller. */

@@ -1,6 +1,6 @@
 /* Redundant inequalities: those whose sum the other rows keep within its side. */
 #include "base/arithmetic.h"
-#include "linear/dual.h"
+#include "lp/sparse/dual.h"
 #include "mip/model.h"
 
 static bool is_implied(dopt_dual *lp, dopt_linear *linear, size_t row)

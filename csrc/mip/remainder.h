@@ -1,7 +1,7 @@
 /* What is left of a row's side once some of its terms are known. It is kept to twice the precision
  * of a double, so that huge terms cancel without taking the small ones with them. */
-#ifndef DOPT_REMAINDER_H
-#define DOPT_REMAINDER_H
+#ifndef DOPT_MIP_REMAINDER_H
+#define DOPT_MIP_REMAINDER_H
 
 #include <math.h>
 

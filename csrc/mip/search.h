@@ -3,7 +3,7 @@
 #define DOPT_MIP_SEARCH_H
 
 #include "base/share.h"
-#include "linear/dual.h"
+#include "lp/sparse/dual.h"
 #include "mip/domain.h"
 #include "mip/model.h"
 

@@ -11,7 +11,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "agents/agents.h" nogil:
+cdef extern from "assignment/generalized/generalized.h" nogil:
     ctypedef struct dopt_agents:
         size_t agents, jobs
         const int64_t *gain

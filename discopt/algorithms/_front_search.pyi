@@ -7,11 +7,11 @@ from .._types import Array
 def stages_front(
     starts: Array, values: Array, weights: Array, low: int, high: int, front: Archive
 ) -> None:
-    """See csrc/front/front.h."""
+    """See csrc/pareto/front.h."""
 
 @disjoint_base
 class Zones:
-    """Where points may still lie. See csrc/front/zones.h."""
+    """Where points may still lie. See csrc/pareto/zones.h."""
 
     def __init__(self, run: Run, corner: Array) -> None: ...
     def split(self, point: Array) -> None:

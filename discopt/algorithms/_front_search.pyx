@@ -17,7 +17,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "front/front.h" nogil:
+cdef extern from "pareto/front.h" nogil:
     ctypedef struct dopt_front_counters:
         int64_t states, peak_states
 
@@ -25,7 +25,7 @@ cdef extern from "front/front.h" nogil:
                            dopt_front_counters *counters)
 
 
-cdef extern from "front/zones.h" nogil:
+cdef extern from "pareto/zones.h" nogil:
     ctypedef struct dopt_zones:
         dopt_archive corners
 

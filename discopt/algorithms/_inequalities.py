@@ -17,7 +17,7 @@ BINARY = LINEAR + ", whose variables are binary"
 
 
 class Inequalities(NamedTuple):
-    """See csrc/integer/integer.h. A plan is ``origin + signs * x``.
+    """See csrc/mip/published/integer.h. A plan is ``origin + signs * x``.
 
     The rows are the program's upper sides, and then its lower sides negated.
     """

@@ -16,7 +16,7 @@ def stochastic_descent(
 
 @disjoint_base
 class Sieve:
-    """An ordering of those plans of another that meet every row. See csrc/integer/integer.h."""
+    """An ordering of those plans of another that meet every row. See csrc/mip/published/integer.h."""
 
     def __init__(
         self,

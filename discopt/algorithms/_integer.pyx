@@ -13,7 +13,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "integer/integer.h" nogil:
+cdef extern from "mip/published/integer.h" nogil:
     ctypedef struct dopt_inequalities:
         size_t variables, rows, objectives
         const int64_t *gains

@@ -8,7 +8,7 @@ from ..problems._choices import Loads
 
 @disjoint_base
 class LocalSearch:
-    """See csrc/choices/choices.h. `found` hears of each better plan, as an option per stage."""
+    """See csrc/models/choices.h. `found` hears of each better plan, as an option per stage."""
 
     def __init__(
         self, run: Run, loads: Loads, firsts: Array, found: Callable[[Array], object]

@@ -12,7 +12,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "choices/choices.h" nogil:
+cdef extern from "models/choices.h" nogil:
     ctypedef struct dopt_choices:
         size_t stages, rows
         const int64_t *firsts

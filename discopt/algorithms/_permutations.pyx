@@ -11,11 +11,11 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "bounds/assignment.h" nogil:
+cdef extern from "assignment/matching.h" nogil:
     const int64_t DOPT_FORBIDDEN
 
 
-cdef extern from "permutations/permutations.h" nogil:
+cdef extern from "assignment/permutations.h" nogil:
     ctypedef struct dopt_pairs:
         size_t rows, columns
         const int64_t *cost

@@ -15,7 +15,7 @@ _MOST_COPIES = 2**50
 
 
 class Program(NamedTuple):
-    """Contiguous int64 arrays. See csrc/bounds/program.h and csrc/program/search.h."""
+    """Contiguous int64 arrays. See csrc/lp/dense/program.h and csrc/knapsack/multidim/search.h."""
 
     cost: Array
     matrix: Array

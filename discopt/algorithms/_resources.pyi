@@ -6,7 +6,7 @@ from ._program import Program
 
 @disjoint_base
 class Solver:
-    """The functions of csrc/resources/resources.h, for one program and run."""
+    """The functions of csrc/knapsack/published/zero_one.h, for one program and run."""
 
     program: Program
     x: Array  #: the incumbent, by variable

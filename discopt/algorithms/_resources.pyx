@@ -10,7 +10,7 @@ from ._tree cimport dopt_program, program_of
 
 cnp.import_array()
 
-cdef extern from "resources/resources.h" nogil:
+cdef extern from "knapsack/published/zero_one.h" nogil:
     ctypedef struct dopt_iteration_counters:
         int64_t iterations, best_iteration, peak_nodes
 

@@ -1,4 +1,4 @@
-"""Calls into the searches that pursue a goal. See csrc/base/goal.h."""
+"""Calls into the searches that pursue a goal. See csrc/base/driver.h."""
 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
@@ -15,7 +15,7 @@ from ..problems._corrector import ILL_CONDITIONED
 
 cnp.import_array()
 
-cdef extern from "concave/sites.h" nogil:
+cdef extern from "nonlinear/concave/sites.h" nogil:
     ctypedef struct dopt_sites_counters:
         int64_t nodes, pricings, listed
 
@@ -23,12 +23,12 @@ cdef extern from "concave/sites.h" nogil:
                            dopt_sites_counters *counters)
 
 
-cdef extern from "polytope/concave.h" nogil:
+cdef extern from "nonlinear/polytope/concave.h" nogil:
     void dopt_polytope_search(dopt_walk *walk, const dopt_curves *curves, const double *box,
                               const dopt_request *request, int64_t *nodes)
 
 
-cdef extern from "permutations/permutations.h" nogil:
+cdef extern from "assignment/permutations.h" nogil:
     ctypedef struct dopt_partition:
         size_t size, parts
         const int64_t *weights
@@ -38,7 +38,7 @@ cdef extern from "permutations/permutations.h" nogil:
                                const dopt_request *request, int64_t *nodes)
 
 
-cdef extern from "impulses/impulses.h" nogil:
+cdef extern from "nonlinear/trajectory/trajectory.h" nogil:
     ctypedef struct dopt_correction_counters:
         int64_t nodes, corrections, steps, doubts
 

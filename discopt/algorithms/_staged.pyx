@@ -8,7 +8,7 @@ from .._search cimport Search
 from ..sequences._stages cimport dopt_stages, stages_of
 from ._solver cimport Solver
 
-cdef extern from "knapsack/knapsack.h" nogil:
+cdef extern from "knapsack/core/knapsack.h" nogil:
     ctypedef struct dopt_knapsack:
         size_t count
         const int64_t *value
@@ -22,7 +22,7 @@ cdef extern from "knapsack/knapsack.h" nogil:
     void dopt_knapsack_solve(dopt_run *run, const dopt_knapsack *problem, size_t patience,
                              int64_t *x, dopt_knapsack_counters *counters)
 
-cdef extern from "stages/stages.h" nogil:
+cdef extern from "knapsack/stages/stages.h" nogil:
     ctypedef struct dopt_stages_counters:
         int64_t windows, states, peak_stages
 
@@ -32,7 +32,7 @@ cdef extern from "stages/stages.h" nogil:
                           size_t patience, size_t limit, int64_t floor, int64_t *width,
                           dopt_shortlist *list, dopt_stages_counters *counters)
 
-cdef extern from "stages/published.h" nogil:
+cdef extern from "knapsack/published/dynamic_programs.h" nogil:
     ctypedef struct dopt_state_counters:
         int64_t stages, states, peak_states
 

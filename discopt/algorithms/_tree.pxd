@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 
-cdef extern from "bounds/program.h" nogil:
+cdef extern from "lp/dense/program.h" nogil:
     ctypedef struct dopt_program:
         size_t variables, rows, groups
         const int64_t *cost

@@ -11,7 +11,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "program/search.h" nogil:
+cdef extern from "knapsack/multidim/search.h" nogil:
     ctypedef struct dopt_layout:
         size_t length
         const int64_t *starts

@@ -28,7 +28,7 @@ class Limit(NamedTuple):
 
 
 class Loads(NamedTuple):
-    """Rows over the options, as local searches take them. See csrc/choices/choices.h."""
+    """Rows over the options, as local searches take them. See csrc/models/choices.h."""
 
     usage: SparseMatrix
     low: Array

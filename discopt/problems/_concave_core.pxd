@@ -3,7 +3,7 @@ from libc.stdint cimport int64_t
 from .._core cimport dopt_run
 
 
-cdef extern from "concave/curves.h" nogil:
+cdef extern from "nonlinear/concave/curves.h" nogil:
     ctypedef struct dopt_curves:
         const int64_t *starts
         const double *at
@@ -17,7 +17,7 @@ cdef extern from "concave/curves.h" nogil:
     double dopt_curve_value(dopt_run *run, const dopt_curves *curves, size_t curve, double x)
 
 
-cdef extern from "concave/sites.h" nogil:
+cdef extern from "nonlinear/concave/sites.h" nogil:
     ctypedef struct dopt_sites:
         size_t sites, customers, most
         const double *cost

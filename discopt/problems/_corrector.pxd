@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 
-cdef extern from "impulses/impulses.h" nogil:
+cdef extern from "nonlinear/trajectory/trajectory.h" nogil:
     ctypedef struct dopt_correction:
         size_t moments, rows, most
         const int64_t *starts

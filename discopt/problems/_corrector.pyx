@@ -11,7 +11,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "impulses/impulses.h" nogil:
+cdef extern from "nonlinear/trajectory/trajectory.h" nogil:
     ctypedef struct dopt_arena:
         dopt_run *run
         void *last

@@ -1,4 +1,4 @@
-"""One concave cost per site or variable, as the core takes them. See csrc/concave/curves.h."""
+"""One concave cost per site or variable, as the core takes them. See csrc/nonlinear/concave/curves.h."""
 
 from __future__ import annotations
 

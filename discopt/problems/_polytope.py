@@ -1,4 +1,4 @@
-"""A polytope in the standard form of csrc/polytope/tableau.h."""
+"""A polytope in the standard form of csrc/nonlinear/polytope/tableau.h."""
 
 from __future__ import annotations
 

@@ -69,7 +69,7 @@ class TrajectoryCorrection(Problem):
     target: Array
     max_impulses: int
 
-    _starts: Array  #: see csrc/impulses/impulses.h
+    _starts: Array  #: see csrc/nonlinear/trajectory/trajectory.h
     _effects: Array
     _target: Array
     _units: Array  #: of the parameters

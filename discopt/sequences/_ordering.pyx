@@ -11,13 +11,13 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "integer/integer.h" nogil:
+cdef extern from "mip/published/integer.h" nogil:
     dopt_ordering *dopt_subsets_create(dopt_run *run, const int64_t *gains, const int64_t *order,
                                        size_t count, size_t most, size_t rows,
                                        const int64_t *matrix, const int64_t *sides)
 
 
-cdef extern from "permutations/permutations.h" nogil:
+cdef extern from "assignment/permutations.h" nogil:
     dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains,
                                     const int64_t *rows, const int64_t *columns)
 

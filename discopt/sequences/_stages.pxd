@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
 
-cdef extern from "stages/stages.h" nogil:
+cdef extern from "knapsack/stages/stages.h" nogil:
     ctypedef struct dopt_stages:
         size_t count
         const int64_t *starts

@@ -11,7 +11,7 @@ from ..problems import Allocation, Knapsack
 
 cnp.import_array()
 
-cdef extern from "stages/orderings.h" nogil:
+cdef extern from "knapsack/published/orderings.h" nogil:
     dopt_ordering *dopt_separable_create(dopt_run *run, const dopt_stages *problem, bint compact,
                                          bint normal)
     dopt_ordering *dopt_representatives_create(dopt_run *run, const dopt_stages *problem)

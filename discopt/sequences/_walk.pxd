@@ -4,7 +4,7 @@ from .._core cimport dopt_run
 from .._run cimport Run
 
 
-cdef extern from "polytope/walk.h" nogil:
+cdef extern from "nonlinear/polytope/walk.h" nogil:
     ctypedef struct dopt_polytope:
         size_t rows, columns, variables
         const double *matrix

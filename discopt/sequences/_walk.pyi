@@ -6,7 +6,7 @@ from ..problems._polytope import Polytope
 
 @disjoint_base
 class Walk:
-    """See csrc/polytope/walk.h. An unbounded polytope raises ValueError."""
+    """See csrc/nonlinear/polytope/walk.h. An unbounded polytope raises ValueError."""
 
     def __init__(self, polytope: Polytope, run: Run) -> None: ...
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "polytope/tableau.h":
+cdef extern from "nonlinear/polytope/tableau.h":
     const int64_t DOPT_EMPTY
 
 

@@ -1,0 +1,67 @@
+/* The Lagrangian relaxation of a partial assignment. */
+#ifndef DOPT_ASSIGNMENT_GENERALIZED_LAGRANGIAN_H
+#define DOPT_ASSIGNMENT_GENERALIZED_LAGRANGIAN_H
+
+#include "assignment/generalized/generalized.h"
+#include "base/arena.h"
+
+#define DOPT_UNASSIGNED (-1)
+
+typedef struct {
+    dopt_arena arena;
+    const dopt_agents *problem;
+    int64_t work, pricings;
+    int64_t worst; /* no plan scores less */
+    double spread; /* the mean range of a job's gains */
+
+    /* The partial assignment. */
+    int64_t *owner, *room, score;
+    uint8_t *allowed;
+
+    /* Each agent's options among the open jobs, with weights in the units of its table. */
+    size_t *counts, open_count;
+    uint32_t *open, *jobs;
+    int32_t *sizes, *widths;
+    double *gains;
+
+    /* From the last pricing: how many agents took each job, the last of them, and the rounding. */
+    double *takers, margin;
+    int64_t *taker;
+    /* By agent and job: what the bound loses by that assignment. */
+    double *losses;
+
+    double *table, *profits, *direction, *trial, *release;
+    size_t table_room;
+    uint32_t *picks;
+} dopt_pricing;
+
+/* Release it even if this fails. */
+bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_agents *problem);
+void dopt_pricing_release(dopt_pricing *pricing);
+
+/* Take in a change to the partial assignment. */
+void dopt_pricing_gather(dopt_pricing *pricing);
+
+/* Move the prices to lower the bound, by subgradient steps, and return it. Stops early once it is
+ * below `cutoff`, or if the agents take each job once. */
+double dopt_pricing_descend(dopt_pricing *pricing, double *prices, double cutoff, int steps);
+
+/* The same from scratch and for longer, with no cutoff but the worst score. */
+double dopt_pricing_start(dopt_pricing *pricing, double *prices);
+
+/* Set the losses of the open jobs' allowed options, and return the bound. */
+double dopt_pricing_losses(dopt_pricing *pricing, const double *prices);
+
+/* A local search that may overload agents, at a penalty that adapts. */
+typedef struct {
+    int64_t *owner, *load;
+    double *penalties;
+    uint64_t random;
+    bool started;
+} dopt_shifting;
+
+/* Go on for about this much work, or a little more to find a first plan. Reports better plans to
+ * the run and in `plan`. */
+void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t work, int64_t *plan);
+
+#endif

@@ -1,0 +1,28 @@
+/* The linear assignment problem, by shortest augmenting paths (Jonker and Volgenant, 1987): give
+ * each row a column of its own, at the least cost. */
+#ifndef DOPT_ASSIGNMENT_MATCHING_H
+#define DOPT_ASSIGNMENT_MATCHING_H
+
+#include "base/arena.h"
+
+/* A cost that forbids a pair. The rows' greatest other magnitudes add up to at most 2^58. */
+#define DOPT_FORBIDDEN (INT64_C(1) << 61)
+#define DOPT_UNMATCHED (-1)
+
+typedef struct {
+    dopt_run *run;
+    /* The answer: each row's column, each column's row, and the columns' prices. No price is above
+     * 0, that of an unmatched column is 0, and each row has a column of least cost less price. */
+    int64_t *column, *row, *price;
+    int64_t *distance, *from, *waiting;
+} dopt_matcher;
+
+/* For up to this many columns. Its arrays belong to the arena. */
+bool dopt_matcher_init(dopt_matcher *matcher, dopt_arena *arena, size_t columns);
+
+/* For no more rows than columns. Returns the least cost; or DOPT_FORBIDDEN if there is no
+ * assignment, if the run stops, and perhaps if that cost is above the cutoff. */
+int64_t dopt_match(dopt_matcher *matcher, const int64_t *cost, size_t rows, size_t columns,
+                   int64_t cutoff);
+
+#endif

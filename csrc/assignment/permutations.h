@@ -1,0 +1,63 @@
+/* Assignments of rows to columns, with linear or quadratic costs. A score is minus the cost.
+ *
+ * The solvers search for plans better than the run's incumbent, and leave the last one found in
+ * `plan`. The rankers are as dopt_windows_rank, given an optimal plan, which comes first; the
+ * caller releases the list. */
+#ifndef DOPT_ASSIGNMENT_PERMUTATIONS_H
+#define DOPT_ASSIGNMENT_PERMUTATIONS_H
+
+#include "base/driver.h"
+#include "base/ordering.h"
+
+/* See assignment/matching.h. */
+typedef struct {
+    size_t rows, columns;
+    const int64_t *cost;
+} dopt_pairs;
+
+void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem);
+
+/* Murty's partition, depth first. A part's best plan is one shortest path away from its parent's,
+ * among the few pairs whose reduced cost lies within the window. Counts those paths. */
+void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *optimum, size_t limit,
+                     int64_t floor, int64_t *width, dopt_shortlist *list, int64_t *paths);
+
+/* The cost is the sum of flow[i][j] * distance[x[i]][x[j]]. The magnitudes of the flows, times the
+ * greatest of a distance, add up to at most 2^56. */
+typedef struct {
+    size_t size;
+    const int64_t *flow, *distance;
+    const uint8_t *allowed; /* by row and column */
+} dopt_quadratic;
+
+typedef struct {
+    int64_t nodes, swaps;
+} dopt_quadratic_counters;
+
+/* Branch and bound with the Gilmore–Lawler bound, taking turns with a tabu search. */
+void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
+                          dopt_quadratic_counters *counters);
+void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
+                         size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                         dopt_quadratic_counters *counters);
+
+int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x);
+
+/* The permutations by a linear form (Emelichev and Komlik, V §5). `gains` is by column and row, and
+ * pairing `rows` with `columns` in the order given is the best for any subsets of them. It keeps
+ * these pointers, and returns NULL if the run stops. */
+dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains,
+                                const int64_t *rows, const int64_t *columns);
+
+/* The cost is the weight of the edges between parts. The weights are symmetric, with zeros on the
+ * diagonal, and their magnitudes add up to at most 2^56. */
+typedef struct {
+    size_t size, parts;
+    const int64_t *weights, *sizes;
+} dopt_partition;
+
+/* To solve, the run must have an incumbent. */
+void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
+                           const dopt_request *request, int64_t *nodes);
+
+#endif

@@ -1,0 +1,309 @@
+/* A row at a place costs at least its terms with the rows already placed, plus the least scalar
+ * product of its other flows with that place's other distances. Assigning rows to places at those
+ * costs gives the bound, and its reduced costs bound the branches. */
+#include "assignment/matching.h"
+#include "assignment/tabu.h"
+#include "base/arithmetic.h"
+#include "base/pool_writer.h"
+#include "base/share.h"
+#include "base/sort.h"
+#include "base/windows.h"
+
+#define NODES_PER_TURN 256
+/* If the tree seems larger than this, the tabu search gets most of the time for a while. */
+#define HOPELESS 3e8
+
+/* A node on the current path. Its branches from `next` to `end` are still to be taken. */
+typedef struct {
+    size_t next, end;
+    int64_t least;       /* the cost to which their losses add */
+    uint32_t row, place; /* of the branch that is being searched */
+} level;
+
+typedef struct {
+    dopt_run *run;
+    dopt_arena arena;
+    const dopt_quadratic *problem;
+    dopt_matcher matcher;
+    int64_t nodes;
+    double done; /* the share of the tree that is closed, if all branches were alike */
+
+    int64_t *x, *holder;        /* each row's place and each place's row, or DOPT_UNMATCHED */
+    int64_t *settled;           /* by row and place: its terms with itself and the rows placed */
+    uint32_t *rising, *falling; /* each row's other rows by flow; each place's others by distance */
+    int64_t *flows, *distances, *costs, *rows, *places; /* of what is open, compactly */
+    dopt_entry *branches;                               /* n for each depth, and n spare */
+
+    level *levels;
+
+    const int64_t *threshold;
+    int64_t *plan;
+    dopt_tabu tabu;
+    dopt_listing listing;
+} search;
+
+static void place(search *tree, size_t row, size_t at, int64_t sign)
+{
+    size_t n = tree->problem->size;
+    const int64_t *flow = tree->problem->flow, *distance = tree->problem->distance;
+    tree->x[row] = sign > 0 ? (int64_t)at : DOPT_UNMATCHED;
+    tree->holder[at] = sign > 0 ? (int64_t)row : DOPT_UNMATCHED;
+    for (size_t i = 0; i < n; i++) {
+        int64_t out = sign * flow[i * n + row], in = sign * flow[row * n + i];
+        for (size_t j = 0; (out || in) && i != row && tree->x[i] == DOPT_UNMATCHED && j < n; j++)
+            tree->settled[i * n + j] += out * distance[j * n + at] + in * distance[at * n + j];
+    }
+}
+
+/* List what is open, and each one's sorted entries towards the others. Returns how many. */
+static size_t list_open(size_t n, const int64_t *partner, const uint32_t *order,
+                        const int64_t *matrix, int64_t *open, int64_t *entries)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < n; i++) {
+        if (partner[i] != DOPT_UNMATCHED)
+            continue;
+        open[count++] = (int64_t)i;
+        for (size_t k = 0; k < n; k++) {
+            size_t j = order[i * n + k];
+            *entries = matrix[i * n + j];
+            entries += j != i && partner[j] == DOPT_UNMATCHED;
+        }
+    }
+    return count;
+}
+
+static size_t fill_costs(search *tree)
+{
+    const dopt_quadratic *problem = tree->problem;
+    size_t n = problem->size;
+    size_t count = list_open(n, tree->x, tree->rising, problem->flow, tree->rows, tree->flows);
+    list_open(n, tree->holder, tree->falling, problem->distance, tree->places, tree->distances);
+    for (size_t i = 0; i < count && dopt_run_tick(tree->run, count * count / 2 + n); i++) {
+        const int64_t *flows = tree->flows + i * (count - 1);
+        size_t first = 0;
+        while (first + 1 < count && flows[first] == 0)
+            first++;
+        for (size_t j = 0; j < count; j++) {
+            const int64_t *distances = tree->distances + j * (count - 1);
+            size_t cell = (size_t)tree->rows[i] * n + (size_t)tree->places[j];
+            int64_t cost = tree->settled[cell];
+            for (size_t k = first; k + 1 < count; k++)
+                cost += flows[k] * distances[k];
+            tree->costs[i * count + j] =
+                problem->allowed && !problem->allowed[cell] ? DOPT_FORBIDDEN : cost;
+        }
+    }
+    return count;
+}
+
+/* List the branches of the row or place that has the fewest within the slack, least loss first.
+ * An entry's tie is its row, and its item its place. */
+static size_t list_branches(search *tree, size_t count, int64_t slack, dopt_entry *branches)
+{
+    int64_t *losses = tree->costs;
+    for (size_t i = 0; i < count; i++) {
+        size_t own = (size_t)tree->matcher.column[i];
+        int64_t base = losses[i * count + own] - tree->matcher.price[own];
+        for (size_t j = 0; j < count; j++)
+            if (losses[i * count + j] != DOPT_FORBIDDEN)
+                losses[i * count + j] -= tree->matcher.price[j] + base;
+    }
+    size_t first = 0, step = 1, found = 0;
+    double least = HUGE_VAL;
+    for (size_t line = 0; line < 2 * count; line++) {
+        size_t start = line < count ? line * count : line - count,
+               stride = line < count ? 1 : count;
+        double burden = 0;
+        for (size_t k = 0; k < count; k++)
+            burden += (double)dopt_max(slack + 1 - losses[start + k * stride], 0);
+        if (burden < least)
+            least = burden, first = start, step = stride;
+    }
+    for (size_t k = 0, cell = first; k < count; k++, cell += step)
+        if (losses[cell] <= slack)
+            branches[found++] = (dopt_entry){losses[cell], (uint32_t)tree->rows[cell / count],
+                                             (uint32_t)tree->places[cell % count]};
+    dopt_sort(NULL, branches, branches + found, found);
+    return found;
+}
+
+static void take_turn(search *tree)
+{
+    if (tree->plan && !tree->problem->allowed && !dopt_share_is_helper(tree->run) &&
+        tree->nodes % NODES_PER_TURN == 0) {
+        bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
+                        (double)tree->tabu.swaps < 2 * pow((double)tree->problem->size, 4);
+        if (hopeless || tree->nodes % (16 * NODES_PER_TURN) == 0)
+            dopt_tabu_search(&tree->tabu, hopeless ? 40 * NODES_PER_TURN : NODES_PER_TURN);
+    }
+}
+
+/* The next branch of the node nearest to the root that has one, as its path. */
+static void give(search *tree, size_t depth)
+{
+    size_t d = 0;
+    while (d < depth && tree->levels[d].next == tree->levels[d].end)
+        d++;
+    if (d == depth)
+        return;
+    level *node = &tree->levels[d];
+    dopt_entry branch = tree->branches[d * tree->problem->size + node->next];
+    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    DOPT_PASS(&parcel, &d, 1);
+    DOPT_PASS(&parcel, tree->levels, d);
+    DOPT_PASS(&parcel, (&(level){.row = branch.tie, .place = branch.item}), 1);
+    node->next += dopt_parcel_give(&parcel, -(node->least + branch.key), *tree->threshold);
+}
+
+static void visit(search *tree, size_t depth, int64_t cost, double share)
+{
+    size_t n = tree->problem->size, branch_count = 0;
+    dopt_entry *branches = tree->branches + depth * n;
+    int64_t bound = 0;
+    tree->nodes++;
+    take_turn(tree);
+    if (tree->plan)
+        dopt_run_prune_by_gap(tree->run, 0);
+    if (dopt_share_is_wanted(tree->run))
+        give(tree, depth);
+    if (depth == n && !tree->plan) {
+        dopt_listing_offer(&tree->listing, tree->x, -cost);
+    } else if (depth == n) {
+        dopt_run_offer(tree->run, tree->x, -cost);
+    } else {
+        size_t count = fill_costs(tree);
+        int64_t room = dopt_min(-*tree->threshold, DOPT_FORBIDDEN / 2) - cost;
+        bound = tree->run->status != DOPT_OK
+                    ? DOPT_FORBIDDEN
+                    : dopt_match(&tree->matcher, tree->costs, count, count, room);
+        if (bound <= room)
+            branch_count = list_branches(tree, count, room - bound, branches);
+    }
+    tree->done += branch_count ? 0 : share;
+    level *node = &tree->levels[depth];
+    *node = (level){.end = branch_count, .least = branch_count ? cost + bound : 0};
+    while (node->next < node->end && tree->run->status == DOPT_OK) {
+        size_t k = node->next++;
+        node->row = branches[k].tie, node->place = branches[k].item;
+        int64_t most = -(cost + bound + branches[k].key);
+        if (depth == 0 && tree->plan)
+            dopt_run_tighten_pruned(tree->run, most);
+        if (dopt_min(most, tree->plan ? tree->run->search->bound : tree->listing.optimum) <
+            *tree->threshold) {
+            tree->done += share / (double)branch_count;
+            continue;
+        }
+        int64_t step = tree->settled[branches[k].tie * n + branches[k].item];
+        place(tree, branches[k].tie, branches[k].item, 1);
+        visit(tree, depth + 1, cost + step, share / (double)branch_count);
+        place(tree, branches[k].tie, branches[k].item, -1);
+    }
+}
+
+/* The whole tree, or a helper's part. */
+static void explore(search *tree)
+{
+    size_t depth = 0;
+    int64_t cost = 0;
+    dopt_parcel parcel = dopt_parcel_received(tree->run);
+    if (dopt_share_is_helper(tree->run) &&
+        !(DOPT_PASS(&parcel, &depth, 1) && DOPT_PASS(&parcel, tree->levels, ++depth)))
+        return;
+    for (level *node = tree->levels; node < tree->levels + depth; node++) {
+        node->next = node->end;
+        cost += tree->settled[node->row * tree->problem->size + node->place];
+        place(tree, node->row, node->place, 1);
+    }
+    visit(tree, depth, cost, 1);
+}
+
+static void sort_lines(search *tree, const int64_t *matrix, int64_t sign, uint32_t *order)
+{
+    size_t n = tree->problem->size;
+    for (size_t i = 0; i < n; i++) {
+        for (uint32_t j = 0; j < n; j++)
+            tree->branches[j] = (dopt_entry){sign * matrix[i * n + j], 0, j};
+        dopt_sort(NULL, tree->branches, tree->branches + n, n);
+        for (size_t j = 0; j < n; j++)
+            order[i * n + j] = tree->branches[j].item;
+    }
+}
+
+static bool begin(search *tree, dopt_run *run, const dopt_quadratic *problem)
+{
+    size_t n = problem->size;
+    *tree = (search){.run = run, .arena = {.run = run}, .problem = problem};
+    dopt_arena *arena = &tree->arena;
+    int64_t **vectors[] = {&tree->x, &tree->holder, &tree->rows, &tree->places};
+    int64_t **matrices[] = {&tree->settled, &tree->flows, &tree->distances, &tree->costs};
+    for (size_t k = 0; k < 4; k++) {
+        DOPT_TAKE(arena, *vectors[k], n);
+        DOPT_TAKE(arena, *matrices[k], n * n + 1);
+    }
+    DOPT_TAKE(arena, tree->rising, n * n);
+    DOPT_TAKE(arena, tree->falling, n * n);
+    DOPT_TAKE(arena, tree->levels, n + 1);
+    DOPT_TAKE(arena, tree->branches, (n + 2) * n);
+    if (!dopt_matcher_init(&tree->matcher, arena, n))
+        return false;
+    for (size_t i = 0; i < n; i++) {
+        tree->x[i] = tree->holder[i] = DOPT_UNMATCHED;
+        for (size_t j = 0; j < n; j++)
+            tree->settled[i * n + j] = problem->flow[i * n + i] * problem->distance[j * n + j];
+    }
+    sort_lines(tree, problem->flow, 1, tree->rising);
+    sort_lines(tree, problem->distance, -1, tree->falling);
+    return true;
+}
+
+void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
+                          dopt_quadratic_counters *counters)
+{
+    search tree;
+    if (begin(&tree, run, problem) && dopt_tabu_init(&tree.tabu, &tree.arena, problem)) {
+        tree.threshold = &run->search->target;
+        tree.plan = plan;
+        if (!problem->allowed && !dopt_share_is_helper(run))
+            dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000));
+        explore(&tree);
+        if (run->status == DOPT_OK)
+            dopt_run_close(run);
+    }
+    counters->nodes += tree.nodes;
+    counters->swaps += tree.tabu.swaps;
+    dopt_arena_release(&tree.arena);
+}
+
+static void list_window(void *context, dopt_shortlist *list)
+{
+    search *tree = context;
+    tree->threshold = &list->threshold;
+    if (dopt_listing_start(&tree->listing, list, (int64_t)tree->problem->size - 1))
+        explore(tree);
+}
+
+void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
+                         size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                         dopt_quadratic_counters *counters)
+{
+    search tree;
+    size_t n = problem->size;
+    *list = (dopt_shortlist){0};
+    if (begin(&tree, run, problem) && dopt_listing_init(&tree.listing, &tree.arena, n)) {
+        int64_t score = tree.listing.optimum = -dopt_quadratic_cost(problem, optimum), flows = 0,
+                farthest = 0;
+        for (size_t cell = 0; cell < n * n; cell++) {
+            flows += dopt_abs(problem->flow[cell]);
+            farthest = dopt_max(farthest, dopt_abs(problem->distance[cell]));
+        }
+        int64_t bound = dopt_match(&tree.matcher, tree.costs, fill_costs(&tree), n, INT64_MAX);
+        double gap = dopt_fmax((double)(-score - bound), 0);
+        dopt_windows windows = {list_window, &tree, optimum, n, score, gap, gap / 16};
+        /* A window of width 0 would cost a whole search, so start wider. */
+        *width = *width ? *width : (int64_t)windows.first_width;
+        dopt_windows_rank(run, &windows, limit, dopt_max(floor, -flows * farthest), width, list);
+    }
+    counters->nodes += tree.nodes;
+    dopt_arena_release(&tree.arena);
+}

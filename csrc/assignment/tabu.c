@@ -1,0 +1,179 @@
+#include "assignment/tabu.h"
+
+#include "base/arithmetic.h"
+#include "base/random.h"
+#include "base/simd.h"
+
+#define SWAPS_PER_ROW 4 /* in a round */
+#define MOST_STALE_ROUNDS 100
+
+int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x)
+{
+    int64_t cost = 0;
+    for (size_t i = 0, n = problem->size; i < n; i++)
+        for (size_t j = 0; j < n; j++)
+            cost += problem->flow[i * n + j] * problem->distance[(size_t)x[i] * n + (size_t)x[j]];
+    return cost;
+}
+
+/* What a swap of i and j changes in the terms among those two. */
+static double pair_term(const int64_t *matrix, size_t n, size_t i, size_t j)
+{
+    return (double)(matrix[i * n + i] + matrix[j * n + j] - matrix[i * n + j] - matrix[j * n + i]);
+}
+
+bool dopt_tabu_init(dopt_tabu *tabu, dopt_arena *arena, const dopt_quadratic *problem)
+{
+    size_t n = problem->size, width = (n + 7) / 8 * 8;
+    *tabu =
+        (dopt_tabu){.run = arena->run, .problem = problem, .kept_cost = HUGE_VAL, .width = width};
+    DOPT_TAKE(arena, tabu->x, n);
+    DOPT_TAKE(arena, tabu->kept, n);
+    DOPT_TAKE(arena, tabu->round_best, n);
+    DOPT_TAKE(arena, tabu->moving, n * width);
+    DOPT_TAKE(arena, tabu->transposed, n * width);
+    DOPT_TAKE(arena, tabu->flow_terms, n * width);
+    DOPT_TAKE(arena, tabu->distance_terms, n * width);
+    DOPT_TAKE(arena, tabu->banned_until, n * n);
+    DOPT_TAKE(arena, tabu->vectors, 6 * width);
+    for (size_t i = 0; !arena->failed && i < n; i++) {
+        tabu->kept[i] = (int64_t)i;
+        for (size_t j = 0; j < n; j++)
+            tabu->flow_terms[i * width + j] = pair_term(problem->flow, n, i, j);
+    }
+    return !arena->failed;
+}
+
+DOPT_KERNEL int add_products_kernel(double *restrict matrix, double *restrict transposed,
+                                    const double *restrict vectors, size_t n, size_t width)
+{
+    const double *a = vectors, *b = a + width, *c = b + width, *d = c + width;
+    for (size_t i = 0; i < n; i++, matrix += width, transposed += width)
+        for (size_t j = 0; j < width; j++) {
+            matrix[j] += a[i] * b[j] + c[i] * d[j];
+            transposed[j] += a[j] * b[i] + c[j] * d[i];
+        }
+    return 0;
+}
+DOPT_DISPATCH(int, add_products,
+              (double *restrict matrix, double *restrict transposed, const double *restrict vectors,
+               size_t n, size_t width),
+              (matrix, transposed, vectors, n, width))
+
+/* Account for row r's coming to its place, and unless s is r, for row s's leaving that place. */
+static void account(dopt_tabu *tabu, size_t r, size_t s)
+{
+    size_t n = tabu->problem->size, width = tabu->width, a = (size_t)tabu->x[r],
+           b = (size_t)tabu->x[s];
+    const int64_t *flow = tabu->problem->flow, *distance = tabu->problem->distance, both = r != s;
+    for (size_t i = 0; i < n; i++) {
+        size_t at = (size_t)tabu->x[i];
+        tabu->vectors[i] = (double)(flow[i * n + r] - both * flow[i * n + s]);
+        tabu->vectors[width + i] = (double)(distance[at * n + a] - both * distance[at * n + b]);
+        tabu->vectors[2 * width + i] = (double)(flow[r * n + i] - both * flow[s * n + i]);
+        tabu->vectors[3 * width + i] = (double)(distance[a * n + at] - both * distance[b * n + at]);
+    }
+    add_products(tabu->moving, tabu->transposed, tabu->vectors, n, width);
+}
+
+static void exchange(double *first, double *second, size_t count, size_t stride)
+{
+    for (size_t k = 0; k < count * stride; k += stride) {
+        double kept = first[k];
+        first[k] = second[k], second[k] = kept;
+    }
+}
+
+/* The least change by a swap that is not banned, or that changes less than `record`. */
+DOPT_KERNEL double choose_kernel(const dopt_tabu *tabu, double record, size_t *rows)
+{
+    size_t n = tabu->problem->size, width = tabu->width;
+    double *restrict staying = tabu->vectors + 4 * width, *restrict changes = staying + width,
+                     least = HUGE_VAL;
+    for (size_t i = 0; i < width; i++)
+        staying[i] = i < n ? tabu->moving[i * width + i] : -HUGE_VAL;
+    for (size_t i = 0; i + 1 < n; i++) {
+        int64_t any = 0;
+        /* No later swap is with this row. */
+        double own = staying[i];
+        staying[i] = -HUGE_VAL;
+        for (size_t j = i / 8 * 8, cell = i * width + j; j < width; j++, cell++) {
+            changes[j] = tabu->moving[cell] + tabu->transposed[cell] - own - staying[j] +
+                         tabu->flow_terms[cell] * tabu->distance_terms[cell];
+            any |= changes[j] < least;
+        }
+        for (size_t j = i + 1; any && j < n; j++)
+            if (changes[j] < least &&
+                (changes[j] < record ||
+                 tabu->banned_until[i * n + (size_t)tabu->x[j]] <= tabu->swaps ||
+                 tabu->banned_until[j * n + (size_t)tabu->x[i]] <= tabu->swaps))
+                least = changes[j], rows[0] = i, rows[1] = j;
+    }
+    return least;
+}
+DOPT_DISPATCH(double, choose, (const dopt_tabu *tabu, double record, size_t *rows),
+              (tabu, record, rows))
+
+/* Make that swap, and return its change. */
+static double swap_best(dopt_tabu *tabu, double record)
+{
+    size_t n = tabu->problem->size, width = tabu->width, rows[2] = {0, 0};
+    double change = choose(tabu, record, rows);
+    size_t r = rows[0], s = rows[1];
+    tabu->swaps++;
+    if (r == s)
+        return 0;
+    for (size_t k = 0; k < 2; k++)
+        tabu->banned_until[rows[k] * n + (size_t)tabu->x[rows[k]]] =
+            tabu->swaps + 1 + (int64_t)dopt_random_below(&tabu->random, n + 2);
+    int64_t place = tabu->x[r];
+    tabu->x[r] = tabu->x[s], tabu->x[s] = place;
+    exchange(tabu->moving + r, tabu->moving + s, n, width);
+    exchange(tabu->transposed + r * width, tabu->transposed + s * width, n, 1);
+    exchange(tabu->distance_terms + r, tabu->distance_terms + s, n, width);
+    exchange(tabu->distance_terms + r * width, tabu->distance_terms + s * width, n, 1);
+    account(tabu, r, s);
+    return change;
+}
+
+/* Shake the kept plan up, search on from there, and keep the best of that if it is good enough. */
+static void search_round(dopt_tabu *tabu)
+{
+    size_t n = tabu->problem->size;
+    int64_t *x = memcpy(tabu->x, tabu->kept, n * sizeof *tabu->x);
+    size_t shakes = 2 + dopt_random_below(&tabu->random, 1 + n / 2);
+    for (size_t k = 0; k < shakes; k++) {
+        size_t i = dopt_random_below(&tabu->random, n), j = dopt_random_below(&tabu->random, n);
+        int64_t place = x[i];
+        x[i] = x[j], x[j] = place;
+    }
+    memset(tabu->moving, 0, n * tabu->width * sizeof *tabu->moving);
+    memset(tabu->transposed, 0, n * tabu->width * sizeof *tabu->moving);
+    for (size_t i = 0; i < n && dopt_run_tick(tabu->run, n * n / 4); i++) {
+        account(tabu, i, i);
+        for (size_t j = 0; j < n; j++)
+            tabu->distance_terms[i * tabu->width + j] =
+                pair_term(tabu->problem->distance, n, (size_t)x[i], (size_t)x[j]);
+    }
+    double cost = (double)dopt_quadratic_cost(tabu->problem, x), best = cost;
+    memcpy(tabu->round_best, x, n * sizeof *x);
+    for (int64_t end = tabu->swaps + SWAPS_PER_ROW * (int64_t)n;
+         tabu->swaps < end && dopt_run_tick(tabu->run, n * n / 2);)
+        if ((cost += swap_best(tabu, best - cost)) < best) {
+            best = cost;
+            memcpy(tabu->round_best, x, n * sizeof *x);
+        }
+    dopt_run_offer(tabu->run, tabu->round_best,
+                   -dopt_quadratic_cost(tabu->problem, tabu->round_best));
+    if (best < tabu->kept_cost || ++tabu->stale_rounds > MOST_STALE_ROUNDS) {
+        tabu->kept_cost = best, tabu->stale_rounds = 0;
+        memcpy(tabu->kept, tabu->round_best, n * sizeof *x);
+    }
+}
+
+void dopt_tabu_search(dopt_tabu *tabu, int64_t swaps)
+{
+    for (swaps += tabu->swaps; tabu->problem->size > 1 && tabu->swaps < swaps &&
+                               tabu->run->status == DOPT_OK && !dopt_run_closed(tabu->run);)
+        search_round(tabu);
+}

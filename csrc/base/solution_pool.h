@@ -1,0 +1,69 @@
+/* The shortlist: the best `limit` plans that a search has offered; among ties, the earliest.
+ *
+ * A plan is stored as a code: its XOR with a base plan, over only those variables that the search
+ * may change and only as many bits as each needs. The search keeps the code of its current plan
+ * up to date with dopt_code_flip and prunes whatever cannot reach `threshold`. */
+#ifndef DOPT_BASE_SOLUTION_POOL_H
+#define DOPT_BASE_SOLUTION_POOL_H
+
+#include "base/entry.h"
+#include "base/run.h"
+
+typedef struct {
+    uint32_t variable, shift;
+} dopt_code_bit;
+
+/* The variable of a bit that only keeps a field from straddling two words. */
+#define DOPT_PADDING UINT32_MAX
+
+typedef struct {
+    size_t limit;
+    int64_t threshold; /* the least score that can still enter */
+
+    size_t variables;
+    int64_t *base;
+    dopt_code_bit *bits; /* what each bit of a code stands for */
+    size_t bit_count, bit_capacity;
+
+    int64_t *records; /* score, then code; in order of arrival */
+    size_t count, capacity;
+    dopt_entry *order; /* after dopt_shortlist_sort: key is minus the score, item the record */
+} dopt_shortlist;
+
+/* Start an empty list of plans that score at least `floor`. Release it even if this fails. */
+bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *base, size_t variables,
+                         size_t limit, int64_t floor);
+
+/* Before any offer: give a variable with values 0..largest its field, and get its position.
+ * With `largest` -1, the field holds any 64 bits. */
+bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable, int64_t largest,
+                          size_t *position);
+
+static inline size_t dopt_shortlist_words(const dopt_shortlist *list)
+{
+    return (list->bit_count + 63) / 64;
+}
+
+/* Switch a tracked variable between two values, given their XOR. */
+static inline void dopt_code_flip(uint64_t *code, size_t position, int64_t difference)
+{
+    code[position / 64] ^= (uint64_t)difference << position % 64;
+}
+
+/* Add a plan that reaches the threshold. A failure loses no earlier plan. */
+bool dopt_shortlist_offer(dopt_run *run, dopt_shortlist *list, int64_t score, const uint64_t *code);
+
+/* Drop the plans beyond the limit, and raise the threshold if the list is full. */
+void dopt_shortlist_trim(dopt_shortlist *list);
+
+/* Rank the plans, and keep the best. Nothing may be offered afterwards. This works on a run that
+ * has already stopped, but fails if it stops meanwhile. */
+bool dopt_shortlist_sort(dopt_run *run, dopt_shortlist *list);
+
+/* Write `count` plans from rank `first` on, as rows of integers `width` bytes wide. */
+void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count, void *rows,
+                          size_t width);
+
+void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list);
+
+#endif

@@ -1,0 +1,34 @@
+/* Finishing a small subtree without the simplex.
+ *
+ * Once the free columns are binary and the gap pays for few ways to move them, trying those ways is
+ * quicker than branching (as in Vimont, Boussier and Vasquez, 2008). The six cheapest columns are
+ * tried at once: for each row, a table gives the set of their 64 combinations that fit a given
+ * room. The numbers are coarse, and rounded so that every plan passes, along with a few others. */
+#ifndef DOPT_KNAPSACK_MULTIDIM_ENUMERATION_H
+#define DOPT_KNAPSACK_MULTIDIM_ENUMERATION_H
+
+#include "lp/dense/simplex.h"
+
+#define DOPT_ENDGAME_COLUMNS 64
+#define DOPT_ENDGAME_CANDIDATES 128
+
+typedef struct {
+    size_t columns, candidates;
+    uint32_t column[DOPT_ENDGAME_COLUMNS];   /* the free ones, cheapest first */
+    uint64_t moves[DOPT_ENDGAME_CANDIDATES]; /* which of them leave their preferred bound */
+} dopt_endgame;
+
+/* Whether the subtree of a solved relaxation looks small enough. If so, sets the columns. */
+bool dopt_endgame_suits(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                        double cutoff);
+
+/* List candidates, among which are all its plans that reach the cutoff. Returns false if there are
+ * too many. */
+bool dopt_endgame_play(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                       double cutoff);
+
+/* Write a candidate's values of the relaxation's columns to x, by variable. */
+void dopt_endgame_write(const dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                        size_t candidate, int64_t *x);
+
+#endif

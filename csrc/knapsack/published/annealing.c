@@ -1,0 +1,29 @@
+/* Each step draws an item. One that is out goes in if it fits; one that is in comes out with the
+ * probability exp(-value / temperature). */
+#include <math.h>
+
+#include "base/random.h"
+#include "knapsack/published/load.h"
+
+void dopt_annealing(dopt_run *run, const dopt_program *program, const int64_t *start,
+                    double temperature, int64_t steps, uint64_t seed, int64_t *x,
+                    dopt_iteration_counters *counters)
+{
+    dopt_load load;
+    if (dopt_load_init(run, &load, program)) {
+        for (size_t item = 0; item < program->variables; item++)
+            if (start[item])
+                dopt_load_flip(&load, item);
+        while (counters->iterations < steps && program->variables && !dopt_run_closed(run) &&
+               dopt_run_tick(run, 8 + program->rows)) {
+            double now = temperature * (double)(steps - counters->iterations++) / (double)steps;
+            size_t item = dopt_random_below(&seed, program->variables);
+            if (load.x[item] ? dopt_random_unit(&seed) < exp(-(double)program->cost[item] / now)
+                             : dopt_load_fits(&load, item)) {
+                dopt_load_flip(&load, item);
+                dopt_load_offer(&load, x, counters);
+            }
+        }
+    }
+    dopt_load_release(&load);
+}

@@ -1,0 +1,386 @@
+#include "lp/sparse/dual.h"
+
+#include "base/arithmetic.h"
+
+#define SMALL_PIVOT 1e-9
+#define TINY_PIVOT 1e-13
+#define LEAST_WEIGHT 1e-6
+#define NONE SIZE_MAX
+
+static void subtract_column(dopt_dual *lp, double *vector, size_t variable, double times)
+{
+    if (variable >= lp->n)
+        vector[variable - lp->n] -= times;
+    else
+        DOPT_EACH (term, &lp->linear->columns, variable)
+            vector[term->index] -= times * term->value;
+}
+
+static void rest(dopt_dual *lp, size_t j, uint8_t state)
+{
+    lp->state[j] = state;
+    lp->x[j] = state == DOPT_AT_LOWER ? lp->lower[j] : state == DOPT_AT_UPPER ? lp->upper[j] : 0;
+    lp->move[j] = lp->lower[j] == lp->upper[j] ? 0 : state == DOPT_AT_UPPER ? -1 : 1;
+}
+
+/* Where a variable may as well rest, if it is at a far end for no gain. */
+static uint8_t nearer(const dopt_dual *lp, size_t j, uint8_t state)
+{
+    double lower = lp->lower[j], upper = lp->upper[j];
+    if (state >= DOPT_AT_ZERO || fabs(lp->reduced[j]) > lp->cost_tolerance ||
+        fabs(state == DOPT_AT_UPPER ? upper : lower) <= DOPT_FAR)
+        return state;
+    if (lower < -DOPT_FAR && upper > DOPT_FAR)
+        return DOPT_AT_ZERO;
+    return fabs(lower) < fabs(upper) ? DOPT_AT_LOWER : DOPT_AT_UPPER;
+}
+
+/* Put each nonbasic variable at the end that its reduced cost asks for, and compute the others.
+ * Where that end is infinite, either `shift` its cost or return the worst such reduced cost. */
+static double place(dopt_dual *lp, bool shift)
+{
+    double tolerance = lp->cost_tolerance, worst = 0, objective = lp->linear->offset;
+    memset(lp->values, 0, lp->m * sizeof *lp->values);
+    lp->free_count = 0;
+    for (size_t j = 0; j < lp->n + lp->m; j++) {
+        uint8_t state = lp->state[j];
+        if (state == DOPT_BASIC) {
+            lp->move[j] = 0;
+            continue;
+        }
+        double reduced = lp->reduced[j];
+        bool up = fabs(reduced) > tolerance ? reduced < 0 : state == DOPT_AT_UPPER;
+        state = up ? DOPT_AT_UPPER : DOPT_AT_LOWER;
+        if (fabs(up ? lp->upper[j] : lp->lower[j]) == HUGE_VAL) {
+            bool free = fabs(up ? lp->lower[j] : lp->upper[j]) == HUGE_VAL;
+            state = free ? DOPT_AT_ZERO : up ? DOPT_AT_LOWER : DOPT_AT_UPPER;
+            worst = dopt_fmax(worst, fabs(reduced));
+            if (shift) {
+                lp->cost[j] -= reduced;
+                lp->reduced[j] = 0;
+            }
+        }
+        state = lp->far ? nearer(lp, j, state) : state;
+        lp->free_count += state == DOPT_AT_ZERO;
+        rest(lp, j, state);
+        if (lp->x[j] != 0) {
+            subtract_column(lp, lp->values, j, lp->x[j]);
+            objective += lp->reduced[j] * lp->x[j];
+        }
+    }
+    dopt_factor_solve(&lp->factor, lp->values);
+    for (size_t i = 0; i < lp->m; i++) {
+        lp->floors[i] = lp->lower[lp->basis[i]];
+        lp->ceilings[i] = lp->upper[lp->basis[i]];
+    }
+    lp->objective = objective;
+    lp->work += (int64_t)(3 * (lp->n + lp->m) + lp->factor.etas.size);
+    return worst;
+}
+
+static size_t choose_row(const dopt_dual *lp)
+{
+    size_t best = NONE;
+    double steepest = 0;
+    for (size_t i = 0; i < lp->m; i++) {
+        double value = lp->values[i];
+        double excess = dopt_fmax(lp->floors[i] - value, value - lp->ceilings[i]);
+        if (excess > lp->tolerance && excess > lp->share * fabs(value) &&
+            excess * excess > steepest * lp->weights[lp->basis[i]]) {
+            steepest = excess * excess / lp->weights[lp->basis[i]];
+            best = i;
+        }
+    }
+    return best;
+}
+
+/* Set `rho` and `alpha` to a row of the inverse and of the tableau. Returns rho's squared length.
+ */
+static double compute_row(dopt_dual *lp, size_t row)
+{
+    const dopt_sparse *rows = &lp->linear->rows;
+    double *alpha = lp->alpha, length = 0;
+    dopt_dual_inverse_row(lp, row);
+    memset(alpha, 0, lp->n * sizeof *alpha);
+    for (size_t i = 0; i < lp->m; i++) {
+        double multiplier = lp->rho[i];
+        if (fabs(multiplier) < 1e-14) {
+            alpha[lp->n + i] = lp->rho[i] = 0;
+            continue;
+        }
+        alpha[lp->n + i] = multiplier;
+        length += multiplier * multiplier;
+        DOPT_EACH (term, rows, i)
+            alpha[term->index] += multiplier * term->value;
+        lp->work += (int64_t)dopt_sparse_length(rows, i);
+    }
+    return length;
+}
+
+static size_t list_breakpoints(dopt_dual *lp, double sign, double least)
+{
+    size_t total = lp->n + lp->m, count = 0;
+    for (size_t j = 0; lp->free_count && j < total; j++)
+        if (lp->state[j] == DOPT_AT_ZERO)
+            lp->move[j] = sign * lp->alpha[j] > 0 ? 1 : -1;
+    dopt_breakpoint *points = lp->breakpoints;
+    for (uint32_t j = 0; j < total; j++) {
+        points[count].variable = j;
+        count += sign * lp->alpha[j] * lp->move[j] > least;
+    }
+    for (size_t k = 0; k < count; k++) {
+        uint32_t j = points[k].variable;
+        points[k].size = fabs(lp->alpha[j]);
+        points[k].ratio = lp->reduced[j] * lp->move[j] / points[k].size;
+    }
+    return count;
+}
+
+/* Move the breakpoints up to this ratio to the front. Adds what flipping them would take off the
+ * leaving variable's excess to `relief`. */
+static size_t split(const dopt_dual *lp, dopt_breakpoint *points, size_t count, double ratio,
+                    double *relief)
+{
+    size_t front = 0;
+    for (size_t k = 0; k < count; k++) {
+        dopt_breakpoint point = points[k];
+        if (point.ratio <= ratio) {
+            *relief += point.size * (lp->upper[point.variable] - lp->lower[point.variable]);
+            points[k] = points[front];
+            points[front++] = point;
+        }
+    }
+    return front;
+}
+
+/* The place of the entering variable among the breakpoints; the first `flips` of them flip.
+ * NONE if flipping them all would leave some excess. */
+static size_t ratio_test(dopt_dual *lp, size_t count, double excess, size_t *flips)
+{
+    dopt_breakpoint *points = lp->breakpoints;
+    size_t first = 0, best = NONE;
+    for (int pass = 0; first < count; pass++) {
+        double relief = 0, limit = HUGE_VAL;
+        if (pass >= 3 && pass % 2 && count - first > 16) {
+            /* A long step: halve the candidates, as in quickselect. */
+            size_t front = split(lp, points + first, count - first,
+                                 points[(first + count) / 2].ratio, &relief);
+            if (relief < excess - lp->tolerance)
+                first += front, excess -= relief;
+            else
+                count = first + front;
+            continue;
+        }
+        for (size_t k = first; k < count; k++)
+            limit = dopt_fmin(limit, points[k].ratio + lp->cost_tolerance / points[k].size);
+        size_t end = first + split(lp, points + first, count - first, limit, &relief);
+        size_t largest = first;
+        for (size_t k = first + 1; k < end; k++)
+            largest = points[k].size > points[largest].size ? k : largest;
+        /* A shorter step is better than a much smaller pivot. */
+        if (best == NONE || points[largest].size > dopt_fmin(1e-3, points[best].size / 10))
+            best = largest, *flips = first;
+        excess -= relief;
+        if (excess <= lp->tolerance || end == first)
+            return best;
+        first = end;
+    }
+    return NONE;
+}
+
+static void flip(dopt_dual *lp, size_t count)
+{
+    memset(lp->spare, 0, lp->m * sizeof *lp->spare);
+    for (size_t k = 0; k < count; k++) {
+        size_t j = lp->breakpoints[k].variable;
+        double before = lp->x[j];
+        rest(lp, j, lp->move[j] > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
+        subtract_column(lp, lp->spare, j, lp->x[j] - before);
+        lp->objective += lp->reduced[j] * (lp->x[j] - before);
+    }
+    dopt_factor_solve(&lp->factor, lp->spare);
+    for (size_t i = 0; i < lp->m; i++)
+        lp->values[i] += lp->spare[i];
+}
+
+/* `column` holds the entering column and `rho` the inverse times its own row, both solved. */
+static bool pivot(dopt_dual *lp, size_t row, size_t entering, double sign, double length)
+{
+    size_t leaving = lp->basis[row], total = lp->n + lp->m;
+    double *restrict reduced = lp->reduced;
+    const double *restrict alpha = lp->alpha, *restrict column = lp->column;
+    if (reduced[entering] * lp->move[entering] < 0) {
+        lp->cost[entering] -= reduced[entering];
+        reduced[entering] = 0;
+    }
+    double reciprocal = 1 / column[row];
+    double step = (lp->values[row] - (sign > 0 ? lp->ceilings[row] : lp->floors[row])) * reciprocal;
+    double dual_step = reduced[entering] / alpha[entering];
+    lp->objective += reduced[entering] * step;
+    for (size_t j = 0; j < total; j++)
+        reduced[j] -= dual_step * alpha[j];
+    reduced[entering] = 0;
+    reduced[leaving] = -dual_step;
+    for (size_t i = 0; i < lp->m; i++) {
+        double share = column[i] * reciprocal, *weight = &lp->weights[lp->basis[i]];
+        *weight = dopt_fmax(*weight + share * (share * length - 2 * lp->rho[i]), LEAST_WEIGHT);
+        lp->values[i] -= step * column[i];
+    }
+    lp->weights[entering] = dopt_fmax(length * reciprocal * reciprocal, LEAST_WEIGHT);
+    lp->weights[leaving] = length;
+    lp->values[row] = lp->x[entering] + step;
+    lp->floors[row] = lp->lower[entering];
+    lp->ceilings[row] = lp->upper[entering];
+    lp->basis[row] = (uint32_t)entering;
+    lp->state[entering] = DOPT_BASIC;
+    lp->move[entering] = 0;
+    rest(lp, leaving, sign > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
+    lp->pivots++;
+    return dopt_factor_update(&lp->factor, column, lp->m, row);
+}
+
+typedef enum { PIVOTED, REFUTED, TROUBLE } progress;
+
+static progress leave(dopt_dual *lp, size_t row, bool may_refute)
+{
+    double sign = lp->values[row] > lp->ceilings[row] ? 1 : -1, length = compute_row(lp, row);
+    double excess =
+        sign > 0 ? lp->values[row] - lp->ceilings[row] : lp->floors[row] - lp->values[row];
+    bool fresh = dopt_factor_updates(&lp->factor) == 0;
+    size_t flips = 0,
+           best = ratio_test(lp, list_breakpoints(lp, sign, SMALL_PIVOT), excess, &flips);
+    if (best == NONE) {
+        for (size_t i = 0; i < lp->m; i++)
+            lp->spare[i] = sign * lp->rho[i];
+        if (may_refute && dopt_dual_refutes(lp, lp->spare))
+            return REFUTED;
+        if (fresh)
+            best = ratio_test(lp, list_breakpoints(lp, sign, TINY_PIVOT), excess, &flips);
+        if (best == NONE)
+            return TROUBLE;
+    }
+    size_t entering = lp->breakpoints[best].variable;
+    memset(lp->column, 0, lp->m * sizeof *lp->column);
+    subtract_column(lp, lp->column, entering, -1);
+    dopt_factor_solve_pair(&lp->factor, lp->column, lp->rho);
+    double mismatch = fabs(lp->column[row] / lp->alpha[entering] - 1);
+    if (!(mismatch < (fresh ? 0.1 : 1e-7)))
+        return TROUBLE;
+    if (flips)
+        flip(lp, flips);
+    return pivot(lp, row, entering, sign, length) ? PIVOTED : TROUBLE;
+}
+
+static dopt_outcome iterate(dopt_dual *lp, double cutoff, int64_t pivots, bool may_refute)
+{
+    double next_proof = cutoff;
+    /* A short solve will be undone, which is cheap unless it has factorised. */
+    int64_t until_refresh = pivots <= 32 ? pivots : 0;
+    for (bool trouble = false;; pivots--) {
+        int64_t before = lp->work;
+        if (trouble || (until_refresh-- < 0 && dopt_factor_is_stale(&lp->factor))) {
+            if (!dopt_dual_refresh(lp))
+                return DOPT_UNSOLVED;
+            place(lp, true);
+        }
+        if (lp->objective > next_proof) {
+            if (dopt_dual_prove(lp) > cutoff)
+                return DOPT_CUT_OFF;
+            next_proof = lp->objective + (lp->objective - cutoff) + 1e-9;
+        }
+        size_t row = choose_row(lp);
+        if (row == NONE)
+            return fabs(lp->objective) < HUGE_VAL ? DOPT_SOLVED : DOPT_UNSOLVED;
+        if (pivots <= 0)
+            return DOPT_UNSOLVED;
+        progress made = leave(lp, row, may_refute);
+        if (made == REFUTED)
+            return DOPT_CUT_OFF;
+        trouble = made == TROUBLE;
+        lp->work += (int64_t)(100 + 2 * lp->n + 8 * lp->m + 2 * lp->factor.etas.size);
+        if (!dopt_run_tick(lp->run, (size_t)(lp->work - before) / 2) ||
+            (trouble && dopt_factor_updates(&lp->factor) == 0))
+            return DOPT_UNSOLVED;
+    }
+}
+
+static void swap_bounds(dopt_dual *lp)
+{
+    for (size_t j = 0; j < lp->n + lp->m; j++) {
+        double lower = lp->lower[j], upper = lp->upper[j];
+        lp->lower[j] = lp->other_lower[j], lp->upper[j] = lp->other_upper[j];
+        lp->other_lower[j] = lower, lp->other_upper[j] = upper;
+    }
+}
+
+/* Find a basis whose reduced costs suit the bounds, by optimising over the directions in which the
+ * bounds are open. If one of them gains, there is no such basis. */
+static dopt_outcome first_phase(dopt_dual *lp, int64_t pivots)
+{
+    for (size_t j = 0; j < lp->n + lp->m; j++) {
+        lp->other_lower[j] = lp->lower[j] == -HUGE_VAL ? -1 : 0;
+        lp->other_upper[j] = lp->upper[j] == HUGE_VAL ? 1 : 0;
+    }
+    swap_bounds(lp);
+    place(lp, false);
+    dopt_outcome outcome = iterate(lp, HUGE_VAL, pivots, false);
+    for (size_t i = 0; i < lp->m; i++)
+        lp->x[lp->basis[i]] = lp->values[i];
+    swap_bounds(lp);
+    double gain = 0, size = 0, most = 0;
+    for (size_t j = 0; j < lp->n; j++) {
+        double term = fabs(lp->x[j]) > dopt_fmax(lp->tolerance, DOPT_CLOSE)
+                          ? -lp->linear->cost[j] * lp->x[j]
+                          : 0;
+        gain += term;
+        size += fabs(term);
+        if (term > most)
+            most = term, lp->ray = j;
+    }
+    return outcome == DOPT_SOLVED && gain > 1e-9 * size ? DOPT_UNBOUNDED : outcome;
+}
+
+dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots)
+{
+    if (lp->run->status != DOPT_OK)
+        return DOPT_UNSOLVED;
+    pivots = dopt_min(pivots, 1000 + 30 * (int64_t)(lp->n + lp->m));
+    if (place(lp, false) > lp->cost_tolerance) {
+        dopt_outcome outcome = first_phase(lp, pivots);
+        place(lp, true);
+        if (outcome == DOPT_UNBOUNDED)
+            return outcome;
+    }
+    dopt_outcome outcome = iterate(lp, cutoff, pivots, true);
+    /* Values that have been far out are not to be trusted until they are computed afresh. */
+    for (int64_t round = 0, before = -1;
+         lp->far && outcome == DOPT_SOLVED && round < 8 && before != lp->pivots; round++) {
+        before = lp->pivots;
+        place(lp, true);
+        outcome = iterate(lp, cutoff, pivots, true);
+    }
+    for (size_t i = 0; i < lp->m; i++)
+        lp->x[lp->basis[i]] = lp->values[i];
+    return outcome;
+}
+
+dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolerance)
+{
+    double usual = lp->tolerance, usual_cost = lp->cost_tolerance;
+    dopt_outcome outcome = DOPT_UNSOLVED;
+    lp->tolerance = tolerance, lp->cost_tolerance = 1e-13;
+    /* Twice at most: the first solve may shift costs and gather rounding. */
+    for (int round = 0; round < 2; round++) {
+        int64_t before = lp->pivots;
+        if (dopt_factor_updates(&lp->factor) && !dopt_dual_refresh(lp))
+            break;
+        dopt_dual_perturb(lp, false);
+        outcome = dopt_dual_solve(lp, cutoff, INT64_MAX);
+        if (outcome == DOPT_UNSOLVED)
+            lp->tolerance *= 100, lp->cost_tolerance *= 100;
+        else if (outcome != DOPT_SOLVED || lp->pivots == before)
+            break;
+    }
+    lp->tolerance = usual, lp->cost_tolerance = usual_cost;
+    return outcome;
+}

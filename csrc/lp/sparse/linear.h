@@ -1,0 +1,41 @@
+/* A linear program with integer columns: minimise offset + cost . x within the columns' bounds and
+ * the rows' sides. Infinite bounds and sides are HUGE_VAL. */
+#ifndef DOPT_LP_SPARSE_LINEAR_H
+#define DOPT_LP_SPARSE_LINEAR_H
+
+#include "base/arena.h"
+#include "lp/sparse/sparse.h"
+
+typedef struct {
+    double low, high;
+    double unit; /* if not 0, every term and side is a multiple of it, and their sums are exact */
+    double slop; /* the sides were moved out by this much, to cover rounding */
+    bool wide;   /* its terms may cancel to far less than their rounding, as with a big M */
+} dopt_sides;
+
+typedef struct {
+    dopt_arena arena;
+    size_t count; /* of columns */
+    double *cost, *lower, *upper;
+    bool *integer;
+    double offset;
+
+    dopt_sparse rows, columns;
+    dopt_sides *sides;
+    size_t side_room;
+} dopt_linear;
+
+/* No rows, and zeroed columns. Release it even if this fails. */
+bool dopt_linear_init(dopt_run *run, dopt_linear *linear, size_t columns);
+void dopt_linear_release(dopt_linear *linear);
+
+/* Close the open line of `rows`, scaled by a power of two so that its largest term is about 1. */
+bool dopt_linear_close_row(dopt_linear *linear, dopt_sides sides);
+
+/* Bring `columns` up to date with `rows`. */
+bool dopt_linear_index(dopt_linear *linear);
+
+/* The power of two that takes a positive number to between 1 and 2. */
+double dopt_normaliser(double number);
+
+#endif

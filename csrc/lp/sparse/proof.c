@@ -1,0 +1,91 @@
+/* Bounds that survive rounding. */
+#include <float.h>
+
+#include "base/arithmetic.h"
+#include "lp/sparse/dual.h"
+
+/* A reduced cost counts as zero, where it may, below this share of its terms. */
+#define CANCELLED 1e-11
+/* Or of the largest multiplier. */
+#define NOISE 1e-13
+
+/* A column's tiny coefficient, as beside a big M, makes a tiny reduced cost that is no noise. */
+#define TINY 1e-6
+
+/* How much of the multipliers' noise a column's reduced cost may be taken to have. */
+static double share_of_noise(const dopt_linear *linear, size_t column)
+{
+    double least = TINY;
+    DOPT_EACH (term, &linear->columns, column)
+        least = dopt_fmin(least, fabs(term->value));
+    return least / TINY;
+}
+
+/* The least of (cost - multipliers . A) . x - multipliers . slacks over the bounds. */
+static double lagrangian(dopt_dual *lp, const double *cost, const double *multipliers,
+                         double *reduced)
+{
+    const dopt_linear *linear = lp->linear;
+    size_t n = lp->n, used = 0;
+    double *sizes = lp->sizes, largest = 0, total = cost ? linear->offset : 0, size = fabs(total);
+    for (size_t j = 0; j < n; j++)
+        sizes[j] = fabs(reduced[j] = cost ? cost[j] : 0);
+    for (size_t i = 0; i < lp->m; i++) {
+        double multiplier = multipliers[i];
+        double side = multiplier > 0 ? lp->upper[n + i] : lp->lower[n + i];
+        if (multiplier == 0 || fabs(side) == HUGE_VAL)
+            continue;
+        used++;
+        largest = dopt_fmax(largest, fabs(multiplier));
+        total -= multiplier * side;
+        size += fabs(multiplier * side);
+        DOPT_EACH (term, &linear->rows, i) {
+            double product = multiplier * term->value;
+            reduced[term->index] -= product;
+            sizes[term->index] += fabs(product);
+        }
+        lp->work += (int64_t)dopt_sparse_length(&linear->rows, i);
+    }
+    double rounding = (double)(used + 3) * DBL_EPSILON, doubt = 0;
+    for (size_t j = 0; j < n; j++) {
+        double value = reduced[j], error = rounding * sizes[j];
+        double end = value > 0 ? lp->lower[j] : lp->upper[j];
+        double excess = fabs(value) - CANCELLED * sizes[j] - error;
+        if (excess > NOISE * largest ||
+            (excess > 0 && excess > NOISE * largest * share_of_noise(linear, j))) {
+            reduced[j] = value - copysign(error, value);
+            doubt += error * fabs(end);
+        } else {
+            double reach = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
+            if (reach == HUGE_VAL || !linear->integer[j]) {
+                end = dopt_fmin(dopt_fmax(cost ? lp->x[j] : 0, lp->lower[j]), lp->upper[j]);
+                reach = fabs(end);
+            }
+            reduced[j] = 0;
+            doubt += error * reach;
+        }
+        total += value * end;
+        size += fabs(value * end);
+    }
+    lp->work += 3 * (int64_t)n;
+    lp->margin = (double)(n + used + 2) * DBL_EPSILON * size;
+    double bound = total - lp->margin - doubt;
+    if (bound > -HUGE_VAL && bound < HUGE_VAL)
+        return bound;
+    lp->margin = 0;
+    return -HUGE_VAL;
+}
+
+double dopt_dual_prove(dopt_dual *lp)
+{
+    for (size_t i = 0; i < lp->m; i++) {
+        lp->spare[i] = lp->cost[lp->n + i] - lp->reduced[lp->n + i];
+        lp->x[lp->basis[i]] = lp->values[i];
+    }
+    return lp->bound = lagrangian(lp, lp->linear->cost, lp->spare, lp->penalties);
+}
+
+bool dopt_dual_refutes(dopt_dual *lp, const double *multipliers)
+{
+    return lagrangian(lp, NULL, multipliers, lp->other_lower) > 0;
+}

@@ -1,0 +1,57 @@
+#include "lp/sparse/sparse.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+static bool reserve(dopt_run *run, dopt_sparse *matrix, size_t lines, size_t terms)
+{
+    if (!DOPT_RESERVE(run, matrix->starts, matrix->line_room, lines + 2) ||
+        !DOPT_RESERVE(run, matrix->terms, matrix->term_room, terms + 1))
+        return false;
+    matrix->starts[0] = 0;
+    return true;
+}
+
+bool dopt_sparse_open(dopt_run *run, dopt_sparse *matrix, size_t terms)
+{
+    dopt_sparse_truncate(matrix, matrix->count);
+    return reserve(run, matrix, matrix->count, matrix->size + terms);
+}
+
+bool dopt_sparse_append(dopt_run *run, dopt_sparse *matrix, const dopt_sparse *from, size_t line)
+{
+    size_t length = dopt_sparse_length(from, line);
+    if (!dopt_sparse_open(run, matrix, length))
+        return false;
+    memcpy(matrix->terms + matrix->size, from->terms + from->starts[line],
+           length * sizeof *from->terms);
+    matrix->size += length;
+    dopt_sparse_close(matrix);
+    return true;
+}
+
+bool dopt_sparse_transpose(dopt_run *run, dopt_sparse *to, const dopt_sparse *from, size_t width)
+{
+    size_t size = from->count ? from->starts[from->count] : 0;
+    if (!reserve(run, to, width, size))
+        return false;
+    memset(to->starts, 0, (width + 2) * sizeof *to->starts);
+    for (size_t k = 0; k < size; k++)
+        to->starts[from->terms[k].index + 2]++;
+    for (size_t j = 0; j < width; j++)
+        to->starts[j + 2] += to->starts[j + 1];
+    for (size_t i = 0; i < from->count; i++)
+        DOPT_EACH (term, from, i)
+            to->terms[to->starts[term->index + 1]++] = (dopt_term){term->value, (uint32_t)i};
+    to->count = width;
+    to->size = size;
+    return true;
+}
+
+void dopt_sparse_release(dopt_run *run, dopt_sparse *matrix)
+{
+    dopt_free(run, matrix->starts);
+    dopt_free(run, matrix->terms);
+    *matrix = (dopt_sparse){0};
+}

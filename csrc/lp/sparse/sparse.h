@@ -1,0 +1,58 @@
+/* A sparse matrix, stored line by line. A zeroed struct is empty. */
+#ifndef DOPT_LP_SPARSE_SPARSE_H
+#define DOPT_LP_SPARSE_SPARSE_H
+
+#include "base/run.h"
+
+typedef struct {
+    double value;
+    uint32_t index;
+} dopt_term;
+
+typedef struct {
+    size_t count, size; /* of closed lines; of terms, those of an open line included */
+    size_t *starts;
+    dopt_term *terms;
+    size_t line_room, term_room;
+} dopt_sparse;
+
+/* Loop a pointer `term` over a line. */
+#define DOPT_EACH(term, matrix, line)                                            \
+    for (dopt_term *term = (matrix)->terms + (matrix)->starts[line],             \
+                   *term##_end = (matrix)->terms + (matrix)->starts[(line) + 1]; \
+         term < term##_end; term++)
+
+static inline size_t dopt_sparse_length(const dopt_sparse *matrix, size_t line)
+{
+    return matrix->starts[line + 1] - matrix->starts[line];
+}
+
+/* Start a line of at most this many terms, in place of any that was left open. */
+bool dopt_sparse_open(dopt_run *run, dopt_sparse *matrix, size_t terms);
+
+static inline void dopt_sparse_put(dopt_sparse *matrix, size_t index, double value)
+{
+    matrix->terms[matrix->size++] = (dopt_term){value, (uint32_t)index};
+}
+
+static inline void dopt_sparse_close(dopt_sparse *matrix)
+{
+    matrix->starts[++matrix->count] = matrix->size;
+}
+
+/* Keep only the first lines. */
+static inline void dopt_sparse_truncate(dopt_sparse *matrix, size_t count)
+{
+    matrix->count = count;
+    matrix->size = count ? matrix->starts[count] : 0;
+}
+
+/* Append a line of another matrix. */
+bool dopt_sparse_append(dopt_run *run, dopt_sparse *matrix, const dopt_sparse *from, size_t line);
+
+/* Overwrite `to`, which gets `width` lines, each in order of index. */
+bool dopt_sparse_transpose(dopt_run *run, dopt_sparse *to, const dopt_sparse *from, size_t width);
+
+void dopt_sparse_release(dopt_run *run, dopt_sparse *matrix);
+
+#endif

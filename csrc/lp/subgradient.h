@@ -1,0 +1,31 @@
+/* Raising a Lagrangian bound by deflected subgradient steps. Each step is Polyak's towards a level
+ * some way above the best bound so far; that way grows with success and shrinks with failure. */
+#ifndef DOPT_LP_SUBGRADIENT_H
+#define DOPT_LP_SUBGRADIENT_H
+
+#include "base/arena.h"
+
+typedef struct {
+    /* The bound at these prices, and by how much each row is broken, in units of its own size.
+     * -HUGE_VAL if the run stops. */
+    double (*evaluate)(void *context, const double *prices, double *slopes);
+    void *context;
+    size_t count;
+    double *sizes; /* of the rows */
+    int8_t *signs; /* that the prices must have; 0 for any */
+    double *trial, *direction, *slopes;
+} dopt_ascent;
+
+typedef struct {
+    int steps, patience; /* in all; and without a gain, before the reach is halved */
+    double reach, least_reach;
+} dopt_pace;
+
+/* Its arrays belong to the arena. The caller sets `sizes`, which start at 1, and `signs`. */
+bool dopt_ascent_init(dopt_ascent *ascent, dopt_arena *arena, size_t count);
+
+/* Move to the best prices found, and return their bound. Stops early once that is above the cutoff,
+ * or if no row is broken. */
+double dopt_ascend(dopt_ascent *ascent, double *prices, double cutoff, dopt_pace pace);
+
+#endif

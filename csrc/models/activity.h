@@ -1,0 +1,47 @@
+/* A plan and the sums of its rows, kept up to date as stages change. */
+#ifndef DOPT_MODELS_ACTIVITY_H
+#define DOPT_MODELS_ACTIVITY_H
+
+#include "base/arena.h"
+#include "base/arithmetic.h"
+#include "models/choices.h"
+
+typedef struct {
+    size_t row;
+    double usage, give;
+} dopt_use;
+
+typedef struct {
+    double sum, give;
+    double low, high; /* widened by the rounding error of a sum that is not whole */
+} dopt_row_sum;
+
+typedef struct {
+    const dopt_choices *problem;
+    dopt_arena arena;
+    size_t *starts; /* the uses of each option */
+    dopt_use *uses;
+    size_t *stage; /* of each option */
+    int64_t *chosen;
+    dopt_row_sum *rows;
+} dopt_tally;
+
+/* With each stage at its first option. The caller releases the arena even if this fails. */
+bool dopt_tally_init(dopt_run *run, dopt_tally *tally, const dopt_choices *problem);
+
+/* Add up the rows afresh, after changes to `chosen`. Returns false if the run stops. */
+bool dopt_tally_recount(dopt_tally *tally);
+
+/* Give an option's stage that option. Returns the work. */
+size_t dopt_tally_choose(dopt_tally *tally, int64_t option);
+
+/* The plan's level; infinite if a row with no give fails. */
+double dopt_tally_level(const dopt_tally *tally);
+
+/* How far a row is from holding at a level; not positive if it holds. */
+static inline double dopt_row_excess(const dopt_row_sum *row, double level)
+{
+    return dopt_fmax(row->sum - row->high, row->low - row->sum) - level * row->give;
+}
+
+#endif

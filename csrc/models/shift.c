@@ -1,0 +1,94 @@
+/* The local-stochastic algorithm for ore quality: fill one interval after another, and favour the
+ * faces that are furthest behind their targets. */
+#include "base/random.h"
+#include "base/sort.h"
+#include "models/activity.h"
+
+#include <string.h>
+
+typedef struct {
+    dopt_tally tally;
+    size_t faces;
+    int64_t alpha, *order;
+    double *shortfalls, *priorities;
+    dopt_entry *entries;
+    uint64_t random;
+} shift;
+
+/* A shuffle of the faces in descending order of these keys. */
+static void queue_by(shift *search, const double *keys, int64_t alpha)
+{
+    for (uint32_t i = 0; i < search->faces; i++)
+        search->entries[i] = (dopt_entry){dopt_key_of(0 - keys[i]), 0, i};
+    dopt_sort(NULL, search->entries, search->entries + search->faces, search->faces);
+    for (size_t i = 0; i < search->faces; i++)
+        search->order[i] = search->entries[i].item;
+    dopt_random_shuffle(search->order, search->faces, alpha, &search->random);
+}
+
+static bool fits(const dopt_tally *tally, int64_t option)
+{
+    for (size_t k = tally->starts[option]; k < tally->starts[option + 1]; k++) {
+        const dopt_use *use = &tally->uses[k];
+        const dopt_row_sum *row = &tally->rows[use->row];
+        if (use->give == 0 && row->sum + use->usage > row->high)
+            return false;
+    }
+    return true;
+}
+
+static bool fill(shift *search)
+{
+    dopt_tally *tally = &search->tally;
+    const dopt_choices *problem = tally->problem;
+    size_t intervals = search->faces ? problem->stages / search->faces : 0;
+    memcpy(tally->chosen, problem->firsts, problem->stages * sizeof *tally->chosen);
+    dopt_tally_recount(tally);
+    for (size_t t = 0; t < intervals; t++) {
+        if (t > 0)
+            queue_by(search, search->shortfalls, search->alpha);
+        for (size_t k = 0; k < search->faces; k++) {
+            size_t stage = (size_t)search->order[k] * intervals + t;
+            int64_t option = problem->firsts[stage] + 1;
+            if (option < problem->firsts[stage + 1] && fits(tally, option))
+                dopt_tally_choose(tally, option);
+        }
+        for (size_t i = 0; i < search->faces; i++) {
+            double target = problem->low[i];
+            search->shortfalls[i] = target > 0 ? (target - tally->rows[i].sum) / target : 0;
+        }
+        if (!dopt_run_tick(tally->arena.run, 30 * search->faces))
+            return false;
+    }
+    return true;
+}
+
+void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces, int64_t alpha,
+                        int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
+{
+    shift search = {.faces = faces, .alpha = alpha, .random = seed};
+    dopt_tally *tally = &search.tally;
+    dopt_tally_init(run, tally, problem);
+    DOPT_TAKE(&tally->arena, search.order, faces);
+    DOPT_TAKE(&tally->arena, search.shortfalls, faces);
+    DOPT_TAKE(&tally->arena, search.priorities, faces);
+    DOPT_TAKE(&tally->arena, search.entries, 2 * faces);
+    double record = HUGE_VAL;
+    bool failed = false;
+    while (run->status == DOPT_OK && counters->iterations < iterations && !dopt_run_closed(run)) {
+        counters->iterations++;
+        queue_by(&search, search.priorities, failed ? alpha : 1);
+        if (!fill(&search))
+            break;
+        double level = dopt_tally_level(tally);
+        failed = level == HUGE_VAL;
+        for (size_t i = 0; i < faces; i++)
+            search.priorities[i] = failed ? search.priorities[i] + search.shortfalls[i] : 0;
+        if (level < record) {
+            record = level;
+            counters->best_iteration = counters->iterations;
+            problem->found(problem->host, tally->chosen);
+        }
+    }
+    dopt_arena_release(&tally->arena);
+}

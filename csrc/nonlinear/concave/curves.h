@@ -1,0 +1,46 @@
+/* Concave functions of one variable. */
+#ifndef DOPT_NONLINEAR_CONCAVE_CURVES_H
+#define DOPT_NONLINEAR_CONCAVE_CURVES_H
+
+#include "base/run.h"
+
+/* Curve i is 0 at 0. Elsewhere it is scale[i] * x^power[i], plus the last of its pieces that starts
+ * at or before x. Its pieces run from starts[i] to starts[i + 1]. The host evaluates a curve that
+ * has none, and returns NaN to stop the run. */
+typedef struct {
+    const int64_t *starts;
+    const double *at, *value, *slope;
+    const double *scale, *power;
+    double (*call)(void *host, size_t curve, double x);
+    void *host;
+} dopt_curves;
+
+double dopt_curve_value(dopt_run *run, const dopt_curves *curves, size_t curve, double x);
+
+/* Points of a curve, from left to right. The lines between them lie under it. */
+#define DOPT_MOST_KNOTS 9
+typedef struct {
+    size_t count;
+    double at[DOPT_MOST_KNOTS], value[DOPT_MOST_KNOTS];
+} dopt_knots;
+
+/* From `low` to `high`, where the curve bends most; at whole numbers only, if asked. There are two
+ * if it is straight there, even if they are equal. */
+void dopt_curve_knots(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
+                      double high, bool whole, dopt_knots *knots);
+
+typedef struct {
+    double base, slope;
+} dopt_line;
+
+static inline dopt_line dopt_line_through(double x0, double y0, double x1, double y1)
+{
+    double slope = x1 > x0 ? (y1 - y0) / (x1 - x0) : 0;
+    return (dopt_line){y0 - slope * x0, slope};
+}
+
+/* The curve does not pass this in size between `low` and `high`. */
+double dopt_curve_reach(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
+                        double high, bool whole);
+
+#endif

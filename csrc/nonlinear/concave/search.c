@@ -1,0 +1,233 @@
+#include "nonlinear/concave/search.h"
+
+/* Listing this many plans costs about as much as pricing a node. */
+#define FEW 128
+
+double dopt_sites_cost(dopt_run *run, const dopt_sites *problem, const int64_t *x, double *loads)
+{
+    double cost = 0;
+    memset(loads, 0, problem->sites * sizeof *loads);
+    for (size_t j = 0; j < problem->customers; j++) {
+        size_t cell = (size_t)x[j] * problem->customers + j;
+        cost += problem->cost[cell];
+        loads[x[j]] += problem->load[cell];
+    }
+    for (size_t i = 0; i < problem->sites; i++)
+        cost += loads[i] > 0 ? dopt_curve_value(run, &problem->curves, i, loads[i]) : 0;
+    dopt_run_tick(run, problem->customers + 4 * problem->sites);
+    return cost;
+}
+
+void dopt_concave_offer(dopt_concave *search)
+{
+    double cost = dopt_sites_cost(search->run, search->problem, search->x, search->loads);
+    size_t used = 0;
+    bool inside = true;
+    search->counters->listed++;
+    for (size_t i = 0; i < search->problem->sites; i++) {
+        const dopt_range *range = &search->ranges[i];
+        double load = search->loads[i];
+        used += load > 0;
+        inside &= load > 0 ? range->low <= load && load <= range->high : range->may_close;
+    }
+    if (used <= search->problem->most && (inside || !dopt_goal_ranks(&search->goal)))
+        dopt_goal_offer(&search->goal, search->x, cost);
+}
+
+bool dopt_concave_settle(dopt_concave *search, bool *undecided)
+{
+    const dopt_sites *problem = search->problem;
+    size_t needed = 0, possible = 0;
+    for (size_t i = 0; i < problem->sites; i++)
+        needed += !search->ranges[i].may_close;
+    for (size_t i = 0; i < problem->sites; i++) {
+        dopt_range *range = &search->ranges[i];
+        dopt_knots *knots = &search->sites[i].knots;
+        if (!dopt_range_opens(range) || (range->may_close && needed == problem->most)) {
+            range->high = 0;
+            if (!range->may_close)
+                return false;
+            continue;
+        }
+        possible++;
+        /* Even a single load needs a slope, or the plans beside it would look too cheap. */
+        double low =
+            dopt_fmin(range->low, range->high - (problem->whole_loads ? 1 : 1e-6 * range->high));
+        if (!knots->count || knots->at[0] != low || knots->at[knots->count - 1] != range->high)
+            dopt_curve_knots(search->run, &problem->curves, i, low, range->high,
+                             problem->whole_loads, knots);
+    }
+    *undecided = possible > problem->most;
+    return needed <= problem->most && search->run->status == DOPT_OK;
+}
+
+/* It falls as the ranges narrow. */
+static double looseness(const dopt_concave *search)
+{
+    double total = 0;
+    for (size_t i = 0; i < search->problem->sites; i++)
+        total += search->sites[i].error;
+    return total;
+}
+
+/* A site to open or close; failing that, the one whose chord is worst. */
+static size_t choose_site(const dopt_concave *search, bool undecided)
+{
+    size_t best = 0;
+    double most = -1;
+    for (size_t i = 0; i < search->problem->sites; i++) {
+        const dopt_range *range = &search->ranges[i];
+        const dopt_site *site = &search->sites[i];
+        double merit = site->error;
+        if (!dopt_range_opens(range) || (undecided && !range->may_close))
+            continue;
+        if (undecided)
+            merit = 1 + merit / (looseness(search) + 1e-300);
+        merit *= range->may_close ? 0.01 + dopt_fmin(site->share, 1.1 - site->share) : 0.01;
+        if (merit > most)
+            most = merit, best = i;
+    }
+    return best;
+}
+
+static void branch(dopt_concave *search, dopt_node_pool *pool, double bound, bool undecided)
+{
+    size_t i = choose_site(search, undecided);
+    dopt_range *range = &search->ranges[i], second = *range;
+    double split = search->sites[i].split;
+    range->high = range->may_close ? 0 : dopt_fmin(split, range->high);
+    if (!range->may_close)
+        second.low = dopt_fmax(
+            second.low, search->problem->whole_loads ? split + 1 : nextafter(split, HUGE_VAL));
+    second.may_close = false;
+    dopt_node_pool_push(search->run, pool, dopt_key_of(bound), search->ranges);
+    *range = second;
+    dopt_node_pool_push(search->run, pool, dopt_key_of(bound), search->ranges);
+}
+
+static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bool root)
+{
+    dopt_goal *goal = &search->goal;
+    double before = HUGE_VAL, earlier = bound;
+    bool undecided;
+    for (int round = 0; dopt_concave_settle(search, &undecided); round++) {
+        bound = dopt_fmax(bound, dopt_concave_separate(search));
+        double cutoff = dopt_goal_cutoff(goal), error = looseness(search);
+        if (bound > cutoff || search->run->status != DOPT_OK)
+            return;
+        if ((!undecided && error <= (cutoff - search->floor) / 8) ||
+            dopt_concave_few(search, FEW)) {
+            dopt_concave_list(search);
+            return;
+        }
+        bool gaining = error < 0.9 * before || bound - earlier > 0.15 * (cutoff - earlier);
+        if (round > 40 || (round > 0 && !gaining)) {
+            branch(search, pool, bound, undecided);
+            return;
+        }
+        if (root && round == 0)
+            memcpy(search->prices, search->cheapest, search->problem->customers * sizeof(double));
+        before = error, earlier = bound;
+        if (!dopt_concave_settle(search, &undecided))
+            return;
+        bound = dopt_fmax(bound, dopt_concave_price(search, bound, root ? 80 : 40));
+        if (bound > dopt_goal_cutoff(goal))
+            return;
+        if (root)
+            dopt_goal_bound(goal, bound);
+    }
+}
+
+/* From the least load of one customer to that of all, added up as dopt_sites_cost does. */
+static dopt_range full_range(const dopt_sites *problem, size_t site)
+{
+    dopt_range range = {HUGE_VAL, 0, true};
+    for (size_t j = 0, n = problem->customers; j < n; j++) {
+        double load = problem->load[site * n + j];
+        if (load > 0 && problem->cost[site * n + j] < HUGE_VAL)
+            range.low = dopt_fmin(range.low, load), range.high += load;
+    }
+    return range;
+}
+
+static size_t node_size(const dopt_sites *problem)
+{
+    return problem->sites * sizeof(dopt_range) + problem->customers * sizeof(double);
+}
+
+static void explore(void *context)
+{
+    dopt_concave *search = context;
+    dopt_node_pool pool;
+    dopt_node_pool_init(&pool, node_size(search->problem));
+    for (size_t i = 0; i < search->problem->sites; i++)
+        search->ranges[i] = full_range(search->problem, i);
+    double bound = -HUGE_VAL;
+    for (bool root = true; bound <= dopt_goal_cutoff(&search->goal); root = false) {
+        search->counters->nodes++;
+        dopt_run_prune_by_gap(search->run, 0.25);
+        process(search, &pool, bound, root);
+        if (search->run->status != DOPT_OK || !pool.open.count)
+            break;
+        bound = dopt_number_of(dopt_node_pool_pop(&pool, search->ranges));
+        dopt_goal_bound(&search->goal, bound);
+    }
+    dopt_node_pool_release(search->run, &pool);
+}
+
+static double survey(dopt_concave *search)
+{
+    const dopt_sites *problem = search->problem;
+    double ceiling = 0;
+    for (size_t j = 0, n = problem->customers; j < n; j++) {
+        double most = 0;
+        search->loadless[j] = HUGE_VAL;
+        for (size_t i = 0; i < problem->sites; i++) {
+            double cost = problem->cost[i * n + j];
+            most = cost < HUGE_VAL ? dopt_fmax(most, fabs(cost)) : most;
+            if (problem->load[i * n + j] == 0)
+                search->loadless[j] = dopt_fmin(search->loadless[j], cost);
+        }
+        ceiling += most;
+    }
+    for (size_t i = 0; i < problem->sites; i++) {
+        dopt_range range = search->ranges[i] = full_range(problem, i);
+        if (dopt_range_opens(&range))
+            ceiling += dopt_curve_reach(search->run, &problem->curves, i, range.low, range.high,
+                                        problem->whole_loads);
+    }
+    return ceiling * (1 + search->rounding);
+}
+
+void dopt_sites_search(dopt_run *run, const dopt_sites *problem, const dopt_request *request,
+                       dopt_sites_counters *counters)
+{
+    size_t m = problem->sites, n = problem->customers;
+    dopt_arena arena = {.run = run};
+    dopt_concave search = {.run = run, .problem = problem, .counters = counters};
+    search.rounding = DOPT_MARGIN + 2.3e-16 * (double)(m + n);
+    search.ranges = dopt_arena_take(&arena, node_size(problem) + 1, 1);
+    DOPT_TAKE(&arena, search.sites, m);
+    DOPT_TAKE(&arena, search.loads, m);
+    DOPT_TAKE(&arena, search.x, n);
+    DOPT_TAKE(&arena, search.loadless, n);
+    DOPT_TAKE(&arena, search.cheapest, n);
+    DOPT_TAKE(&arena, search.wanted, n + 1);
+    DOPT_TAKE(&arena, search.option_starts, n + 1);
+    DOPT_TAKE(&arena, search.options, m * n);
+    DOPT_TAKE(&arena, search.entries, 2 * (m + n));
+    if (dopt_ascent_init(&search.ascent, &arena, n)) {
+        search.prices = (double *)(search.ranges + m);
+        search.goal = (dopt_goal){.request = request,
+                                  .length = n,
+                                  .largest = m ? (int64_t)m - 1 : 0,
+                                  .whole = problem->whole_costs,
+                                  .ceiling = survey(&search),
+                                  .search = explore,
+                                  .context = &search};
+        if (dopt_goal_ranks(&search.goal))
+            search.goal.spread = dopt_concave_spread(&search, request->optimum, request->limit);
+        dopt_goal_pursue(&search.goal, &arena);
+    }
+    dopt_arena_release(&arena);
+}

@@ -1,0 +1,251 @@
+/* Every state that survives is also completed greedily, in the direction that nearly pruned it.
+ * That fills the front early, and in the end the states are complete plans themselves. */
+#include "base/arithmetic.h"
+#include "base/plan_tree.h"
+#include "base/sort.h"
+#include "pareto/completion.h"
+#include "pareto/front.h"
+
+typedef struct {
+    int64_t weight;
+    uint32_t node, hint;
+    int64_t values[];
+} state;
+
+typedef struct {
+    unsigned char *states;
+    size_t count, room;
+} layer;
+
+typedef struct {
+    dopt_run *run;
+    dopt_arena arena;
+    const dopt_stages *problem;
+    size_t q, state_size;
+    int64_t high;
+
+    dopt_bound_sets sets;
+    dopt_outlook outlook;
+    dopt_archive rivals; /* the states of a layer that are no heavier than the current one */
+    dopt_plan_tree tree;
+    layer last, next;
+    dopt_entry *candidates, *order;
+    size_t candidate_room;
+    int64_t *usual; /* by stage: the option that costs the plan tree nothing */
+    int64_t *point;
+    double *bounds, *root_bounds;
+} program;
+
+static state *state_at(const program *search, const layer *states, size_t index)
+{
+    return (state *)(void *)(states->states + index * search->state_size);
+}
+
+static void complete(program *search, const state *from, size_t direction, size_t stage,
+                     int64_t option)
+{
+    const int64_t *rest = dopt_outlook_rest(&search->outlook, direction);
+    for (size_t k = 0; k < search->q; k++)
+        search->point[k] = from->values[k] + rest[1 + k];
+    if (from->weight + rest[0] < search->problem->low ||
+        dopt_archive_covers(search->sets.front, search->point))
+        return;
+    int64_t *x = dopt_bound_sets_add(&search->sets, search->point);
+    if (!x)
+        return;
+    memcpy(x, search->usual, search->problem->count * sizeof *x);
+    dopt_plan_tree_write(&search->tree, from->node, x);
+    dopt_outlook_write(&search->outlook, direction, x);
+    if (stage < search->problem->count)
+        x[stage] = option;
+    dopt_run_tick(search->run, 2 * search->problem->count);
+}
+
+/* Every state with every option that leaves the rest a chance, by weight. */
+static size_t list_candidates(program *search, size_t stage)
+{
+    const dopt_stages *problem = search->problem;
+    size_t count = 0, most = search->last.count * (size_t)dopt_stages_options(problem, stage);
+    if (most > UINT32_MAX)
+        return dopt_run_stop(search->run, DOPT_MEMORY_LIMIT);
+    if (!DOPT_RESERVE(search->run, search->candidates, search->candidate_room, 2 * most))
+        return 0;
+    int64_t heaviest = search->high - search->outlook.lightest;
+    int64_t carefree = search->high - search->outlook.heaviest;
+    for (uint32_t option = 0; option < dopt_stages_options(problem, stage); option++)
+        for (uint32_t i = 0; i < search->last.count; i++) {
+            int64_t weight = state_at(search, &search->last, i)->weight +
+                             dopt_stages_weight(problem, stage, option);
+            /* Once any rest would fit, being lighter still is worth nothing. */
+            if (problem->low == -DOPT_SUM_LIMIT)
+                weight = dopt_max(weight, carefree);
+            search->candidates[count] = (dopt_entry){weight, option, i};
+            count += weight <= heaviest && weight + search->outlook.heaviest >= problem->low;
+        }
+    return dopt_sort(search->run, search->candidates, search->candidates + most, count) ? count : 0;
+}
+
+/* Among the states from `first` on, which weigh the same, a later one may beat an earlier. */
+static void close_group(program *search, size_t first)
+{
+    layer *next = &search->next;
+    size_t kept = first;
+    search->rivals.ties = true;
+    for (size_t i = first; i < next->count; i++)
+        if (i + 1 == next->count ||
+            !dopt_archive_covers(&search->rivals, state_at(search, next, i)->values))
+            memmove(state_at(search, next, kept++), state_at(search, next, i), search->state_size);
+    search->rivals.ties = false;
+    next->count = kept;
+    /* With a lower limit, a lighter state is not always a better one. */
+    if (search->problem->low > -DOPT_SUM_LIMIT)
+        dopt_archive_clear(&search->rivals);
+}
+
+static bool consider(program *search, size_t stage, dopt_entry candidate)
+{
+    layer *next = &search->next;
+    if (next->count == next->room &&
+        !dopt_grow(search->run, &next->states, &next->room, next->count + 1, search->state_size))
+        return false;
+    const state *parent = state_at(search, &search->last, candidate.item);
+    const int64_t *values = search->problem->value +
+                            ((size_t)search->problem->starts[stage] + candidate.tie) * search->q;
+    state *child = state_at(search, next, next->count);
+    child->weight = candidate.key, child->node = parent->node, child->hint = parent->hint;
+    for (size_t k = 0; k < search->q; k++)
+        child->values[k] = parent->values[k] + values[k];
+    if (search->q == 2 && dopt_archive_covers(&search->rivals, child->values))
+        return dopt_run_tick(search->run, 8);
+    dopt_outlook_bound(&search->outlook, search->high - child->weight, child->values,
+                       search->bounds);
+    int nearest = dopt_bound_sets_test(&search->sets, search->bounds, &child->hint);
+    if (nearest < 0 || (search->q > 2 && dopt_archive_covers(&search->rivals, child->values)))
+        return search->run->status == DOPT_OK;
+    complete(search, child, (size_t)nearest, stage, candidate.tie);
+    if (candidate.tie != search->usual[stage])
+        child->node = dopt_plan_tree_add(search->run, &search->tree, child->node, (uint32_t)stage,
+                                         candidate.tie);
+    next->count++;
+    return dopt_archive_add(&search->rivals, child->values) &&
+           dopt_run_tick(search->run, 16 * search->q);
+}
+
+static bool extend(program *search, size_t stage)
+{
+    dopt_outlook_decide(&search->outlook, stage);
+    dopt_outlook_update(&search->outlook);
+    size_t count = list_candidates(search, stage), group = 0;
+    dopt_archive_clear(&search->rivals);
+    search->next.count = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (!consider(search, stage, search->candidates[i]))
+            return false;
+        if (i + 1 == count || search->candidates[i + 1].key != search->candidates[i].key) {
+            close_group(search, group);
+            group = search->next.count;
+        }
+    }
+    layer swap = search->last;
+    search->last = search->next, search->next = swap;
+    return dopt_bound_sets_update(&search->sets, search->root_bounds, false);
+}
+
+/* While there is only the first state: give it a stage's usual option. */
+static void hold(program *search, size_t stage)
+{
+    size_t option = (size_t)(search->problem->starts[stage] + search->usual[stage]);
+    state *root = state_at(search, &search->last, 0);
+    root->weight += search->problem->weight[option];
+    for (size_t k = 0; k < search->q; k++)
+        root->values[k] += search->problem->value[option * search->q + k];
+    dopt_outlook_decide(&search->outlook, stage);
+}
+
+/* The stages whose best option is clearest over all directions come first. */
+static bool order_stages(program *search)
+{
+    const dopt_stages *problem = search->problem;
+    const dopt_outlook *outlook = &search->outlook;
+    double *losses =
+        dopt_arena_take(&search->arena, (size_t)problem->starts[problem->count], sizeof *losses);
+    for (uint32_t stage = 0; losses && stage < problem->count; stage++) {
+        size_t first = (size_t)problem->starts[stage], end = (size_t)problem->starts[stage + 1];
+        for (size_t d = 0; d < search->sets.directions; d++)
+            for (size_t j = first; j < end; j++)
+                losses[j] += outlook->slopes[d] * (double)problem->weight[j] -
+                             dopt_outlook_gain(outlook, d, j);
+        double least = HUGE_VAL, second = HUGE_VAL;
+        for (size_t j = first; j < end; j++) {
+            second = dopt_fmin(second, dopt_fmax(least, losses[j]));
+            if (losses[j] < least)
+                least = losses[j], search->usual[stage] = (int64_t)(j - first);
+        }
+        search->order[stage] = (dopt_entry){-dopt_key_of(second - least), 0, stage};
+        if (!dopt_run_tick(search->run, (end - first) * search->sets.width))
+            return false;
+    }
+    return losses &&
+           dopt_sort(search->run, search->order, search->order + problem->count, problem->count);
+}
+
+static bool begin(program *search, dopt_archive *front, dopt_sector sector)
+{
+    const dopt_stages *problem = search->problem;
+    DOPT_TAKE(&search->arena, search->point, search->q);
+    DOPT_TAKE(&search->arena, search->usual, problem->count);
+    if (!DOPT_TAKE(&search->arena, search->order, 2 * problem->count) ||
+        !dopt_bound_sets_init(&search->sets, front, sector) ||
+        !dopt_outlook_init(&search->outlook, &search->arena, problem, &search->sets))
+        return false;
+    DOPT_TAKE(&search->arena, search->bounds, search->sets.width);
+    DOPT_TAKE(&search->arena, search->root_bounds, search->sets.width);
+    search->high = dopt_min(problem->high, search->outlook.heaviest);
+    layer *first = &search->last;
+    if (search->arena.failed || search->high < search->outlook.lightest ||
+        !dopt_grow(search->run, &first->states, &first->room, 1, search->state_size))
+        return false;
+    state *root = memset(state_at(search, first, first->count++), 0, search->state_size);
+    root->node = DOPT_NO_HANDLE;
+    dopt_outlook_bound(&search->outlook, search->high, root->values, search->root_bounds);
+    if (!order_stages(search))
+        return false;
+    for (size_t d = 0; d < search->sets.directions; d++)
+        complete(search, root, d, problem->count, 0);
+    return dopt_bound_sets_update(&search->sets, search->root_bounds, true);
+}
+
+void dopt_sector_search(const dopt_stages *problem, dopt_archive *front, dopt_sector sector,
+                        size_t free_stages, dopt_front_counters *counters)
+{
+    dopt_run *run = front->run;
+    size_t q = front->objectives, collect_at = 1 << 16;
+    program search = {.run = run,
+                      .arena = {.run = run},
+                      .problem = problem,
+                      .q = q,
+                      .state_size = sizeof(state) + q * sizeof(int64_t)};
+    dopt_archive_init(run, &search.rivals, q, 0, false);
+    bool going = begin(&search, front, sector) && free_stages > 0;
+    size_t held = problem->count - free_stages;
+    for (size_t k = 0; going && k < held; k++)
+        hold(&search, search.order[k].item);
+    for (size_t k = held; going && k < problem->count && search.last.count; k++) {
+        going = extend(&search, search.order[k].item) && run->status == DOPT_OK;
+        counters->states += (int64_t)search.last.count;
+        counters->peak_states = dopt_max(counters->peak_states, (int64_t)search.last.count);
+        if (going && search.last.count && search.tree.count > collect_at) {
+            going =
+                dopt_plan_tree_collect(run, &search.tree, &state_at(&search, &search.last, 0)->node,
+                                       search.last.count, search.state_size);
+            collect_at += search.tree.count;
+        }
+    }
+    dopt_free(run, search.last.states);
+    dopt_free(run, search.next.states);
+    dopt_free(run, search.candidates);
+    dopt_plan_tree_release(run, &search.tree);
+    dopt_archive_release(&search.rivals);
+    dopt_bound_sets_release(&search.sets);
+    dopt_arena_release(&search.arena);
+}

@@ -1,0 +1,49 @@
+#include "pareto/zones.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+static int64_t *negated(dopt_zones *zones, const int64_t *point)
+{
+    for (size_t k = 0; k < zones->corners.objectives; k++)
+        zones->scratch[k] = -point[k];
+    return zones->scratch;
+}
+
+bool dopt_zones_init(dopt_run *run, dopt_zones *zones, size_t objectives, const int64_t *corner)
+{
+    *zones = (dopt_zones){0};
+    dopt_archive_init(run, &zones->corners, objectives, 0, false);
+    return DOPT_RESERVE(run, zones->scratch, zones->scratch_room, objectives) &&
+           dopt_archive_add(&zones->corners, negated(zones, corner));
+}
+
+void dopt_zones_release(dopt_zones *zones)
+{
+    dopt_free(zones->corners.run, zones->scratch);
+    dopt_archive_release(&zones->corners);
+}
+
+bool dopt_zones_split(dopt_zones *zones, const int64_t *point)
+{
+    dopt_archive *corners = &zones->corners;
+    size_t q = corners->objectives, used = q;
+    negated(zones, point);
+    for (const int64_t *holder; (holder = dopt_archive_find(corners, zones->scratch)); used += q) {
+        if (!DOPT_RESERVE(corners->run, zones->scratch, zones->scratch_room, used + q))
+            return false;
+        memcpy(zones->scratch + used, holder, q * sizeof *holder);
+        dopt_archive_remove(corners, holder);
+    }
+    for (int64_t *corner = zones->scratch + q; corner < zones->scratch + used; corner += q)
+        for (size_t k = 0; k < q; k++) {
+            int64_t kept = corner[k];
+            corner[k] = -point[k] - 1;
+            if (!dopt_run_tick(corners->run, 50 * q) ||
+                (!dopt_archive_covers(corners, corner) && !dopt_archive_add(corners, corner)))
+                return false;
+            corner[k] = kept;
+        }
+    return true;
+}

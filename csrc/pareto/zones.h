@@ -1,0 +1,21 @@
+/* Where points of the front may still lie: a union of zones, each all that is at least as good as
+ * its corner (Klamroth, Lacour and Vanderpooten, 2015). */
+#ifndef DOPT_PARETO_ZONES_H
+#define DOPT_PARETO_ZONES_H
+
+#include "base/archive.h"
+
+typedef struct {
+    dopt_archive corners; /* negated, so that the archive drops the zones inside others */
+    int64_t *scratch;
+    size_t scratch_room;
+} dopt_zones;
+
+/* One zone, with this corner. Release it even if this fails. */
+bool dopt_zones_init(dopt_run *run, dopt_zones *zones, size_t objectives, const int64_t *corner);
+void dopt_zones_release(dopt_zones *zones);
+
+/* Take out all that this point equals or dominates. After a failure, zones may be missing. */
+bool dopt_zones_split(dopt_zones *zones, const int64_t *point);
+
+#endif
