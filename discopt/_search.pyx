@@ -15,7 +15,7 @@ from contextlib import suppress
 import numpy as np
 
 from ._results import Result, Status, Unbounded
-from .problems._numbers import TotalTooLarge
+from discopt.problems.numbers._arrays import TotalTooLarge
 
 cnp.import_array()
 

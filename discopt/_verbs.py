@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from discopt.algorithms._defaults import tuned_for, tuned_for_front
+from discopt.algorithms.engine._algorithm import Reporter
+
 from . import algorithms
 from ._front import Front
 from ._results import Plan, Ranking, Result
 from .algorithms import Algorithm, PlanSequence
-from .algorithms._algorithm import Reporter
-from .algorithms._defaults import tuned_for, tuned_for_front
 from .problems import BlackBox, Problem
 
 _PLAN_SEQUENCE = PlanSequence()

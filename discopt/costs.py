@@ -6,6 +6,6 @@ Each is 0 at 0, and can be called with any amount from 0 up.
 (110, 12.0, 9)
 """
 
-from .problems._costs import FixedCharge, PiecewiseLinear, PowerLaw
+from discopt.problems.nonlinear._costs import FixedCharge, PiecewiseLinear, PowerLaw
 
 __all__ = ["FixedCharge", "PiecewiseLinear", "PowerLaw"]

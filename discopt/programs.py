@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from discopt.algorithms.mip.bindings._mip import Mip
+from discopt.problems.mip._rows import Variables
+from discopt.problems.numbers._matrix import from_entries
+
 from ._arguments import count_argument, real_argument, seed_argument
 from ._results import Plan
 from ._run import Run
-from .algorithms._mip import Mip
 from .problems import IntegerProgram, SparseMatrix
-from .problems._linear import Variables
-from .problems._matrix import from_entries
 
 __all__ = ["planted", "redundant_rows", "without_redundant_rows"]
 

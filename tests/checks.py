@@ -7,8 +7,8 @@ import pytest
 
 from discopt import Status
 from discopt._run import Run
-from discopt.algorithms._algorithm import _collect
 from discopt.algorithms._defaults import tuned_for
+from discopt.algorithms.engine._algorithm import _collect
 from discopt.reference import Exhaustive
 
 

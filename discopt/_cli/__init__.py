@@ -11,14 +11,15 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .._front import Front
-from .._history import History
-from .._plots import new_axes
-from .._progress import ProgressLine
-from .._results import Interrupted, Progress, Status
-from .._verbs import best, pareto, solve
-from ..io import read
-from ..problems import Problem
+from discopt._front import Front
+from discopt._history import History
+from discopt._plots import new_axes
+from discopt._progress import ProgressLine
+from discopt._results import Interrupted, Progress, Status
+from discopt._verbs import best, pareto, solve
+from discopt.io import read
+from discopt.problems import Problem
+
 from ._check import check_command
 from ._options import parse
 from ._output import Outcome, as_csv, as_json, as_text

@@ -42,7 +42,7 @@ def _with_path(report: str, file: str) -> str:
 
 
 def check_command(options: argparse.Namespace) -> int:
-    from ..testing import Mismatch, check
+    from discopt.testing import Mismatch, check
 
     keywords = {name: getattr(options, name) for name in ("verb", "numbers", "count", "seed")}
     try:

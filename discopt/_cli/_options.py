@@ -8,10 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from .. import __version__
-from .._types import Number
-from .._verbs import algorithm_names
-from ..io import FORMATS
+from discopt import __version__
+from discopt._types import Number
+from discopt._verbs import algorithm_names
+from discopt.io import FORMATS
 
 
 def number(word: str) -> Number:

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from .._front import Front
-from .._results import Plan, Ranking, Result, Status, plan_columns
-from .._types import Array
-from ..problems import IntegerProgram, Knapsack, Problem
+from discopt._front import Front
+from discopt._results import Plan, Ranking, Result, Status, plan_columns
+from discopt._types import Array
+from discopt.problems import IntegerProgram, Knapsack, Problem
 
 Outcome = Result | Ranking | Front
 

@@ -4,46 +4,48 @@ The tuned algorithms are what the verbs choose. The published ones follow their 
 their counters in ``stats``, and have pure-Python twins in `discopt.reference`.
 """
 
-from ._algorithm import Algorithm
-from ._annealing import Annealing
-from ._ant_colony import AntColony
-from ._automatic import Automatic
-from ._balas import Balas
-from ._bound_sets import BoundSets
-from ._branch_and_cut import BranchAndCut
-from ._cardinality_sequence import CardinalitySequence
-from ._concave_sequences import ConcaveSequence, VertexSequence
-from ._expanding_core import ExpandingCore
-from ._form_sequences import CycleSieve, FormSequence, HolderSequence
-from ._greedy_sequence import GreedySequence
-from ._impulse_sequence import ImpulseSequence
-from ._kitting_sequence import KittingSequence
-from ._local_stochastic import LocalStochastic
-from ._location_sequences import (
+from discopt._moved import keep_former_modules as _keep_former_modules
+
+from ._plan_sequence import PlanSequence
+from .assignment._priced_knapsacks import PricedKnapsacks
+from .assignment._shortest_paths import ShortestPaths
+from .assignment.published._form_sequences import CycleSieve, FormSequence, HolderSequence
+from .engine._algorithm import Algorithm
+from .engine._tree_search import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
+from .knapsack._expanding_core import ExpandingCore
+from .knapsack._shrinking_tree import ShrinkingTree
+from .knapsack._stage_window import StageWindow
+from .knapsack.published._annealing import Annealing
+from .knapsack.published._ant_colony import AntColony
+from .knapsack.published._greedy_sequence import GreedySequence
+from .knapsack.published._nemhauser_ullmann import NemhauserUllmann
+from .knapsack.published._queue_greedy import QueueGreedy
+from .knapsack.published._regular_grid import RegularGrid
+from .knapsack.published._separable import SeparableOrdering
+from .knapsack.published._struchenkov import Struchenkov
+from .knapsack.published._yukhymenko import Yukhymenko
+from .location._priced_sites import PricedSites
+from .location.published._sequences import (
     LeadingProductSequence,
     LocationSequence,
     MergedSequences,
     TwoStageSequence,
 )
-from ._nemhauser_ullmann import NemhauserUllmann
-from ._plan_sequence import PlanSequence
-from ._priced_knapsacks import PricedKnapsacks
-from ._priced_sites import PricedSites
-from ._queue_greedy import QueueGreedy
-from ._regular_grid import RegularGrid
-from ._reliability_sequence import ReliabilitySequence
-from ._schedules import Leveling, OreStochastic, RepairStochastic
-from ._searched import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
-from ._semenova_chayka import SemenovaChayka
-from ._separable_ordering import SeparableOrdering
-from ._sequence_front import SequenceFront, TwoCriteriaFront
-from ._shortest_paths import ShortestPaths
-from ._shrinking_tree import ShrinkingTree
-from ._stage_window import StageWindow
-from ._struchenkov import Struchenkov
-from ._surrogate_sequence import SurrogateSequence
-from ._yukhymenko import Yukhymenko
-from ._zone_search import ZoneSearch
+from .mip._automatic import Automatic
+from .mip._branch_and_cut import BranchAndCut
+from .mip.published._balas import Balas
+from .mip.published._cardinality_sequence import CardinalitySequence
+from .mip.published._local_stochastic import LocalStochastic
+from .mip.published._surrogate_sequence import SurrogateSequence
+from .models._leveling import Leveling, OreStochastic, RepairStochastic
+from .nonlinear.published._concave_sequences import ConcaveSequence, VertexSequence
+from .nonlinear.published._impulse_sequence import ImpulseSequence
+from .nonlinear.published._kitting_sequence import KittingSequence
+from .nonlinear.published._reliability_sequence import ReliabilitySequence
+from .pareto._bound_sets import BoundSets
+from .pareto._zone_search import ZoneSearch
+from .pareto.published._semenova_chayka import SemenovaChayka
+from .pareto.published._sequence_front import SequenceFront, TwoCriteriaFront
 
 __all__ = [
     "Algorithm",
@@ -95,3 +97,5 @@ __all__ = [
     "Yukhymenko",
     "ZoneSearch",
 ]
+
+_keep_former_modules(__name__)

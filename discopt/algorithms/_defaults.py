@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from ..problems import BlackBox, Problem
-from ._algorithm import Algorithm
-from ._automatic import Automatic
-from ._bound_sets import BoundSets
-from ._schedules import Leveling
+from discopt.algorithms.engine._algorithm import Algorithm
+from discopt.algorithms.mip._automatic import Automatic
+from discopt.algorithms.models._leveling import Leveling
+from discopt.algorithms.pareto._bound_sets import BoundSets
+from discopt.algorithms.pareto._zone_search import ZoneSearch
+from discopt.problems import BlackBox, Problem
+
 from ._specialists import specialist_for
-from ._zone_search import ZoneSearch
 
 _AUTOMATIC, _LEVELING = Automatic(), Leveling()
 

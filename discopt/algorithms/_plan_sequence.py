@@ -6,15 +6,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
 
-from .._arguments import count_argument
-from .._results import widened
-from .._run import Run
-from .._types import Array, Number
-from ..problems import BlackBox, Problem
-from ..sequences._scheme import Scheme
-from ..sequences._skipping import Skipping
-from ..sequences._source import PlanSource
-from ._algorithm import Algorithm
+from discopt._arguments import count_argument
+from discopt._results import widened
+from discopt._run import Run
+from discopt._types import Array, Number
+from discopt.algorithms.engine._algorithm import Algorithm
+from discopt.problems import BlackBox, Problem
+from discopt.sequences._lawler import Skipping
+from discopt.sequences._rank_and_evaluate import Scheme
+from discopt.sequences._source import PlanSource
+
 from ._defaults import tuned_for
 
 

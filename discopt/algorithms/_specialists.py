@@ -2,22 +2,28 @@
 
 from __future__ import annotations
 
-from ..problems import (
+from discopt.algorithms.assignment._priced_knapsacks import PricedKnapsacks
+from discopt.algorithms.assignment._shortest_paths import ShortestPaths
+from discopt.algorithms.assignment.published._form_sequences import CycleSieve, FormSequence
+from discopt.algorithms.engine._algorithm import Algorithm
+from discopt.algorithms.engine._tree_search import (
+    ChordBoxes,
+    DualCovers,
+    GilmoreLawler,
+    PartitionTree,
+    PricedChords,
+)
+from discopt.algorithms.knapsack._expanding_core import ExpandingCore
+from discopt.algorithms.knapsack._shrinking_tree import ShrinkingTree
+from discopt.algorithms.knapsack._stage_window import StageWindow
+from discopt.algorithms.location._priced_sites import PricedSites
+from discopt.algorithms.mip._branch_and_cut import BranchAndCut
+from discopt.problems import (
     Allocation,
     GeneralizedAssignment,
     Knapsack,
     Problem,
 )
-from ._algorithm import Algorithm
-from ._branch_and_cut import BranchAndCut
-from ._expanding_core import ExpandingCore
-from ._form_sequences import CycleSieve, FormSequence
-from ._priced_knapsacks import PricedKnapsacks
-from ._priced_sites import PricedSites
-from ._searched import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
-from ._shortest_paths import ShortestPaths
-from ._shrinking_tree import ShrinkingTree
-from ._stage_window import StageWindow
 
 _EXPANDING_CORE, _STAGE_WINDOW, _SHRINKING_TREE = ExpandingCore(), StageWindow(), ShrinkingTree()
 _PRICED_KNAPSACKS = PricedKnapsacks()

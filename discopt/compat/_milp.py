@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from .._results import Status
-from .._types import Array
-from .._verbs import solve
-from ..problems import IntegerProgram
-from ..problems._matrix import SparseMatrix, as_matrix, compressed, from_entries
-from ..problems._numbers import as_numbers
-from ..problems._program_arguments import settled
+from discopt._results import Status
+from discopt._types import Array
+from discopt._verbs import solve
+from discopt.problems import IntegerProgram
+from discopt.problems.mip._arguments import settled
+from discopt.problems.numbers._arrays import as_numbers
+from discopt.problems.numbers._matrix import SparseMatrix, as_matrix, compressed, from_entries
+
 from ._scipy import known_options, optimize_result
 
 #: Rows, with their lower and upper sides.

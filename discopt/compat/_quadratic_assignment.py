@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import choice_argument, count_argument, real_argument
-from .._types import Array
-from .._verbs import solve
-from ..problems import LinearAssignment, QuadraticAssignment
-from ..problems._numbers import as_numbers
+from discopt._arguments import choice_argument, count_argument, real_argument
+from discopt._types import Array
+from discopt._verbs import solve
+from discopt.problems import LinearAssignment, QuadraticAssignment
+from discopt.problems.numbers._arrays import as_numbers
+
 from ._scipy import known_options, optimize_result
 
 _OPTIONS = "maximize partial_match time_limit maxiter rng P0 shuffle_input tol partial_guess"

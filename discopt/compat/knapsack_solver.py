@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import real_argument
-from .._results import Result, Status
-from .._verbs import solve
-from ..problems import IntegerProgram, Knapsack, Problem
-from ..problems._numbers import as_numbers
+from discopt._arguments import real_argument
+from discopt._results import Result, Status
+from discopt._verbs import solve
+from discopt.problems import IntegerProgram, Knapsack, Problem
+from discopt.problems.numbers._arrays import as_numbers
 
 
 class SolverType(IntEnum):

@@ -15,11 +15,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import choice_argument
-from .._results import Status
-from .._types import Array
-from .._verbs import solve
-from ..problems import GeneralizedAssignment, Knapsack, Problem
+from discopt._arguments import choice_argument
+from discopt._results import Status
+from discopt._types import Array
+from discopt._verbs import solve
+from discopt.problems import GeneralizedAssignment, Knapsack, Problem
 
 __all__ = [
     "FortranInputCheckError",

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .._numerals import (
+from discopt._numerals import (
     ERROR_VALUE,
     cell_number,
     currency,
@@ -18,10 +18,11 @@ from .._numerals import (
     is_unclear,
     plain_column,
 )
-from .._totals import ROUNDING, is_total, likely_totals, mentions_total
-from .._types import Number
-from .._warn import warn
-from ..problems import Allocation, Knapsack, Problem
+from discopt._totals import ROUNDING, is_total, likely_totals, mentions_total
+from discopt._types import Number
+from discopt._warn import warn
+from discopt.problems import Allocation, Knapsack, Problem
+
 from ._text import FormatError, Instance
 from ._workbook import RECALCULATE, Uncalculated
 

@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .. import costs, models, problems
-from .._types import Indexed
-from ..models._plain import hashable
-from ..problems import Problem
-from ..problems._costs import Cost
-from ..problems._matrix import SparseMatrix
-from ..problems._numbers import as_numbers
+from discopt import costs, models, problems
+from discopt._types import Indexed
+from discopt.models._plain import hashable
+from discopt.problems import Problem
+from discopt.problems.nonlinear._costs import Cost
+from discopt.problems.numbers._arrays import as_numbers
+from discopt.problems.numbers._matrix import SparseMatrix
+
 from ._text import FormatError, Instance, Text
 
 VERSION = 1

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from .._types import Number
+from discopt._types import Number
+
 from ._text import Instance, Line, Text, is_numeric
 
 

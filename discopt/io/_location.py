@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import FacilityLocation
-from ..problems._numbers import as_numbers
+from discopt.problems import FacilityLocation
+from discopt.problems.numbers._arrays import as_numbers
+
 from ._text import Instance, Numbers, Text, is_numeric
 
 

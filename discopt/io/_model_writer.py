@@ -9,9 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._types import Number
-from ..problems import IntegerProgram
-from ..problems._matrix import SparseMatrix, compressed, from_entries
+from discopt._types import Number
+from discopt.problems import IntegerProgram
+from discopt.problems.numbers._matrix import SparseMatrix, compressed, from_entries
+
 from . import _lp_tokens
 from ._lp import CONSTANT_NOTE
 from ._lp_headings import SECTIONS

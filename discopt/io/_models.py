@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array
-from ..problems._matrix import from_entries
+from discopt._types import Array
+from discopt.problems.numbers._matrix import from_entries
+
 from ._text import FormatError, Instance, Text
 
 #: A bound or a right side of this size is infinite.

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..problems._matrix import from_entries
+from discopt.problems.numbers._matrix import from_entries
+
 from ._text import Instance, Numbers, Text, is_numeric
 
 

@@ -8,8 +8,8 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from .._arguments import choice_argument, count_argument
-from ..problems import (
+from discopt._arguments import choice_argument, count_argument
+from discopt.problems import (
     Allocation,
     GeneralizedAssignment,
     IntegerProgram,
@@ -18,7 +18,8 @@ from ..problems import (
     Problem,
     QuadraticAssignment,
 )
-from ..problems._problem import plural
+from discopt.problems._problem import plural
+
 from . import (
     _fronts,
     _items,

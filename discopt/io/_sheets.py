@@ -8,7 +8,8 @@ from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
-from .._warn import warn
+from discopt._warn import warn
+
 from ._items import ItemTable, Row, is_header
 from ._text import BROKEN, FormatError, Instance, Text
 from ._workbook import RECALCULATE, Uncalculated, visible_sheets

@@ -11,7 +11,8 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .._types import Number
+from discopt._types import Number
+
 from ._compression import unpacked
 
 #: The keywords that build one problem.

@@ -5,7 +5,8 @@ from __future__ import annotations
 import os
 from pathlib import Path
 
-from ..problems import IntegerProgram, Problem
+from discopt.problems import IntegerProgram, Problem
+
 from ._compression import format_suffix, packed
 from ._json import as_json
 from ._model_writer import as_lp, as_mps

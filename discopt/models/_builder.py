@@ -9,9 +9,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..problems import IntegerProgram
-from ..problems._choices import Limit, Loads
-from ..problems._matrix import SparseMatrix, from_entries
+from discopt.problems import IntegerProgram
+from discopt.problems.models._choices import Limit, Loads
+from discopt.problems.numbers._matrix import SparseMatrix, from_entries
+
 from ._cells import Exact, shown
 
 #: Coefficients by column.

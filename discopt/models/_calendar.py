@@ -6,9 +6,10 @@ import math
 from itertools import combinations
 from typing import Any
 
-from .._arguments import choice_argument
-from .._types import Array, Number
-from ..problems._choices import Loads
+from discopt._arguments import choice_argument
+from discopt._types import Array, Number
+from discopt.problems.models._choices import Loads
+
 from ._builder import Builder, Row, Terms, ratio, total
 from ._cells import ceiling, count
 from ._input import REQUIRED, Table, across, numbers, periods_of, profile

@@ -7,9 +7,10 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from .._numerals import ERROR_VALUE, cell_number, decimal_mark, is_english_money, is_unclear
-from ..problems._numbers import as_number
-from ..problems._scale import as_typed
+from discopt._numerals import ERROR_VALUE, cell_number, decimal_mark, is_english_money, is_unclear
+from discopt.problems.numbers._arrays import as_number
+from discopt.problems.numbers._scale import as_typed
+
 from ._plain import hashable
 
 #: An int or a Fraction; a float only if infinite.

@@ -7,8 +7,9 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
-from .._arguments import count_argument
-from .._types import Indexed
+from discopt._arguments import count_argument
+from discopt._types import Indexed
+
 from ._cells import Exact, amount
 from ._plain import hashable
 from ._spreadsheet import check_column, check_numbers, check_things

@@ -6,7 +6,8 @@ import math
 from functools import partial
 from typing import Any, NamedTuple
 
-from ..problems._problem import Labels
+from discopt.problems._problem import Labels
+
 from ._builder import Builder
 from ._cells import amount, ceiling, flag, label
 from ._input import REQUIRED, Axis, Table, axis_of, grouped, numbers, periods_of, profile

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..problems._problem import Labels
+from discopt.problems._problem import Labels
+
 from ._builder import Builder
 from ._cells import ceiling, label, price, signed
 from ._input import across, axis_of, grouped, numbers

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import choice_argument
-from .._types import Array
-from ..problems._choices import Choices
-from ..problems._problem import Labels, plural
+from discopt._arguments import choice_argument
+from discopt._types import Array
+from discopt.problems._problem import Labels, plural
+from discopt.problems.models._choices import Choices
+
 from ._builder import Builder, Terms
 from ._cells import shown
 from ._input import Axis

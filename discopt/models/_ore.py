@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array, Number
-from ..problems import IntegerProgram
-from ..problems._choices import Loads, Shift
+from discopt._types import Array, Number
+from discopt.problems import IntegerProgram
+from discopt.problems.models._choices import Loads, Shift
+
 from ._builder import Builder, Row, Terms, ratio
 from ._cells import ceiling, label
 from ._input import Axis, Table, grouped, numbers, periods_of

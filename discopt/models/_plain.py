@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Indexed
-from ..problems._numbers import as_number
+from discopt._types import Indexed
+from discopt.problems.numbers._arrays import as_number
 
 
 def _is_positional(index: Any) -> bool:

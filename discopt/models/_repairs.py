@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from .._arguments import choice_argument
-from .._types import Array, Number
-from ..problems._choices import Loads, Repairs
+from discopt._arguments import choice_argument
+from discopt._types import Array, Number
+from discopt.problems.models._choices import Loads, Repairs
+
 from ._builder import Builder, Row, Terms, ratio
 from ._cells import ceiling, count, label, signed
 from ._input import REQUIRED, Axis, Table, grouped, numbers, periods_of

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._plots import new_axes
-from .._tables import as_frame, as_table
+from discopt._plots import new_axes
+from discopt._tables import as_frame, as_table
+
 from ._cells import shown
 
 

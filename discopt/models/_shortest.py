@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array, Number
+from discopt._types import Array, Number
+
 from ._builder import Builder
 from ._cells import ceiling, count, flag
 from ._input import Table, across, numbers, periods_of

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._totals import is_total, likely_totals
-from .._types import Number
-from .._warn import warn
+from discopt._totals import is_total, likely_totals
+from discopt._types import Number
+from discopt._warn import warn
+
 from ._cells import signed
 
 #: Cells by the label of their column, and then of their row.

@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
-from .._types import Array, Number
+from discopt._types import Array, Number
+
 from ._agglomeration import Agglomeration, Setting
 from ._builder import Builder, Terms, total
 from ._cells import amount, ceiling, price

@@ -1,24 +1,30 @@
 """The problem classes: data, validation and evaluation. Nothing here imports a solver."""
 
-from ._allocation import Allocation
+from discopt._moved import keep_former_modules as _keep_former_modules
+
 from ._black_box import BlackBox
-from ._concave_location import ConcaveLocation, Standardization
-from ._concave_program import ConcaveProgram, Foundry
-from ._facility_location import FacilityLocation, TwoStageLocation
-from ._generalized_assignment import GeneralizedAssignment
-from ._graph_partition import GraphPartition
-from ._integer_program import IntegerProgram
-from ._kitting import Kitting, PlantKitting
-from ._knapsack import Knapsack
-from ._layout import Layout
-from ._linear_assignment import LinearAssignment
-from ._linear_form import LinearForm
-from ._matrix import SparseMatrix
 from ._problem import Problem
-from ._product_location import MultiIndustryLocation, MultiProductLocation, ProcessingLocation
-from ._quadratic_assignment import QuadraticAssignment
-from ._redundancy import ComponentRedundancy, RedundancyAllocation
-from ._trajectory import TrajectoryCorrection
+from .assignment._generalized import GeneralizedAssignment
+from .assignment._graph_partition import GraphPartition
+from .assignment._linear import LinearAssignment
+from .assignment._linear_form import LinearForm
+from .assignment._quadratic import QuadraticAssignment
+from .knapsack._allocation import Allocation
+from .knapsack._knapsack import Knapsack
+from .location._facility_location import FacilityLocation, TwoStageLocation
+from .location._layout import Layout
+from .location._product_location import (
+    MultiIndustryLocation,
+    MultiProductLocation,
+    ProcessingLocation,
+)
+from .mip._integer_program import IntegerProgram
+from .nonlinear._concave_location import ConcaveLocation, Standardization
+from .nonlinear._concave_program import ConcaveProgram, Foundry
+from .nonlinear._kitting import Kitting, PlantKitting
+from .nonlinear._redundancy import ComponentRedundancy, RedundancyAllocation
+from .nonlinear._trajectory import TrajectoryCorrection
+from .numbers._matrix import SparseMatrix
 
 __all__ = [
     "Allocation",
@@ -48,3 +54,5 @@ __all__ = [
     "TrajectoryCorrection",
     "TwoStageLocation",
 ]
+
+_keep_former_modules(__name__)

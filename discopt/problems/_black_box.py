@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from .._results import widened
-from .._types import Array, Number
-from ._numbers import as_number
+from discopt._results import widened
+from discopt._types import Array, Number
+from discopt.problems.numbers._arrays import as_number
+
 from ._problem import Labels, Problem
 
 

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, NoReturn, TypeVar
 
 import numpy as np
 
-from .._types import Array, Number
-from ._numbers import as_numbers
+from discopt._types import Array, Number
+from discopt.problems.numbers._arrays import as_numbers
 
 if TYPE_CHECKING:
-    from ._scale import Scale
+    from discopt.problems.numbers._scale import Scale
 
 P = TypeVar("P", bound="Problem")
 

@@ -5,34 +5,36 @@ the fast code and nothing else, and compute with Python ints and fractions. Of t
 they take `time_limit`, `gap` and `within`.
 """
 
-from ._additive import Balas
-from ._concave import ConcaveSequence, VertexSequence
+from discopt._moved import keep_former_modules as _keep_former_modules
+
 from ._elimination import Elimination
 from ._exhaustive import Exhaustive
-from ._fronts import SemenovaChayka, SequenceFront, TwoCriteriaFront
-from ._greedy_sequence import GreedySequence
-from ._heuristics import Annealing, AntColony, QueueGreedy
-from ._impulses import ImpulseSequence
-from ._kitting import KittingSequence, ReliabilitySequence
-from ._local_stochastic import LocalStochastic
-from ._location_sequences import (
+from ._plan_sequence import PlanSequence
+from .assignment._form_sequences import FormSequence, HolderSequence, Permutations
+from .knapsack._greedy_sequence import GreedySequence
+from .knapsack._heuristics import Annealing, AntColony, QueueGreedy
+from .knapsack._nemhauser_ullmann import NemhauserUllmann
+from .knapsack._regular_grid import RegularGrid
+from .knapsack._representatives import Representatives
+from .knapsack._separable import Separable, SeparableOrdering
+from .knapsack._struchenkov import Struchenkov
+from .knapsack._yukhymenko import Yukhymenko
+from .location._sequences import (
     LeadingProductSequence,
     LocationSequence,
     MergedSequences,
     TwoStageSequence,
 )
-from ._nemhauser_ullmann import NemhauserUllmann
-from ._permutations import FormSequence, HolderSequence, Permutations
-from ._plan_sequence import PlanSequence
-from ._redundancy import redundant_rows
-from ._regular_grid import RegularGrid
-from ._representatives import Representatives
-from ._schedules import OreStochastic, RepairStochastic
-from ._separable import Separable, SeparableOrdering
-from ._sequences import CardinalitySequence, Subsets, SurrogateSequence
-from ._struchenkov import Struchenkov
-from ._vertices import Vertices
-from ._yukhymenko import Yukhymenko
+from .mip._balas import Balas
+from .mip._local_stochastic import LocalStochastic
+from .mip._redundant_rows import redundant_rows
+from .mip._sequences import CardinalitySequence, Subsets, SurrogateSequence
+from .models._schedules import OreStochastic, RepairStochastic
+from .nonlinear._concave_sequences import ConcaveSequence, VertexSequence
+from .nonlinear._impulse_sequence import ImpulseSequence
+from .nonlinear._kitting_sequence import KittingSequence, ReliabilitySequence
+from .nonlinear._vertices import Vertices
+from .pareto._fronts import SemenovaChayka, SequenceFront, TwoCriteriaFront
 
 __all__ = [
     "Annealing",
@@ -74,3 +76,5 @@ __all__ = [
     "Yukhymenko",
     "redundant_rows",
 ]
+
+_keep_former_modules(__name__)

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
-from .._results import Plan
+from discopt._results import Plan
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Array, Number
-from ..problems import (
+from discopt._types import Array, Number
+from discopt.problems import (
     Allocation,
     BlackBox,
     GeneralizedAssignment,

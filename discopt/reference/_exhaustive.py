@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import permutations, product
 from operator import mul
 
-from .._types import Number
-from ..models import Model
-from ..problems import (
+from discopt._types import Number
+from discopt.models import Model
+from discopt.problems import (
     BlackBox,
     ConcaveLocation,
     ConcaveProgram,
@@ -22,17 +22,18 @@ from ..problems import (
     Standardization,
     TrajectoryCorrection,
 )
-from ..problems._location import Location
-from ._concave import Sites, concave_cost
+from discopt.problems.location._location import Location
+from discopt.reference.assignment._form_sequences import Arrangement
+from discopt.reference.location._location import statement_of
+from discopt.reference.models._models import as_shown, model_statement
+from discopt.reference.nonlinear._concave_sequences import Sites, concave_cost
+from discopt.reference.nonlinear._impulse_sequence import least_impulse
+from discopt.reference.nonlinear._kitting_sequence import Kits
+from discopt.reference.nonlinear._vertices import polytope_of
+
 from ._exact import Choice, Outcome, judge, models_of, signs_of
-from ._impulses import least_impulse
-from ._kitting import Kits
-from ._location import statement_of
-from ._models import as_shown, model_statement
-from ._permutations import Arrangement
 from ._program import program_of
 from ._twin import Plans, Records, Twin, Work
-from ._vertices import polytope_of
 
 
 def _nonlinear(problem: Problem, work: Work) -> Iterator[tuple[Choice, Number | None]] | None:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from .._types import Array
-from ..problems import BlackBox, Problem
+from discopt._types import Array
+from discopt.problems import BlackBox, Problem
+from discopt.reference.knapsack._separable import SeparableOrdering
+
 from ._exact import Choice
 from ._scheme import by_true_objective
-from ._separable import SeparableOrdering
 from ._twin import Plans, Twin, Work
 
 

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .._types import Number
-from ..problems import IntegerProgram, Knapsack, Problem
+from discopt._types import Number
+from discopt.problems import IntegerProgram, Knapsack, Problem
+
 from ._exact import Choice, Exact, Outcome, exact, limits_of, models_of, signs_of
 from ._simplex import Unbounded, argmax, dot
 

@@ -8,9 +8,10 @@ from functools import partial
 from heapq import heappop, heappush
 from itertools import count
 
-from .._results import relative_gap
-from .._types import Number
-from ..problems import BlackBox, Problem
+from discopt._results import relative_gap
+from discopt._types import Number
+from discopt.problems import BlackBox, Problem
+
 from ._exact import Choice, judge
 from ._twin import Plans, Twin, Work
 

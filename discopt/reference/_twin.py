@@ -13,10 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .._front import Front
-from .._results import LimitReached, Plan, Ranking, Result, Status
-from .._types import Number
-from ..problems import IntegerProgram, Knapsack, Problem
+from discopt._front import Front
+from discopt._results import LimitReached, Plan, Ranking, Result, Status
+from discopt._types import Number
+from discopt.problems import IntegerProgram, Knapsack, Problem
+
 from ._exact import Choice, Outcome, as_array, exact, models_of, signs_of
 from ._program import program_of
 from ._simplex import Unbounded

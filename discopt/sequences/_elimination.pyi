@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
-from .._results import Plan
+from discopt._results import Plan
 
 class Elimination:
     def __init__(

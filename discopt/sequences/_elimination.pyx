@@ -2,8 +2,8 @@
 
 from heapq import heappop, heappush
 
-from .._results import Plan
-from ..problems._numbers import as_number
+from discopt._results import Plan
+from discopt.problems.numbers._arrays import as_number
 
 
 class Elimination:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from .._types import Array, Batch, Number
-from ..problems import Problem
+from discopt._types import Array, Batch, Number
+from discopt.problems import Problem
+
 from ._source import PlanSource, as_objectives
 
 

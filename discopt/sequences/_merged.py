@@ -6,9 +6,10 @@ from heapq import heappop, heappush
 
 import numpy as np
 
-from .._run import Run
-from .._types import Array, Batch
-from ..problems import Problem
+from discopt._run import Run
+from discopt._types import Array, Batch
+from discopt.problems import Problem
+
 from ._source import PlanSource
 
 

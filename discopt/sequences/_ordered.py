@@ -7,9 +7,10 @@ from typing import Protocol
 
 import numpy as np
 
-from .._run import Run
-from .._types import Array, Batch, Number
-from ..problems import Problem
+from discopt._run import Run
+from discopt._types import Array, Batch, Number
+from discopt.problems import Problem
+
 from ._source import PlanSource
 
 

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
-from .._core cimport dopt_heap, dopt_run, dopt_shortlist
-from .._run cimport Run
+from discopt._core cimport dopt_heap, dopt_run, dopt_shortlist
+from discopt._run cimport Run
 
 
 cdef extern from "base/ordering.h" nogil:

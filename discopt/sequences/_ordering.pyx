@@ -4,8 +4,8 @@ cimport cython
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 
-from .._arrays cimport integers, new_vector
-from .._core cimport dopt_shortlist_release, dopt_shortlist_write
+from discopt._arrays cimport integers, new_vector
+from discopt._core cimport dopt_shortlist_release, dopt_shortlist_write
 
 import numpy as np
 

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from .._results import Plan
-from .._run import Run
-from .._types import Number
-from ..problems import LinearForm
+from discopt._results import Plan
+from discopt._run import Run
+from discopt._types import Number
+from discopt.problems import LinearForm
+
 from ._ordered import Ordered
 from ._ordering import permutations
 from ._refined import by_objective

@@ -6,12 +6,13 @@ import math
 from collections.abc import Callable
 from functools import partial
 
-from .._results import widened
-from .._run import Run
-from .._types import Array, Batch, Bracket, Number
-from ..problems import Problem
-from ..problems._scale import PRECISION
-from ._scheme import Scheme
+from discopt._results import widened
+from discopt._run import Run
+from discopt._types import Array, Batch, Bracket, Number
+from discopt.problems import Problem
+from discopt.problems.numbers._scale import PRECISION
+
+from ._rank_and_evaluate import Scheme
 from ._source import PlanSource
 from ._within import Within, worst_within
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from .._results import Plan
-from .._run import Run
-from .._types import Number
-from ..problems import Allocation, Problem
-from ..problems._allocation import free_choice
+from discopt._results import Plan
+from discopt._run import Run
+from discopt._types import Number
+from discopt.problems import Allocation, Problem
+from discopt.problems.knapsack._allocation import free_choice
+
 from ._ordered import Ordered
 from ._refined import by_objective
 from ._source import PlanSource

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
-from .._results import Plan
-from .._run import Run
-from .._types import Number
-from ..problems import Problem
+from discopt._results import Plan
+from discopt._run import Run
+from discopt._types import Number
+from discopt.problems import Problem
+
 from ._ordered import Ordered
 from ._refined import by_objective
 from ._source import PlanSource

@@ -10,10 +10,10 @@ from weakref import ReferenceType, ref
 
 import numpy as np
 
-from .._results import LimitReached, Plan, Result, Status, described, widened
-from .._run import Run
-from .._types import Array, Batch, Bracket, Number
-from ..problems import Problem
+from discopt._results import LimitReached, Plan, Result, Status, described, widened
+from discopt._run import Run
+from discopt._types import Array, Batch, Bracket, Number
+from discopt.problems import Problem
 
 #: Plans are handed on in batches of at most about this many entries.
 _BATCH_ENTRIES = 1 << 17

@@ -1,5 +1,6 @@
-from .._run import Run
-from ..problems import Allocation, Problem
+from discopt._run import Run
+from discopt.problems import Allocation, Problem
+
 from ._ordering import Ordering
 
 def is_staged(problem: object) -> bool:

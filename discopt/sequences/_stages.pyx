@@ -1,13 +1,13 @@
 """Knapsacks and allocations with one resource, as the C core's staged problems."""
 
-from .._arrays cimport integers
-from .._core cimport DOPT_SUM_LIMIT
+from discopt._arrays cimport integers
+from discopt._core cimport DOPT_SUM_LIMIT
 from ._ordering cimport Ordering, dopt_ordering, dopt_run
-from .._run cimport Run
+from discopt._run cimport Run
 
 cimport numpy as cnp
 
-from ..problems import Allocation, Knapsack
+from discopt.problems import Allocation, Knapsack
 
 cnp.import_array()
 

@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import count_argument
-from .._results import Plan
-from .._run import Run
-from .._types import Number
-from ..problems import Knapsack
-from ..problems._numbers import not_negative
+from discopt._arguments import count_argument
+from discopt._results import Plan
+from discopt._run import Run
+from discopt._types import Number
+from discopt.problems import Knapsack
+from discopt.problems.numbers._arrays import not_negative
+
 from ._ordered import Ordered
 from ._ordering import subsets
 from ._refined import by_objective

@@ -6,13 +6,14 @@ import math
 from collections.abc import Iterator
 from typing import Any
 
-from .._results import Plan
-from .._run import Run
-from .._types import Array, Batch
-from ..problems import ConcaveProgram
-from ..problems._numbers import as_numbers
-from ..problems._polytope import Polytope
-from ..problems._problem import Problem, read_senses
+from discopt._results import Plan
+from discopt._run import Run
+from discopt._types import Array, Batch
+from discopt.problems import ConcaveProgram
+from discopt.problems._problem import Problem, read_senses
+from discopt.problems.nonlinear._polytope import Polytope
+from discopt.problems.numbers._arrays import as_numbers
+
 from ._source import PlanSource
 from ._walk import Walk
 

@@ -1,7 +1,7 @@
 from libc.stdint cimport int64_t
 
-from .._core cimport dopt_run
-from .._run cimport Run
+from discopt._core cimport dopt_run
+from discopt._run cimport Run
 
 
 cdef extern from "nonlinear/polytope/walk.h" nogil:

@@ -1,8 +1,8 @@
 from typing_extensions import disjoint_base
 
-from .._run import Run
-from .._types import Array
-from ..problems._polytope import Polytope
+from discopt._run import Run
+from discopt._types import Array
+from discopt.problems.nonlinear._polytope import Polytope
 
 @disjoint_base
 class Walk:

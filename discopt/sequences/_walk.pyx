@@ -3,7 +3,7 @@
 cimport cython
 cimport numpy as cnp
 
-from .._arrays cimport integers, reals
+from discopt._arrays cimport integers, reals
 
 import numpy as np
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 
-from .._types import Batch, Bracket, Number
-from ..problems._scale import TOLERANCE, as_typed
+from discopt._types import Batch, Bracket, Number
+from discopt.problems.numbers._scale import TOLERANCE, as_typed
+
 from ._source import PlanSource
 
 

@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .._arguments import choice_argument, count_argument
-from ..problems import Problem
-from ..problems._matrix import SparseMatrix
+from discopt._arguments import choice_argument, count_argument
+from discopt.problems import Problem
+from discopt.problems.numbers._matrix import SparseMatrix
+
 from ._draw import Draw, Tape
 from ._instances import Maker, draws, maker_of
 from ._verdict import Fault, Judge

@@ -9,8 +9,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from typing import Any
 
-from .._arguments import choice_argument, count_argument
-from ..problems import Problem
+from discopt._arguments import choice_argument, count_argument
+from discopt.problems import Problem
+
 from . import _linear, _models, _nonlinear
 from ._draw import NUMBERS, Draw
 

@@ -7,7 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack, LinearAssignment
+from discopt.problems import (
+    Allocation,
+    GeneralizedAssignment,
+    IntegerProgram,
+    Knapsack,
+    LinearAssignment,
+)
+
 from ._draw import Draw
 
 

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import models
+from discopt import models
+
 from ._draw import Draw
 
 

@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import problems
-from ..costs import FixedCharge, PiecewiseLinear, PowerLaw
+from discopt import problems
+from discopt.costs import FixedCharge, PiecewiseLinear, PowerLaw
+
 from ._draw import Draw
 
 

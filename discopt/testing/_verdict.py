@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .._results import Status
-from .._types import Array
-from ..problems import IntegerProgram, Kitting, Problem
-from ..reference._exhaustive import outcomes
-from ..reference._twin import Records, Work
+from discopt._results import Status
+from discopt._types import Array
+from discopt.problems import IntegerProgram, Kitting, Problem
+from discopt.reference._exhaustive import outcomes
+from discopt.reference._twin import Records, Work
 
 Point = tuple[Any, ...]
 

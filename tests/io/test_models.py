@@ -8,8 +8,7 @@ import pytest
 import discopt
 from discopt import IntegerProgram
 from discopt.io import FormatError
-
-from ..checks import pairs
+from tests.checks import pairs
 
 LP = """\\ a comment
 Maximize

@@ -8,8 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from discopt import reference, sequences
-
-from ..checks import assert_ranks_like, pairs
+from tests.checks import assert_ranks_like, pairs
 
 SETS = st.lists(st.lists(st.integers(-3, 9), min_size=1, max_size=4), max_size=4)
 

@@ -1,3 +1,0 @@
-from ._solver import Solver
-
-class Sites(Solver): ...

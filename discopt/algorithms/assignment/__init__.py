@@ -1,0 +1,1 @@
+"""Algorithms for linear, generalised and quadratic assignment, linear forms and graph partition."""

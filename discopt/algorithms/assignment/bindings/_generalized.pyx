@@ -1,0 +1,47 @@
+"""Calls into the search for generalised assignments."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t, uint8_t
+
+from discopt._arrays cimport integers
+from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt.algorithms.engine._solver cimport Solver
+
+import numpy as np
+
+cnp.import_array()
+
+cdef extern from "assignment/generalized/generalized.h" nogil:
+    ctypedef struct dopt_agents:
+        size_t agents, jobs
+        const int64_t *gain
+        const int64_t *weight
+        const int64_t *capacity
+        const uint8_t *allowed
+
+    ctypedef struct dopt_agents_counters:
+        int64_t nodes, pricings
+
+    void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
+                           dopt_agents_counters *counters)
+    void dopt_agents_rank(dopt_run *run, const dopt_agents *problem, const int64_t *optimum,
+                          size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                          dopt_agents_counters *counters)
+
+
+cdef class Agents(Solver):
+    cdef dict call(self, const dopt_request *request):
+        problem = self.data
+        allowed = np.ascontiguousarray(problem._allowed, np.uint8)
+        cdef dopt_agents c = dopt_agents(
+            allowed.shape[0], allowed.shape[1], integers(problem._values[0]),
+            integers(problem._weights), integers(problem._capacities),
+            <uint8_t *>cnp.PyArray_DATA(allowed))
+        cdef dopt_agents_counters counters = dopt_agents_counters(0, 0)
+        with nogil:
+            if request.plan:
+                dopt_agents_solve(&self.run.c, &c, request.plan, &counters)
+            else:
+                dopt_agents_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
+                                 request.width, request.list, &counters)
+        return counters

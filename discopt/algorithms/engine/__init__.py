@@ -1,0 +1,1 @@
+"""What all algorithms share: the verbs, and the ways to call a search."""

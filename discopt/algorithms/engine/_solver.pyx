@@ -1,0 +1,35 @@
+"""The one way into a search of the C core, for the best plan and for a ranking alike."""
+
+cimport numpy as cnp
+
+from discopt._arrays cimport words
+from discopt._search cimport Search
+from discopt.sequences._ordering cimport Shortlist
+
+cnp.import_array()
+
+
+cdef class Solver:
+    """See _solver.pyi."""
+
+    def __init__(self, data, Run run not None):
+        self.data, self.run = data, run
+
+    cdef dict call(self, const dopt_request *request):
+        """Hand the request to the core, without the GIL, and return the core's counters."""
+        raise NotImplementedError
+
+    def solve(self, Search search not None):
+        cdef dopt_request request = dopt_request(search.c.plan, NULL, 0, 0, NULL, 0, NULL)
+        search.attach()
+        try:
+            self.run.count(self.call(&request))
+        finally:
+            search.detach()
+
+    def rank(self, optimum, int64_t score, size_t limit, int64_t floor):
+        cdef Shortlist plans = Shortlist(self.run)
+        cdef dopt_request request = dopt_request(
+            NULL, words(optimum), score, floor, &self.width, limit, &plans.c)
+        self.run.count(self.call(&request))
+        return plans

@@ -1,0 +1,73 @@
+"""Calls into the tuned branch and bound."""
+
+cimport numpy as cnp
+
+from discopt._arrays cimport integers
+from discopt._core cimport cbool, dopt_request, dopt_run, dopt_shortlist
+from discopt._run cimport Run
+from discopt.algorithms.engine._solver cimport Solver
+
+import numpy as np
+
+cnp.import_array()
+
+cdef extern from "knapsack/multidim/search.h" nogil:
+    ctypedef struct dopt_layout:
+        size_t length
+        const int64_t *starts
+        const int64_t *members
+        const int64_t *copies
+
+    ctypedef struct dopt_search_counters:
+        int64_t nodes, pivots, neighbourhoods
+
+    void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
+                            size_t patience, int64_t *plan, dopt_search_counters *counters)
+    void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, cbool *dominated)
+    void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
+                           const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
+                           dopt_shortlist *list, dopt_search_counters *counters)
+
+
+cdef dopt_program program_of(object program) except *:
+    """A view that is valid while the program lives."""
+    cdef dopt_program c
+    c.rows, c.variables = program.matrix.shape
+    c.cost, c.matrix = integers(program.cost), integers(program.matrix)
+    c.upper, c.low, c.high = integers(program.upper), integers(program.low), integers(program.high)
+    c.groups = len(program.starts) - 1 if program.members is None else 0
+    c.starts = integers(program.starts)
+    c.counts_items = program.counts_items
+    return c
+
+
+cdef dopt_layout layout_of(object program) except *:
+    if program.members is None:
+        return dopt_layout(len(program.starts) - 1, NULL, NULL, NULL)
+    return dopt_layout(len(program.copies), integers(program.starts), integers(program.members),
+                       integers(program.copies))
+
+
+def dominated(program, Run run not None):
+    cdef dopt_program c = program_of(program)
+    marks = np.zeros(c.variables, bool)
+    cdef void *data = cnp.PyArray_DATA(marks)
+    with nogil:
+        dopt_program_find_dominated(&run.c, &c, <cbool *>data)
+    return marks
+
+
+cdef class Tree(Solver):
+    cdef dict call(self, const dopt_request *request):
+        program = self.data[0]
+        cdef size_t patience = self.data[1]
+        cdef dopt_program c = program_of(program)
+        cdef dopt_layout layout = layout_of(program)
+        cdef dopt_search_counters counters = dopt_search_counters(0, 0, 0)
+        with nogil:
+            if request.plan:
+                dopt_program_solve(&self.run.c, &c, &layout, patience, request.plan, &counters)
+            else:
+                dopt_program_rank(&self.run.c, &c, &layout, request.optimum, request.limit,
+                                  request.floor, request.width, request.list, &counters)
+        return counters

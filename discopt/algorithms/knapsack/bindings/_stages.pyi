@@ -1,0 +1,16 @@
+from typing_extensions import disjoint_base
+
+from discopt._run import Run
+from discopt._search import Search
+from discopt.algorithms.engine._solver import Solver
+from discopt.problems import Problem
+
+@disjoint_base
+class Windows(Solver):
+    def __init__(self, data: Problem, run: Run, patience: int) -> None: ...
+
+class Core(Windows): ...
+
+def nemhauser_ullmann(problem: Problem, search: Search) -> None: ...
+def struchenkov(problem: Problem, search: Search, epsilon: float) -> None: ...
+def regular_grid(problem: Problem, search: Search, step: int) -> None: ...

@@ -1,0 +1,100 @@
+"""Calls into the C solvers for one resource. Each improves the run and adds its counters."""
+
+from libc.stdint cimport int64_t
+
+from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt._run cimport Run
+from discopt._search cimport Search
+from discopt.sequences._stages cimport dopt_stages, stages_of
+from discopt.algorithms.engine._solver cimport Solver
+
+cdef extern from "knapsack/core/knapsack.h" nogil:
+    ctypedef struct dopt_knapsack:
+        size_t count
+        const int64_t *value
+        const int64_t *weight
+        const int64_t *copies
+        int64_t capacity
+
+    ctypedef struct dopt_knapsack_counters:
+        int64_t steps, states, peak_states
+
+    void dopt_knapsack_solve(dopt_run *run, const dopt_knapsack *problem, size_t patience,
+                             int64_t *x, dopt_knapsack_counters *counters)
+
+cdef extern from "knapsack/stages/stages.h" nogil:
+    ctypedef struct dopt_stages_counters:
+        int64_t windows, states, peak_stages
+
+    void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
+                           dopt_stages_counters *counters)
+    void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
+                          size_t patience, size_t limit, int64_t floor, int64_t *width,
+                          dopt_shortlist *list, dopt_stages_counters *counters)
+
+cdef extern from "knapsack/published/dynamic_programs.h" nogil:
+    ctypedef struct dopt_state_counters:
+        int64_t stages, states, peak_states
+
+    void dopt_nemhauser_ullmann(dopt_run *run, const dopt_stages *problem, int64_t *x,
+                                dopt_state_counters *counters)
+    void dopt_struchenkov(dopt_run *run, const dopt_stages *problem, double epsilon, int64_t *x,
+                          dopt_state_counters *counters)
+    void dopt_regular_grid(dopt_run *run, const dopt_stages *problem, int64_t step, int64_t *x,
+                           dopt_state_counters *counters)
+
+
+cdef class Windows(Solver):
+    cdef size_t patience
+
+    def __init__(self, data, Run run not None, size_t patience):
+        self.data, self.run, self.patience = data, run, patience
+
+    cdef dict call(self, const dopt_request *request):
+        cdef dopt_stages stages = stages_of(self.data)
+        cdef dopt_stages_counters counters = dopt_stages_counters(0, 0, 0)
+        with nogil:
+            if request.plan:
+                dopt_stages_solve(&self.run.c, &stages, request.plan, &counters)
+            else:
+                dopt_stages_rank(&self.run.c, &stages, request.optimum, self.patience,
+                                 request.limit, request.floor, request.width, request.list,
+                                 &counters)
+        return counters
+
+
+cdef class Core(Windows):
+    cdef dict call(self, const dopt_request *request):
+        if not request.plan:
+            return Windows.call(self, request)
+        cdef dopt_stages stages = stages_of(self.data)
+        cdef dopt_knapsack knapsack = dopt_knapsack(
+            stages.count, stages.value, stages.weight, stages.copies, stages.high)
+        cdef dopt_knapsack_counters counters = dopt_knapsack_counters(0, 0, 0)
+        with nogil:
+            dopt_knapsack_solve(&self.run.c, &knapsack, self.patience, request.plan, &counters)
+        return counters
+
+
+def nemhauser_ullmann(problem, Search search not None):
+    cdef dopt_stages stages = stages_of(problem)
+    cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
+    with search, nogil:
+        dopt_nemhauser_ullmann(&search.run.c, &stages, search.c.plan, &counters)
+    search.run.count(counters)
+
+
+def struchenkov(problem, Search search not None, double epsilon):
+    cdef dopt_stages stages = stages_of(problem)
+    cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
+    with search, nogil:
+        dopt_struchenkov(&search.run.c, &stages, epsilon, search.c.plan, &counters)
+    search.run.count(counters)
+
+
+def regular_grid(problem, Search search not None, int64_t step):
+    cdef dopt_stages stages = stages_of(problem)
+    cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
+    with search, nogil:
+        dopt_regular_grid(&search.run.c, &stages, step, search.c.plan, &counters)
+    search.run.count(counters)

@@ -1,0 +1,32 @@
+"""Calls into the search for location plans."""
+
+from libc.stdint cimport int64_t
+
+from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt.problems.location._evaluator cimport Location, dopt_location
+from discopt.algorithms.engine._solver cimport Solver
+
+cdef extern from "location/location.h" nogil:
+    ctypedef struct dopt_location_counters:
+        int64_t nodes, pricings, evaluated, pivots
+
+    void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
+                             dopt_location_counters *counters)
+    void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
+                            size_t limit, int64_t floor, dopt_shortlist *list,
+                            dopt_location_counters *counters)
+
+
+cdef class Sites(Solver):
+    cdef dict call(self, const dopt_request *request):
+        cdef Location location = Location(self.data)
+        cdef dopt_location_counters found = dopt_location_counters(0, 0, 0, 0)
+        with nogil:
+            if request.plan:
+                dopt_location_solve(&self.run.c, &location.c, request.plan, &found)
+            else:
+                dopt_location_rank(&self.run.c, &location.c, request.optimum, request.limit,
+                                   request.floor, request.list, &found)
+        # A black box counts its own evaluations.
+        return {"nodes": found.nodes, "pricings": found.pricings, "pivots": found.pivots,
+                "transports": found.evaluated}

@@ -1,0 +1,104 @@
+"""The tuned solver for general integer programs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from discopt._results import Status, Unbounded
+from discopt._run import Run
+from discopt._search import Search
+from discopt._types import Array, Number
+from discopt.algorithms.engine._views import LINEAR, OnPrograms, is_linear
+from discopt.algorithms.mip.bindings._mip import Mip
+from discopt.algorithms.parallel._coordinator import Shared
+from discopt.problems import IntegerProgram, Problem
+from discopt.sequences._k_best import Widening
+from discopt.sequences._ordering import Shortlist
+from discopt.sequences._source import PlanSource
+
+_OPEN_RAY, _NEEDS_BOUND = 1, 2
+_BADLY_SCALED = "the rows with continuous variables are too badly scaled to rank the plans"
+
+
+def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
+    return ValueError(
+        f"{program._name(variable)} needs finite bounds, within 2**50: the search found no end "
+        "to the values that it would have to try"
+    )
+
+
+class _Cutter(Mip):
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+        plans = super().rank(optimum, score, limit, floor)
+        ending, _, doubtful = self.report
+        if doubtful and not ending:
+            raise ValueError(_BADLY_SCALED)
+        return plans
+
+
+def _shared(program: IntegerProgram, run: Run) -> Shared[_Cutter]:
+    return Shared(_Cutter, (program._rows, program._variables, program._values[0]), run)
+
+
+@dataclass(frozen=True)
+class BranchAndCut(OnPrograms):
+    """Branch and cut on a sparse dual simplex, for any `IntegerProgram`.
+
+    Presolve, propagation, lifted covers and Gomory cuts at the root, reduced-cost fixing,
+    reliability branching, dives and neighbourhood searches. Its counters are ``nodes``,
+    ``pivots``, ``cuts`` and ``restarts``.
+    """
+
+    _needs = LINEAR
+    #: It ends short of a proof only where rounding keeps a continuous part from a verdict.
+    _unfinished = Status.HEURISTIC
+
+    def _accepts(self, problem: Problem) -> bool:
+        return is_linear(problem)
+
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
+        shared = _shared(program, search.run)
+        shared.solve(search)
+        ending, culprit, _ = shared.solver.report
+        if ending == _OPEN_RAY:
+            self._settle_ray(program, search, culprit)
+        elif ending == _NEEDS_BOUND:
+            raise _needs_bound(program, culprit)
+
+    def _settle_ray(self, program: IntegerProgram, search: Search, culprit: int) -> None:
+        """The relaxation is unbounded, and so is the program if it has any plan."""
+        variables, bounds = program._variables, program.bounds
+        searched = np.stack([variables.lower, variables.upper], axis=1)
+        for j in np.flatnonzero((np.isinf(searched) & np.isfinite(bounds)).any(axis=1)):
+            raise _needs_bound(program, int(j))
+        if search.score is None:
+            for_any = Search(search.run, search.plan.copy())
+            gains = np.zeros(program._length + 1, np.int64)
+            self._search_program(program._altered(_values=(gains,)), for_any)
+            if for_any.score is None:
+                if for_any.tight:
+                    search.prove()
+                return
+        raise Unbounded(
+            f"the problem is unbounded, so its plans cannot be ranked; {program._name(culprit)} "
+            "can go on without end"
+        )
+
+    def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
+        shared = _shared(program, run)
+
+        def rank(optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+            plans = shared.rank(optimum, score, limit, floor)
+            ending, culprit, _ = shared.solver.report
+            if ending:
+                raise _needs_bound(program, culprit)
+            return plans
+
+        def solve(problem: Problem, search: Search) -> None:
+            self._search(problem, search)
+            if run.reason is None and not search.closed:
+                raise ValueError(_BADLY_SCALED)
+
+        return Widening(program, run, within, solve, rank, steady=False)

@@ -1,0 +1,24 @@
+from typing_extensions import disjoint_base
+
+from discopt._run import Run
+from discopt._types import Array
+from discopt.algorithms.engine._solver import Solver
+from discopt.problems.mip._rows import Rows, Variables
+
+@disjoint_base
+class Mip(Solver):
+    """Its data is the rows, the variables and the gains, which end with the constant; floats make a
+    floating score. It gives up a search for the best plan after this much `work`."""
+
+    def __init__(self, data: tuple[Rows, Variables, Array], run: Run, work: int = ...) -> None: ...
+    def keep(self, *parts: Array) -> Array: ...
+    @property
+    def report(self) -> tuple[int, int, bool]:
+        """The last search's ending, culprit and doubt. See csrc/mip/mip.h."""
+
+    @property
+    def tired(self) -> bool:
+        """Whether the last search gave up."""
+
+    def redundant(self) -> Array: ...
+    def all_hold(self, rows: Array) -> bool: ...

@@ -1,0 +1,38 @@
+"""What the book's two plan sequences for integer programs share."""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+
+from discopt._run import Run
+from discopt._search import Search
+from discopt._types import Number
+from discopt.algorithms.engine._views import OnPrograms
+from discopt.algorithms.mip.bindings._published import Sieve
+from discopt.problems import IntegerProgram
+from discopt.sequences._ordered import Ordered
+from discopt.sequences._source import PlanSource
+
+
+class Sieved(OnPrograms):
+    """Lists a relaxation's plans in order, and passes on those that meet every row."""
+
+    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+        raise NotImplementedError
+
+    def _search_program(self, program: IntegerProgram, search: Search) -> None:
+        run, rows = search.run, np.empty((1, program._length), np.int64)
+        sieve = self._sieve(program, run)
+        search.tighten(sieve.ceiling)
+        with search:
+            scores = sieve.take(rows, search.target)
+        for score in scores.tolist():
+            search.offer(rows[0], score)
+        run.count(sieve.counters)
+        if run.reason is None:
+            search.close()
+
+    def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
+        return Ordered(program, run, within, partial(self._sieve, program, run))

@@ -1,0 +1,97 @@
+"""The book's plan sequence for bounded integers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from discopt._run import Run
+from discopt._types import Array
+from discopt.algorithms.engine._views import LINEAR, is_linear
+from discopt.algorithms.mip.bindings._published import Sieve
+from discopt.problems import IntegerProgram, Knapsack, Problem
+from discopt.problems.numbers._arrays import LIMIT, as_numbers
+from discopt.problems.numbers._scale import as_typed
+from discopt.sequences._stages import separable
+
+from ._filtered_ranking import Sieved
+from ._inequalities import Inequalities, inequalities_of, row_bounds
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurrogateSequence(Sieved):
+    """Lists the plans of one surrogate row in order, until one meets all the rows.
+
+    Emelichev and Komlik's IV §1, for bounded integers. The counters are ``listed`` and ``checked``,
+    and those of `SeparableOrdering`.
+
+    Parameters
+    ----------
+    weights : sequence of numbers, optional
+        For an `IntegerProgram`: the surrogate is the sum of the rows with these weights, first
+        those of `A_ub`, which must not be negative, and then those of `A_eq`. Small whole numbers
+        keep the table small. By default it is the single row with the least Dantzig bound.
+    """
+
+    weights: Sequence[float] | None = None
+
+    _needs = LINEAR
+
+    def __post_init__(self) -> None:
+        if self.weights is not None:
+            weights = as_numbers(self.weights, "weights")
+            if weights.ndim != 1:
+                raise ValueError(f"weights must have one number per row, not shape {weights.shape}")
+            object.__setattr__(self, "weights", tuple(weights.tolist()))
+
+    def _accepts(self, problem: Problem) -> bool:
+        if self.weights is not None and not isinstance(problem, IntegerProgram):
+            raise TypeError(f"weights need an IntegerProgram, not {problem!r}")
+        return is_linear(problem)
+
+    def _multipliers(self, program: IntegerProgram, weights: Sequence[float]) -> list[int]:
+        """Whole numbers for the rows of the program's `Inequalities`."""
+        count, rows = len(program.b_ub) + len(program.b_eq), program._rows
+        if len(weights) != count:
+            raise ValueError(f"weights needs one number per row: {count}, not {len(weights)}")
+        shares = np.full(len(rows.low), Fraction(0))
+        for i, weight in enumerate(weights):
+            if weight < 0 and i < len(program.b_ub):
+                raise ValueError(f"weights[{i}] is {weight}, but its row is an inequality")
+            shares[i] = as_typed(weight) / program._row_scales[i].units(1)
+        signed = [*shares[rows.high < LIMIT], *-shares[rows.low > -LIMIT]]
+        factor = math.lcm(*(share.denominator for share in signed))
+        return [max(int(share * factor), 0) for share in signed]
+
+    def _surrogate(
+        self, program: IntegerProgram, form: Inequalities, run: Run
+    ) -> tuple[Array, int]:
+        if self.weights is None:
+            row = int(np.argmin(row_bounds(form, run)))
+            if row == len(form.sides):
+                return 0 * form.upper, 0
+            return form.matrix[:, row], int(form.sides[row])
+        multipliers = np.array(self._multipliers(program, self.weights), object)
+        weights = form.matrix.astype(object) @ multipliers
+        side = int(form.sides.astype(object) @ multipliers)
+        # Rounding both down keeps it a relaxation.
+        shift = max(
+            int(abs(weights) @ np.maximum(form.upper, 1).astype(object)).bit_length() - 61, 0
+        )
+        return (weights >> shift).astype(np.int64), side >> shift
+
+    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+        form = inequalities_of(program)
+        weights, side = self._surrogate(program, form, run)
+        mirrored, gains = weights < 0, form.gains[:, 0]
+        side -= int(weights[mirrored] @ form.upper[mirrored])
+        offset = int(form.constants[0] + gains[mirrored] @ form.upper[mirrored])
+        values = np.where(mirrored, -gains, gains)
+        relaxation = Knapsack(values, abs(weights), side, copies=form.upper)
+        return Sieve(
+            form, separable(relaxation, run, True, True), mirrored, offset, LIMIT, form.decode
+        )

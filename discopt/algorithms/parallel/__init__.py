@@ -1,0 +1,1 @@
+"""One tree search on several threads, or on an executor's workers."""

@@ -1,0 +1,146 @@
+"""The Python end of csrc/base/share.h."""
+
+cimport numpy as cnp
+from libc.stdint cimport int64_t
+
+from discopt._core cimport (
+    DOPT_NO_SCORE, DOPT_OK, DOPT_STOPPED, dopt_clock, dopt_receiver, dopt_run_bytes, dopt_run_stop,
+    dopt_share, dopt_status,
+)
+from discopt._run cimport Run
+from discopt._search cimport Search
+
+cnp.import_array()
+
+
+cdef void on_poll(void *host) noexcept nogil:
+    with gil:
+        (<Share>host).call("poll", ())
+
+
+cdef void on_give(void *host, const unsigned char *parcel, size_t size, int64_t bound,
+                  int64_t threshold) noexcept nogil:
+    with gil:
+        (<Share>host).give(parcel, size, bound, threshold)
+
+
+cdef void on_announce(void *host, const int64_t *plan, size_t length,
+                      int64_t score) noexcept nogil:
+    with gil:
+        (<Share>host).announce(plan, length, score)
+
+
+cdef void on_gather(void *host, dopt_receiver *receive, void *context) noexcept nogil:
+    with gil:
+        (<Share>host).receive, (<Share>host).context = receive, context
+        (<Share>host).call("gather", ())
+
+
+cdef class Share:
+    cdef dopt_share c
+    cdef Run run
+    cdef Search search
+    cdef object host, parcel
+    cdef dopt_receiver *receive
+    cdef void *context
+
+    def __init__(self, Run run not None, Search search, host, double interval, bytes parcel=None):
+        self.run, self.search, self.host, self.parcel = run, search, host, parcel
+        self.c.host, self.c.interval = <void *>self, interval
+        self.c.next_poll = dopt_clock() + interval
+        self.c.poll, self.c.give, self.c.gather = on_poll, on_give, on_gather
+        self.c.announce, self.c.threshold = on_announce, DOPT_NO_SCORE
+        if parcel is not None:
+            self.c.parcel, self.c.parcel_size = parcel, len(parcel)
+
+    def __enter__(self):
+        self.run.c.share = &self.c
+        if self.search is not None:
+            self.search.c.own_bound = self.search.c.bound
+        return self
+
+    def __exit__(self, *exception):
+        self.run.c.share, self.host = NULL, None
+        if self.search is not None:
+            self.search.c.lent = DOPT_NO_SCORE
+
+    cdef void call(self, str method, tuple arguments) noexcept:
+        try:
+            getattr(self.host, method)(*arguments)
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    cdef void give(self, const unsigned char *parcel, size_t size, int64_t bound,
+                   int64_t threshold) noexcept:
+        try:
+            self.call("give", (parcel[:size], bound, threshold))
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    cdef void announce(self, const int64_t *plan, size_t length, int64_t score) noexcept:
+        try:
+            self.call("announce", ((<const char *>plan)[:8 * length], score))
+        except BaseException as error:
+            self.run.interrupt(error)
+
+    def expect(self, int64_t threshold):
+        self.c.threshold = threshold
+
+    def want(self, bint some, bint everything=False):
+        self.c.wanted, self.c.wanted_all = some, everything
+
+    def credit(self, int64_t work):
+        self.c.work += work
+        return self.c.work
+
+    def lend(self, int64_t bound):
+        # Helpers drop what cannot reach the target, which under a gap may beat the incumbent.
+        if self.search is not None:
+            self.search.c.lent = max(bound, self.search.c.target - 1)
+            self.search.tighten(self.search.c.own_bound)
+
+    def deliver(self, const int64_t[:, ::1] plans, const int64_t[::1] scores):
+        cdef size_t k = 0, count = len(scores)
+        with nogil:
+            while k < count and self.run.c.status == DOPT_OK:
+                self.receive(self.context, &plans[k, 0], scores[k])
+                k += 1
+
+
+def gaps_of(Search search not None):
+    # A helper's bound is only for its part, so the leader alone can tell when the gap is reached.
+    return dict(search.c.gaps, relative=0, absolute=0)
+
+
+def prepare(Search search not None, gaps, int64_t bound, int64_t threshold):
+    search.c.gaps = gaps
+    search.c.bound, search.c.target = bound, max(threshold, search.c.target)
+
+
+def own_bound(Search search not None):
+    return min(search.c.own_bound, search.c.bound)
+
+
+def unsettled(Search search not None):
+    cdef int64_t bound = own_bound(search)
+    return bound if bound >= search.c.target else DOPT_NO_SCORE
+
+
+def status_of(Run run not None):
+    return <int>run.c.status
+
+
+def stop(Run run not None, int status=DOPT_STOPPED):
+    dopt_run_stop(&run.c, <dopt_status>status)
+
+
+def set_aside(Run run not None, int64_t size):
+    run.c.byte_limit -= size
+
+
+def note_peak(Run run not None, size_t size):
+    run.c.peak_bytes = max(run.c.peak_bytes, dopt_run_bytes(&run.c) + size)
+
+
+def peak_of(Run run not None):
+    return run.c.peak_bytes

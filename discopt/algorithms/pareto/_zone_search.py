@@ -1,0 +1,150 @@
+"""The tuned default for the front of a general program."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+
+from discopt._run import Run
+from discopt._search import Search
+from discopt._types import Array
+from discopt.algorithms.engine._views import as_program
+from discopt.algorithms.knapsack._dense_program import Program
+from discopt.algorithms.knapsack.bindings._multidim import Tree
+from discopt.algorithms.mip._branch_and_cut import BranchAndCut
+from discopt.algorithms.mip._recognition import allocation_in, choices_in, has_whole_form
+from discopt.algorithms.pareto.bindings._fronts import Zones
+from discopt.problems import IntegerProgram, Problem
+from discopt.problems.numbers._arrays import LIMIT
+
+from ._front_algorithm import Findings, FrontAlgorithm, as_words, single, with_floors
+
+
+class _Solver(NamedTuple):
+    """``improve(search, k, floors)`` searches by objective k among the plans that reach the floors.
+    The search's plan is then in the solver's own terms."""
+
+    plan: Array
+    improve: Callable[[Search, int, Array], None]
+    point: Callable[[Array], Array]
+    decode: Callable[[Array], Array]
+    offsets: Array  #: the search's scores are less by these
+
+
+def _dense(base: Program, gains: Array) -> Callable[[Search, int, Array], None]:
+    """The objectives become the first rows."""
+    count = len(gains)
+    low, high = np.append([-LIMIT] * count, base.low), np.append([LIMIT] * count, base.high)
+    program = base._replace(matrix=np.vstack([gains, base.matrix]), low=low, high=high)
+
+    def improve(search: Search, k: int, floors: Array) -> None:
+        low[:count] = floors
+        Tree((program._replace(cost=gains[k]), 4), search.run).solve(search)
+
+    return improve
+
+
+def _by_groups(program: IntegerProgram, most_rows: int) -> _Solver | None:
+    matrix = program._matrix(program._rows.whole)
+    found = choices_in(program, matrix)
+    if found is None or (~found[0]).sum() > most_rows or not found[0].any():
+        return None
+    view = allocation_in(program, matrix, ~found[0], found[1])
+    inner, gains = view.inner, np.stack(view.inner._values)
+    # A large part that all options of a stage share would blur the simplex's view of the rest.
+    shared = np.minimum.reduceat(gains, inner._starts[:-1], axis=1)
+    if (abs(1.0 * gains).max(axis=1) * inner._length >= LIMIT / 2).any():
+        shared = 0 * shared
+    gains = gains - np.repeat(shared, np.diff(inner._starts), axis=1)
+    rows = np.array(inner._weights, np.int64).reshape(-1, gains.shape[1])
+    sides = (np.array(side, np.int64) for side in (inner._lows, inner._highs))
+    base = Program(gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts)
+    return _Solver(
+        np.zeros(inner._length, np.int64),
+        _dense(base, gains),
+        lambda x: gains[:, x + inner._starts[:-1]].sum(axis=1),
+        view.decode,
+        shared.sum(axis=1),
+    )
+
+
+def _by_columns(program: IntegerProgram, most_rows: int) -> _Solver | None:
+    rows, (lower, upper), gains = program._rows, program._box(), np.stack(program._values)
+    offsets, gains = gains[:, -1] + gains[:, :-1] @ lower, gains[:, :-1].copy()
+    if len(rows.low) > most_rows:
+        return None
+    matrix = np.vstack([program._matrix(rows.whole).toarray(), np.ones_like(lower)])
+    if (abs(1.0 * np.vstack([matrix, gains])) @ (upper - lower) >= LIMIT).any():
+        return None
+    shift = matrix @ lower
+    low, high = (
+        np.where(abs(side) == LIMIT, side, np.clip(side - shift, -LIMIT, LIMIT))
+        for side in (np.append(rows.low, -LIMIT), np.append(rows.high, LIMIT))
+    )
+    each = np.arange(len(lower) + 1)
+    base = Program(gains[0], matrix, upper - lower, low, high, each, each, upper - lower, True)
+    return _Solver(
+        np.zeros_like(lower), _dense(base, gains), gains.__matmul__, lower.__add__, offsets
+    )
+
+
+def _sparse(program: IntegerProgram) -> _Solver:
+    def improve(search: Search, k: int, floors: Array) -> None:
+        part = single(with_floors(program, floors) if floors.max() > -LIMIT else program, k)
+        BranchAndCut()._search_program(part, search)
+        if search.run.reason is None and not search.closed:
+            raise ValueError("the rows with continuous variables are too badly scaled for a front")
+
+    def point(x: Array) -> Array:
+        return program._points(x[None]).ravel()
+
+    offsets = np.zeros(len(program._values), np.int64)
+    return _Solver(program._fallback()[0], improve, point, np.asarray, offsets)
+
+
+@dataclass(frozen=True)
+class ZoneSearch(FrontAlgorithm):
+    """Searches the objective space: one optimisation for each zone that no point found dominates.
+
+    Each maximises the first objective with floors on the others, which either finds a point or
+    closes the zone, and often others (after Tamby and Vanderpooten). The default for the front of a
+    problem with several rows. It adds the counter ``zones`` to those of its solver.
+    """
+
+    #: The dense simplex serves up to this many rows.
+    _most_dense_rows: ClassVar[int] = 30
+
+    def _solver(self, program: IntegerProgram) -> _Solver:
+        arguments = program, self._most_dense_rows
+        dense = has_whole_form(program) and (_by_groups(*arguments) or _by_columns(*arguments))
+        return dense or _sparse(program)
+
+    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+        view = as_program(problem)
+        solver, count = self._solver(view.inner), len(problem._scales)
+        front = findings.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
+        anything = np.full(count, -LIMIT)
+        zones = Zones(run, anything)
+
+        def explore(k: int, corner: Array) -> bool:
+            floors, beaten = corner.copy(), max(corner.item(k) - 1, -LIMIT)
+            floors[k] = -LIMIT
+            search = Search(run, solver.plan)
+            search.offer(solver.plan, beaten)
+            solver.improve(search, k, floors)
+            run.count({"zones": 1})
+            best = search.score
+            if best is not None and best > beaten:
+                point = solver.point(solver.plan)
+                front.offer((point + solver.offsets)[None], as_words(solver.plan)[None])
+                zones.split(point)
+            floors[k] = -LIMIT if best is None else best + 1
+            zones.close(floors)
+            return best is not None and run.look()
+
+        if all(explore(k, anything) for k in range(count)):
+            while run.look() and (corner := zones.next()) is not None:
+                explore(0, corner)

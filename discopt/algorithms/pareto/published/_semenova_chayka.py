@@ -1,0 +1,37 @@
+"""The additive algorithm for several objectives."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from discopt._run import Run
+from discopt.algorithms.engine._views import as_program
+from discopt.algorithms.mip.bindings._published import additive
+from discopt.algorithms.mip.published._inequalities import BINARY, binaries_of, is_binary, spread
+from discopt.algorithms.pareto._front_algorithm import Findings, FrontAlgorithm
+from discopt.problems import Problem
+
+
+@dataclass(frozen=True)
+class SemenovaChayka(FrontAlgorithm):
+    """Balas's implicit enumeration of binaries, with a front in place of the record.
+
+    Semenova and Chayka's additive algorithm: improving sets, the choice of the variable that leaves
+    the least violation, and groups of variables that a row forces. It only adds, subtracts and
+    compares. The counters are ``iterations``, ``best_iteration`` and ``forced_groups``.
+    """
+
+    _needs = BINARY
+    _keeps_ties = True
+
+    def _accepts(self, problem: Problem) -> bool:
+        return is_binary(problem)
+
+    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+        view = as_program(problem)
+        gains = np.stack(view.inner._values)[:, :-1]
+        form, free = binaries_of(view.inner, (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0))
+        front = findings.start(len(form.upper), lambda x: view.decode(form.decode(spread(x, free))))
+        additive(form, run, np.zeros_like(form.upper), front)

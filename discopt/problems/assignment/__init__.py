@@ -1,0 +1,1 @@
+"""Problems: linear, generalised and quadratic assignment, linear forms and graph partition."""

@@ -1,0 +1,1 @@
+"""Problems: knapsacks and allocations."""

@@ -1,0 +1,283 @@
+"""The allocation problem: one option per stage."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from discopt._types import Array, Number
+from discopt.problems._problem import Labels, Problem, plural, read_senses
+from discopt.problems.mip._arguments import read_names
+from discopt.problems.numbers._arrays import as_limits, as_stages
+from discopt.problems.numbers._log_scale import fix_factors, multiply_rows
+from discopt.problems.numbers._scale import Scale
+from discopt.problems.numbers._scan import any_negative
+
+from ._allocation_rows import fix_values, fix_weights
+
+_RELATIONS = ("<=", "==", ">=")
+
+
+class Allocation(Problem):
+    """Choose one option at each stage, so that the weights meet the capacity.
+
+    Also known as the multiple-choice knapsack. A plan `x` holds an option's index per stage.
+
+    Parameters
+    ----------
+    values : sequence of array_like
+        ``values[i][j]`` is a number, or q numbers for q objectives. Stages may differ in length.
+    weights : sequence of array_like
+        ``weights[i][j]`` is a number, or m numbers for m resources. Any sign.
+    capacity : number or array_like
+        One number per resource.
+    maximize : bool, or one per objective
+        Whether the values are gains or costs.
+    relation : {"<=", "==", ">="}, or one of them per resource
+        How the total weight must compare with the capacity.
+    combine : {"sum", "product"}
+        How the stages' values make the objective. Factors must not be negative.
+    names, stage_names : optional
+        For tables of plans: ``names[i][j]`` of each option, and one of each stage.
+
+    Examples
+    --------
+    >>> problem = Allocation([[9, 5], [8, 6, 1]], [[1, 2], [1, 2, 4]], 4, maximize=False)
+    >>> problem.evaluate([1, 1]), problem.is_feasible([0, 2])
+    (11, False)
+    """
+
+    capacity: Number | tuple[Number, ...]
+    relation: str | tuple[str, ...]
+    combine: str
+    names: tuple[tuple[str, ...] | None, ...] | None = None
+    stage_names: tuple[str, ...] | None = None
+
+    _starts: Array  #: stage i owns the options from _starts[i] to _starts[i + 1]
+    _given_values: Array
+    _given_weights: Array
+    _values: tuple[Array, ...]  #: fixed point, per objective
+    _weights: tuple[Array, ...]  #: fixed point, per resource
+    _weight_scales: tuple[Scale, ...]
+    _lows: tuple[int, ...]  #: the limits of each resource's total; 2**62 in size means none
+    _highs: tuple[int, ...]
+
+    def __init__(
+        self,
+        values: Any,
+        weights: Any,
+        capacity: Any,
+        *,
+        maximize: Any,
+        relation: Any = "<=",
+        combine: str = "sum",
+        names: Any = None,
+        stage_names: Any = None,
+    ) -> None:
+        if not isinstance(combine, str) or combine not in ("sum", "product"):
+            raise ValueError(f'combine must be "sum" or "product", not {combine!r}')
+        values, starts = as_stages(values, "values")
+        weights, weight_starts = as_stages(weights, "weights")
+        _check_same_stages(starts, weight_starts)
+        value_rows, weight_rows = _columns(values, "values"), _columns(weights, "weights")
+        limits = as_limits(capacity, "capacity", len(weight_rows))
+        relations = _read_relations(relation, len(weight_rows))
+        if combine == "product" and any_negative(values):
+            option = int(np.argwhere(values < 0)[0][0])
+            stage = int(np.searchsorted(starts, option, "right")) - 1
+            raise ValueError(
+                f"values[{stage}][{option - starts[stage]}] is {values[option]}; "
+                "the factors of a product must not be negative"
+            )
+
+        maximize, signs = read_senses(maximize, len(value_rows))
+        fix = fix_factors if combine == "product" else fix_values
+        objectives = [fix(row, starts, sign) for row, sign in zip(value_rows, signs, strict=True)]
+        scores, scales = zip(*objectives, strict=True)
+        resources = zip(weight_rows, limits, relations, strict=True)
+        fixed = [fix_weights(starts, *resource) for resource in resources]
+        rows, weight_scales, lows, highs = zip(*fixed, strict=True)
+        self.__dict__.update(
+            capacity=limits[0] if weights.ndim == 1 else limits,
+            maximize=maximize,
+            relation=relation if isinstance(relation, str) else relations,
+            combine=combine,
+            _length=len(starts) - 1,
+            _starts=starts,
+            _given_values=values,
+            _given_weights=weights,
+            _scales=scales,
+            _values=scores,
+            _weights=rows,
+            _weight_scales=weight_scales,
+            _lows=lows,
+            _highs=highs,
+        )
+        if names is not None or stage_names is not None:
+            self._take_names(names, stage_names)
+
+    def _take_names(self, names: Any, stage_names: Any) -> None:
+        read_names(names, self._length)
+        if names is not None:
+            stages = enumerate(zip(names, np.diff(self._starts).tolist(), strict=True))
+            names = tuple(
+                read_names([] if own is None else own, size, f"names[{i}]")
+                for i, (own, size) in stages
+            )
+        stage_names = read_names(stage_names, self._length, "stage_names")
+        self.__dict__.update(names=names, stage_names=stage_names)
+
+    def _labels(self) -> Labels:
+        return Labels(self.stage_names or (self.names and list(range(self._length))), self.names)
+
+    @cached_property
+    def values(self) -> tuple[Array, ...]:
+        """A read-only array per stage."""
+        return self._split(self._given_values)
+
+    @cached_property
+    def weights(self) -> tuple[Array, ...]:
+        """A read-only array per stage."""
+        return self._split(self._given_weights)
+
+    def _split(self, joined: Array) -> tuple[Array, ...]:
+        return tuple(np.split(joined, self._starts[1:])[:-1])
+
+    def _misfits(self, plan: Array) -> Array:
+        wrong: Array = (plan < 0) | (plan >= np.diff(self._starts)) | (plan != np.floor(plan))
+        return wrong
+
+    def evaluate(self, x: Any) -> Any:
+        plan = self._as_plan(x)
+        for stage in np.flatnonzero(self._misfits(plan)):
+            options = plural(len(self.values[stage]), "option")
+            raise ValueError(f"x[{stage}] is {plan[stage]}, but that stage has {options}")
+        chosen = plan + self._starts[:-1]
+        columns = _columns(self._given_values[chosen], "values")
+        totals = [
+            scale.objective(score)
+            if scale.exact and scale.is_precise(score := int(scores[chosen].sum()))
+            else self._combine(column[None], scale).item(0)
+            for column, scores, scale in zip(columns, self._values, self._scales, strict=True)
+        ]
+        return totals[0] if self._given_values.ndim == 1 else np.array(totals)
+
+    def is_feasible(self, x: Any) -> bool:
+        plan = self._as_plan(x)
+        if self._misfits(plan).any():
+            return False
+        chosen = plan + self._starts[:-1]
+        limits = zip(self._weights, self._lows, self._highs, strict=True)
+        return all(low <= int(row[chosen].sum()) <= high for row, low, high in limits)
+
+    def _combine(self, terms: Array, scale: Scale) -> Array:
+        if self.combine == "sum":
+            return scale.add(terms)
+        # Integer products that might not fit int64 are all too long for their logarithms, too.
+        return multiply_rows(terms.astype(object) if scale.rough else terms)
+
+    def _arguments(self) -> dict[str, Any]:
+        names = ("values", "weights", "capacity", "maximize", "relation", "combine")
+        return {name: getattr(self, name) for name in (*names, "names", "stage_names")}
+
+    def _box(self) -> tuple[Array, Array]:
+        return np.zeros(self._length, np.int64), np.diff(self._starts) - 1
+
+    def _within(self, lower: Array, upper: Array) -> Problem:
+        sizes = upper - lower + 1
+        starts = np.concatenate([[0], np.cumsum(sizes)])
+        kept = np.arange(starts[-1]) + np.repeat(self._starts[:-1] + lower - starts[:-1], sizes)
+        return self._altered(
+            _origin=lower,
+            _starts=starts,
+            _given_values=self._given_values[kept],
+            _values=tuple(row[kept] for row in self._values),
+            _weights=tuple(row[kept] for row in self._weights),
+        )
+
+    def _score(self, x: Array) -> int:
+        return int(self._values[0][x + self._starts[:-1]].sum())
+
+    def _points(self, rows: Array) -> Array:
+        chosen = rows + self._starts[:-1]
+        return np.stack([scores[chosen].sum(axis=1) for scores in self._values], axis=1)
+
+    def _recompute(self, rows: Array) -> Array:
+        return self._combine(
+            self._given_values.reshape(-1)[rows + self._starts[:-1]], self._scales[0]
+        )
+
+    def _smallest_term(self) -> float:
+        sizes = abs(self._given_values[self._given_values != 0])
+        return float(sizes.min()) if self.combine == "sum" and len(sizes) else 0.0
+
+    def _magnitude(self, x: Array) -> float:
+        terms = self._given_values.reshape(-1)[x + self._starts[:-1]]
+        return sum(abs(1.0 * terms).tolist(), 0.0) if self.combine == "sum" else 0.0
+
+    def _sharpened(self, x: Array) -> Problem:
+        if self.combine == "product":
+            return self
+        values = self._given_values.reshape(-1)
+        gains = np.maximum.reduceat(values if self.maximize else -values, self._starts[:-1])
+        size = 1e3 * max(self._magnitude(x), self._smallest_term(), float(gains.clip(0).sum()))
+        clipped = np.maximum(values, -size) if self.maximize else np.minimum(values, size)
+        if np.array_equal(clipped, values):
+            return self
+        return Allocation(**{**self._arguments(), "values": self._split(clipped)})
+
+    def __repr__(self) -> str:
+        parts = [plural(self._length, "stage"), plural(int(self._starts[-1]), "option")]
+        if len(self._weights) > 1:
+            parts.append(plural(len(self._weights), "resource"))
+        else:
+            relation, capacity = np.ravel(self.relation), np.ravel(np.array(self.capacity, object))
+            parts.append(f"weight {relation[0]} {capacity[0]}")
+        goal = f"{self._goal()} {self.combine}"
+        if len(self._scales) > 1:
+            goal = plural(len(self._scales), self.combine)
+        return f"Allocation({', '.join(parts)}, {goal})"
+
+
+def free_choice(sets: Any, maximize: bool, combine: str) -> Allocation:
+    """The problem of choosing one number from each set, with no limit."""
+    numbers, starts = as_stages(sets, "sets")
+    if numbers.ndim != 1:
+        raise ValueError("sets must hold single numbers")
+    stages = np.split(numbers, starts[1:])[:-1]
+    weights = [np.zeros(len(stage), np.int64) for stage in stages]
+    return Allocation(stages, weights, 0, maximize=maximize, combine=combine)
+
+
+def _check_same_stages(starts: Array, others: Array) -> None:
+    if len(starts) != len(others):
+        stages = plural(len(starts) - 1, "stage")
+        raise ValueError(f"values has {stages}, but weights has {len(others) - 1}")
+    if (starts != others).any():
+        i = int((starts != others).argmax()) - 1
+        raise ValueError(
+            f"values[{i}] has {plural(starts[i + 1] - starts[i], 'option')}, "
+            f"but weights[{i}] has {others[i + 1] - others[i]}"
+        )
+
+
+def _columns(joined: Array, name: str) -> tuple[Array, ...]:
+    if joined.ndim == 1:
+        return (joined,)
+    if joined.shape[1] == 0:
+        raise ValueError(f"the options of {name} hold no numbers")
+    return tuple(np.ascontiguousarray(joined.T))
+
+
+def _read_relations(relation: Any, count: int) -> tuple[str, ...]:
+    single = isinstance(relation, str) or not hasattr(relation, "__len__")
+    relations = (relation,) * count if single else tuple(relation)
+    for i, each in enumerate(relations):
+        if not isinstance(each, str) or each not in _RELATIONS:
+            name = "relation" if single else f"relation[{i}]"
+            raise ValueError(f'{name} must be "<=", "==" or ">=", not {each!r}')
+    if len(relations) != count:
+        raise ValueError(f"relation needs one entry per resource: {count}, not {len(relations)}")
+    return tuple(map(str, relations))

@@ -1,0 +1,1 @@
+"""Problems: facility location."""

@@ -1,0 +1,1 @@
+"""Problems: general integer programs."""

@@ -1,0 +1,1 @@
+"""Problems: concave costs, kitting, redundancy and trajectory correction."""

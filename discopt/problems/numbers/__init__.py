@@ -1,0 +1,1 @@
+"""Reading the user's numbers, and turning them into the core's integer scores."""

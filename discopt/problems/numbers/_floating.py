@@ -1,0 +1,63 @@
+"""Scores for an objective whose size is not known beforehand. See csrc/base/floating.h."""
+
+from __future__ import annotations
+
+import math
+import struct
+import sys
+from dataclasses import dataclass
+from typing import ClassVar
+
+from discopt._types import Number
+
+from ._arrays import LIMIT, TotalTooLarge
+from ._scale import ROUNDING_GAP, Scale
+
+_MAGNITUDE = 2**63 - 1
+_INFINITY = 0x7FF << 52
+
+
+@dataclass(frozen=True, slots=True)
+class FloatingScale(Scale):
+    """A score is the place of ``sign * number`` among all floats, less its last two bits.
+
+    Numbers whose sums could overflow are first multiplied by ``2**exponent``.
+    """
+
+    floating: ClassVar[bool] = True
+    # One step of the score is at most a relative 2**-50.
+    negligible: ClassVar[int] = int(ROUNDING_GAP * 2**50)
+
+    def score(self, number: Number) -> int:
+        gain = self.sign * number * 2.0**self.exponent + 0.0
+        bits: int = struct.unpack("q", struct.pack("d", gain))[0]
+        return (bits ^ _MAGNITUDE if bits < 0 else bits) >> 2
+
+    def objective(self, score: int) -> Number:
+        number = self._number(score)
+        if self.exponent and abs(number) == math.inf:
+            raise TotalTooLarge(False)
+        return number
+
+    def _number(self, score: int) -> float:
+        key = max(min(4 * score, _INFINITY), -_INFINITY - 1)
+        gain: float = struct.unpack("d", struct.pack("q", key ^ _MAGNITUDE if key < 0 else key))[0]
+        return self.sign * gain * 2.0**-self.exponent + 0.0
+
+    def bound(self, score: int) -> Number:
+        bound = self._number(score + 2)
+        if self.exponent and self.sign * bound == -math.inf:
+            return -self.sign * sys.float_info.max
+        return bound if abs(bound) > 1e-300 else 0.0
+
+    def gaps(self, gap: float) -> tuple[float, int, float]:
+        return gap * (1 - 1e-6), 0, 0
+
+    def floor(self, best: int, within: Number | None) -> int:
+        if within is None or within > 1e300:
+            return 1 - LIMIT
+        optimum = self.objective(best)
+        return self.score(optimum - self.sign * (within + 1e-9 * (abs(optimum) + within))) - 1
+
+
+FLOATING = {sign: FloatingScale(sign, exact=False) for sign in (1, -1)}

@@ -1,0 +1,90 @@
+"""Emelichev and Komlik's local-stochastic algorithms (VI §2)."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from discopt.problems import IntegerProgram, Problem
+from discopt.reference._exact import Exact
+from discopt.reference._program import program_of
+from discopt.reference._random import Random
+from discopt.reference._twin import Work
+from discopt.reference.knapsack._zero_one import HeuristicTwin, Items, Load, added
+
+from ._descent import Descent
+
+
+@dataclass(frozen=True, kw_only=True)
+class LocalStochastic(HeuristicTwin):
+    """The twin of `discopt.algorithms.LocalStochastic`."""
+
+    order: int = 2
+    alpha: int = 3
+    beta: int = 4
+    iterations: int = 1000
+    seed: int = 0
+
+    def _weighting(self, value: float, shares: list[float]) -> float:
+        if self.beta == 1 or not shares:
+            return value
+        divisor = {2: max(shares), 3: max(shares) - min(shares), 4: added(shares)}[self.beta]
+        return value / divisor if divisor else math.inf
+
+    def _look(self, load: Load) -> None:
+        def key(j: int) -> float:
+            shares = [a / b for a, b in load.real_column(j)]
+            plain = self.beta == 1 or not shares
+            return self._weighting(load.values[j] if plain else load.real_value(j), shares)
+
+        random, queue = Random(self.seed), load.descending(key)
+        while load.iterations < self.iterations and load.record < load.bound:
+            load.iterations += 1
+            plan = load.filled(frozenset(), shuffled(queue, self.alpha, random))
+            load.offer(_improved(load, plan) if self.order == 2 else plan)
+
+    def _search(self, problem: Problem, work: Work) -> None:
+        if not isinstance(problem, IntegerProgram):
+            super()._search(problem, work)
+            return
+        program = program_of(problem).bounded_integers()
+        record: Exact | float = -math.inf
+        descent, bound = Descent(program), min(program.row_bounds())
+        if bound == -math.inf:
+            return
+
+        def key(j: int) -> float:
+            rows = zip(program.rows, descent.norms, strict=True)
+            shares = [float(abs(Fraction(a[j], norm))) for (a, _), norm in rows]
+            return self._weighting(abs(int(program.gains[0][j] / program.unit)), shares)
+
+        random, queue = Random(self.seed), sorted(range(problem._length), key=key, reverse=True)
+        work.bound = program.shown(bound)
+        while work.stats.get("iterations", 0) < self.iterations and record < bound:
+            work.tick()
+            work.count("iterations")
+            x = descent.local_optimum(shuffled(queue, self.alpha, random), self.order)
+            if program.holds(x) and program.scores(x)[0] > record:
+                record, work.best = program.scores(x)[0], program.plan(x)
+                work.stats["best_iteration"] = work.stats["iterations"]
+
+
+def shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:
+    """The procedure G."""
+    order = list(queue)
+    for i in range(len(order), 1, -1):
+        k = min(int((1 - random.unit() ** alpha) * i), i - 1)
+        order[i - 1], order[k] = order[k], order[i - 1]
+    return order
+
+
+def _improved(load: Load, plan: Items) -> Items:
+    """The procedure P2."""
+    by_value, before = load.queue("value"), None
+    while plan != before:
+        before = plan
+        for rank, j in enumerate(by_value):
+            swaps = (plan ^ {j, i} for i in reversed(by_value[rank + 1 :]) if i in plan)
+            plan = plan if j in plan else next(filter(load.fits, swaps), plan)
+    return load.filled(plan, by_value)

@@ -1,0 +1,1 @@
+"""The reference for concave costs, kitting, redundancy and trajectory correction."""

@@ -1,0 +1,115 @@
+"""Plans in order with whole subsets left out (II §1, the scheme ψ0)."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from heapq import heappop, heappush
+
+from discopt._run import Run
+from discopt._search import Optimization, Search
+from discopt._types import Array, Batch, Bracket
+from discopt.problems import Problem
+
+from ._source import PlanSource
+
+
+class Skipping(PlanSource):
+    """Elimination over boxes of plans, each solved by `solve`. Yields one plan at a time.
+
+    After a plan is taken, `skip` names the positions that define its subset: every plan that
+    agrees with it there is dropped unseen. Without that, the subset is defined by `positions`.
+
+    If `lazy`, boxes are solved only until one ties with the plan that they were split from, and
+    each knows that plan's score as its `_ceiling`.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        solve: Callable[[Problem, Search], None],
+        positions: tuple[int, ...] | None = None,
+        *,
+        lazy: bool = False,
+    ) -> None:
+        super().__init__(problem, run)
+        self._solve, self._lazy = solve, lazy
+        self._root: Optimization | None = None  #: the search of the whole problem
+        self._ceiling: int | None = None
+        self._boxes: list[tuple[int, int, Array, Array, Array]] = []
+        self._unsolved = deque([problem._box()])
+        self._serial = 0
+        self._last: tuple[Array, Array, Array] | None = None
+        self._skipped: dict[tuple[int, ...], set[bytes]] = {}
+        self._positions = tuple(range(problem._length)) if positions is None else positions
+        self._cost = 500 + 24 * problem._length
+
+    def skip(self, positions: tuple[int, ...]) -> None:
+        assert self._last is not None
+        self._skipped.setdefault(positions, set()).add(self._last[0][list(positions)].tobytes())
+        self._split(*self._last, positions)
+        self._last = None
+        self.run.count({"subsets": 1})
+
+    def _split(self, x: Array, lower: Array, upper: Array, positions: tuple[int, ...]) -> None:
+        """Queue boxes that cover this one without the plans that agree with x at the positions."""
+        for i in positions:
+            for low, high in ((lower[i], x[i] - 1), (x[i] + 1, upper[i])):
+                if low <= high and self.run.charge(self._cost):
+                    self._unsolved.append((lower.copy(), upper.copy()))
+                    self._unsolved[-1][0][i], self._unsolved[-1][1][i] = low, high
+            lower[i] = upper[i] = x[i]
+
+    def _solve_boxes(self) -> bool:
+        while self._unsolved and self.run.look() and not self._has_tie():
+            lower, upper = self._unsolved.popleft()
+            part = self.problem._within(lower, upper)
+            if self._lazy:
+                part = part._altered(_ceiling=self._ceiling)
+            search = Optimization(part, self.run)
+            self._root = self._root or search
+            search.conduct(self._solve)
+            if search is self._root:
+                self.bound = search.bound
+            if self.run.reason is None and not search.proved:
+                raise ValueError("the numbers are too badly scaled to rank the plans")
+            if search.x is not None:
+                x = search.x + part._origin
+                heappush(self._boxes, (-self.problem._score(x), self._serial, x, lower, upper))
+                self._serial += 1
+        return self.run.reason is None
+
+    def _has_tie(self) -> bool:
+        if not self._lazy or self._ceiling is None or not self._boxes:
+            return False
+        return -self._boxes[0][0] >= self._ceiling
+
+    def _subset_of(self, x: Array) -> tuple[int, ...] | None:
+        for positions, patterns in self._skipped.items():
+            if x[list(positions)].tobytes() in patterns:
+                return positions
+        return None
+
+    def take(self, count: int) -> Batch:
+        if self._last is not None:
+            self._split(*self._last, self._positions)
+            self._last = None
+        while self._solve_boxes() and self._boxes:
+            key, _, x, lower, upper = heappop(self._boxes)
+            self._ceiling = -key
+            self.bound = self.problem._scales[0].bound(-key)
+            positions = self._subset_of(x)
+            if positions is None:
+                self._last = x, lower, upper
+                return self.batch_of(x)
+            self._split(x, lower, upper, positions)
+        return self.nothing()
+
+    def bracket(self) -> Bracket:
+        return super().bracket() if self._root is None else self._root.bracket()
+
+    def unproved(self) -> Batch:
+        if not self._boxes or self._subset_of(self._boxes[0][2]) is not None:
+            return self.nothing()
+        return self.batch_of(self._boxes[0][2])

@@ -1,0 +1,35 @@
+from collections.abc import Callable
+
+from discopt._run import Run
+from discopt._types import Array, Number
+from discopt.problems import Problem
+
+from ._source import PlanSource
+
+class Scheme(PlanSource):
+    """The plans of `relaxed` in order of their true objective.
+
+    ``judge(rows, bounds)`` gives each plan's objective, or None to reject it. It sees one plan at
+    a time unless `vectorized`. `widen` is for bounds that are only right up to rounding, and makes
+    them safe. With a `gap`, a plan is released once it is that close to the bound.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        run: Run,
+        relaxed: PlanSource,
+        judge: Callable[[Array, list[Number]], list[Number | None]],
+        *,
+        vectorized: bool = False,
+        widen: Callable[[Number], Number] | None = None,
+        gap: float = 0,
+    ) -> None: ...
+    def restrict(self, last_of: Callable[[Number], Number]) -> None:
+        """End after the objective that this function gives for the optimum."""
+    def hold(self, x: Array, objective: Number) -> None:
+        """Add a plan that is already judged."""
+    def tighten(self, bound: Number) -> None:
+        """Report that no plan still to be judged is better than this."""
+
+PRECISION: float
