@@ -44,6 +44,9 @@ class BuildWithCore(build_ext):
     """Build the core first, which `build_ext --inplace` alone would not."""
 
     def run(self) -> None:
+        # An archive that is only updated would keep the objects of sources that have since moved.
+        for archive in Path(self.build_temp).glob("*discopt_core.*"):
+            archive.unlink()
         self.run_command("build_clib")
         super().run()
 
