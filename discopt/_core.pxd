@@ -21,7 +21,7 @@ cdef extern from "base/run.h" nogil:
         int64_t negligible
         double rounding
 
-    ctypedef struct dopt_search_state:
+    ctypedef struct dopt_search:
         int64_t incumbent, bound, own_bound, lent, target
         dopt_gaps gaps
         int64_t *plan
@@ -30,7 +30,7 @@ cdef extern from "base/run.h" nogil:
 
     ctypedef struct dopt_run:
         dopt_status status
-        dopt_search_state *search
+        dopt_search *search
         double started, deadline, next_poll
         int64_t credit, stride
         cbool (*poll)(void *host) noexcept nogil
@@ -42,11 +42,11 @@ cdef extern from "base/run.h" nogil:
 
     double dopt_clock()
     void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
-    dopt_search_state dopt_search_blank()
-    bint dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score)
+    dopt_search dopt_search_blank()
+    bint dopt_search_improve(dopt_search *search, const int64_t *plan, int64_t score)
     size_t dopt_run_bytes(const dopt_run *run)
     bint dopt_run_stop(dopt_run *run, dopt_status status)
-    bint dopt_run_look(dopt_run *run)
+    bint dopt_run_check_limits(dopt_run *run)
     bint dopt_run_tick(dopt_run *run, size_t work)
     bint dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score)
     void dopt_run_tighten(dopt_run *run, int64_t bound)
@@ -96,14 +96,14 @@ cdef extern from "base/heap.h" nogil:
 
 
 cdef extern from "base/solution_pool.h" nogil:
-    ctypedef struct dopt_shortlist:
+    ctypedef struct dopt_solution_pool:
         int64_t threshold
         size_t variables, count
         dopt_entry *order
 
-    void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count, void *rows,
-                              size_t width)
-    void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list)
+    void dopt_solution_pool_write(const dopt_solution_pool *list, size_t first, size_t count,
+                                  void *rows, size_t width)
+    void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *list)
 
 
 cdef extern from "base/driver.h" nogil:
@@ -113,4 +113,4 @@ cdef extern from "base/driver.h" nogil:
         int64_t score, floor
         int64_t *width
         size_t limit
-        dopt_shortlist *list
+        dopt_solution_pool *list

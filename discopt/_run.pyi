@@ -37,7 +37,7 @@ class Run:
     @property
     def reason(self) -> Status | None:
         """Why the run has stopped, if it has."""
-    def look(self) -> bool:
+    def check_limits(self) -> bool:
         """Check the clock and report progress. False means stop."""
     def improved(self) -> None:
         """Report progress now: `watch` has a new incumbent."""
@@ -47,9 +47,9 @@ class Run:
     def seconds_left(self) -> float: ...
     @property
     def spare_bytes(self) -> int: ...
-    def charge(self, size: int) -> bool:
+    def reserve(self, size: int) -> bool:
         """Count memory held by Python objects. False means the limit struck."""
-    def refund(self, size: int) -> None: ...
+    def release(self, size: int) -> None: ...
     def count(self, counters: dict[str, int]) -> None:
         """Add to `stats`; a name that starts with "peak_" keeps its maximum."""
     def finish(self, outcome: Result | PlanTable, bracket: Bracket | None = None) -> None:

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t
 
 from ._core cimport (
     DOPT_MEMORY_LIMIT, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool, dopt_clock, dopt_run_bytes,
-    dopt_run_init, dopt_run_look, dopt_run_stop,
+    dopt_run_init, dopt_run_check_limits, dopt_run_stop,
 )
 
 import numpy as np
@@ -114,8 +114,8 @@ cdef class Run:
     def reason(self):
         return REASONS[self.c.status]
 
-    def look(self):
-        return dopt_run_look(&self.c)
+    def check_limits(self):
+        return dopt_run_check_limits(&self.c)
 
     def improved(self):
         if self.progress is not None and self.c.status == DOPT_OK and not self.poll():
@@ -134,14 +134,14 @@ cdef class Run:
     def spare_bytes(self):
         return self.c.byte_limit - min(dopt_run_bytes(&self.c), self.c.byte_limit)
 
-    def charge(self, size):
+    def reserve(self, size):
         if self.c.live_bytes + self.c.reserved_bytes + size > self.c.byte_limit:
             return dopt_run_stop(&self.c, DOPT_MEMORY_LIMIT)
         self.c.reserved_bytes = self.c.reserved_bytes + size
         self.c.peak_bytes = max(self.c.peak_bytes, self.c.live_bytes + self.c.reserved_bytes)
         return True
 
-    def refund(self, size):
+    def release(self, size):
         self.c.reserved_bytes -= min(size, self.c.reserved_bytes)
 
     def count(self, dict counters):

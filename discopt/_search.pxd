@@ -1,9 +1,9 @@
-from ._core cimport dopt_search_state
+from ._core cimport dopt_search
 from ._run cimport Run
 
 
 cdef class Search:
-    cdef dopt_search_state c
+    cdef dopt_search c
     cdef readonly Run run
     cdef readonly object plan
     cdef list detours

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from discopt.algorithms.mip.bindings._mip import Mip
+from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.problems.mip._rows import Variables
 from discopt.problems.numbers._matrix import from_entries
 
@@ -37,7 +37,7 @@ def redundant_rows(problem: IntegerProgram, *, time_limit: float | None = None) 
     )
     if (variables.lower > variables.upper).any():
         return list(range(len(problem.b_ub)))
-    marks = Mip(
+    marks = MipSolver(
         (problem._rows, variables, np.zeros(problem._length + 1, np.int64)), run
     ).redundant()
     if run.error is not None:

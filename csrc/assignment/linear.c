@@ -8,7 +8,7 @@
 /* In a path, stands for the rows that would take the unmatched columns. */
 #define NO_ROW (-2)
 
-void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem)
+void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem)
 {
     dopt_arena arena = {.run = run};
     dopt_matcher matcher;
@@ -40,10 +40,10 @@ typedef struct {
 
 typedef struct {
     dopt_run *run;
-    const dopt_pairs *problem;
+    const dopt_assignment *problem;
     dopt_matcher root;
     int64_t least; /* the root's cost */
-    dopt_listing listing;
+    dopt_pool_writer listing;
     int64_t *paths;
 
     /* Each row's pairs within the window. One that is ruled out costs DOPT_FORBIDDEN meanwhile. */
@@ -161,7 +161,7 @@ static void follow_path(ranking *search, part *own, int64_t start, int64_t lengt
 
 static bool gather_pairs(ranking *search, int64_t slack)
 {
-    const dopt_pairs *problem = search->problem;
+    const dopt_assignment *problem = search->problem;
     const int64_t *price = search->root.price;
     dopt_entry *entries = search->scratch;
     size_t count = 0;
@@ -234,15 +234,15 @@ static bool divide(ranking *search, size_t depth)
     child->ruled_out = &taken->cost;
     child->free = own->next + 1, child->next = 0;
     follow_path(search, child, row, length, gate);
-    dopt_listing_offer(&search->listing, COLUMNS(search, child), -child->cost);
+    dopt_pool_writer_offer(&search->listing, COLUMNS(search, child), -child->cost);
     return true;
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     ranking *search = context;
     size_t rows = search->problem->rows, columns = search->problem->columns, depth = 0;
-    if (!dopt_listing_start(&search->listing, list, (int64_t)columns - 1) ||
+    if (!dopt_pool_writer_start(&search->listing, list, (int64_t)columns - 1) ||
         !gather_pairs(search, -list->threshold - search->least))
         return;
     part *own = part_at(search, 0);
@@ -250,7 +250,7 @@ static void list_window(void *context, dopt_shortlist *list)
     memcpy(COLUMNS(search, own), search->root.column, rows * sizeof own->cost);
     memcpy(ROWS(search, own), search->root.row, columns * sizeof own->cost);
     memcpy(PRICES(search, own), search->root.price, columns * sizeof own->cost);
-    dopt_listing_offer(&search->listing, COLUMNS(search, own), -own->cost);
+    dopt_pool_writer_offer(&search->listing, COLUMNS(search, own), -own->cost);
     order_rows(search, own, dopt_min(-list->threshold - own->cost, DOPT_FORBIDDEN - 1));
     while (search->run->status == DOPT_OK && list->threshold <= search->listing.optimum) {
         if (depth + 2 > search->part_room &&
@@ -273,8 +273,9 @@ static void list_window(void *context, dopt_shortlist *list)
     }
 }
 
-void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *optimum, size_t limit,
-                     int64_t floor, int64_t *width, dopt_shortlist *list, int64_t *paths)
+void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
+                          size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
+                          int64_t *paths)
 {
     size_t rows = problem->rows, columns = problem->columns;
     dopt_arena arena = {.run = run};
@@ -282,9 +283,9 @@ void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *op
                       .problem = problem,
                       .paths = paths,
                       .part_size = sizeof(part) + (rows + 2 * columns) * sizeof(int64_t)};
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     dopt_matcher_init(&search.root, &arena, columns);
-    dopt_listing_init(&search.listing, &arena, rows);
+    dopt_pool_writer_init(&search.listing, &arena, rows);
     DOPT_TAKE(&arena, search.starts, rows + 1);
     DOPT_TAKE(&arena, search.order, rows);
     DOPT_TAKE(&arena, search.place, rows);

@@ -10,7 +10,7 @@
 typedef struct {
     dopt_run *run;
     const dopt_partition *problem;
-    dopt_goal goal;
+    dopt_driver goal;
     dopt_matcher matcher;
     int64_t *nodes;
     int64_t *x, *room, *plan, *names;
@@ -47,7 +47,7 @@ static void offer(search *tree, const int64_t *x, int64_t cut)
                 names[x[v]] = p, taken[p] = 1;
         tree->plan[v] = names[x[v]];
     }
-    dopt_goal_offer_score(&tree->goal, tree->plan, -cut);
+    dopt_driver_offer_score(&tree->goal, tree->plan, -cut);
 }
 
 static void swap(search *tree, size_t v, size_t w)
@@ -143,7 +143,7 @@ static size_t list_parts(const search *tree, size_t row, size_t count, int64_t b
 static bool reaches(const search *tree, int64_t doubled)
 {
     return tree->run->status == DOPT_OK &&
-           dopt_floor_div(-doubled, 2) >= dopt_goal_threshold(&tree->goal);
+           dopt_floor_div(-doubled, 2) >= dopt_driver_threshold(&tree->goal);
 }
 
 static void visit(search *tree, size_t count, int64_t cut)
@@ -153,7 +153,7 @@ static void visit(search *tree, size_t count, int64_t cut)
         offer(tree, tree->x, cut);
         return;
     }
-    if (!dopt_goal_ranks(&tree->goal) && (*tree->nodes < 64 || *tree->nodes % 8 == 0 || n > 48))
+    if (!dopt_driver_ranks(&tree->goal) && (*tree->nodes < 64 || *tree->nodes % 8 == 0 || n > 48))
         try_swaps(tree);
     ++*tree->nodes;
     dopt_run_prune_by_gap(tree->run, 0);
@@ -162,7 +162,7 @@ static void visit(search *tree, size_t count, int64_t cut)
     int64_t bound = dopt_match(&tree->matcher, tree->table, count, count, INT64_MAX) + 2 * cut;
     if (!reaches(tree, bound))
         return;
-    if (count == n && !dopt_goal_ranks(&tree->goal))
+    if (count == n && !dopt_driver_ranks(&tree->goal))
         dopt_run_tighten(tree->run, dopt_floor_div(-bound, 2));
     /* Branch on the vertex that is most tied to the placed ones, for which the parts differ most.
      */
@@ -216,12 +216,12 @@ void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
     DOPT_TAKE(&arena, tree.rising, (n + 1) * n);
     DOPT_TAKE(&arena, tree.table, n * n);
     if (dopt_matcher_init(&tree.matcher, &arena, n)) {
-        tree.goal = (dopt_goal){.request = request,
-                                .length = n,
-                                .largest = parts ? (int64_t)parts - 1 : 0,
-                                .whole = true,
-                                .search = explore,
-                                .context = &tree};
+        tree.goal = (dopt_driver){.request = request,
+                                  .length = n,
+                                  .largest = parts ? (int64_t)parts - 1 : 0,
+                                  .whole = true,
+                                  .search = explore,
+                                  .context = &tree};
         memcpy(tree.room, problem->sizes, parts * sizeof *tree.room);
         for (size_t v = 0; v < n && run->status == DOPT_OK; v++) {
             tree.x[v] = -1;
@@ -231,7 +231,7 @@ void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
             }
             dopt_sort(run, tree.rising + v * n, tree.rising + n * n, n);
         }
-        dopt_goal_pursue(&tree.goal, &arena);
+        dopt_driver_run(&tree.goal, &arena);
     }
     dopt_arena_release(&arena);
 }

@@ -13,14 +13,15 @@
 typedef struct {
     size_t rows, columns;
     const int64_t *cost;
-} dopt_pairs;
+} dopt_assignment;
 
-void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem);
+void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem);
 
 /* Murty's partition, depth first. A part's best plan is one shortest path away from its parent's,
  * among the few pairs whose reduced cost lies within the window. Counts those paths. */
-void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *optimum, size_t limit,
-                     int64_t floor, int64_t *width, dopt_shortlist *list, int64_t *paths);
+void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
+                          size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
+                          int64_t *paths);
 
 /* The cost is the sum of flow[i][j] * distance[x[i]][x[j]]. The magnitudes of the flows, times the
  * greatest of a distance, add up to at most 2^56. */
@@ -38,7 +39,7 @@ typedef struct {
 void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
                           dopt_quadratic_counters *counters);
 void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                         size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                         size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
                          dopt_quadratic_counters *counters);
 
 int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x);

@@ -39,7 +39,7 @@ typedef struct {
     const int64_t *threshold;
     int64_t *plan;
     dopt_tabu tabu;
-    dopt_listing listing;
+    dopt_pool_writer listing;
 } search;
 
 static void place(search *tree, size_t row, size_t at, int64_t sign)
@@ -130,7 +130,7 @@ static size_t list_branches(search *tree, size_t count, int64_t slack, dopt_entr
 
 static void take_turn(search *tree)
 {
-    if (tree->plan && !tree->problem->allowed && !dopt_share_is_helper(tree->run) &&
+    if (tree->plan && !tree->problem->allowed && !dopt_share_is_worker(tree->run) &&
         tree->nodes % NODES_PER_TURN == 0) {
         bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
                         (double)tree->tabu.swaps < 2 * pow((double)tree->problem->size, 4);
@@ -149,11 +149,11 @@ static void give(search *tree, size_t depth)
         return;
     level *node = &tree->levels[d];
     dopt_entry branch = tree->branches[d * tree->problem->size + node->next];
-    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
     DOPT_PASS(&parcel, &d, 1);
     DOPT_PASS(&parcel, tree->levels, d);
     DOPT_PASS(&parcel, (&(level){.row = branch.tie, .place = branch.item}), 1);
-    node->next += dopt_parcel_give(&parcel, -(node->least + branch.key), *tree->threshold);
+    node->next += dopt_subproblem_donate(&parcel, -(node->least + branch.key), *tree->threshold);
 }
 
 static void visit(search *tree, size_t depth, int64_t cost, double share)
@@ -168,7 +168,7 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
     if (dopt_share_is_wanted(tree->run))
         give(tree, depth);
     if (depth == n && !tree->plan) {
-        dopt_listing_offer(&tree->listing, tree->x, -cost);
+        dopt_pool_writer_offer(&tree->listing, tree->x, -cost);
     } else if (depth == n) {
         dopt_run_offer(tree->run, tree->x, -cost);
     } else {
@@ -206,8 +206,8 @@ static void explore(search *tree)
 {
     size_t depth = 0;
     int64_t cost = 0;
-    dopt_parcel parcel = dopt_parcel_received(tree->run);
-    if (dopt_share_is_helper(tree->run) &&
+    dopt_subproblem parcel = dopt_subproblem_received(tree->run);
+    if (dopt_share_is_worker(tree->run) &&
         !(DOPT_PASS(&parcel, &depth, 1) && DOPT_PASS(&parcel, tree->levels, ++depth)))
         return;
     for (level *node = tree->levels; node < tree->levels + depth; node++) {
@@ -264,7 +264,7 @@ void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t 
     if (begin(&tree, run, problem) && dopt_tabu_init(&tree.tabu, &tree.arena, problem)) {
         tree.threshold = &run->search->target;
         tree.plan = plan;
-        if (!problem->allowed && !dopt_share_is_helper(run))
+        if (!problem->allowed && !dopt_share_is_worker(run))
             dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000));
         explore(&tree);
         if (run->status == DOPT_OK)
@@ -275,22 +275,22 @@ void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t 
     dopt_arena_release(&tree.arena);
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     search *tree = context;
     tree->threshold = &list->threshold;
-    if (dopt_listing_start(&tree->listing, list, (int64_t)tree->problem->size - 1))
+    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->problem->size - 1))
         explore(tree);
 }
 
 void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                         size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                         size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
                          dopt_quadratic_counters *counters)
 {
     search tree;
     size_t n = problem->size;
-    *list = (dopt_shortlist){0};
-    if (begin(&tree, run, problem) && dopt_listing_init(&tree.listing, &tree.arena, n)) {
+    *list = (dopt_solution_pool){0};
+    if (begin(&tree, run, problem) && dopt_pool_writer_init(&tree.listing, &tree.arena, n)) {
         int64_t score = tree.listing.optimum = -dopt_quadratic_cost(problem, optimum), flows = 0,
                 farthest = 0;
         for (size_t cell = 0; cell < n * n; cell++) {

@@ -12,13 +12,13 @@ typedef struct {
     const int64_t *optimum;
     int64_t score, floor, *width;
     size_t limit;
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
 } dopt_request;
 
 typedef struct {
     const dopt_request *request;
     size_t length;
-    int64_t largest; /* entry of a plan, as for dopt_listing_start */
+    int64_t largest; /* entry of a plan, as for dopt_pool_writer_start */
     bool whole;      /* a score is minus the cost; if not, see floating.h */
     double ceiling;  /* no plan costs more */
     double spread;   /* if above 0, a guess at how much more the last plan of a ranking costs */
@@ -26,29 +26,29 @@ typedef struct {
     void *context;
 
     dopt_run *run;
-    dopt_listing listing;
-} dopt_goal;
+    dopt_pool_writer listing;
+} dopt_driver;
 
 /* Given the first group of fields, search as often as the request needs. */
-void dopt_goal_pursue(dopt_goal *goal, dopt_arena *arena);
+void dopt_driver_run(dopt_driver *goal, dopt_arena *arena);
 
-static inline bool dopt_goal_ranks(const dopt_goal *goal)
+static inline bool dopt_driver_ranks(const dopt_driver *goal)
 {
     return !goal->request->plan;
 }
 
 /* The least score, and the greatest cost, still worth finding. */
-static inline int64_t dopt_goal_threshold(const dopt_goal *goal)
+static inline int64_t dopt_driver_threshold(const dopt_driver *goal)
 {
-    return dopt_goal_ranks(goal) ? goal->listing.list->threshold : goal->run->search->target;
+    return dopt_driver_ranks(goal) ? goal->listing.list->threshold : goal->run->search->target;
 }
-double dopt_goal_cutoff(const dopt_goal *goal);
+double dopt_driver_cutoff(const dopt_driver *goal);
 
 /* Both do nothing once the run has stopped. */
-void dopt_goal_offer_score(dopt_goal *goal, const int64_t *plan, int64_t score);
-void dopt_goal_offer(dopt_goal *goal, const int64_t *plan, double cost);
+void dopt_driver_offer_score(dopt_driver *goal, const int64_t *plan, int64_t score);
+void dopt_driver_offer(dopt_driver *goal, const int64_t *plan, double cost);
 
 /* Report that no plan still to be searched costs less. */
-void dopt_goal_bound(dopt_goal *goal, double cost);
+void dopt_driver_bound(dopt_driver *goal, double cost);
 
 #endif

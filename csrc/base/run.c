@@ -46,16 +46,16 @@ void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
                       .allocations_left = -1};
 }
 
-dopt_search_state dopt_search_blank(void)
+dopt_search dopt_search_blank(void)
 {
-    return (dopt_search_state){.incumbent = DOPT_NO_SCORE,
-                               .bound = DOPT_NO_BOUND,
-                               .own_bound = DOPT_NO_BOUND,
-                               .lent = DOPT_NO_SCORE,
-                               .target = DOPT_NO_SCORE + 1};
+    return (dopt_search){.incumbent = DOPT_NO_SCORE,
+                         .bound = DOPT_NO_BOUND,
+                         .own_bound = DOPT_NO_BOUND,
+                         .lent = DOPT_NO_SCORE,
+                         .target = DOPT_NO_SCORE + 1};
 }
 
-dopt_run dopt_run_fork(const dopt_run *parent, dopt_search_state *search)
+dopt_run dopt_run_fork(const dopt_run *parent, dopt_search *search)
 {
     dopt_run child = *parent;
     child.search = search;
@@ -83,7 +83,7 @@ bool dopt_run_stop(dopt_run *run, dopt_status status)
 }
 
 /* The incumbent's score plus this share of its size, less what errors in the scores could hide. */
-static int64_t beyond_incumbent(const dopt_search_state *search, double gap, int64_t error)
+static int64_t beyond_incumbent(const dopt_search *search, double gap, int64_t error)
 {
     int64_t headroom = DOPT_SUM_LIMIT - 1 - search->incumbent;
     double share = gap * fabs((double)search->incumbent) * (1 - 1e-15) - (2 + gap) * (double)error;
@@ -93,13 +93,13 @@ static int64_t beyond_incumbent(const dopt_search_state *search, double gap, int
 }
 
 /* The target never falls, because what was pruned stays pruned. */
-static void ignore_up_to(dopt_search_state *search, int64_t score)
+static void ignore_up_to(dopt_search *search, int64_t score)
 {
     search->target = dopt_max(search->target, dopt_min(score, DOPT_SUM_LIMIT - 1) + 1);
 }
 
 /* Raise the target to just past the scores that only rounding could make better. */
-static void raise_target(dopt_search_state *search)
+static void raise_target(dopt_search *search)
 {
     ignore_up_to(search, search->incumbent + search->gaps.negligible);
     if (search->looks >= LOOKS_UNTIL_HARD)
@@ -107,7 +107,7 @@ static void raise_target(dopt_search_state *search)
 }
 
 /* The greatest bound that is within the gap of the incumbent. */
-static int64_t edge_of_gap(const dopt_search_state *search)
+static int64_t edge_of_gap(const dopt_search *search)
 {
     const dopt_gaps *gaps = &search->gaps;
     /* Above 1, a better negative score could be outside the gap again. */
@@ -118,7 +118,7 @@ static int64_t edge_of_gap(const dopt_search_state *search)
     return dopt_min(dopt_max(edge, search->incumbent + gaps->absolute), DOPT_SUM_LIMIT - 1);
 }
 
-static void close_if_near(dopt_search_state *search)
+static void close_if_near(dopt_search *search)
 {
     if (search->incumbent != DOPT_NO_SCORE && search->bound <= edge_of_gap(search))
         ignore_up_to(search, search->bound);
@@ -126,7 +126,7 @@ static void close_if_near(dopt_search_state *search)
 
 void dopt_run_prune_by_gap(dopt_run *run, double hope)
 {
-    dopt_search_state *search = run->search;
+    dopt_search *search = run->search;
     if (!search || search->looks < LOOKS_UNTIL_HARD || search->incumbent == DOPT_NO_SCORE)
         return;
     int64_t edge = edge_of_gap(search);
@@ -134,13 +134,13 @@ void dopt_run_prune_by_gap(dopt_run *run, double hope)
         ignore_up_to(search, edge);
 }
 
-bool dopt_run_look(dopt_run *run)
+bool dopt_run_check_limits(dopt_run *run)
 {
     if (run->status != DOPT_OK)
         return dopt_run_stop(run, run->status);
     run->credit = run->stride;
     run->looks++;
-    dopt_search_state *search = run->search;
+    dopt_search *search = run->search;
     if (search && ++search->looks == LOOKS_UNTIL_HARD && search->incumbent != DOPT_NO_SCORE)
         raise_target(search);
     double now = dopt_clock();
@@ -158,7 +158,7 @@ bool dopt_run_look(dopt_run *run)
     return run->status == DOPT_OK;
 }
 
-bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score)
+bool dopt_search_improve(dopt_search *search, const int64_t *plan, int64_t score)
 {
     if (score <= search->incumbent)
         return false;
@@ -183,7 +183,7 @@ bool dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score)
 
 void dopt_run_tighten(dopt_run *run, int64_t bound)
 {
-    dopt_search_state *search = run->search;
+    dopt_search *search = run->search;
     if (bound < search->own_bound)
         search->own_bound = bound;
     if (bound < search->lent)

@@ -49,11 +49,11 @@ typedef struct {
     int64_t *plan; /* receives the plans that are offered; doubles go by their bits */
     size_t length;
     bool has_plan; /* it holds the incumbent's */
-} dopt_search_state;
+} dopt_search;
 
 typedef struct dopt_run {
     dopt_status status; /* the first reason to stop */
-    dopt_search_state *search;
+    dopt_search *search;
 
     double started, deadline, next_poll; /* on dopt_clock */
     int64_t credit;                      /* work left before the next look at the clock */
@@ -76,14 +76,14 @@ double dopt_clock(void);
 void dopt_run_init(dopt_run *run, double seconds, size_t bytes);
 
 /* A search that knows no plan and no bound. */
-dopt_search_state dopt_search_blank(void);
+dopt_search dopt_search_blank(void);
 
 /* Take a plan as the incumbent if it is better, and tell nobody. `plan` may be NULL. */
-bool dopt_search_improve(dopt_search_state *search, const int64_t *plan, int64_t score);
+bool dopt_search_improve(dopt_search *search, const int64_t *plan, int64_t score);
 
 /* A run for a short side search with scores of its own. It shares the limits, but never polls.
  * The parent must rest until dopt_run_join. */
-dopt_run dopt_run_fork(const dopt_run *parent, dopt_search_state *search);
+dopt_run dopt_run_fork(const dopt_run *parent, dopt_search *search);
 void dopt_run_join(dopt_run *parent, const dopt_run *child);
 
 /* The memory that counts towards the limit. */
@@ -97,13 +97,13 @@ static inline size_t dopt_run_bytes(const dopt_run *run)
 bool dopt_run_stop(dopt_run *run, dopt_status status);
 
 /* Check the deadline, and poll the host if that is due. */
-bool dopt_run_look(dopt_run *run);
+bool dopt_run_check_limits(dopt_run *run);
 
 /* Report `work` units of a few nanoseconds each. */
 static inline bool dopt_run_tick(dopt_run *run, size_t work)
 {
     run->credit -= (int64_t)work;
-    return run->credit > 0 || dopt_run_look(run);
+    return run->credit > 0 || dopt_run_check_limits(run);
 }
 
 /* The rest is for use within a search. */

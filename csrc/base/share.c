@@ -11,7 +11,7 @@ void dopt_share_gather(dopt_run *run, dopt_receiver *receive, void *context)
         run->share->gather(run->share->host, receive, context);
 }
 
-bool dopt_parcel_pass(dopt_parcel *parcel, void *data, size_t size)
+bool dopt_subproblem_pass(dopt_subproblem *parcel, void *data, size_t size)
 {
     dopt_run *run = parcel->run;
     if (run->status != DOPT_OK || size == 0)
@@ -28,7 +28,7 @@ bool dopt_parcel_pass(dopt_parcel *parcel, void *data, size_t size)
     return true;
 }
 
-bool dopt_parcel_pass_nodes(dopt_parcel *parcel, dopt_node_pool *pool, void *payload)
+bool dopt_subproblem_pass_nodes(dopt_subproblem *parcel, dopt_node_pool *pool, void *payload)
 {
     size_t total = pool->open.count, count = (total + 1) / 2;
     dopt_node_pool kept;
@@ -38,8 +38,8 @@ bool dopt_parcel_pass_nodes(dopt_parcel *parcel, dopt_node_pool *pool, void *pay
         int64_t key = parcel->packing ? dopt_node_pool_pop(pool, payload) : 0;
         bool stays = parcel->packing && k % 2;
         if (!stays)
-            going =
-                DOPT_PASS(parcel, &key, 1) && dopt_parcel_pass(parcel, payload, pool->payload_size);
+            going = DOPT_PASS(parcel, &key, 1) &&
+                    dopt_subproblem_pass(parcel, payload, pool->payload_size);
         if (going && (stays || !parcel->packing))
             going = dopt_node_pool_push(parcel->run, &kept, key, payload);
     }
@@ -48,7 +48,7 @@ bool dopt_parcel_pass_nodes(dopt_parcel *parcel, dopt_node_pool *pool, void *pay
     return going;
 }
 
-bool dopt_parcel_give(dopt_parcel *parcel, int64_t bound, int64_t threshold)
+bool dopt_subproblem_donate(dopt_subproblem *parcel, int64_t bound, int64_t threshold)
 {
     dopt_run *run = parcel->run;
     if (run->status == DOPT_OK) {

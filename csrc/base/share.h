@@ -18,7 +18,7 @@ typedef struct dopt_share {
     bool wanted;     /* some work */
     bool wanted_all; /* even the last open node */
 
-    /* Called from dopt_run_look, this often. It may make a new plan the run's incumbent. */
+    /* Called from dopt_run_check_limits, this often. It may make a new plan the run's incumbent. */
     void (*poll)(void *host);
     double interval, next_poll;
 
@@ -44,7 +44,7 @@ static inline bool dopt_share_is_wanted(const dopt_run *run)
     return run->share && run->share->wanted && run->status == DOPT_OK;
 }
 
-static inline bool dopt_share_is_helper(const dopt_run *run)
+static inline bool dopt_share_is_worker(const dopt_run *run)
 {
     return run->share && run->share->parcel;
 }
@@ -58,27 +58,28 @@ typedef struct {
     bool packing;
     unsigned char *bytes;
     size_t size, room;
-} dopt_parcel;
+} dopt_subproblem;
 
-static inline dopt_parcel dopt_parcel_to_give(dopt_run *run)
+static inline dopt_subproblem dopt_subproblem_to_donate(dopt_run *run)
 {
-    return (dopt_parcel){.run = run, .packing = true};
+    return (dopt_subproblem){.run = run, .packing = true};
 }
 
-static inline dopt_parcel dopt_parcel_received(dopt_run *run)
+static inline dopt_subproblem dopt_subproblem_received(dopt_run *run)
 {
-    return (dopt_parcel){.run = run};
+    return (dopt_subproblem){.run = run};
 }
 
 /* Copy the next bytes into the parcel, or out of it. Does nothing once the run has stopped. */
-bool dopt_parcel_pass(dopt_parcel *parcel, void *data, size_t size);
-#define DOPT_PASS(parcel, array, count) dopt_parcel_pass(parcel, array, (count) * sizeof *(array))
+bool dopt_subproblem_pass(dopt_subproblem *parcel, void *data, size_t size);
+#define DOPT_PASS(parcel, array, count) \
+    dopt_subproblem_pass(parcel, array, (count) * sizeof *(array))
 
 /* Move every second node of a pool into the parcel, its first among them; or all of them out of the
  * parcel, by way of `payload`. */
-bool dopt_parcel_pass_nodes(dopt_parcel *parcel, dopt_node_pool *pool, void *payload);
+bool dopt_subproblem_pass_nodes(dopt_subproblem *parcel, dopt_node_pool *pool, void *payload);
 
 /* Give the parcel away and free it. Returns false if the run has stopped instead. */
-bool dopt_parcel_give(dopt_parcel *parcel, int64_t bound, int64_t threshold);
+bool dopt_subproblem_donate(dopt_subproblem *parcel, int64_t bound, int64_t threshold);
 
 #endif

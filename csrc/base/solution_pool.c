@@ -11,16 +11,16 @@
 #define MOST_RECORDS ((size_t)UINT32_MAX)
 #define PREFETCH_DISTANCE 8
 
-static size_t stride_of(const dopt_shortlist *list)
+static size_t stride_of(const dopt_solution_pool *list)
 {
-    return 1 + dopt_shortlist_words(list);
+    return 1 + dopt_solution_pool_words(list);
 }
 
-bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *base, size_t variables,
-                         size_t limit, int64_t floor)
+bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *list, const int64_t *base,
+                             size_t variables, size_t limit, int64_t floor)
 {
     assert(limit > 0);
-    *list = (dopt_shortlist){.limit = limit, .threshold = floor, .variables = variables};
+    *list = (dopt_solution_pool){.limit = limit, .threshold = floor, .variables = variables};
     list->base = dopt_alloc(run, variables, sizeof *base);
     if (!list->base)
         return false;
@@ -28,8 +28,8 @@ bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *bas
     return true;
 }
 
-bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable, int64_t largest,
-                          size_t *position)
+bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *list, uint32_t variable,
+                              int64_t largest, size_t *position)
 {
     assert(list->count == 0 && largest != 0);
     unsigned length = dopt_bit_length((uint64_t)largest);
@@ -47,7 +47,7 @@ bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable
     return true;
 }
 
-void dopt_shortlist_trim(dopt_shortlist *list)
+void dopt_solution_pool_trim(dopt_solution_pool *list)
 {
     if (list->count < list->limit)
         return;
@@ -67,7 +67,8 @@ void dopt_shortlist_trim(dopt_shortlist *list)
     list->count = list->limit;
 }
 
-bool dopt_shortlist_offer(dopt_run *run, dopt_shortlist *list, int64_t score, const uint64_t *code)
+bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *list, int64_t score,
+                              const uint64_t *code)
 {
     assert(score >= list->threshold && !list->order);
     size_t stride = stride_of(list);
@@ -82,11 +83,11 @@ bool dopt_shortlist_offer(dopt_run *run, dopt_shortlist *list, int64_t score, co
         record[word] = (int64_t)code[word - 1];
     /* Trimming costs a pass over the list, so let it overfill by a quarter. */
     if (list->count >= list->limit && list->count - list->limit >= list->limit / 4)
-        dopt_shortlist_trim(list);
+        dopt_solution_pool_trim(list);
     return dopt_run_tick(run, 4 * stride);
 }
 
-bool dopt_shortlist_sort(dopt_run *run, dopt_shortlist *list)
+bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *list)
 {
     dopt_entry *spare = dopt_alloc(run, list->count, sizeof *spare);
     list->order = spare ? dopt_alloc(run, list->count, sizeof *spare) : NULL;
@@ -103,9 +104,9 @@ bool dopt_shortlist_sort(dopt_run *run, dopt_shortlist *list)
     return sorted;
 }
 
-static inline void decode(const dopt_shortlist *list, size_t rank, void *row, size_t width)
+static inline void decode(const dopt_solution_pool *list, size_t rank, void *row, size_t width)
 {
-    size_t words = dopt_shortlist_words(list);
+    size_t words = dopt_solution_pool_words(list);
 #ifdef __GNUC__
     if (rank + PREFETCH_DISTANCE < list->count)
         __builtin_prefetch(list->records +
@@ -123,8 +124,8 @@ static inline void decode(const dopt_shortlist *list, size_t rank, void *row, si
     }
 }
 
-void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count, void *rows,
-                          size_t width)
+void dopt_solution_pool_write(const dopt_solution_pool *list, size_t first, size_t count,
+                              void *rows, size_t width)
 {
     assert(first + count <= list->count);
     if (count == 0)
@@ -144,11 +145,11 @@ void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count
     }
 }
 
-void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list)
+void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *list)
 {
     dopt_free(run, list->base);
     dopt_free(run, list->bits);
     dopt_free(run, list->records);
     dopt_free(run, list->order);
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
 }

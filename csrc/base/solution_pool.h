@@ -27,19 +27,19 @@ typedef struct {
 
     int64_t *records; /* score, then code; in order of arrival */
     size_t count, capacity;
-    dopt_entry *order; /* after dopt_shortlist_sort: key is minus the score, item the record */
-} dopt_shortlist;
+    dopt_entry *order; /* after dopt_solution_pool_sort: key is minus the score, item the record */
+} dopt_solution_pool;
 
 /* Start an empty list of plans that score at least `floor`. Release it even if this fails. */
-bool dopt_shortlist_init(dopt_run *run, dopt_shortlist *list, const int64_t *base, size_t variables,
-                         size_t limit, int64_t floor);
+bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *list, const int64_t *base,
+                             size_t variables, size_t limit, int64_t floor);
 
 /* Before any offer: give a variable with values 0..largest its field, and get its position.
  * With `largest` -1, the field holds any 64 bits. */
-bool dopt_shortlist_track(dopt_run *run, dopt_shortlist *list, uint32_t variable, int64_t largest,
-                          size_t *position);
+bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *list, uint32_t variable,
+                              int64_t largest, size_t *position);
 
-static inline size_t dopt_shortlist_words(const dopt_shortlist *list)
+static inline size_t dopt_solution_pool_words(const dopt_solution_pool *list)
 {
     return (list->bit_count + 63) / 64;
 }
@@ -51,19 +51,20 @@ static inline void dopt_code_flip(uint64_t *code, size_t position, int64_t diffe
 }
 
 /* Add a plan that reaches the threshold. A failure loses no earlier plan. */
-bool dopt_shortlist_offer(dopt_run *run, dopt_shortlist *list, int64_t score, const uint64_t *code);
+bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *list, int64_t score,
+                              const uint64_t *code);
 
 /* Drop the plans beyond the limit, and raise the threshold if the list is full. */
-void dopt_shortlist_trim(dopt_shortlist *list);
+void dopt_solution_pool_trim(dopt_solution_pool *list);
 
 /* Rank the plans, and keep the best. Nothing may be offered afterwards. This works on a run that
  * has already stopped, but fails if it stops meanwhile. */
-bool dopt_shortlist_sort(dopt_run *run, dopt_shortlist *list);
+bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *list);
 
 /* Write `count` plans from rank `first` on, as rows of integers `width` bytes wide. */
-void dopt_shortlist_write(const dopt_shortlist *list, size_t first, size_t count, void *rows,
-                          size_t width);
+void dopt_solution_pool_write(const dopt_solution_pool *list, size_t first, size_t count,
+                              void *rows, size_t width);
 
-void dopt_shortlist_release(dopt_run *run, dopt_shortlist *list);
+void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *list);
 
 #endif

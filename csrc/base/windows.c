@@ -33,14 +33,14 @@ static double next_width(const dopt_windows *windows, window last, window earlie
 
 typedef struct {
     dopt_run *run;
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
 } receipt;
 
 static void receive(void *context, const int64_t *plan, int64_t score)
 {
     receipt *to = context;
-    dopt_shortlist *list = to->list;
-    uint64_t *code = dopt_alloc_zeros(to->run, dopt_shortlist_words(list) + 1, sizeof *code);
+    dopt_solution_pool *list = to->list;
+    uint64_t *code = dopt_alloc_zeros(to->run, dopt_solution_pool_words(list) + 1, sizeof *code);
     for (size_t k = 0; code && k < list->bit_count; k++) {
         dopt_code_bit bit = list->bits[k];
         if (bit.variable == DOPT_PADDING)
@@ -49,29 +49,29 @@ static void receive(void *context, const int64_t *plan, int64_t score)
         code[k / 64] |= (difference >> bit.shift & 1) << k % 64;
     }
     if (code && score >= list->threshold)
-        dopt_shortlist_offer(to->run, list, score, code);
+        dopt_solution_pool_offer(to->run, list, score, code);
     dopt_free(to->run, code);
 }
 
 /* Replace the list by that of a wider window, unless the run stops first. */
 static bool search(dopt_run *run, const dopt_windows *windows, size_t limit, int64_t lowest,
-                   dopt_shortlist *list)
+                   dopt_solution_pool *list)
 {
-    dopt_shortlist wider;
-    if (dopt_shortlist_init(run, &wider, windows->optimum, windows->variables, limit, lowest))
+    dopt_solution_pool wider;
+    if (dopt_solution_pool_init(run, &wider, windows->optimum, windows->variables, limit, lowest))
         windows->search(windows->context, &wider);
     dopt_share_gather(run, receive, &(receipt){run, &wider});
-    bool complete = run->status == DOPT_OK && dopt_shortlist_sort(run, &wider);
-    dopt_shortlist_release(run, complete ? list : &wider);
+    bool complete = run->status == DOPT_OK && dopt_solution_pool_sort(run, &wider);
+    dopt_solution_pool_release(run, complete ? list : &wider);
     if (complete)
         *list = wider;
     return complete;
 }
 
 void dopt_windows_rank(dopt_run *run, const dopt_windows *windows, size_t limit, int64_t floor,
-                       int64_t *last_width, dopt_shortlist *list)
+                       int64_t *last_width, dopt_solution_pool *list)
 {
-    if (dopt_share_is_helper(run)) {
+    if (dopt_share_is_worker(run)) {
         if (floor <= windows->score)
             search(run, windows, limit, floor, list);
         return;

@@ -7,7 +7,7 @@
 
 typedef struct {
     /* Offer the optimum to an empty list, and then every other plan that reaches its threshold. */
-    void (*search)(void *context, dopt_shortlist *list);
+    void (*search)(void *context, dopt_solution_pool *list);
     void *context;
     const int64_t *optimum;
     size_t variables;
@@ -20,6 +20,6 @@ typedef struct {
  * stops leaves a shorter list, whose ranks still hold. `width` is the window to start from, and
  * receives the last one. */
 void dopt_windows_rank(dopt_run *run, const dopt_windows *windows, size_t limit, int64_t floor,
-                       int64_t *width, dopt_shortlist *list);
+                       int64_t *width, dopt_solution_pool *list);
 
 #endif

@@ -3,9 +3,9 @@
 #include "base/floating.h"
 #include "location/location.h"
 
-bool dopt_accountant_init(dopt_accountant *books, dopt_arena *arena, const dopt_location *problem)
+bool dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem)
 {
-    *books = (dopt_accountant){.problem = problem};
+    *books = (dopt_evaluator){.problem = problem};
     DOPT_TAKE(arena, books->sums, problem->limits);
     DOPT_TAKE(arena, books->transports, problem->market_count);
     for (size_t k = 0; !arena->failed && k < problem->market_count; k++) {
@@ -28,7 +28,7 @@ double dopt_location_cutoff(const dopt_location *problem, int64_t score)
                                 : -dopt_floating_gain(score);
 }
 
-static bool is_admissible(dopt_accountant *books, const int64_t *x)
+static bool is_admissible(dopt_evaluator *books, const int64_t *x)
 {
     const dopt_location *problem = books->problem;
     memset(books->sums, 0, problem->limits * sizeof *books->sums);
@@ -62,8 +62,8 @@ static int64_t whole_cost(const dopt_transport *transport)
     return cost;
 }
 
-int64_t dopt_accountant_score(dopt_accountant *books, const int64_t *x, int64_t least,
-                              const double *floors)
+int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+                             const double *floors)
 {
     const dopt_location *problem = books->problem;
     if (!is_admissible(books, x))

@@ -65,15 +65,15 @@ typedef struct {
     dopt_transport *transports; /* by market */
     int64_t *sums;
     int64_t evaluated;
-} dopt_accountant;
+} dopt_evaluator;
 
 /* Its arrays belong to the arena. */
-bool dopt_accountant_init(dopt_accountant *books, dopt_arena *arena, const dopt_location *problem);
+bool dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem);
 
 /* The plan's score; or DOPT_NO_SCORE if it is infeasible or the run stops, and perhaps if it is
  * below `least`. `floors`, if not NULL, are lower bounds on the markets' costs. */
-int64_t dopt_accountant_score(dopt_accountant *books, const int64_t *x, int64_t least,
-                              const double *floors);
+int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+                             const double *floors);
 
 /* The cost above which a plan does not reach this score. */
 double dopt_location_cutoff(const dopt_location *problem, int64_t score);
@@ -90,7 +90,7 @@ void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *p
  * plan, which comes first. A run that stops leaves a shorter list, whose ranks still hold. The
  * caller releases the list. */
 void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                        size_t limit, int64_t floor, dopt_shortlist *list,
+                        size_t limit, int64_t floor, dopt_solution_pool *list,
                         dopt_location_counters *counters);
 
 #endif

@@ -19,10 +19,10 @@ typedef struct {
     dopt_arena arena;
     const dopt_location *problem;
     dopt_location_counters *counters;
-    dopt_accountant books;
+    dopt_evaluator books;
     dopt_prices priced;
     dopt_tables tables;
-    dopt_ascent ascent;
+    dopt_subgradient ascent;
     dopt_plan_set seen;
     dopt_node_pool pool;
 
@@ -43,7 +43,7 @@ typedef struct {
     int64_t floor, top; /* the threshold at first; and a score that no plan passes */
     int64_t given;      /* no plan that was left to a helper scores more */
     int64_t *plan;
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
     size_t *positions;
     uint64_t *code;
 } search;
@@ -76,7 +76,7 @@ static void keep(search *tree, const int64_t *x, int64_t score)
     score = dopt_min(score, tree->top);
     dopt_share *share = tree->run->share;
     if (score >= *tree->threshold &&
-        dopt_shortlist_offer(tree->run, tree->list, score, tree->code) && share)
+        dopt_solution_pool_offer(tree->run, tree->list, score, tree->code) && share)
         share->announce(share->host, x, stages, score);
 }
 
@@ -95,7 +95,7 @@ static void examine(void *context)
         for (size_t stage = market->first; stage < market->first + market->ports; stage++)
             tree->floors[k] += shares[problem->starts[stage] + x[stage]];
     }
-    int64_t score = dopt_accountant_score(&tree->books, x, *tree->threshold, tree->floors);
+    int64_t score = dopt_evaluator_score(&tree->books, x, *tree->threshold, tree->floors);
     if (score >= *tree->threshold)
         keep(tree, x, score);
 }
@@ -233,7 +233,8 @@ static void visit(search *tree, double bound, bool root)
                                200 * tree->unit, 1e-3 * tree->unit};
         if (tree->tables.open_count == 0)
             pace.steps = 1;
-        bound = dopt_fmax(bound, dopt_ascend(&tree->ascent, tree->prices, cutoff_of(tree), pace));
+        bound = dopt_fmax(
+            bound, dopt_subgradient_ascend(&tree->ascent, tree->prices, cutoff_of(tree), pace));
         if (bound > cutoff_of(tree))
             return;
         if (!(fabs(tree->bound = price(tree, tree->prices, true)) < HUGE_VAL))
@@ -281,10 +282,10 @@ static void give(search *tree)
     while (dopt_share_is_wanted(run) && *tree->threshold > DOPT_NO_SCORE + 1 &&
            tree->pool.open.count > (run->share->wanted_all ? 0 : 1)) {
         int64_t bound = score_bound(tree, dopt_number_of(tree->pool.open.entries[0].key));
-        dopt_parcel parcel = dopt_parcel_to_give(run);
+        dopt_subproblem parcel = dopt_subproblem_to_donate(run);
         tree->given = dopt_max(tree->given, bound);
-        dopt_parcel_pass_nodes(&parcel, &tree->pool, tree->prices);
-        dopt_parcel_give(&parcel, bound, *tree->threshold);
+        dopt_subproblem_pass_nodes(&parcel, &tree->pool, tree->prices);
+        dopt_subproblem_donate(&parcel, bound, *tree->threshold);
     }
 }
 
@@ -293,10 +294,10 @@ static double explore(search *tree)
 {
     double bound = -HUGE_VAL;
     measure(tree);
-    bool helping = dopt_share_is_helper(tree->run);
+    bool helping = dopt_share_is_worker(tree->run);
     if (helping) {
-        dopt_parcel parcel = dopt_parcel_received(tree->run);
-        dopt_parcel_pass_nodes(&parcel, &tree->pool, tree->prices);
+        dopt_subproblem parcel = dopt_subproblem_received(tree->run);
+        dopt_subproblem_pass_nodes(&parcel, &tree->pool, tree->prices);
     }
     for (bool root = true;; root = false) {
         if (tree->list && tree->run->share)
@@ -330,11 +331,11 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
                      .given = DOPT_NO_SCORE,
                      .top = DOPT_NO_BOUND};
     dopt_arena *arena = &tree->arena;
-    dopt_accountant_init(&tree->books, arena, problem);
+    dopt_evaluator_init(&tree->books, arena, problem);
     dopt_prices_init(&tree->priced, arena, problem);
     dopt_tables_init(&tree->tables, arena, problem);
-    tree->ascent = (dopt_ascent){.evaluate = evaluate, .context = tree};
-    dopt_ascent_init(&tree->ascent, arena, tree->priced.count);
+    tree->ascent = (dopt_subgradient){.evaluate = evaluate, .context = tree};
+    dopt_subgradient_init(&tree->ascent, arena, tree->priced.count);
     dopt_node_pool_init(&tree->pool, tree->priced.count * sizeof *tree->prices + options);
     tree->prices = dopt_arena_take(arena, tree->pool.payload_size, 1);
     DOPT_TAKE(arena, tree->usage, options);
@@ -367,7 +368,7 @@ static void try_largest(search *tree)
     const dopt_location *problem = tree->problem;
     for (size_t stage = 0; stage < problem->stages; stage++)
         tree->tables.x[stage] = tree->tables.order[problem->starts[stage]] - problem->starts[stage];
-    int64_t score = dopt_accountant_score(&tree->books, tree->tables.x, *tree->threshold, NULL);
+    int64_t score = dopt_evaluator_score(&tree->books, tree->tables.x, *tree->threshold, NULL);
     if (score >= *tree->threshold)
         keep(tree, tree->tables.x, score);
 }
@@ -394,20 +395,21 @@ static void receive(void *context, const int64_t *plan, int64_t score)
 }
 
 void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                        size_t limit, int64_t floor, dopt_shortlist *list,
+                        size_t limit, int64_t floor, dopt_solution_pool *list,
                         dopt_location_counters *counters)
 {
     search tree;
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     bool going = begin(&tree, run, problem, counters) &&
-                 dopt_shortlist_init(run, list, optimum, problem->stages, limit, floor);
+                 dopt_solution_pool_init(run, list, optimum, problem->stages, limit, floor);
     for (uint32_t stage = 0; going && stage < problem->stages; stage++) {
         int64_t largest = problem->starts[stage + 1] - problem->starts[stage] - 1;
-        going = !largest || dopt_shortlist_track(run, list, stage, largest, &tree.positions[stage]);
+        going =
+            !largest || dopt_solution_pool_track(run, list, stage, largest, &tree.positions[stage]);
     }
     tree.list = list, tree.threshold = &list->threshold, tree.floor = floor;
     if (going && dopt_plan_set_add(run, &tree.seen, optimum))
-        tree.top = dopt_accountant_score(&tree.books, optimum, DOPT_NO_SCORE, NULL);
+        tree.top = dopt_evaluator_score(&tree.books, optimum, DOPT_NO_SCORE, NULL);
     going = going && run->status == DOPT_OK;
     if (going)
         keep(&tree, optimum, tree.top);
@@ -415,7 +417,7 @@ void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64
     dopt_share_gather(run, receive, &tree);
     if (run->status != DOPT_OK)
         unseen = dopt_max(unseen, tree.given);
-    if (!going || !dopt_shortlist_sort(run, list))
+    if (!going || !dopt_solution_pool_sort(run, list))
         list->count = 0;
     while (list->count && -list->order[list->count - 1].key < unseen)
         list->count--;

@@ -215,7 +215,7 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
         }
     dopt_stages stages = {count, starts, values, weights, NULL, block->need, DOPT_SUM_LIMIT};
     dopt_stages_counters counters = {0};
-    dopt_search_state cover = dopt_search_blank();
+    dopt_search cover = dopt_search_blank();
     dopt_run part = dopt_run_fork(tables->run, &cover);
     cover.gaps.negligible = 1 << 16;
     /* Its memory is a measure of its work. Weights that make it hard are left to the table. */

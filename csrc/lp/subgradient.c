@@ -4,7 +4,7 @@
 
 #define MEMORY 0.7
 
-bool dopt_ascent_init(dopt_ascent *ascent, dopt_arena *arena, size_t count)
+bool dopt_subgradient_init(dopt_subgradient *ascent, dopt_arena *arena, size_t count)
 {
     ascent->count = count;
     DOPT_TAKE(arena, ascent->sizes, count);
@@ -18,7 +18,7 @@ bool dopt_ascent_init(dopt_ascent *ascent, dopt_arena *arena, size_t count)
 }
 
 /* Turn the direction towards the slopes, and return its squared length; 0 at an optimum. */
-static double deflect(dopt_ascent *ascent, double memory)
+static double deflect(dopt_subgradient *ascent, double memory)
 {
     double length = 0, own = 0;
     for (size_t k = 0; k < ascent->count; k++) {
@@ -34,7 +34,8 @@ static double deflect(dopt_ascent *ascent, double memory)
     return own > 1e-24 ? dopt_fmax(length, own) : 0;
 }
 
-double dopt_ascend(dopt_ascent *ascent, double *prices, double cutoff, dopt_pace pace)
+double dopt_subgradient_ascend(dopt_subgradient *ascent, double *prices, double cutoff,
+                               dopt_pace pace)
 {
     size_t bytes = ascent->count * sizeof *prices;
     double *trial = memcpy(ascent->trial, prices, bytes), best = -HUGE_VAL, reach = pace.reach;

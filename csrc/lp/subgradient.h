@@ -14,7 +14,7 @@ typedef struct {
     double *sizes; /* of the rows */
     int8_t *signs; /* that the prices must have; 0 for any */
     double *trial, *direction, *slopes;
-} dopt_ascent;
+} dopt_subgradient;
 
 typedef struct {
     int steps, patience; /* in all; and without a gain, before the reach is halved */
@@ -22,10 +22,11 @@ typedef struct {
 } dopt_pace;
 
 /* Its arrays belong to the arena. The caller sets `sizes`, which start at 1, and `signs`. */
-bool dopt_ascent_init(dopt_ascent *ascent, dopt_arena *arena, size_t count);
+bool dopt_subgradient_init(dopt_subgradient *ascent, dopt_arena *arena, size_t count);
 
 /* Move to the best prices found, and return their bound. Stops early once that is above the cutoff,
  * or if no row is broken. */
-double dopt_ascend(dopt_ascent *ascent, double *prices, double cutoff, dopt_pace pace);
+double dopt_subgradient_ascend(dopt_subgradient *ascent, double *prices, double cutoff,
+                               dopt_pace pace);
 
 #endif

@@ -8,7 +8,8 @@
 #define LOOKAHEAD 4
 #define PROBING_PIVOTS 24
 
-void dopt_search_learn(dopt_search *search, size_t column, bool up, double distance, double rise)
+void dopt_mip_search_learn(dopt_mip_search *search, size_t column, bool up, double distance,
+                           double rise)
 {
     double rate = dopt_fmax(rise, 0) / dopt_fmax(distance, 1e-3);
     if (!(rate < HUGE_VAL))
@@ -19,14 +20,14 @@ void dopt_search_learn(dopt_search *search, size_t column, bool up, double dista
     search->overall.count[up]++;
 }
 
-double dopt_search_expect(const dopt_search *search, size_t column, bool up)
+double dopt_mip_search_expect(const dopt_mip_search *search, size_t column, bool up)
 {
     const dopt_history *history = &search->history[column];
     history = history->count[up] ? history : &search->overall;
     return history->count[up] ? history->sum[up] / history->count[up] : 1;
 }
 
-static double merit(const dopt_search *search, const double rises[2])
+static double merit(const dopt_mip_search *search, const double rises[2])
 {
     double mean = (search->overall.sum[0] + search->overall.sum[1]) /
                   (search->overall.count[0] + search->overall.count[1] + 1);
@@ -34,14 +35,15 @@ static double merit(const dopt_search *search, const double rises[2])
     return (rises[0] + least) * (rises[1] + least);
 }
 
-static void expect_rises(const dopt_search *search, size_t column, double value, double rises[2])
+static void expect_rises(const dopt_mip_search *search, size_t column, double value,
+                         double rises[2])
 {
     double fraction = value - floor(value);
-    rises[0] = fraction * dopt_search_expect(search, column, false);
-    rises[1] = (1 - fraction) * dopt_search_expect(search, column, true);
+    rises[0] = fraction * dopt_mip_search_expect(search, column, false);
+    rises[1] = (1 - fraction) * dopt_mip_search_expect(search, column, true);
 }
 
-static bool take_side(dopt_search *search, size_t column, double value, bool up)
+static bool take_side(dopt_mip_search *search, size_t column, double value, bool up)
 {
     return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
                               up ? HUGE_VAL : floor(value)) &&
@@ -49,16 +51,16 @@ static bool take_side(dopt_search *search, size_t column, double value, bool up)
 }
 
 /* The rise of the objective on one side, or HUGE_VAL if nothing wanted is there. */
-static double probe(dopt_search *search, size_t column, double value, bool up)
+static double probe(dopt_mip_search *search, size_t column, double value, bool up)
 {
     dopt_dual *lp = &search->lp;
     size_t changes = search->domain.changes;
-    double before = lp->objective, cutoff = dopt_search_cutoff(search), rise = HUGE_VAL;
+    double before = lp->objective, cutoff = dopt_mip_search_cutoff(search), rise = HUGE_VAL;
     double distance = up ? ceil(value) - value : value - floor(value);
     if (take_side(search, column, value, up)) {
         dopt_indicators_update(search, true);
         bool cut_off = dopt_dual_solve(lp, cutoff, PROBING_PIVOTS) == DOPT_CUT_OFF;
-        dopt_search_learn(search, column, up, distance, lp->objective - before);
+        dopt_mip_search_learn(search, column, up, distance, lp->objective - before);
         rise = cut_off ? HUGE_VAL : dopt_fmin(dopt_fmax(lp->objective - before, 0), 1e100);
         dopt_dual_restore(lp, &search->probing);
     }
@@ -66,7 +68,7 @@ static double probe(dopt_search *search, size_t column, double value, bool up)
     return rise;
 }
 
-bool dopt_search_choose(dopt_search *search, dopt_branch *branch)
+bool dopt_mip_search_choose(dopt_mip_search *search, dopt_branch *branch)
 {
     dopt_dual *lp = &search->lp;
     size_t count = search->fractional_count, stale = 0;
@@ -78,7 +80,7 @@ bool dopt_search_choose(dopt_search *search, dopt_branch *branch)
         order[k] = (dopt_entry){-dopt_key_of(merit(search, rises)), 0, j};
     }
     dopt_sort(NULL, order, order + count, count);
-    int64_t before = dopt_search_work(search);
+    int64_t before = dopt_mip_search_work(search);
     bool affordable = search->probing_work < (before - search->probing_work) / 2 + 2000000;
     bool saved = false, chosen = true;
     *branch = (dopt_branch){.column = order[0].item};
@@ -104,7 +106,7 @@ bool dopt_search_choose(dopt_search *search, dopt_branch *branch)
             stale = 0;
         }
     }
-    search->probing_work += dopt_search_work(search) - before;
+    search->probing_work += dopt_mip_search_work(search) - before;
     /* Follow the way that the value has moved since the root; by default, up. */
     double value = lp->x[branch->column], drift = value - search->root_values[branch->column];
     branch->up_first = drift > -0.4 && value - floor(value) > 0.1;

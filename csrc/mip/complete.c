@@ -6,7 +6,7 @@
 #include "mip/search.h"
 
 /* Copy the continuous columns' values to the plan. Those within `near` of a bound or 0 go there. */
-static void read_continuous(dopt_mip_goal *goal, const dopt_model *model, const dopt_dual *lp,
+static void read_continuous(dopt_mip_context *goal, const dopt_model *model, const dopt_dual *lp,
                             double near)
 {
     for (size_t j = 0; j < lp->n; j++) {
@@ -21,7 +21,7 @@ static void read_continuous(dopt_mip_goal *goal, const dopt_model *model, const 
     }
 }
 
-static bool read_plan(dopt_mip_goal *goal, const dopt_model *model, const dopt_dual *lp)
+static bool read_plan(dopt_mip_context *goal, const dopt_model *model, const dopt_dual *lp)
 {
     static const double nears[] = {1e-13, 1e-10, 0};
     for (size_t k = 0; k < 3; k++) {
@@ -32,7 +32,7 @@ static bool read_plan(dopt_mip_goal *goal, const dopt_model *model, const dopt_d
     return false;
 }
 
-static dopt_outcome solve_for_plan(dopt_mip_goal *goal, const dopt_model *model, dopt_dual *lp)
+static dopt_outcome solve_for_plan(dopt_mip_context *goal, const dopt_model *model, dopt_dual *lp)
 {
     dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
     if (outcome != DOPT_SOLVED || read_plan(goal, model, lp))
@@ -45,7 +45,7 @@ static dopt_outcome solve_for_plan(dopt_mip_goal *goal, const dopt_model *model,
 }
 
 /* In the search's own relaxation, from its current basis. */
-static dopt_outcome complete_in_place(dopt_search *search)
+static dopt_outcome complete_in_place(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     size_t total = lp->n + lp->m;
@@ -117,9 +117,9 @@ static bool substitute(dopt_arena *arena, dopt_mip *to, const dopt_mip *mip, con
 }
 
 /* In a linear program of its own, which is scaled for what is left of the rows. */
-static dopt_outcome complete_afresh(dopt_search *search, bool with_doubt)
+static dopt_outcome complete_afresh(dopt_mip_search *search, bool with_doubt)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     dopt_arena arena = {.run = goal->run};
     dopt_mip left;
     dopt_model model = {0};
@@ -149,7 +149,7 @@ static bool has_far_integer(const dopt_model *model, const double *x)
     return false;
 }
 
-dopt_outcome dopt_search_complete(dopt_search *search)
+dopt_outcome dopt_mip_search_complete(dopt_mip_search *search)
 {
     bool far = has_far_integer(&search->model, search->goal->x);
     dopt_outcome outcome = far ? DOPT_UNSOLVED : complete_in_place(search);

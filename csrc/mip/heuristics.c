@@ -6,7 +6,7 @@
 #include "mip/search.h"
 
 /* Fix the columns one by one at their rounded values, the surest first, and propagate. */
-void dopt_search_round(dopt_search *search)
+void dopt_mip_search_round(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
     dopt_domain *domain = &search->domain;
@@ -36,14 +36,14 @@ void dopt_search_round(dopt_search *search)
                dopt_domain_narrow(domain, j, value, value) && dopt_domain_propagate(domain);
     }
     if (open)
-        dopt_search_try(search, lp->x);
+        dopt_mip_search_try(search, lp->x);
     dopt_domain_undo(domain, changes);
 }
 
 enum { BY_LENGTH, BY_FRACTION, BY_HISTORY, BY_INCUMBENT, UPWARDS, DIVE_RULES };
 
 /* The less, the sooner a dive takes this column. */
-static double reluctance(const dopt_search *search, int rule, size_t j, bool *up)
+static double reluctance(const dopt_mip_search *search, int rule, size_t j, bool *up)
 {
     const dopt_linear *linear = &search->model.linear;
     double value = search->lp.x[j], fraction = value - floor(value);
@@ -54,8 +54,8 @@ static double reluctance(const dopt_search *search, int rule, size_t j, bool *up
                (double)(dopt_sparse_length(&linear->columns, j) + 1);
     }
     if (rule == BY_HISTORY) {
-        double down = fraction * dopt_search_expect(search, j, false) + 1e-9;
-        double rise = (1 - fraction) * dopt_search_expect(search, j, true) + 1e-9;
+        double down = fraction * dopt_mip_search_expect(search, j, false) + 1e-9;
+        double rise = (1 - fraction) * dopt_mip_search_expect(search, j, true) + 1e-9;
         *up = fraction > 0.7 || (fraction > 0.3 && rise < down);
         return *up ? rise / down : down / rise;
     }
@@ -65,24 +65,24 @@ static double reluctance(const dopt_search *search, int rule, size_t j, bool *up
     return *up ? 1 - fraction : fraction;
 }
 
-static bool step(dopt_search *search, size_t column, double value, bool up)
+static bool step(dopt_mip_search *search, size_t column, double value, bool up)
 {
     return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
                               up ? HUGE_VAL : floor(value)) &&
            dopt_domain_propagate(&search->domain) &&
-           dopt_search_relax(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
+           dopt_mip_search_relax(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
 }
 
-void dopt_search_dive(dopt_search *search, int64_t limit)
+void dopt_mip_search_dive(dopt_mip_search *search, int64_t limit)
 {
     dopt_dual *lp = &search->lp;
     dopt_domain *domain = &search->domain;
     size_t changes = domain->changes;
     int rule = (int)(search->dives++ % DIVE_RULES), retreats = 0;
-    limit += dopt_search_work(search);
+    limit += dopt_mip_search_work(search);
     dopt_dual_save(lp, &search->diving);
     bool open = true;
-    while (open && search->fractional_count && dopt_search_work(search) < limit) {
+    while (open && search->fractional_count && dopt_mip_search_work(search) < limit) {
         size_t column = search->fractional[0];
         bool up = true;
         double least = HUGE_VAL;
@@ -99,10 +99,10 @@ void dopt_search_dive(dopt_search *search, int64_t limit)
             dopt_domain_undo(domain, before);
             open = step(search, column, value, !up);
         }
-        open = open && dopt_search_narrow_by_cost(search);
+        open = open && dopt_mip_search_narrow_by_cost(search);
     }
     if (open && !search->fractional_count)
-        dopt_search_try(search, lp->x);
+        dopt_mip_search_try(search, lp->x);
     dopt_domain_undo(domain, changes);
     dopt_dual_restore(lp, &search->diving);
 }
@@ -110,9 +110,9 @@ void dopt_search_dive(dopt_search *search, int64_t limit)
 /* Search what is left after fixing the columns on which the relaxation agrees with the incumbent
  * (RINS), or without one, those that are whole (RENS). Chance fixes or frees some more, to reach a
  * share that adapts to how the last such searches went. */
-void dopt_search_nearby(dopt_search *search, int64_t limit)
+void dopt_mip_search_nearby(dopt_mip_search *search, int64_t limit)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     const dopt_dual *lp = &search->lp;
     size_t n = lp->n, count = 0;
     double *lower = search->values + n, *upper = lower + n;
@@ -138,7 +138,7 @@ void dopt_search_nearby(dopt_search *search, int64_t limit)
         if (goal->best || order[k].key < 0)
             lower[order[k].item] = upper[order[k].item] = search->values[order[k].item];
     int64_t before = goal->work, threshold = *goal->threshold;
-    dopt_search_model(goal, &search->model, lower, upper, search->level + 1, limit);
+    dopt_mip_search_model(goal, &search->model, lower, upper, search->level + 1, limit);
     int64_t spent = goal->work - before;
     goal->work = before;
     search->extra_work += spent;

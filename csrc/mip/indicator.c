@@ -26,7 +26,7 @@ bool dopt_model_has_big_term(const dopt_model *model, size_t row)
 }
 
 /* Open a line with a row's small terms, and return the largest of them, gone or not. */
-static double put_small_terms(dopt_search *search, size_t row)
+static double put_small_terms(dopt_mip_search *search, size_t row)
 {
     dopt_model *model = &search->model;
     const dopt_mip *mip = model->mip;
@@ -46,7 +46,7 @@ static double put_small_terms(dopt_search *search, size_t row)
     return largest ? largest : dopt_fmax(gone, model->big[row] / DOPT_BIG);
 }
 
-bool dopt_indicators_init(dopt_search *search)
+bool dopt_indicators_init(dopt_mip_search *search)
 {
     const dopt_model *model = &search->model;
     if (!DOPT_TAKE(&search->arena, search->columns, model->mip->variables) ||
@@ -59,7 +59,7 @@ bool dopt_indicators_init(dopt_search *search)
     return true;
 }
 
-bool dopt_indicators_add(dopt_search *search)
+bool dopt_indicators_add(dopt_mip_search *search)
 {
     dopt_model *model = &search->model;
     dopt_linear *linear = &model->linear;
@@ -83,7 +83,7 @@ bool dopt_indicators_add(dopt_search *search)
 }
 
 /* The bound of entry k's column that leaves the most room on one side of its row. */
-static double best_end(const dopt_search *search, size_t row, int64_t k, bool high)
+static double best_end(const dopt_mip_search *search, size_t row, int64_t k, bool high)
 {
     const dopt_mip *mip = search->model.mip;
     uint32_t column = search->columns[mip->index[k]];
@@ -99,7 +99,8 @@ static double rounded_value(const dopt_dual *lp, size_t column)
 typedef enum { AT_BEST, AT_BEST_WITH_DOUBT, AS_ROUNDED } reading;
 
 /* One side of an indicator row, with the big terms read in one of those ways. */
-static double side_of(const dopt_search *search, dopt_indicator indicator, bool high, reading how)
+static double side_of(const dopt_mip_search *search, dopt_indicator indicator, bool high,
+                      reading how)
 {
     const dopt_model *model = &search->model;
     const dopt_mip *mip = model->mip;
@@ -123,7 +124,7 @@ static double side_of(const dopt_search *search, dopt_indicator indicator, bool 
     return side * indicator.factor;
 }
 
-bool dopt_indicators_update(dopt_search *search, bool with_doubt)
+bool dopt_indicators_update(dopt_mip_search *search, bool with_doubt)
 {
     dopt_dual *lp = &search->lp;
     reading how = with_doubt ? AT_BEST_WITH_DOUBT : AT_BEST;
@@ -142,7 +143,7 @@ bool dopt_indicators_update(dopt_search *search, bool with_doubt)
     return changed;
 }
 
-bool dopt_indicators_choose(const dopt_search *search, size_t *column, double *below)
+bool dopt_indicators_choose(const dopt_mip_search *search, size_t *column, double *below)
 {
     const dopt_dual *lp = &search->lp;
     const dopt_mip *mip = search->model.mip;

@@ -4,13 +4,13 @@
 #include "mip/search.h"
 
 typedef struct {
-    dopt_mip_goal goal;
+    dopt_mip_context goal;
     dopt_arena arena;
     dopt_model model;
     double *best; /* the incumbent, or the optimum that a ranking starts from */
     void *plan;
 
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
     size_t *positions; /* of each variable in the code */
     uint64_t *code;
 } task;
@@ -27,13 +27,13 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
                   dopt_mip_report *report)
 {
     *job = (task){.arena = {.run = run}};
-    job->goal = (dopt_mip_goal){.run = run,
-                                .mip = mip,
-                                .loaded = &job->model,
-                                .report = report,
-                                .context = job,
-                                .floor = DOPT_NO_SCORE + 1,
-                                .unsettled = DOPT_NO_SCORE};
+    job->goal = (dopt_mip_context){.run = run,
+                                   .mip = mip,
+                                   .loaded = &job->model,
+                                   .report = report,
+                                   .context = job,
+                                   .floor = DOPT_NO_SCORE + 1,
+                                   .unsettled = DOPT_NO_SCORE};
     DOPT_TAKE(&job->arena, job->goal.x, mip->variables);
     DOPT_TAKE(&job->arena, job->best, mip->variables);
     DOPT_TAKE(&job->arena, job->positions, mip->variables);
@@ -48,10 +48,10 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
 static void search(task *job, int64_t work)
 {
     const dopt_linear *linear = &job->model.linear;
-    if (dopt_share_is_helper(job->goal.run))
-        dopt_search_parcel(&job->goal);
+    if (dopt_share_is_worker(job->goal.run))
+        dopt_mip_search_subproblem(&job->goal);
     else
-        dopt_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
+        dopt_mip_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
 }
 
 static void end(task *job)
@@ -92,7 +92,7 @@ static void enlist(void *context, const double *x, int64_t score)
     task *job = context;
     const dopt_mip *mip = job->goal.mip;
     bool fresh = false;
-    memset(job->code, 0, dopt_shortlist_words(job->list) * sizeof *job->code);
+    memset(job->code, 0, dopt_solution_pool_words(job->list) * sizeof *job->code);
     for (size_t j = 0; j < mip->variables; j++) {
         int64_t difference = entry_of(mip, x[j]) ^ job->list->base[j];
         if (difference)
@@ -102,10 +102,10 @@ static void enlist(void *context, const double *x, int64_t score)
     /* The optimum was offered first. A plan that beats it by rounding counts as a tie. */
     score = dopt_min(score, job->goal.ceiling);
     if (fresh && score >= job->list->threshold)
-        dopt_shortlist_offer(job->goal.run, job->list, score, job->code);
+        dopt_solution_pool_offer(job->goal.run, job->list, score, job->code);
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     task *job = context;
     const dopt_mip *mip = job->goal.mip;
@@ -113,14 +113,14 @@ static void list_window(void *context, dopt_shortlist *list)
     for (uint32_t j = 0; j < mip->variables; j++) {
         bool narrow = !mip->mixed && mip->lower[j] >= 0 && mip->upper[j] < HUGE_VAL;
         int64_t largest = narrow ? (int64_t)mip->upper[j] : -1;
-        if (largest && !dopt_shortlist_track(run, list, j, largest, &job->positions[j]))
+        if (largest && !dopt_solution_pool_track(run, list, j, largest, &job->positions[j]))
             return;
     }
     job->list = list;
     job->goal.threshold = &list->threshold;
     job->goal.floor = list->threshold;
     memset(job->code, 0, (mip->variables + 1) * sizeof *job->code);
-    if (dopt_shortlist_offer(run, list, job->goal.ceiling, job->code))
+    if (dopt_solution_pool_offer(run, list, job->goal.ceiling, job->code))
         search(job, INT64_MAX);
     /* The list would have holes, so have it thrown away. */
     if (job->goal.report->ending != DOPT_ORDINARY || job->goal.report->doubtful)
@@ -153,10 +153,10 @@ static double first_width(const task *job)
 }
 
 void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
-                   int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report)
+                   int64_t floor, int64_t *width, dopt_solution_pool *list, dopt_mip_report *report)
 {
     task job;
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     if (begin(&job, run, mip, optimum, report)) {
         job.goal.exhaustive = true;
         job.goal.found = enlist;

@@ -58,7 +58,8 @@ bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work
 /* As dopt_windows_rank, given an optimal plan, which comes first. Plans differ in their integer
  * part. The caller releases the list. */
 void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
-                   int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report);
+                   int64_t floor, int64_t *width, dopt_solution_pool *list,
+                   dopt_mip_report *report);
 
 /* Mark the inequalities that the linear relaxation of the unmarked rows implies, last first. */
 void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, bool *redundant);

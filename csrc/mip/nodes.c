@@ -9,7 +9,7 @@ enum { STATE = 3, FIXED_LOW = 4, FIXED_HIGH = 8 };
 /* A plunge may stray this far from the best bound towards the cutoff. */
 #define STRAY 0.3
 
-bool dopt_nodes_init(dopt_search *search)
+bool dopt_nodes_init(dopt_mip_search *search)
 {
     const dopt_linear *linear = &search->model.linear;
     if (!DOPT_TAKE(&search->arena, search->wide, linear->count))
@@ -25,12 +25,12 @@ bool dopt_nodes_init(dopt_search *search)
     return dopt_grow(search->goal->run, &search->stack, &search->stack_room, 1, search->node_size);
 }
 
-static dopt_node *stacked(const dopt_search *search, size_t index)
+static dopt_node *stacked(const dopt_mip_search *search, size_t index)
 {
     return (dopt_node *)(void *)(search->stack + index * search->node_size);
 }
 
-bool dopt_nodes_push(dopt_search *search, dopt_node node, double lower, double upper)
+bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper)
 {
     dopt_dual *lp = &search->lp;
     const dopt_linear *linear = lp->linear;
@@ -58,7 +58,7 @@ bool dopt_nodes_push(dopt_search *search, dopt_node node, double lower, double u
 }
 
 /* Returns false if the root's bounds now leave nothing of the node. */
-static bool load(dopt_search *search, const dopt_node *record)
+static bool load(dopt_mip_search *search, const dopt_node *record)
 {
     dopt_dual *lp = &search->lp;
     const dopt_linear *linear = lp->linear;
@@ -95,7 +95,7 @@ static bool load(dopt_search *search, const dopt_node *record)
 
 /* By bound, as far as the scores can tell bounds apart; then the deepest first, unless a branch
  * might never end. The key is never above the bound. */
-static int64_t key_of(const dopt_search *search, const dopt_node *node)
+static int64_t key_of(const dopt_mip_search *search, const dopt_node *node)
 {
     int64_t score = dopt_model_score_bound(&search->model, node->bound), levels = 1 << DEPTH_BITS;
     double bound = node->bound;
@@ -106,7 +106,7 @@ static int64_t key_of(const dopt_search *search, const dopt_node *node)
            (search->endless ? depth : levels - 1 - depth);
 }
 
-static double pool_bound(const dopt_search *search)
+static double pool_bound(const dopt_mip_search *search)
 {
     if (!search->pool.open.count)
         return HUGE_VAL;
@@ -114,7 +114,7 @@ static double pool_bound(const dopt_search *search)
     return bound > -1e300 ? bound : -HUGE_VAL;
 }
 
-double dopt_nodes_bound(const dopt_search *search)
+double dopt_nodes_bound(const dopt_mip_search *search)
 {
     double bound = pool_bound(search);
     for (size_t k = 0; k < search->stacked; k++)
@@ -122,10 +122,10 @@ double dopt_nodes_bound(const dopt_search *search)
     return bound;
 }
 
-bool dopt_nodes_is_promising(const dopt_search *search, double bound)
+bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound)
 {
     const dopt_run *run = search->goal->run;
-    double best = dopt_nodes_bound(search), cutoff = dopt_search_cutoff(search);
+    double best = dopt_nodes_bound(search), cutoff = dopt_mip_search_cutoff(search);
     if (search->endless && search->plunged > 100 + 2 * search->lp.n)
         return false;
     /* Depth first needs no more memory. */
@@ -136,9 +136,9 @@ bool dopt_nodes_is_promising(const dopt_search *search, double bound)
     return bound <= best + STRAY * (cutoff - best) + 1e-6 * fabs(best);
 }
 
-bool dopt_nodes_shelve(dopt_search *search)
+bool dopt_nodes_shelve(dopt_mip_search *search)
 {
-    double cutoff = dopt_search_cutoff(search);
+    double cutoff = dopt_mip_search_cutoff(search);
     for (; search->stacked; search->stacked--) {
         const dopt_node *node = stacked(search, search->stacked - 1);
         if (node->bound <= cutoff &&
@@ -148,13 +148,13 @@ bool dopt_nodes_shelve(dopt_search *search)
     return true;
 }
 
-bool dopt_nodes_next(dopt_search *search)
+bool dopt_nodes_next(dopt_mip_search *search)
 {
     dopt_run *run = search->goal->run;
     while (dopt_run_tick(run, search->node_size)) {
-        double cutoff = dopt_search_cutoff(search);
+        double cutoff = dopt_mip_search_cutoff(search);
         if (search->root_threshold != *search->goal->threshold)
-            dopt_search_narrow_root(search);
+            dopt_mip_search_narrow_root(search);
         while (search->stacked && stacked(search, search->stacked - 1)->bound > cutoff)
             search->stacked--;
         if (!search->stacked ||

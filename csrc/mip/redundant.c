@@ -32,7 +32,7 @@ void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, bool *redundant
     dopt_linear *linear = &model.linear;
     if (dopt_model_load(run, &model, mip) && dopt_dual_init(run, &lp, linear, mip->rows)) {
         linear->offset = 0;
-        for (size_t row = mip->rows; row-- && dopt_run_look(run);)
+        for (size_t row = mip->rows; row-- && dopt_run_check_limits(run);)
             redundant[row] = linear->sides[row].low == -HUGE_VAL &&
                              (linear->sides[row].high == HUGE_VAL || is_implied(&lp, linear, row));
     }

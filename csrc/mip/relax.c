@@ -5,27 +5,27 @@
 /* A floating score is not worth improving by less than this share. */
 #define SLIGHT 1e-10
 
-bool dopt_search_is_on(const dopt_search *search)
+bool dopt_mip_search_is_on(const dopt_mip_search *search)
 {
-    const dopt_mip_goal *goal = search->goal;
+    const dopt_mip_context *goal = search->goal;
     return goal->run->status == DOPT_OK && goal->report->ending == DOPT_ORDINARY &&
            *goal->threshold <= (goal->exhaustive ? goal->ceiling : goal->run->search->bound) &&
-           dopt_search_work(search) < search->limit;
+           dopt_mip_search_work(search) < search->limit;
 }
 
 /* Whether plans that beat the threshold only by rounding may be dropped. */
-static bool is_lenient(const dopt_search *search)
+static bool is_lenient(const dopt_mip_search *search)
 {
     return dopt_model_is_floating(&search->model) && *search->goal->threshold > search->goal->floor;
 }
 
-double dopt_search_cutoff(const dopt_search *search)
+double dopt_mip_search_cutoff(const dopt_mip_search *search)
 {
     double cutoff = dopt_model_cutoff(&search->model, *search->goal->threshold);
     return is_lenient(search) ? cutoff - SLIGHT * fabs(cutoff) : cutoff;
 }
 
-static void list_fractional(dopt_search *search)
+static void list_fractional(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
     search->fractional_count = 0;
@@ -48,7 +48,7 @@ static double leniency(const dopt_dual *lp)
     return dopt_fmin(2 * lp->margin, SLIGHT * size);
 }
 
-static dopt_outcome prove(dopt_search *search, dopt_outcome outcome, double cutoff)
+static dopt_outcome prove(dopt_mip_search *search, dopt_outcome outcome, double cutoff)
 {
     dopt_dual *lp = &search->lp;
     if (outcome != DOPT_SOLVED)
@@ -57,10 +57,10 @@ static dopt_outcome prove(dopt_search *search, dopt_outcome outcome, double cuto
     return bound > cutoff ? DOPT_CUT_OFF : outcome;
 }
 
-dopt_outcome dopt_search_relax(dopt_search *search, int64_t pivots)
+dopt_outcome dopt_mip_search_relax(dopt_mip_search *search, int64_t pivots)
 {
     dopt_dual *lp = &search->lp;
-    double cutoff = dopt_search_cutoff(search);
+    double cutoff = dopt_mip_search_cutoff(search);
     dopt_indicators_update(search, true);
     dopt_outcome outcome = prove(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
     /* The perturbation may be all that keeps the node open, unless scores are far apart. */
@@ -83,10 +83,10 @@ static double steps_within(double room, double penalty)
     return floor(room / fabs(penalty) * (1 + 1e-12));
 }
 
-bool dopt_search_narrow_by_cost(dopt_search *search)
+bool dopt_mip_search_narrow_by_cost(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
-    double room = dopt_search_cutoff(search) - lp->bound;
+    double room = dopt_mip_search_cutoff(search) - lp->bound;
     if (!(room < HUGE_VAL) || room < 0)
         return !(room < 0);
     for (size_t j = 0; j < lp->n; j++) {
@@ -101,10 +101,10 @@ bool dopt_search_narrow_by_cost(dopt_search *search)
     return dopt_domain_propagate(&search->domain);
 }
 
-double dopt_search_narrow_root(dopt_search *search)
+double dopt_mip_search_narrow_root(dopt_mip_search *search)
 {
     const dopt_linear *linear = &search->model.linear;
-    double room = dopt_fmax(dopt_search_cutoff(search) - search->root_bound, 0), fixed = 0;
+    double room = dopt_fmax(dopt_mip_search_cutoff(search) - search->root_bound, 0), fixed = 0;
     search->root_threshold = *search->goal->threshold;
     for (size_t j = 0; j < linear->count; j++) {
         double penalty = search->root_penalties[j];
@@ -118,9 +118,9 @@ double dopt_search_narrow_root(dopt_search *search)
     return fixed / (double)dopt_max((int64_t)linear->count, 1);
 }
 
-void dopt_search_tighten(dopt_search *search, double bound)
+void dopt_mip_search_tighten(dopt_mip_search *search, double bound)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     if (search->level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK &&
         goal->report->ending == DOPT_ORDINARY)
         dopt_run_tighten_pruned(
@@ -141,9 +141,9 @@ static bool fails_outright(const dopt_mip *mip, const double *x)
     return false;
 }
 
-bool dopt_search_try(dopt_search *search, const double *values)
+bool dopt_mip_search_try(dopt_mip_search *search, const double *values)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     const dopt_model *model = &search->model;
     const dopt_mip *mip = goal->mip;
     const dopt_dual *lp = &search->lp;
@@ -165,7 +165,7 @@ bool dopt_search_try(dopt_search *search, const double *values)
     if (continuous) {
         if (fails_outright(mip, goal->x))
             return true;
-        dopt_outcome outcome = dopt_search_complete(search);
+        dopt_outcome outcome = dopt_mip_search_complete(search);
         if (outcome != DOPT_SOLVED)
             return outcome == DOPT_CUT_OFF;
     }

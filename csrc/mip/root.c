@@ -7,7 +7,7 @@
 #define MOST_RESTARTS 4
 #define RESTART_SHARE 0.2
 
-static bool prepare(dopt_search *search)
+static bool prepare(dopt_mip_search *search)
 {
     dopt_linear *linear = &search->model.linear;
     dopt_arena *arena = &search->arena;
@@ -32,17 +32,17 @@ static bool prepare(dopt_search *search)
 }
 
 /* Solve, and narrow the bounds by the result until they hold its values. */
-static dopt_outcome solve_root(dopt_search *search)
+static dopt_outcome solve_root(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
-    dopt_outcome outcome = dopt_search_relax(search, INT64_MAX);
+    dopt_outcome outcome = dopt_mip_search_relax(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
         search->domain.changes = 0;
-        if (!dopt_search_narrow_by_cost(search))
+        if (!dopt_mip_search_narrow_by_cost(search))
             return DOPT_CUT_OFF;
         if (search->domain.changes == 0)
             break;
-        outcome = dopt_search_relax(search, INT64_MAX);
+        outcome = dopt_mip_search_relax(search, INT64_MAX);
     }
     size_t bytes = lp->n * sizeof *lp->x;
     memcpy(search->root_lower, lp->lower, bytes);
@@ -51,17 +51,17 @@ static dopt_outcome solve_root(dopt_search *search)
     memcpy(search->root_penalties, lp->penalties, bytes);
     search->root_bound = outcome == DOPT_SOLVED ? lp->bound : -HUGE_VAL;
     search->root_threshold = *search->goal->threshold;
-    dopt_search_tighten(search, search->root_bound);
+    dopt_mip_search_tighten(search, search->root_bound);
     return outcome;
 }
 
-static bool is_fractional(const dopt_search *search, dopt_outcome outcome)
+static bool is_fractional(const dopt_mip_search *search, dopt_outcome outcome)
 {
-    return outcome == DOPT_SOLVED && search->fractional_count && dopt_search_is_on(search);
+    return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_on(search);
 }
 
 /* Rounds of cuts, while they still raise the bound by a fair part of what they have so far. */
-static dopt_outcome cut(dopt_search *search, int rounds)
+static dopt_outcome cut(dopt_mip_search *search, int rounds)
 {
     dopt_dual *lp = &search->lp;
     dopt_linear *linear = &search->model.linear;
@@ -82,7 +82,7 @@ static dopt_outcome cut(dopt_search *search, int rounds)
     }
     dopt_cutter_release(&cutter);
     if (outcome == DOPT_SOLVED && lp->run->status == DOPT_OK && lp->m > own) {
-        double gap = dopt_search_cutoff(search) - first, gain = lp->objective - first;
+        double gap = dopt_mip_search_cutoff(search) - first, gain = lp->objective - first;
         if (gain < 10 * lp->blur + (gap < HUGE_VAL ? 0.01 * gap : 0) && search->fractional_count) {
             /* They do not pay, so go back to the program's own rows. */
             dopt_sparse_truncate(&linear->rows, own);
@@ -96,21 +96,21 @@ static dopt_outcome cut(dopt_search *search, int rounds)
     return outcome;
 }
 
-static dopt_outcome look_for_plans(dopt_search *search, dopt_outcome outcome)
+static dopt_outcome look_for_plans(dopt_mip_search *search, dopt_outcome outcome)
 {
     if (search->goal->exhaustive || !is_fractional(search, outcome))
         return outcome;
-    int64_t before = dopt_search_work(search);
-    dopt_search_round(search);
-    dopt_search_dive(search, 2 * before + 100000);
-    search->dive_work += dopt_search_work(search) - before;
+    int64_t before = dopt_mip_search_work(search);
+    dopt_mip_search_round(search);
+    dopt_mip_search_dive(search, 2 * before + 100000);
+    search->dive_work += dopt_mip_search_work(search) - before;
     return solve_root(search);
 }
 
 /* Returns true to ask for a restart. */
-static bool search_from_root(dopt_search *search, int restarts)
+static bool search_from_root(dopt_mip_search *search, int restarts)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     dopt_outcome outcome = solve_root(search);
     if (outcome == DOPT_UNBOUNDED) {
         if (search->level == 0) {
@@ -125,16 +125,16 @@ static bool search_from_root(dopt_search *search, int restarts)
         outcome = cut(search, search->level ? 2 : restarts ? 10 : 40);
     outcome = look_for_plans(search, outcome);
     if (outcome == DOPT_CUT_OFF)
-        dopt_search_tighten(search, HUGE_VAL);
-    if (outcome == DOPT_CUT_OFF || !dopt_search_is_on(search))
+        dopt_mip_search_tighten(search, HUGE_VAL);
+    if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_on(search))
         return false;
     bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED;
     return (may_restart && search->fractional_count &&
-            dopt_search_narrow_root(search) > RESTART_SHARE) ||
-           dopt_search_tree(search, may_restart && !goal->exhaustive && !search->level);
+            dopt_mip_search_narrow_root(search) > RESTART_SHARE) ||
+           dopt_mip_search_tree(search, may_restart && !goal->exhaustive && !search->level);
 }
 
-static void release(dopt_search *search)
+static void release(dopt_mip_search *search)
 {
     dopt_run *run = search->goal->run;
     dopt_node_pool_release(run, &search->pool);
@@ -146,7 +146,7 @@ static void release(dopt_search *search)
 }
 
 /* A restart keeps what branching has learnt. Columns stay in order of their variables. */
-static void inherit(dopt_search *search, const dopt_search *earlier)
+static void inherit(dopt_mip_search *search, const dopt_mip_search *earlier)
 {
     for (size_t j = 0, k = 0; earlier->history && j < search->lp.n; j++) {
         while (earlier->model.origin[k] != search->model.origin[j])
@@ -157,20 +157,20 @@ static void inherit(dopt_search *search, const dopt_search *earlier)
     search->dives = earlier->dives;
 }
 
-void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const double *lower,
-                       const double *upper, int level, int64_t limit)
+void dopt_mip_search_model(dopt_mip_context *goal, const dopt_model *model, const double *lower,
+                           const double *upper, int level, int64_t limit)
 {
     dopt_mip_counters *counters = &goal->report->counters;
     /* A search is built from the one before, so two take turns. */
-    dopt_search searches[2] = {{.goal = goal}, {.goal = goal}};
+    dopt_mip_search searches[2] = {{.goal = goal}, {.goal = goal}};
     for (int restarts = 0, again = true; again; restarts++) {
-        dopt_search *search = &searches[restarts % 2], *earlier = &searches[1 - restarts % 2];
-        *search = (dopt_search){.goal = goal,
-                                .arena = {.run = goal->run},
-                                .level = level,
-                                .limit = limit,
-                                .promise = 0.6,
-                                .freedom = 0.2};
+        dopt_mip_search *search = &searches[restarts % 2], *earlier = &searches[1 - restarts % 2];
+        *search = (dopt_mip_search){.goal = goal,
+                                    .arena = {.run = goal->run},
+                                    .level = level,
+                                    .limit = limit,
+                                    .promise = 0.6,
+                                    .freedom = 0.2};
         dopt_presolving settings = {goal->exhaustive, level == 0, level == 0 && restarts == 0};
         bool open =
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);
@@ -180,11 +180,11 @@ void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const doubl
         if (open)
             inherit(search, earlier);
         release(earlier);
-        *earlier = (dopt_search){.goal = goal};
+        *earlier = (dopt_mip_search){.goal = goal};
         again = open && search_from_root(search, restarts);
         model = &search->model, lower = search->root_lower, upper = search->root_upper;
-        goal->work += dopt_search_work(search);
-        limit -= dopt_search_work(search);
+        goal->work += dopt_mip_search_work(search);
+        limit -= dopt_mip_search_work(search);
         counters->pivots += search->lp.pivots;
         counters->nodes += level ? 0 : search->nodes;
         counters->restarts += again && !level;
@@ -193,15 +193,15 @@ void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const doubl
     release(&searches[1]);
 }
 
-void dopt_search_parcel(dopt_mip_goal *goal)
+void dopt_mip_search_subproblem(dopt_mip_context *goal)
 {
-    dopt_search search = {.goal = goal, .arena = {.run = goal->run}, .limit = INT64_MAX};
-    dopt_parcel parcel = dopt_parcel_received(goal->run);
-    if (dopt_search_pass_model(&search, &parcel) && prepare(&search) && dopt_nodes_init(&search) &&
-        dopt_search_pass_tree(&search, &parcel)) {
+    dopt_mip_search search = {.goal = goal, .arena = {.run = goal->run}, .limit = INT64_MAX};
+    dopt_subproblem parcel = dopt_subproblem_received(goal->run);
+    if (dopt_mip_search_pass_model(&search, &parcel) && prepare(&search) &&
+        dopt_nodes_init(&search) && dopt_mip_search_pass_tree(&search, &parcel)) {
         /* The heuristics have had their first turn. */
         search.nearby_work = search.dive_work = 1000000;
-        dopt_search_pool(&search);
+        dopt_mip_search_pool(&search);
     }
     goal->report->counters.pivots += search.lp.pivots;
     goal->report->counters.nodes += search.nodes;

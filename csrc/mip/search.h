@@ -30,7 +30,7 @@ typedef struct {
     int64_t unsettled;  /* a bound on the parts that rounding kept from a verdict */
     int64_t work;       /* of the searches that have ended */
     uint64_t random;
-} dopt_mip_goal;
+} dopt_mip_context;
 
 /* The mean rise of the objective per unit that branching moved a column, down and up. */
 typedef struct {
@@ -52,7 +52,7 @@ typedef struct {
 } dopt_indicator;
 
 typedef struct {
-    dopt_mip_goal *goal;
+    dopt_mip_context *goal;
     dopt_arena arena;
     dopt_model model;
     dopt_dual lp;
@@ -87,42 +87,42 @@ typedef struct {
     size_t wide_count;
     bool gave;    /* some of them to helpers */
     bool endless; /* some integer column has an infinite range */
-} dopt_search;
+} dopt_mip_search;
 
 /* Search a model within bounds, until done or until it has worked this much. */
-void dopt_search_model(dopt_mip_goal *goal, const dopt_model *model, const double *lower,
-                       const double *upper, int level, int64_t limit);
+void dopt_mip_search_model(dopt_mip_context *goal, const dopt_model *model, const double *lower,
+                           const double *upper, int level, int64_t limit);
 
 /* Search the parcel that the run holds. */
-void dopt_search_parcel(dopt_mip_goal *goal);
+void dopt_mip_search_subproblem(dopt_mip_context *goal);
 
-static inline int64_t dopt_search_work(const dopt_search *search)
+static inline int64_t dopt_mip_search_work(const dopt_mip_search *search)
 {
     return search->lp.work + search->domain.work + search->extra_work;
 }
 
 /* Whether to go on: the run has not stopped, and something may be left to find. */
-bool dopt_search_is_on(const dopt_search *search);
+bool dopt_mip_search_is_on(const dopt_mip_search *search);
 
 /* The objective above which nothing is wanted. */
-double dopt_search_cutoff(const dopt_search *search);
+double dopt_mip_search_cutoff(const dopt_mip_search *search);
 
 /* Solve the current relaxation, prove its bound, and list the fractional columns. A bound above the
  * cutoff comes back as DOPT_CUT_OFF. */
-dopt_outcome dopt_search_relax(dopt_search *search, int64_t pivots);
+dopt_outcome dopt_mip_search_relax(dopt_mip_search *search, int64_t pivots);
 
 /* Narrow bounds to what can stay below the cutoff, given a proof's bound and penalties. */
-bool dopt_search_narrow_by_cost(dopt_search *search);
+bool dopt_mip_search_narrow_by_cost(dopt_mip_search *search);
 
 /* Round the integer columns, complete the others, and report the result if it is a plan that is
  * wanted. Returns false if rounding errors kept that from being decided. */
-bool dopt_search_try(dopt_search *search, const double *values);
+bool dopt_mip_search_try(dopt_mip_search *search, const double *values);
 
 /* Tell the run that nothing unseen has an objective below this. */
-void dopt_search_tighten(dopt_search *search, double bound);
+void dopt_mip_search_tighten(dopt_mip_search *search, double bound);
 
 /* complete.c: give the goal's `x`, whose integers are set, its best continuous part. */
-dopt_outcome dopt_search_complete(dopt_search *search);
+dopt_outcome dopt_mip_search_complete(dopt_mip_search *search);
 
 /* branch.c: choose among the fractional columns. Returns
  * false if it narrowed the domain instead, or found that it holds nothing. */
@@ -130,51 +130,52 @@ typedef struct {
     size_t column;
     bool up_first, empty;
 } dopt_branch;
-bool dopt_search_choose(dopt_search *search, dopt_branch *branch);
-void dopt_search_learn(dopt_search *search, size_t column, bool up, double distance, double rise);
-double dopt_search_expect(const dopt_search *search, size_t column, bool up);
+bool dopt_mip_search_choose(dopt_mip_search *search, dopt_branch *branch);
+void dopt_mip_search_learn(dopt_mip_search *search, size_t column, bool up, double distance,
+                           double rise);
+double dopt_mip_search_expect(const dopt_mip_search *search, size_t column, bool up);
 
 /* heuristics.c: look for plans from the current solved relaxation, which is left as it was. */
-void dopt_search_round(dopt_search *search);
-void dopt_search_dive(dopt_search *search, int64_t limit);
-void dopt_search_nearby(dopt_search *search, int64_t limit);
+void dopt_mip_search_round(dopt_mip_search *search);
+void dopt_mip_search_dive(dopt_mip_search *search, int64_t limit);
+void dopt_mip_search_nearby(dopt_mip_search *search, int64_t limit);
 
 /* indicator.c: append the indicator rows to a presolved model; or, for a model that came with them,
  * only make the arrays. */
-bool dopt_indicators_add(dopt_search *search);
-bool dopt_indicators_init(dopt_search *search);
+bool dopt_indicators_add(dopt_mip_search *search);
+bool dopt_indicators_init(dopt_mip_search *search);
 /* Fit their sides to the current bounds, as every solve needs. Returns whether any moved. */
-bool dopt_indicators_update(dopt_search *search, bool with_doubt);
+bool dopt_indicators_update(dopt_mip_search *search, bool with_doubt);
 /* If the relaxation's values, once rounded, violate such a row: where to split one of its big
  * columns. */
-bool dopt_indicators_choose(const dopt_search *search, size_t *column, double *below);
+bool dopt_indicators_choose(const dopt_mip_search *search, size_t *column, double *below);
 
 /* nodes.c. */
-bool dopt_nodes_init(dopt_search *search);
+bool dopt_nodes_init(dopt_mip_search *search);
 /* Open the current box and basis as a node, with one column's bounds replaced. */
-bool dopt_nodes_push(dopt_search *search, dopt_node node, double lower, double upper);
+bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper);
 /* Make another open node the current one. Returns false if none is left, or if the run stops. */
-bool dopt_nodes_next(dopt_search *search);
+bool dopt_nodes_next(dopt_mip_search *search);
 /* Move the plunge's siblings to the pool. */
-bool dopt_nodes_shelve(dopt_search *search);
+bool dopt_nodes_shelve(dopt_mip_search *search);
 /* The least bound of the open nodes. */
-double dopt_nodes_bound(const dopt_search *search);
+double dopt_nodes_bound(const dopt_mip_search *search);
 /* Whether a plunge should go on to a node with this bound. */
-bool dopt_nodes_is_promising(const dopt_search *search, double bound);
+bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound);
 
 /* tree.c: search from the root. Returns true to ask for a restart within the root's bounds. */
-bool dopt_search_tree(dopt_search *search, bool may_restart);
+bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart);
 
 /* The same for a helper, from the nodes in its pool. */
-void dopt_search_pool(dopt_search *search);
+void dopt_mip_search_pool(dopt_mip_search *search);
 
 /* parcel.c. The tree is passed once the search is prepared for the model. */
-bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel);
-bool dopt_search_pass_tree(dopt_search *search, dopt_parcel *parcel);
+bool dopt_mip_search_pass_model(dopt_mip_search *search, dopt_subproblem *parcel);
+bool dopt_mip_search_pass_tree(dopt_mip_search *search, dopt_subproblem *parcel);
 /* Give open nodes away, if that is wanted. */
-void dopt_search_give(dopt_search *search);
+void dopt_mip_search_give(dopt_mip_search *search);
 
 /* Narrow the root's bounds for the current threshold. Returns the share of columns fixed. */
-double dopt_search_narrow_root(dopt_search *search);
+double dopt_mip_search_narrow_root(dopt_mip_search *search);
 
 #endif

@@ -2,7 +2,7 @@
 #include "base/memory.h"
 #include "mip/search.h"
 
-static bool pass_rows(dopt_parcel *parcel, dopt_linear *linear)
+static bool pass_rows(dopt_subproblem *parcel, dopt_linear *linear)
 {
     dopt_sparse *rows = &linear->rows;
     size_t count = rows->count;
@@ -24,7 +24,7 @@ static bool pass_rows(dopt_parcel *parcel, dopt_linear *linear)
            (parcel->packing || dopt_linear_index(linear));
 }
 
-static bool pass_indicators(dopt_search *search, dopt_parcel *parcel)
+static bool pass_indicators(dopt_mip_search *search, dopt_subproblem *parcel)
 {
     const dopt_model *loaded = search->goal->loaded;
     search->model.big = loaded->big;
@@ -33,7 +33,7 @@ static bool pass_indicators(dopt_search *search, dopt_parcel *parcel)
                                  DOPT_PASS(parcel, search->indicators, loaded->big_rows));
 }
 
-bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel)
+bool dopt_mip_search_pass_model(dopt_mip_search *search, dopt_subproblem *parcel)
 {
     dopt_model *model = &search->model;
     dopt_linear *linear = &model->linear;
@@ -50,7 +50,7 @@ bool dopt_search_pass_model(dopt_search *search, dopt_parcel *parcel)
            pass_rows(parcel, linear) && pass_indicators(search, parcel);
 }
 
-bool dopt_search_pass_tree(dopt_search *search, dopt_parcel *parcel)
+bool dopt_mip_search_pass_tree(dopt_mip_search *search, dopt_subproblem *parcel)
 {
     size_t n = search->lp.n;
     void *node = dopt_alloc(parcel->run, search->node_size, 1);
@@ -62,21 +62,21 @@ bool dopt_search_pass_tree(dopt_search *search, dopt_parcel *parcel)
         DOPT_PASS(parcel, &search->overall, 1) && DOPT_PASS(parcel, &search->promise, 1) &&
         DOPT_PASS(parcel, &search->freedom, 1) && DOPT_PASS(parcel, &search->dive_calls, 1) &&
         DOPT_PASS(parcel, &search->dive_gains, 1) && DOPT_PASS(parcel, &search->goal->floor, 1) &&
-        dopt_parcel_pass_nodes(parcel, &search->pool, node);
+        dopt_subproblem_pass_nodes(parcel, &search->pool, node);
     dopt_free(parcel->run, node);
     return passed;
 }
 
-void dopt_search_give(dopt_search *search)
+void dopt_mip_search_give(dopt_mip_search *search)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     while (!search->level && !search->endless && dopt_share_is_wanted(goal->run) &&
            search->stacked + search->pool.open.count > (goal->run->share->wanted_all ? 0 : 1) &&
            dopt_nodes_shelve(search) && search->pool.open.count) {
         int64_t bound = dopt_model_score_bound(&search->model, dopt_nodes_bound(search));
-        dopt_parcel parcel = dopt_parcel_to_give(goal->run);
-        if (dopt_search_pass_model(search, &parcel))
-            dopt_search_pass_tree(search, &parcel);
-        search->gave = dopt_parcel_give(&parcel, bound, *goal->threshold);
+        dopt_subproblem parcel = dopt_subproblem_to_donate(goal->run);
+        if (dopt_mip_search_pass_model(search, &parcel))
+            dopt_mip_search_pass_tree(search, &parcel);
+        search->gave = dopt_subproblem_donate(&parcel, bound, *goal->threshold);
     }
 }

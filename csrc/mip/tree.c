@@ -10,9 +10,9 @@
 
 typedef enum { CLOSED, OPEN } verdict;
 
-static void doubt(dopt_search *search)
+static void doubt(dopt_mip_search *search)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     if (search->level || goal->run->status != DOPT_OK)
         return;
     goal->report->doubtful = true;
@@ -21,9 +21,9 @@ static void doubt(dopt_search *search)
 }
 
 /* Ask for bounds on a column, if its variable has none. */
-static bool give_up_on(dopt_search *search, size_t column)
+static bool give_up_on(dopt_mip_search *search, size_t column)
 {
-    dopt_mip_goal *goal = search->goal;
+    dopt_mip_context *goal = search->goal;
     size_t variable = search->model.origin[column];
     bool open = goal->mip->upper[variable] - goal->mip->lower[variable] == HUGE_VAL;
     if (open && search->level == 0) {
@@ -35,10 +35,10 @@ static bool give_up_on(dopt_search *search, size_t column)
 
 /* The relaxation's values are whole. Open nodes for every other plan here that may be wanted: each
  * agrees with those values up to some column, and differs there. */
-static void open_the_rest(dopt_search *search, double bound)
+static void open_the_rest(dopt_mip_search *search, double bound)
 {
     dopt_dual *lp = &search->lp;
-    double cutoff = dopt_search_cutoff(search), *penalties = search->values;
+    double cutoff = dopt_mip_search_cutoff(search), *penalties = search->values;
     dopt_entry *order = search->entries;
     size_t count = 0;
     for (uint32_t j = 0; j < lp->n; j++)
@@ -59,20 +59,20 @@ static void open_the_rest(dopt_search *search, double bound)
     }
 }
 
-static void settle(dopt_search *search)
+static void settle(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     double bound = lp->bound;
     memcpy(search->values, lp->penalties, lp->n * sizeof *search->values);
     int64_t threshold = *search->goal->threshold;
-    if (!dopt_search_try(search, lp->x))
+    if (!dopt_mip_search_try(search, lp->x))
         doubt(search);
-    if (search->node.bound > dopt_search_cutoff(search))
+    if (search->node.bound > dopt_mip_search_cutoff(search))
         return;
     /* The true costs may yet show that nothing here beats the plan just found. */
     if (!search->goal->exhaustive && threshold != *search->goal->threshold) {
         dopt_dual_save(lp, &search->diving);
-        if (dopt_search_relax(search, INT64_MAX) == DOPT_CUT_OFF)
+        if (dopt_mip_search_relax(search, INT64_MAX) == DOPT_CUT_OFF)
             return;
         dopt_dual_restore(lp, &search->diving);
     }
@@ -80,7 +80,7 @@ static void settle(dopt_search *search)
 }
 
 /* Split the node between `below` and the next value, and go on to one side. */
-static verdict descend(dopt_search *search, size_t column, double below, bool up_first,
+static verdict descend(dopt_mip_search *search, size_t column, double below, bool up_first,
                        double fraction)
 {
     dopt_dual *lp = &search->lp;
@@ -108,7 +108,7 @@ static verdict descend(dopt_search *search, size_t column, double below, bool up
 }
 
 /* The simplex gave no answer, so halve the widest range, until nothing is left but to try. */
-static verdict bisect(dopt_search *search)
+static verdict bisect(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
     size_t widest = 0;
@@ -116,7 +116,7 @@ static verdict bisect(dopt_search *search)
     for (size_t j = 0; j < lp->n; j++)
         if (lp->linear->integer[j] && lp->upper[j] - lp->lower[j] > range)
             range = lp->upper[j] - lp->lower[j], widest = j;
-    if (range == 0 && !dopt_search_try(search, lp->lower))
+    if (range == 0 && !dopt_mip_search_try(search, lp->lower))
         doubt(search);
     if (range == 0 || (range == HUGE_VAL && give_up_on(search, widest)))
         return CLOSED;
@@ -124,38 +124,38 @@ static verdict bisect(dopt_search *search)
 }
 
 /* Whether the tree has closed so little of the root's gap that good plans matter more. */
-static bool is_proof_remote(const dopt_search *search)
+static bool is_proof_remote(const dopt_mip_search *search)
 {
     double bound = dopt_fmin(search->node.bound, dopt_nodes_bound(search));
-    return bound - search->root_bound < 0.4 * (dopt_search_cutoff(search) - search->root_bound);
+    return bound - search->root_bound < 0.4 * (dopt_mip_search_cutoff(search) - search->root_bound);
 }
 
 /* Each heuristic gets a share of the work that grows with its success. */
-static bool look_around(dopt_search *search)
+static bool look_around(dopt_mip_search *search)
 {
     if (search->goal->exhaustive)
         return false;
-    int64_t work = dopt_search_work(search), threshold = *search->goal->threshold;
+    int64_t work = dopt_mip_search_work(search), threshold = *search->goal->threshold;
     int64_t limit = 100000 + work / 20, pass = 200 * (int64_t)search->model.linear.rows.size;
     double dives = 0.02 + 0.3 * (double)(search->dive_gains + 1) / (double)(search->dive_calls + 3);
     if ((double)search->dive_work <= dives * (double)work) {
-        dopt_search_dive(search, limit + pass);
+        dopt_mip_search_dive(search, limit + pass);
         search->dive_calls++;
         search->dive_gains += *search->goal->threshold > threshold;
-        search->dive_work += dopt_search_work(search) - work + 1000;
+        search->dive_work += dopt_mip_search_work(search) - work + 1000;
         return true;
     }
     bool remote = work > LONG_SEARCH && is_proof_remote(search);
     double share = remote ? 0.6 + 0.2 * search->promise : 0.02 + 0.3 * search->promise;
     if (search->level || (double)search->nearby_work > share * (double)work)
         return false;
-    dopt_search_nearby(search, remote ? limit + 8 * pass : 2 * limit + pass);
+    dopt_mip_search_nearby(search, remote ? limit + 8 * pass : 2 * limit + pass);
     search->promise += ((*search->goal->threshold > threshold) - search->promise) / 5;
-    search->nearby_work += dopt_search_work(search) - work + 1000;
+    search->nearby_work += dopt_mip_search_work(search) - work + 1000;
     return true;
 }
 
-static bool is_within_bounds(const dopt_search *search, size_t since)
+static bool is_within_bounds(const dopt_mip_search *search, size_t since)
 {
     const dopt_dual *lp = &search->lp;
     for (size_t k = since; k < search->domain.changes; k++) {
@@ -166,17 +166,17 @@ static bool is_within_bounds(const dopt_search *search, size_t since)
     return true;
 }
 
-static verdict visit(dopt_search *search)
+static verdict visit(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     dopt_node *node = &search->node;
     search->nodes++;
     search->plunged++;
-    for (int round = 0; dopt_search_is_on(search); round++) {
-        dopt_outcome outcome = dopt_search_relax(search, INT64_MAX);
+    for (int round = 0; dopt_mip_search_is_on(search); round++) {
+        dopt_outcome outcome = dopt_mip_search_relax(search, INT64_MAX);
         if (round == 0 && node->distance > 0 && outcome <= DOPT_CUT_OFF)
-            dopt_search_learn(search, node->column, node->up, node->distance,
-                              lp->objective - node->parent_objective);
+            dopt_mip_search_learn(search, node->column, node->up, node->distance,
+                                  lp->objective - node->parent_objective);
         if (outcome != DOPT_SOLVED)
             return outcome == DOPT_CUT_OFF || lp->run->status != DOPT_OK ? CLOSED : bisect(search);
         node->bound = dopt_fmax(node->bound, lp->bound);
@@ -189,12 +189,12 @@ static verdict visit(dopt_search *search)
             return CLOSED;
         }
         size_t changes = search->domain.changes;
-        if (!dopt_search_narrow_by_cost(search))
+        if (!dopt_mip_search_narrow_by_cost(search))
             return CLOSED;
         if (!is_within_bounds(search, changes) || (round == 0 && look_around(search)))
             continue;
         dopt_branch branch;
-        if (dopt_search_choose(search, &branch) || (round > 100 && !branch.empty)) {
+        if (dopt_mip_search_choose(search, &branch) || (round > 100 && !branch.empty)) {
             size_t j = branch.column;
             double below = floor(lp->x[j]);
             if (below < lp->lower[j] || below >= lp->upper[j])
@@ -208,41 +208,41 @@ static verdict visit(dopt_search *search)
 }
 
 /* Returns false, with the bound reported, if no node is left. */
-static bool advance(dopt_search *search)
+static bool advance(dopt_mip_search *search)
 {
     if (dopt_nodes_next(search))
         return true;
-    dopt_search_tighten(search, HUGE_VAL);
+    dopt_mip_search_tighten(search, HUGE_VAL);
     return false;
 }
 
-static bool grow(dopt_search *search, bool may_restart)
+static bool grow(dopt_mip_search *search, bool may_restart)
 {
     int64_t threshold = *search->goal->threshold;
-    while (dopt_search_is_on(search)) {
+    while (dopt_mip_search_is_on(search)) {
         if (visit(search) == CLOSED) {
-            dopt_search_give(search);
+            dopt_mip_search_give(search);
             if (!advance(search))
                 break;
         }
         search->domain.changes = 0;
-        dopt_search_tighten(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
+        dopt_mip_search_tighten(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
         if (may_restart && !search->gave && threshold != *search->goal->threshold) {
             threshold = *search->goal->threshold;
-            if (dopt_search_narrow_root(search) > RESTART_SHARE + 1e-4 * (double)search->nodes)
+            if (dopt_mip_search_narrow_root(search) > RESTART_SHARE + 1e-4 * (double)search->nodes)
                 return true;
         }
     }
     return false;
 }
 
-bool dopt_search_tree(dopt_search *search, bool may_restart)
+bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart)
 {
     search->node = (dopt_node){.bound = search->root_bound};
     return dopt_nodes_init(search) && grow(search, may_restart);
 }
 
-void dopt_search_pool(dopt_search *search)
+void dopt_mip_search_pool(dopt_mip_search *search)
 {
     if (advance(search))
         grow(search, false);

@@ -1,8 +1,8 @@
 #include "models/activity.h"
 
-bool dopt_tally_init(dopt_run *run, dopt_tally *tally, const dopt_choices *problem)
+bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *tally, const dopt_choices *problem)
 {
-    *tally = (dopt_tally){.problem = problem, .arena = {.run = run}};
+    *tally = (dopt_row_activity){.problem = problem, .arena = {.run = run}};
     size_t options = (size_t)problem->firsts[problem->stages];
     size_t entries = (size_t)problem->starts[problem->rows];
     DOPT_TAKE(&tally->arena, tally->starts, options + 2);
@@ -34,10 +34,10 @@ bool dopt_tally_init(dopt_run *run, dopt_tally *tally, const dopt_choices *probl
         for (int64_t j = problem->firsts[i]; j < problem->firsts[i + 1]; j++)
             tally->stage[j] = i;
     }
-    return dopt_tally_recount(tally);
+    return dopt_row_activity_recount(tally);
 }
 
-static size_t add(dopt_tally *tally, int64_t option, double sign)
+static size_t add(dopt_row_activity *tally, int64_t option, double sign)
 {
     for (size_t k = tally->starts[option]; k < tally->starts[option + 1]; k++) {
         const dopt_use *use = &tally->uses[k];
@@ -47,7 +47,7 @@ static size_t add(dopt_tally *tally, int64_t option, double sign)
     return 1 + tally->starts[option + 1] - tally->starts[option];
 }
 
-bool dopt_tally_recount(dopt_tally *tally)
+bool dopt_row_activity_recount(dopt_row_activity *tally)
 {
     const dopt_choices *problem = tally->problem;
     size_t work = problem->rows + 1;
@@ -58,7 +58,7 @@ bool dopt_tally_recount(dopt_tally *tally)
     return dopt_run_tick(tally->arena.run, work);
 }
 
-size_t dopt_tally_choose(dopt_tally *tally, int64_t option)
+size_t dopt_row_activity_choose(dopt_row_activity *tally, int64_t option)
 {
     int64_t *chosen = &tally->chosen[tally->stage[option]];
     size_t work = add(tally, *chosen, -1);
@@ -66,7 +66,7 @@ size_t dopt_tally_choose(dopt_tally *tally, int64_t option)
     return work + add(tally, option, 1);
 }
 
-double dopt_tally_level(const dopt_tally *tally)
+double dopt_row_activity_level(const dopt_row_activity *tally)
 {
     double level = 0;
     for (size_t r = 0; r < tally->problem->rows; r++) {

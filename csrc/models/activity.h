@@ -24,19 +24,19 @@ typedef struct {
     size_t *stage; /* of each option */
     int64_t *chosen;
     dopt_row_sum *rows;
-} dopt_tally;
+} dopt_row_activity;
 
 /* With each stage at its first option. The caller releases the arena even if this fails. */
-bool dopt_tally_init(dopt_run *run, dopt_tally *tally, const dopt_choices *problem);
+bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *tally, const dopt_choices *problem);
 
 /* Add up the rows afresh, after changes to `chosen`. Returns false if the run stops. */
-bool dopt_tally_recount(dopt_tally *tally);
+bool dopt_row_activity_recount(dopt_row_activity *tally);
 
 /* Give an option's stage that option. Returns the work. */
-size_t dopt_tally_choose(dopt_tally *tally, int64_t option);
+size_t dopt_row_activity_choose(dopt_row_activity *tally, int64_t option);
 
 /* The plan's level; infinite if a row with no give fails. */
-double dopt_tally_level(const dopt_tally *tally);
+double dopt_row_activity_level(const dopt_row_activity *tally);
 
 /* How far a row is from holding at a level; not positive if it holds. */
 static inline double dopt_row_excess(const dopt_row_sum *row, double level)

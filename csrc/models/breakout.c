@@ -18,7 +18,7 @@
 #define MEMORY 200
 
 typedef struct {
-    dopt_tally tally;
+    dopt_row_activity tally;
     double level, heat;
     double *weights, *units; /* a row's weight starts as its unit: 1 over its mean entry */
     size_t *failing, failing_count;
@@ -28,7 +28,7 @@ typedef struct {
 
 static double add(mender *search, int64_t option, double sign)
 {
-    const dopt_tally *tally = &search->tally;
+    const dopt_row_activity *tally = &search->tally;
     double change = 0, level = search->level;
     size_t first = tally->starts[option], end = tally->starts[option + 1];
     for (size_t k = first; k < end; k++) {
@@ -78,7 +78,7 @@ static int64_t propose(mender *search, size_t row)
 /* A row of one of these options, to make up in it for the change between them. */
 static size_t neighbour(mender *search, size_t row, int64_t one, int64_t other)
 {
-    const dopt_tally *tally = &search->tally;
+    const dopt_row_activity *tally = &search->tally;
     size_t first = tally->starts[one + 1] - tally->starts[one];
     size_t count = first + tally->starts[other + 1] - tally->starts[other];
     size_t k = dopt_random_below(&search->random, 2 * count);
@@ -101,7 +101,7 @@ static void reweigh(mender *search)
 
 static void take_step(mender *search)
 {
-    const dopt_tally *tally = &search->tally;
+    const dopt_row_activity *tally = &search->tally;
     size_t row = search->failing[dopt_random_below(&search->random, search->failing_count)];
     int64_t best[2] = {-1, -1};
     double least = HUGE_VAL;
@@ -151,10 +151,10 @@ static bool aim_below(mender *search, double level)
 
 static void mend(mender *search, bool started, int64_t limit, dopt_choices_counters *counters)
 {
-    dopt_tally *tally = &search->tally;
+    dopt_row_activity *tally = &search->tally;
     const dopt_choices *problem = tally->problem;
     dopt_run *run = tally->arena.run;
-    double record = started ? dopt_tally_level(tally) : HUGE_VAL;
+    double record = started ? dopt_row_activity_level(tally) : HUGE_VAL;
     search->level = 1e30;
     if (record < HUGE_VAL && !aim_below(search, record))
         return;
@@ -172,8 +172,8 @@ static void mend(mender *search, bool started, int64_t limit, dopt_choices_count
             continue;
         }
         /* Sums that are not whole drift, so count again before believing them. */
-        dopt_tally_recount(tally);
-        double level = dopt_tally_level(tally);
+        dopt_row_activity_recount(tally);
+        double level = dopt_row_activity_level(tally);
         if (level < record) {
             problem->found(problem->host, tally->chosen);
             if (!aim_below(search, record = level))
@@ -182,12 +182,12 @@ static void mend(mender *search, bool started, int64_t limit, dopt_choices_count
     }
 }
 
-void dopt_choices_mend(dopt_run *run, const dopt_choices *problem, const int64_t *start,
-                       int64_t work, uint64_t seed, dopt_choices_counters *counters)
+void dopt_choices_breakout(dopt_run *run, const dopt_choices *problem, const int64_t *start,
+                           int64_t work, uint64_t seed, dopt_choices_counters *counters)
 {
     mender search = {.random = seed};
-    dopt_tally *tally = &search.tally;
-    dopt_tally_init(run, tally, problem);
+    dopt_row_activity *tally = &search.tally;
+    dopt_row_activity_init(run, tally, problem);
     DOPT_TAKE(&tally->arena, search.weights, problem->rows);
     DOPT_TAKE(&tally->arena, search.units, problem->rows);
     DOPT_TAKE(&tally->arena, search.failing, problem->rows + 1);
@@ -204,7 +204,7 @@ void dopt_choices_mend(dopt_run *run, const dopt_choices *problem, const int64_t
         }
         if (start)
             memcpy(tally->chosen, start, problem->stages * sizeof *start);
-        if (dopt_tally_recount(tally))
+        if (dopt_row_activity_recount(tally))
             mend(&search, start != NULL, work, counters);
     }
     dopt_arena_release(&tally->arena);

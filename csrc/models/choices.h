@@ -27,8 +27,8 @@ typedef struct {
 } dopt_choices_counters;
 
 /* Look for plans of ever lower level, from `start` if that is not NULL, for this much work. */
-void dopt_choices_mend(dopt_run *run, const dopt_choices *problem, const int64_t *start,
-                       int64_t work, uint64_t seed, dopt_choices_counters *counters);
+void dopt_choices_breakout(dopt_run *run, const dopt_choices *problem, const int64_t *start,
+                           int64_t work, uint64_t seed, dopt_choices_counters *counters);
 
 /* Emelichev and Komlik's VI §3. Stage i * intervals + t is face i in interval t: its first option
  * is to rest, and its second, if any, to work. Row i is the face's target. */

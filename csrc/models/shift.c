@@ -7,7 +7,7 @@
 #include <string.h>
 
 typedef struct {
-    dopt_tally tally;
+    dopt_row_activity tally;
     size_t faces;
     int64_t alpha, *order;
     double *shortfalls, *priorities;
@@ -26,7 +26,7 @@ static void queue_by(shift *search, const double *keys, int64_t alpha)
     dopt_random_shuffle(search->order, search->faces, alpha, &search->random);
 }
 
-static bool fits(const dopt_tally *tally, int64_t option)
+static bool fits(const dopt_row_activity *tally, int64_t option)
 {
     for (size_t k = tally->starts[option]; k < tally->starts[option + 1]; k++) {
         const dopt_use *use = &tally->uses[k];
@@ -39,11 +39,11 @@ static bool fits(const dopt_tally *tally, int64_t option)
 
 static bool fill(shift *search)
 {
-    dopt_tally *tally = &search->tally;
+    dopt_row_activity *tally = &search->tally;
     const dopt_choices *problem = tally->problem;
     size_t intervals = search->faces ? problem->stages / search->faces : 0;
     memcpy(tally->chosen, problem->firsts, problem->stages * sizeof *tally->chosen);
-    dopt_tally_recount(tally);
+    dopt_row_activity_recount(tally);
     for (size_t t = 0; t < intervals; t++) {
         if (t > 0)
             queue_by(search, search->shortfalls, search->alpha);
@@ -51,7 +51,7 @@ static bool fill(shift *search)
             size_t stage = (size_t)search->order[k] * intervals + t;
             int64_t option = problem->firsts[stage] + 1;
             if (option < problem->firsts[stage + 1] && fits(tally, option))
-                dopt_tally_choose(tally, option);
+                dopt_row_activity_choose(tally, option);
         }
         for (size_t i = 0; i < search->faces; i++) {
             double target = problem->low[i];
@@ -67,8 +67,8 @@ void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces
                         int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
 {
     shift search = {.faces = faces, .alpha = alpha, .random = seed};
-    dopt_tally *tally = &search.tally;
-    dopt_tally_init(run, tally, problem);
+    dopt_row_activity *tally = &search.tally;
+    dopt_row_activity_init(run, tally, problem);
     DOPT_TAKE(&tally->arena, search.order, faces);
     DOPT_TAKE(&tally->arena, search.shortfalls, faces);
     DOPT_TAKE(&tally->arena, search.priorities, faces);
@@ -80,7 +80,7 @@ void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces
         queue_by(&search, search.priorities, failed ? alpha : 1);
         if (!fill(&search))
             break;
-        double level = dopt_tally_level(tally);
+        double level = dopt_row_activity_level(tally);
         failed = level == HUGE_VAL;
         for (size_t i = 0; i < faces; i++)
             search.priorities[i] = failed ? search.priorities[i] + search.shortfalls[i] : 0;

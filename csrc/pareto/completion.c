@@ -6,7 +6,7 @@
 #include "base/simd.h"
 #include "base/sort.h"
 
-static double weighted(const dopt_outlook *outlook, size_t direction, const int64_t *values)
+static double weighted(const dopt_completion *outlook, size_t direction, const int64_t *values)
 {
     double sum = 0;
     for (size_t k = 0; k < outlook->objectives; k++)
@@ -14,13 +14,13 @@ static double weighted(const dopt_outlook *outlook, size_t direction, const int6
     return sum;
 }
 
-double dopt_outlook_gain(const dopt_outlook *outlook, size_t direction, size_t option)
+double dopt_completion_gain(const dopt_completion *outlook, size_t direction, size_t option)
 {
     return weighted(outlook, direction, outlook->problem->value + option * outlook->objectives);
 }
 
 /* Append the links of a stage's upper hull, and return their new end. */
-static dopt_link *add_hull(dopt_outlook *outlook, size_t direction, uint32_t stage,
+static dopt_link *add_hull(dopt_completion *outlook, size_t direction, uint32_t stage,
                            dopt_link *first)
 {
     const dopt_stages *problem = outlook->problem;
@@ -30,8 +30,8 @@ static dopt_link *add_hull(dopt_outlook *outlook, size_t direction, uint32_t sta
     for (uint32_t to = *base + 1; to < problem->starts[stage + 1]; to++) {
         for (;; end--) {
             uint32_t from = end > first ? end[-1].to : *base;
-            double rise = dopt_outlook_gain(outlook, direction, to) -
-                          dopt_outlook_gain(outlook, direction, from);
+            double rise = dopt_completion_gain(outlook, direction, to) -
+                          dopt_completion_gain(outlook, direction, from);
             int64_t run = problem->weight[to] - problem->weight[from];
             double slope = run ? rise / (double)run : HUGE_VAL;
             if (rise <= 0)
@@ -48,7 +48,7 @@ static dopt_link *add_hull(dopt_outlook *outlook, size_t direction, uint32_t sta
     return end;
 }
 
-static void add_up(dopt_outlook *outlook)
+static void add_up(dopt_completion *outlook)
 {
     const dopt_stages *problem = outlook->problem;
     size_t q = outlook->objectives;
@@ -68,7 +68,7 @@ static void add_up(dopt_outlook *outlook)
     outlook->valid_from = INT64_MAX;
 }
 
-static void add_bases(dopt_outlook *outlook, size_t stage, int64_t sign)
+static void add_bases(dopt_completion *outlook, size_t stage, int64_t sign)
 {
     const dopt_stages *problem = outlook->problem;
     size_t q = outlook->objectives;
@@ -81,7 +81,7 @@ static void add_bases(dopt_outlook *outlook, size_t stage, int64_t sign)
 }
 
 /* Enough for the rounding in every gain, in the order of the links, and in the bound's own sum. */
-static double margin_of(const dopt_outlook *outlook, size_t direction)
+static double margin_of(const dopt_completion *outlook, size_t direction)
 {
     const dopt_stages *problem = outlook->problem;
     size_t q = outlook->objectives;
@@ -92,12 +92,13 @@ static double margin_of(const dopt_outlook *outlook, size_t direction)
     return 8 * (double)(q + 4) * DBL_EPSILON * size;
 }
 
-bool dopt_outlook_init(dopt_outlook *outlook, dopt_arena *arena, const dopt_stages *problem,
-                       const dopt_bound_sets *sets)
+bool dopt_completion_init(dopt_completion *outlook, dopt_arena *arena, const dopt_stages *problem,
+                          const dopt_bound_sets *sets)
 {
     size_t q = sets->front->objectives, n = problem->count, directions = sets->directions;
     size_t stride = (size_t)problem->starts[n] - n + 1;
-    *outlook = (dopt_outlook){.problem = problem, .sets = sets, .objectives = q, .stride = stride};
+    *outlook =
+        (dopt_completion){.problem = problem, .sets = sets, .objectives = q, .stride = stride};
     dopt_link *unsorted = dopt_arena_take(arena, stride, sizeof *unsorted);
     dopt_entry *order = dopt_arena_take(arena, 2 * stride, sizeof *order);
     DOPT_TAKE(arena, outlook->decided, n);
@@ -130,13 +131,13 @@ bool dopt_outlook_init(dopt_outlook *outlook, dopt_arena *arena, const dopt_stag
     return true;
 }
 
-void dopt_outlook_decide(dopt_outlook *outlook, size_t stage)
+void dopt_completion_decide(dopt_completion *outlook, size_t stage)
 {
     outlook->decided[stage] = true;
     add_bases(outlook, stage, -1);
 }
 
-void dopt_outlook_update(dopt_outlook *outlook)
+void dopt_completion_update(dopt_completion *outlook)
 {
     for (size_t d = 0; d < outlook->sets->directions; d++) {
         dopt_link *links = outlook->links + d * outlook->stride;
@@ -150,15 +151,15 @@ void dopt_outlook_update(dopt_outlook *outlook)
     add_up(outlook);
 }
 
-static void move_to(dopt_outlook *outlook, int64_t room)
+static void move_to(dopt_completion *outlook, int64_t room)
 {
     bool fresh = outlook->valid_from == INT64_MAX;
     outlook->valid_from = INT64_MIN;
     for (size_t d = 0; d < outlook->sets->directions; d++) {
         size_t before = outlook->places[d];
-        while (dopt_outlook_rest(outlook, d)[0] > room)
+        while (dopt_completion_rest(outlook, d)[0] > room)
             outlook->places[d]--;
-        const int64_t *rest = dopt_outlook_rest(outlook, d);
+        const int64_t *rest = dopt_completion_rest(outlook, d);
         size_t place = outlook->places[d];
         outlook->valid_from = dopt_max(outlook->valid_from, rest[0]);
         if (place == before && !fresh)
@@ -172,7 +173,7 @@ static void move_to(dopt_outlook *outlook, int64_t room)
     }
 }
 
-DOPT_KERNEL int evaluate_kernel(const dopt_outlook *outlook, double room, const int64_t *values,
+DOPT_KERNEL int evaluate_kernel(const dopt_completion *outlook, double room, const int64_t *values,
                                 double *restrict bounds)
 {
     size_t width = outlook->sets->width;
@@ -186,18 +187,19 @@ DOPT_KERNEL int evaluate_kernel(const dopt_outlook *outlook, double room, const 
     return 0;
 }
 DOPT_DISPATCH(int, evaluate,
-              (const dopt_outlook *outlook, double room, const int64_t *values,
+              (const dopt_completion *outlook, double room, const int64_t *values,
                double *restrict bounds),
               (outlook, room, values, bounds))
 
-void dopt_outlook_bound(dopt_outlook *outlook, int64_t room, const int64_t *values, double *bounds)
+void dopt_completion_bound(dopt_completion *outlook, int64_t room, const int64_t *values,
+                           double *bounds)
 {
     if (room < outlook->valid_from)
         move_to(outlook, room);
     evaluate(outlook, (double)room, values, bounds);
 }
 
-void dopt_outlook_write(const dopt_outlook *outlook, size_t direction, int64_t *x)
+void dopt_completion_write(const dopt_completion *outlook, size_t direction, int64_t *x)
 {
     const dopt_stages *problem = outlook->problem;
     const dopt_link *links = outlook->links + direction * outlook->stride;

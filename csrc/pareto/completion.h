@@ -30,29 +30,30 @@ typedef struct {
     size_t *places;
     double *heights, *slopes, *feet;
     int64_t valid_from; /* the least room for which all of those hold */
-} dopt_outlook;
+} dopt_completion;
 
 /* Its arrays belong to the arena. */
-bool dopt_outlook_init(dopt_outlook *outlook, dopt_arena *arena, const dopt_stages *problem,
-                       const dopt_bound_sets *sets);
+bool dopt_completion_init(dopt_completion *outlook, dopt_arena *arena, const dopt_stages *problem,
+                          const dopt_bound_sets *sets);
 
 /* Leave a stage out, from the next update on. */
-void dopt_outlook_decide(dopt_outlook *outlook, size_t stage);
-void dopt_outlook_update(dopt_outlook *outlook);
+void dopt_completion_decide(dopt_completion *outlook, size_t stage);
+void dopt_completion_update(dopt_completion *outlook);
 
 /* Bound the plans that complete a state. The room must hold the lightest rest, and must not grow
  * between two updates. */
-void dopt_outlook_bound(dopt_outlook *outlook, int64_t room, const int64_t *values, double *bounds);
+void dopt_completion_bound(dopt_completion *outlook, int64_t room, const int64_t *values,
+                           double *bounds);
 
 /* The weight and values of a direction's links that fit the last room; and those options. */
-static inline const int64_t *dopt_outlook_rest(const dopt_outlook *outlook, size_t direction)
+static inline const int64_t *dopt_completion_rest(const dopt_completion *outlook, size_t direction)
 {
     return outlook->sums +
            (direction * outlook->stride + outlook->places[direction]) * (outlook->objectives + 1);
 }
-void dopt_outlook_write(const dopt_outlook *outlook, size_t direction, int64_t *x);
+void dopt_completion_write(const dopt_completion *outlook, size_t direction, int64_t *x);
 
 /* An option's weighted sum. */
-double dopt_outlook_gain(const dopt_outlook *outlook, size_t direction, size_t option);
+double dopt_completion_gain(const dopt_completion *outlook, size_t direction, size_t option);
 
 #endif

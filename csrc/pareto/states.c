@@ -25,7 +25,7 @@ typedef struct {
     int64_t high;
 
     dopt_bound_sets sets;
-    dopt_outlook outlook;
+    dopt_completion outlook;
     dopt_archive rivals; /* the states of a layer that are no heavier than the current one */
     dopt_plan_tree tree;
     layer last, next;
@@ -44,7 +44,7 @@ static state *state_at(const program *search, const layer *states, size_t index)
 static void complete(program *search, const state *from, size_t direction, size_t stage,
                      int64_t option)
 {
-    const int64_t *rest = dopt_outlook_rest(&search->outlook, direction);
+    const int64_t *rest = dopt_completion_rest(&search->outlook, direction);
     for (size_t k = 0; k < search->q; k++)
         search->point[k] = from->values[k] + rest[1 + k];
     if (from->weight + rest[0] < search->problem->low ||
@@ -55,7 +55,7 @@ static void complete(program *search, const state *from, size_t direction, size_
         return;
     memcpy(x, search->usual, search->problem->count * sizeof *x);
     dopt_plan_tree_write(&search->tree, from->node, x);
-    dopt_outlook_write(&search->outlook, direction, x);
+    dopt_completion_write(&search->outlook, direction, x);
     if (stage < search->problem->count)
         x[stage] = option;
     dopt_run_tick(search->run, 2 * search->problem->count);
@@ -117,8 +117,8 @@ static bool consider(program *search, size_t stage, dopt_entry candidate)
         child->values[k] = parent->values[k] + values[k];
     if (search->q == 2 && dopt_archive_covers(&search->rivals, child->values))
         return dopt_run_tick(search->run, 8);
-    dopt_outlook_bound(&search->outlook, search->high - child->weight, child->values,
-                       search->bounds);
+    dopt_completion_bound(&search->outlook, search->high - child->weight, child->values,
+                          search->bounds);
     int nearest = dopt_bound_sets_test(&search->sets, search->bounds, &child->hint);
     if (nearest < 0 || (search->q > 2 && dopt_archive_covers(&search->rivals, child->values)))
         return search->run->status == DOPT_OK;
@@ -133,8 +133,8 @@ static bool consider(program *search, size_t stage, dopt_entry candidate)
 
 static bool extend(program *search, size_t stage)
 {
-    dopt_outlook_decide(&search->outlook, stage);
-    dopt_outlook_update(&search->outlook);
+    dopt_completion_decide(&search->outlook, stage);
+    dopt_completion_update(&search->outlook);
     size_t count = list_candidates(search, stage), group = 0;
     dopt_archive_clear(&search->rivals);
     search->next.count = 0;
@@ -159,14 +159,14 @@ static void hold(program *search, size_t stage)
     root->weight += search->problem->weight[option];
     for (size_t k = 0; k < search->q; k++)
         root->values[k] += search->problem->value[option * search->q + k];
-    dopt_outlook_decide(&search->outlook, stage);
+    dopt_completion_decide(&search->outlook, stage);
 }
 
 /* The stages whose best option is clearest over all directions come first. */
 static bool order_stages(program *search)
 {
     const dopt_stages *problem = search->problem;
-    const dopt_outlook *outlook = &search->outlook;
+    const dopt_completion *outlook = &search->outlook;
     double *losses =
         dopt_arena_take(&search->arena, (size_t)problem->starts[problem->count], sizeof *losses);
     for (uint32_t stage = 0; losses && stage < problem->count; stage++) {
@@ -174,7 +174,7 @@ static bool order_stages(program *search)
         for (size_t d = 0; d < search->sets.directions; d++)
             for (size_t j = first; j < end; j++)
                 losses[j] += outlook->slopes[d] * (double)problem->weight[j] -
-                             dopt_outlook_gain(outlook, d, j);
+                             dopt_completion_gain(outlook, d, j);
         double least = HUGE_VAL, second = HUGE_VAL;
         for (size_t j = first; j < end; j++) {
             second = dopt_fmin(second, dopt_fmax(least, losses[j]));
@@ -196,7 +196,7 @@ static bool begin(program *search, dopt_archive *front, dopt_sector sector)
     DOPT_TAKE(&search->arena, search->usual, problem->count);
     if (!DOPT_TAKE(&search->arena, search->order, 2 * problem->count) ||
         !dopt_bound_sets_init(&search->sets, front, sector) ||
-        !dopt_outlook_init(&search->outlook, &search->arena, problem, &search->sets))
+        !dopt_completion_init(&search->outlook, &search->arena, problem, &search->sets))
         return false;
     DOPT_TAKE(&search->arena, search->bounds, search->sets.width);
     DOPT_TAKE(&search->arena, search->root_bounds, search->sets.width);
@@ -207,7 +207,7 @@ static bool begin(program *search, dopt_archive *front, dopt_sector sector)
         return false;
     state *root = memset(state_at(search, first, first->count++), 0, search->state_size);
     root->node = DOPT_NO_HANDLE;
-    dopt_outlook_bound(&search->outlook, search->high, root->values, search->root_bounds);
+    dopt_completion_bound(&search->outlook, search->high, root->values, search->root_bounds);
     if (!order_stages(search))
         return false;
     for (size_t d = 0; d < search->sets.directions; d++)

@@ -12,8 +12,8 @@ from discopt._run import Run
 from discopt._types import Array, Number
 from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.problems import BlackBox, Problem
-from discopt.sequences._lawler import Skipping
-from discopt.sequences._rank_and_evaluate import Scheme
+from discopt.sequences._lawler import LawlerPartition
+from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._source import PlanSource
 
 from ._defaults import tuned_for
@@ -62,12 +62,12 @@ class PlanSequence(Algorithm):
     def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
         return self._ordering_for(problem)._by_score(problem, run, within)
 
-    def _scheme(self, problem: BlackBox, run: Run, gap: float, ranking: bool) -> Scheme:
+    def _scheme(self, problem: BlackBox, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
         subset, relaxation = self.subset, problem.relaxation
         if subset is None:
             return super()._scheme(problem, run, gap, ranking)
         problem._check_rankable()
-        plans = Skipping(relaxation, run, self._ordering_for(problem)._search)
+        plans = LawlerPartition(relaxation, run, self._ordering_for(problem)._search)
         run.count({"subsets": 0})
 
         def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
@@ -81,7 +81,9 @@ class PlanSequence(Algorithm):
 
         scale = relaxation._scales[0]
         widen = scale.widen if scale.rough else None
-        return Scheme(problem, run, plans, partial(run.outside, judge), widen=widen, gap=gap)
+        return RankAndEvaluate(
+            problem, run, plans, partial(run.outside, judge), widen=widen, gap=gap
+        )
 
 
 def _checked(positions: Iterable[int], length: int) -> tuple[int, ...]:

@@ -86,7 +86,7 @@ class Model(Choices):
 
     def __repr__(self) -> str:
         sizes = [plural(len(axis), axis.noun) for axis in self._axes if len(axis)]
-        return f"{type(self).__name__}({', '.join([*sizes, self._goal()])})"
+        return f"{type(self).__name__}({', '.join([*sizes, self._sense_label()])})"
 
 
 def goals_of(goal: Any, choices: tuple[str, ...]) -> tuple[str, ...]:

@@ -141,7 +141,7 @@ class Problem:
             return plan.astype(np.int64)
         return plan
 
-    def _goal(self) -> str:
+    def _sense_label(self) -> str:
         if len(self._scales) > 1:
             return plural(len(self._scales), "objective")
         return "max" if self.maximize else "min"

@@ -61,7 +61,7 @@ def by_judge(
     yield from release(math.inf)
 
 
-class Judged(Twin):
+class RelaxationRanking(Twin):
     """A twin that ranks a problem, and so any black box over it."""
 
     def _own_plans(self, problem: Problem, work: Work) -> Plans:

@@ -14,14 +14,14 @@ from discopt._types import Array, Batch, Bracket, Number
 from discopt.problems import Problem
 from discopt.problems.numbers._floating import FloatingScale
 
-from ._ordering import Shortlist
+from ._ordering import SolutionPool
 from ._source import PlanSource
 
 #: Seconds for which plans already ranked are still written out after the run has stopped.
 _GRACE = 0.05
 
 
-class Widening(PlanSource):
+class IncrementalKBest(PlanSource):
     """The first plan costs one `solve`, and the rest a constant factor over the k best.
 
     ``rank(optimum, score, limit, floor)`` gives the `limit` best plans that score at least
@@ -36,14 +36,14 @@ class Widening(PlanSource):
         run: Run,
         within: Number | None,
         solve: Callable[[Problem, Search], None],
-        rank: Callable[[Array, int, int, int], Shortlist],
+        rank: Callable[[Array, int, int, int], SolutionPool],
         *,
         steady: bool = True,
     ) -> None:
         super().__init__(problem, run)
         self._within, self._solve, self._rank = within, solve, rank
         self._first: Optimization | None = None
-        self._list: Shortlist | None = None
+        self._list: SolutionPool | None = None
         self._steady, self._floating = steady, isinstance(problem._scales[0], FloatingScale)
         self._taken = 0
         self._next = 0  # in the list
@@ -70,14 +70,14 @@ class Widening(PlanSource):
         x = None if self._first is None or self._taken else self._first.x
         return self.nothing() if x is None else self.batch_of(x)
 
-    def _widen(self, optimum: Array, limit: int) -> Shortlist:
+    def _widen(self, optimum: Array, limit: int) -> SolutionPool:
         score = self.problem._score(optimum)
         floor = self.problem._scales[0].floor(score, self._within)
         self._list = None  # free it first
         self._list, self._asked = self._rank(optimum, score, limit, floor), limit
         return self._list
 
-    def _write(self, plans: Shortlist, rows: Array) -> Batch:
+    def _write(self, plans: SolutionPool, rows: Array) -> Batch:
         scores = plans.write(self._next, rows)
         self._next += len(rows)
         self.bound = self.problem._scales[0].bound(scores.item(-1))
@@ -90,12 +90,12 @@ class Widening(PlanSource):
     def _keys(self, rows: Array) -> list[bytes]:
         return [row.tobytes() for row in self.problem._identities(rows)]
 
-    def _remember_ties(self, plans: Shortlist) -> None:
+    def _remember_ties(self, plans: SolutionPool) -> None:
         """Before a list that is used up gives way to a longer one."""
         last, ranks = plans.score(len(plans) - 1), range(0 if self._floating else len(plans))
         self._next = bisect_left(ranks, -last, key=lambda rank: -plans.score(rank))
         rows = np.empty((len(plans) - self._next, self.problem._length), self.problem._row_type)
-        if self.run.charge(rows.nbytes + 100 * len(rows)):
+        if self.run.reserve(rows.nbytes + 100 * len(rows)):
             plans.write(self._next, rows)
             earlier = self._ties if self._floating or last == self._tied_score else set()
             self._ties, self._tied_score = earlier.union(self._keys(rows)), last
@@ -107,7 +107,7 @@ class Widening(PlanSource):
         if self._taken == 0:
             self._taken = self._next = 1
             return self.batch_of(optimum)
-        while self.run.look() and self._taken < self._most:
+        while self.run.check_limits() and self._taken < self._most:
             plans = self._list
             if self._next == self._asked:
                 if plans is not None and not self._steady:
@@ -132,9 +132,9 @@ class Widening(PlanSource):
         row_bytes = self.problem._length * kind.itemsize + 8
         plans = self._widen(optimum, min(count, run.spare_bytes // (row_bytes + 16) + 2))
         if len(plans) == self._asked < count:
-            run.charge(run.spare_bytes + 1)
+            run.reserve(run.spare_bytes + 1)
         count = min(len(plans), run.spare_bytes // row_bytes)
-        run.charge(len(plans) * row_bytes)
+        run.reserve(len(plans) * row_bytes)
         if count <= 1:
             return self.take(1)
 
@@ -142,7 +142,7 @@ class Widening(PlanSource):
         parts, deadline, step = [], None, 8 * self.batch
         while self._taken < count and (deadline is None or time.monotonic() < deadline):
             parts.append(self._write(plans, rows[self._taken : self._taken + step])[1])
-            if deadline is None and self._taken < count and not run.look():
+            if deadline is None and self._taken < count and not run.check_limits():
                 deadline = time.monotonic() + _GRACE
         self._list = None
         return rows[: self._taken], np.concatenate(parts)

@@ -14,7 +14,7 @@ from discopt.problems import Problem
 from ._source import PlanSource
 
 
-class Skipping(PlanSource):
+class LawlerPartition(PlanSource):
     """Elimination over boxes of plans, each solved by `solve`. Yields one plan at a time.
 
     After a plan is taken, `skip` names the positions that define its subset: every plan that
@@ -56,13 +56,13 @@ class Skipping(PlanSource):
         """Queue boxes that cover this one without the plans that agree with x at the positions."""
         for i in positions:
             for low, high in ((lower[i], x[i] - 1), (x[i] + 1, upper[i])):
-                if low <= high and self.run.charge(self._cost):
+                if low <= high and self.run.reserve(self._cost):
                     self._unsolved.append((lower.copy(), upper.copy()))
                     self._unsolved[-1][0][i], self._unsolved[-1][1][i] = low, high
             lower[i] = upper[i] = x[i]
 
     def _solve_boxes(self) -> bool:
-        while self._unsolved and self.run.look() and not self._has_tie():
+        while self._unsolved and self.run.check_limits() and not self._has_tie():
             lower, upper = self._unsolved.popleft()
             part = self.problem._within(lower, upper)
             if self._lazy:

@@ -31,7 +31,7 @@ class Mapped(PlanSource):
             if self._convert is not None and len(rows):
                 rows, kept = self._convert(rows)
                 rows, totals = rows[kept], totals[kept]
-                if len(rows) == 0 and self.run.look():
+                if len(rows) == 0 and self.run.check_limits():
                     count = min(2 * count, self.batch)
                     continue
             return rows, as_objectives(list(map(self._bound_of, totals.tolist())))

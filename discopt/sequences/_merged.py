@@ -34,9 +34,9 @@ class Merged(PlanSource):
     def take(self, count: int) -> Batch:
         plans: list[Array] = []
         totals = []
-        while len(plans) < count and self.run.look():
+        while len(plans) < count and self.run.check_limits():
             for last, ranks in self._pending:
-                if all(map(self._has, range(len(ranks)), ranks)) and self.run.charge(300):
+                if all(map(self._has, range(len(ranks)), ranks)) and self.run.reserve(300):
                     total = sum(known[r][0] for known, r in zip(self._known, ranks, strict=True))
                     heappush(self._heap, (total, self._serial, last, ranks))
                     self._serial += 1

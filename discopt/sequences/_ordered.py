@@ -45,5 +45,5 @@ class Ordered(PlanSource):
         first_bound, self.bound = (problem._scales[0].bound(scores.item(k)) for k in (0, -1))
         objectives = problem._objectives(rows[: len(scores)], scores)
         self._opening = self._opening or (objectives.item(0), first_bound)
-        run.look()
+        run.check_limits()
         return rows[: len(scores)], objectives

@@ -1,6 +1,6 @@
 from libc.stdint cimport int64_t
 
-from discopt._core cimport dopt_heap, dopt_run, dopt_shortlist
+from discopt._core cimport dopt_heap, dopt_run, dopt_solution_pool
 from discopt._run cimport Run
 
 
@@ -20,6 +20,6 @@ cdef class Ordering:
     cdef Run run
 
 
-cdef class Shortlist:
-    cdef dopt_shortlist c
+cdef class SolutionPool:
+    cdef dopt_solution_pool c
     cdef Run run

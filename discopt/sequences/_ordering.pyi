@@ -17,7 +17,7 @@ class Ordering:
         """Fill rows with the next plans that reach the floor, and return their scores."""
 
 @disjoint_base
-class Shortlist:
+class SolutionPool:
     """The best plans that one search found, packed and sorted."""
 
     def __init__(self, run: Run) -> None: ...

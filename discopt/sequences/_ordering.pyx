@@ -5,7 +5,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from discopt._arrays cimport integers, new_vector
-from discopt._core cimport dopt_shortlist_release, dopt_shortlist_write
+from discopt._core cimport dopt_solution_pool_release, dopt_solution_pool_write
 
 import numpy as np
 
@@ -82,13 +82,13 @@ def permutations(gains, rows, columns, Run run not None):
 
 
 @cython.no_gc_clear
-cdef class Shortlist:
+cdef class SolutionPool:
     def __init__(self, Run run not None):
         self.run = run
 
     def __dealloc__(self):
         if self.run is not None:
-            dopt_shortlist_release(&self.run.c, &self.c)
+            dopt_solution_pool_release(&self.run.c, &self.c)
 
     def __len__(self):
         return self.c.count
@@ -107,7 +107,7 @@ cdef class Shortlist:
         cdef int64_t *out = integers(scores)
         cdef void *data = cnp.PyArray_DATA(rows)
         with nogil:
-            dopt_shortlist_write(&self.c, first, count, data, width)
+            dopt_solution_pool_write(&self.c, first, count, data, width)
             for i in range(count):
                 out[i] = -self.c.order[first + i].key
         return scores

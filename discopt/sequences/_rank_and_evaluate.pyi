@@ -6,7 +6,7 @@ from discopt.problems import Problem
 
 from ._source import PlanSource
 
-class Scheme(PlanSource):
+class RankAndEvaluate(PlanSource):
     """The plans of `relaxed` in order of their true objective.
 
     ``judge(rows, bounds)`` gives each plan's objective, or None to reject it. It sees one plan at

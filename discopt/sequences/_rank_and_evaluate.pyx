@@ -18,7 +18,7 @@ cdef Py_ssize_t OVERHEAD = 200  # bytes of Python objects per held plan
 cdef Py_ssize_t CROWD = 4096
 
 
-class Scheme(PlanSource):
+class RankAndEvaluate(PlanSource):
     """See _scheme.pyi."""
 
     def __init__(self, problem, run, relaxed, judge, *, vectorized=False, widen=None, gap=0):
@@ -55,10 +55,10 @@ class Scheme(PlanSource):
         if key <= self._last and (improved or self._room > 1):
             heappush(held, (key, self._serial, x.astype(self._kind).tobytes()))
             self._serial += 1
-            self.run.charge(self._cost)
+            self.run.reserve(self._cost)
         if len(held) > 2 * self._room:
             self._held = nsmallest(self._room, held)
-            self.run.refund((len(held) - self._room) * self._cost)
+            self.run.release((len(held) - self._room) * self._cost)
         self._waited = 0 if improved else self._waited + 1
         if improved:
             self._update_bound()
@@ -118,7 +118,7 @@ class Scheme(PlanSource):
         self._next = last
 
     def _search(self):
-        while not self._releasable() and not self._ended and self.run.look():
+        while not self._releasable() and not self._ended and self.run.check_limits():
             self._peek()
             if self._frontier > self._last:
                 self._ended, self._frontier = True, np.inf
@@ -144,7 +144,7 @@ class Scheme(PlanSource):
                 if self._within is not None:
                     self._last = self._sign * self._within(self._proved[0])
         self._room -= len(entries)
-        self.run.refund(len(entries) * self._cost)
+        self.run.release(len(entries) * self._cost)
         return self._release(entries)
 
     def unproved(self):

@@ -12,7 +12,7 @@ from discopt._types import Array, Batch, Bracket, Number
 from discopt.problems import Problem
 from discopt.problems.numbers._scale import PRECISION
 
-from ._rank_and_evaluate import Scheme
+from ._rank_and_evaluate import RankAndEvaluate
 from ._source import PlanSource
 from ._within import Within, worst_within
 
@@ -72,7 +72,7 @@ class BestKnown:
         room = doubt / PRECISION
         return room <= abs(self.objective) or room <= self._problem._smallest_term()
 
-    def rank(self, relaxed: PlanSource, gap: float = 0) -> Scheme:
+    def rank(self, relaxed: PlanSource, gap: float = 0) -> RankAndEvaluate:
         """The plans of a sharpened problem, whose objectives are only bounds, in the true order."""
         problem = self._problem
 
@@ -80,7 +80,9 @@ class BestKnown:
             return list(problem._recompute(rows).tolist())
 
         widen = relaxed.problem._scales[0].widen
-        scheme = Scheme(problem, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap)
+        scheme = RankAndEvaluate(
+            problem, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap
+        )
         scheme.tighten(self.bound)
         return scheme
 
@@ -96,7 +98,7 @@ class _Refined(PlanSource):
         self._by_score, self._within = by_score, within
         self._known = BestKnown(problem)
         self._relaxed = by_score(problem, run, None)
-        self._scheme: Scheme | None = None
+        self._scheme: RankAndEvaluate | None = None
         self._expected = 2**62
 
     def expect(self, count: int) -> None:

@@ -76,7 +76,7 @@ class PlanSource:
                 batches.append((rows, objectives))
                 taken += len(rows)
                 # Twice, for the copy that joins them.
-                if taken < count and not self.run.charge(
+                if taken < count and not self.run.reserve(
                     2 * (rows.nbytes + objectives.nbytes) + 300
                 ):
                     break

@@ -51,7 +51,7 @@ def test_the_clock_is_read_once_per_stride_of_work_and_a_stop_is_final(works):
 
 def test_the_first_reason_to_stop_stays():
     run = Run(time_limit=0, memory_limit=10)
-    assert not run.charge(11) and not run.look()
+    assert not run.reserve(11) and not run.check_limits()
     assert run.reason == "memory_limit"
 
 

@@ -13,7 +13,7 @@ import pytest
 
 import discopt
 from bench import location_instances
-from discopt.algorithms.parallel._coordinator import Crew
+from discopt.algorithms.parallel._coordinator import Coordinator
 from tests.checks import assert_brackets
 
 
@@ -68,8 +68,8 @@ MAKERS = [knapsack, allocation, program, mixed, assignment, location, quadratic]
 
 @pytest.fixture
 def eager(monkeypatch):
-    monkeypatch.setattr(Crew, "interval", 0)
-    monkeypatch.setattr(Crew, "turn", 0.02)
+    monkeypatch.setattr(Coordinator, "interval", 0)
+    monkeypatch.setattr(Coordinator, "turn", 0.02)
 
 
 @pytest.mark.parametrize("make", MAKERS)
@@ -127,7 +127,7 @@ def wide_assignment():
 
 @pytest.mark.parametrize("make", [wide_program, wide_assignment])
 def test_same_plans_from_threads_where_a_code_has_padding(make, monkeypatch):
-    monkeypatch.setattr(Crew, "interval", 1e-4)
+    monkeypatch.setattr(Coordinator, "interval", 1e-4)
     problem = make()
     top = discopt.best(problem, 60, threads=3)
     assert top.stats["subtrees"] and all(map(problem.is_feasible, top.x))
@@ -219,7 +219,7 @@ def test_processes_and_batches(eager):
 @pytest.mark.filterwarnings("ignore")
 def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(Crew, "turn", 0.05)
+    monkeypatch.setattr(Coordinator, "turn", 0.05)
     problem, killed = quadratic(3, 12), []
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (

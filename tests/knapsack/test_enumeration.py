@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import discopt
-from discopt.algorithms.parallel._coordinator import Crew
+from discopt.algorithms.parallel._coordinator import Coordinator
 
 from .test_medium import assert_distinct_and_true
 
@@ -50,7 +50,7 @@ def test_a_tuned_ranking_misses_no_plan(kind, resources):
 @pytest.mark.parametrize("threads", [1, 3])
 def test_a_long_list_that_ends_on_a_plateau(threads, monkeypatch):
     """Few plans lie above it, so the count leaps at its score."""
-    monkeypatch.setattr(Crew, "interval", 1e-4)
+    monkeypatch.setattr(Coordinator, "interval", 1e-4)
     weights = np.random.default_rng(0).integers(1, 30, (2, 21))
     weights[:, :4] *= 9
     values = np.array([900, 700, 400, 300] + [0] * 17)

@@ -13,7 +13,7 @@ import discopt
 from bench import location_instances
 from discopt import BlackBox, FacilityLocation, algorithms
 from discopt._run import Run
-from discopt.problems.location._evaluator import Accountant
+from discopt.problems.location._evaluator import LocationEvaluator
 from tests.checks import assert_ranks_like, assert_solves, pairs, truth
 from tests.knapsack.test_published import both
 
@@ -156,7 +156,7 @@ def test_transport_restarts_and_agrees_with_scipy(seed):
     costs = np.where(rng.random((m, n)) < 0.15 * (seed % 3), math.inf, costs)
     demand, sizes = np.full(n, 2), 2 * rng.integers(0, 4 * n // m + 2, (m, 4)) * [0, 1, 1, 1]
     problem = FacilityLocation(sizes, 0 * sizes, demand, costs)
-    books = Accountant(problem._network, Run())
+    books = LocationEvaluator(problem._network, Run())
     rows = np.kron(np.eye(m), np.ones(n)), np.tile(np.eye(n), m)
     bounds = [(0, None if cost < math.inf else 0) for cost in costs.ravel()]
     for x in rng.integers(0, 4, (25, m)):

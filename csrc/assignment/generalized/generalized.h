@@ -15,19 +15,19 @@ typedef struct {
     size_t agents, jobs;
     const int64_t *gain, *weight, *capacity;
     const uint8_t *allowed;
-} dopt_agents;
+} dopt_generalized;
 
 typedef struct {
     int64_t nodes, pricings;
-} dopt_agents_counters;
+} dopt_generalized_counters;
 
 /* Search for plans better than the run's incumbent, and leave the last one found in `plan`. */
-void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
-                       dopt_agents_counters *counters);
+void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int64_t *plan,
+                            dopt_generalized_counters *counters);
 
 /* As dopt_windows_rank, given an optimal plan, which comes first. The caller releases the list. */
-void dopt_agents_rank(dopt_run *run, const dopt_agents *problem, const int64_t *optimum,
-                      size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
-                      dopt_agents_counters *counters);
+void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem, const int64_t *optimum,
+                           size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
+                           dopt_generalized_counters *counters);
 
 #endif

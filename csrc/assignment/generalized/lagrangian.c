@@ -8,7 +8,7 @@
 /* Greater capacities are divided down, which loosens the bound but keeps it valid. */
 #define WIDEST_TABLE 2048
 
-bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_agents *problem)
+bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_generalized *problem)
 {
     size_t m = problem->agents, n = problem->jobs;
     *pricing = (dopt_pricing){.arena = {.run = run}, .problem = problem};
@@ -61,7 +61,7 @@ void dopt_pricing_release(dopt_pricing *pricing)
 
 void dopt_pricing_gather(dopt_pricing *pricing)
 {
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     size_t n = problem->jobs, open = 0;
     for (uint32_t j = 0; j < n; j++)
         if (pricing->owner[j] == DOPT_UNASSIGNED)
@@ -261,7 +261,7 @@ double dopt_pricing_descend(dopt_pricing *pricing, double *prices, double cutoff
 
 double dopt_pricing_start(dopt_pricing *pricing, double *prices)
 {
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     size_t n = problem->jobs;
     /* The second best gain of each job. */
     for (size_t j = 0; j < n; j++) {

@@ -9,7 +9,7 @@
 
 typedef struct {
     dopt_arena arena;
-    const dopt_agents *problem;
+    const dopt_generalized *problem;
     int64_t work, pricings;
     int64_t worst; /* no plan scores less */
     double spread; /* the mean range of a job's gains */
@@ -36,7 +36,7 @@ typedef struct {
 } dopt_pricing;
 
 /* Release it even if this fails. */
-bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_agents *problem);
+bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_generalized *problem);
 void dopt_pricing_release(dopt_pricing *pricing);
 
 /* Take in a change to the partial assignment. */

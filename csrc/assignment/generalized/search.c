@@ -28,7 +28,7 @@ typedef struct search {
     void (*found)(struct search *, const int64_t *plan, int64_t score);
     int64_t *plan;
 
-    dopt_listing listing; /* without a list when solving */
+    dopt_pool_writer listing; /* without a list when solving */
 } search;
 
 static double cutoff_of(const search *tree)
@@ -60,7 +60,7 @@ static void decide(search *tree, decision step)
 static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
 {
     dopt_pricing *pricing = &tree->pricing;
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     double greatest = -HUGE_VAL;
     for (size_t k = 0; k < pricing->open_count; k++) {
         uint32_t job = pricing->open[k], best_agent = 0;
@@ -96,7 +96,7 @@ static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
 static void examine(search *tree)
 {
     const dopt_pricing *pricing = &tree->pricing;
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     int64_t score = pricing->score;
     for (size_t k = 0; k < pricing->open_count; k++)
         if (pricing->takers[pricing->open[k]] != 1)
@@ -160,7 +160,7 @@ static bool retreat(search *tree)
     return false;
 }
 
-static bool pass_branch(search *tree, size_t *count, double *prices, dopt_parcel *parcel)
+static bool pass_branch(search *tree, size_t *count, double *prices, dopt_subproblem *parcel)
 {
     return DOPT_PASS(parcel, count, 1) && DOPT_PASS(parcel, tree->trail, *count) &&
            DOPT_PASS(parcel, prices, tree->pricing.problem->jobs);
@@ -174,25 +174,26 @@ static void give(search *tree)
         depth += tree->trail[count].kind == GIVEN;
     if (count++ == tree->decided)
         return;
-    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
     pass_branch(tree, &count, tree->prices + depth * tree->pricing.problem->jobs, &parcel);
     int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->search->bound;
-    if (dopt_parcel_give(&parcel, bound, dopt_max(tree->floor, *tree->threshold)))
+    if (dopt_subproblem_donate(&parcel, bound, dopt_max(tree->floor, *tree->threshold)))
         tree->trail[count - 1].kind = GIVEN;
 }
 
 static bool give_all(search *tree, int64_t floor)
 {
     size_t count = 0;
-    dopt_parcel parcel = dopt_parcel_to_give(tree->run);
+    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
     pass_branch(tree, &count, tree->root_prices, &parcel);
-    return dopt_parcel_give(&parcel, tree->run->search->bound, dopt_max(floor, *tree->threshold));
+    return dopt_subproblem_donate(&parcel, tree->run->search->bound,
+                                  dopt_max(floor, *tree->threshold));
 }
 
 static void take_branch(search *tree)
 {
     size_t count = 0;
-    dopt_parcel parcel = dopt_parcel_received(tree->run);
+    dopt_subproblem parcel = dopt_subproblem_received(tree->run);
     bool whole = pass_branch(tree, &count, tree->prices, &parcel);
     for (size_t k = 0; whole && k < count; k++) {
         decision step = tree->trail[k];
@@ -206,7 +207,7 @@ static void explore(search *tree, int64_t limit)
 {
     size_t n = tree->pricing.problem->jobs;
     memcpy(tree->prices, tree->root_prices, n * sizeof *tree->prices);
-    if (dopt_share_is_helper(tree->run))
+    if (dopt_share_is_worker(tree->run))
         take_branch(tree);
     for (bool open = true; open;) {
         if (limit == INT64_MAX && dopt_share_is_wanted(tree->run))
@@ -226,7 +227,7 @@ static void explore(search *tree, int64_t limit)
     }
 }
 
-static bool begin(search *tree, dopt_run *run, const dopt_agents *problem)
+static bool begin(search *tree, dopt_run *run, const dopt_generalized *problem)
 {
     dopt_pricing *pricing = &tree->pricing;
     size_t n = problem->jobs;
@@ -234,18 +235,18 @@ static bool begin(search *tree, dopt_run *run, const dopt_agents *problem)
     dopt_pricing_init(run, pricing, problem);
     DOPT_TAKE(&pricing->arena, tree->trail, (problem->agents + 1) * n);
     DOPT_TAKE(&pricing->arena, tree->root_prices, n);
-    dopt_listing_init(&tree->listing, &pricing->arena, n);
+    dopt_pool_writer_init(&tree->listing, &pricing->arena, n);
     return !pricing->arena.failed && DOPT_RESERVE(run, tree->prices, tree->price_room, n + 1);
 }
 
 static bool price_root(search *tree)
 {
-    if (!dopt_share_is_helper(tree->run))
+    if (!dopt_share_is_worker(tree->run))
         tree->root_bound = dopt_add_floor(0, dopt_pricing_start(&tree->pricing, tree->root_prices));
     return tree->run->status == DOPT_OK;
 }
 
-static void end(search *tree, dopt_agents_counters *counters)
+static void end(search *tree, dopt_generalized_counters *counters)
 {
     counters->nodes += tree->nodes;
     counters->pricings += tree->pricing.pricings;
@@ -299,8 +300,8 @@ static void prove(search *tree)
     }
 }
 
-void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
-                       dopt_agents_counters *counters)
+void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int64_t *plan,
+                            dopt_generalized_counters *counters)
 {
     search tree;
     if (begin(&tree, run, problem)) {
@@ -308,7 +309,7 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
         tree.found = improve;
         tree.plan = plan;
         tree.floor = tree.pricing.worst;
-        if (dopt_share_is_helper(run)) {
+        if (dopt_share_is_worker(run)) {
             explore(&tree, INT64_MAX);
             run->share->work = tree.pricing.work;
             if (run->status == DOPT_OK)
@@ -322,24 +323,24 @@ void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
 
 static void enlist(search *tree, const int64_t *plan, int64_t score)
 {
-    dopt_listing_offer(&tree->listing, plan, score);
+    dopt_pool_writer_offer(&tree->listing, plan, score);
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     search *tree = context;
     tree->threshold = &list->threshold;
     tree->floor = list->threshold;
-    if (dopt_listing_start(&tree->listing, list, (int64_t)tree->pricing.problem->agents - 1))
+    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->pricing.problem->agents - 1))
         explore(tree, INT64_MAX);
 }
 
-void dopt_agents_rank(dopt_run *run, const dopt_agents *problem, const int64_t *optimum,
-                      size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
-                      dopt_agents_counters *counters)
+void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem, const int64_t *optimum,
+                           size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
+                           dopt_generalized_counters *counters)
 {
     search tree;
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     if (begin(&tree, run, problem) && price_root(&tree)) {
         tree.found = enlist;
         for (size_t j = 0; j < problem->jobs; j++)

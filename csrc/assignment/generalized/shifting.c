@@ -6,14 +6,14 @@
 #define EAGER_SWEEPS 30
 
 /* What adding this weight to an agent costs in penalty. */
-static double surcharge(const dopt_shifting *state, const dopt_agents *problem, size_t agent,
+static double surcharge(const dopt_shifting *state, const dopt_generalized *problem, size_t agent,
                         int64_t weight)
 {
     int64_t over = state->load[agent] - problem->capacity[agent];
     return state->penalties[agent] * (double)(dopt_max(over + weight, 0) - dopt_max(over, 0));
 }
 
-static void move(dopt_shifting *state, const dopt_agents *problem, size_t job, size_t agent)
+static void move(dopt_shifting *state, const dopt_generalized *problem, size_t job, size_t agent)
 {
     size_t from = (size_t)state->owner[job];
     state->load[from] -= problem->weight[from * problem->jobs + job];
@@ -22,7 +22,8 @@ static void move(dopt_shifting *state, const dopt_agents *problem, size_t job, s
 }
 
 /* Make the best shift of this job, or swap with another, that gains more than `least`. */
-static bool improve_job(dopt_shifting *state, const dopt_agents *problem, size_t job, double least)
+static bool improve_job(dopt_shifting *state, const dopt_generalized *problem, size_t job,
+                        double least)
 {
     size_t n = problem->jobs, from = (size_t)state->owner[job], own = from * n + job;
     size_t partner = job, target = from;
@@ -57,7 +58,7 @@ static bool improve_job(dopt_shifting *state, const dopt_agents *problem, size_t
 /* From the assignments that cost the bound least. */
 static bool start(dopt_shifting *state, dopt_pricing *pricing)
 {
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     size_t m = problem->agents, n = problem->jobs;
     DOPT_TAKE(&pricing->arena, state->owner, n);
     DOPT_TAKE(&pricing->arena, state->load, m);
@@ -82,7 +83,7 @@ static bool start(dopt_shifting *state, dopt_pricing *pricing)
 
 static bool offer(const dopt_shifting *state, dopt_pricing *pricing, int64_t *plan)
 {
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     int64_t score = 0;
     for (size_t agent = 0; agent < problem->agents; agent++)
         if (state->load[agent] > problem->capacity[agent])
@@ -96,7 +97,7 @@ static bool offer(const dopt_shifting *state, dopt_pricing *pricing, int64_t *pl
 
 void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t work, int64_t *plan)
 {
-    const dopt_agents *problem = pricing->problem;
+    const dopt_generalized *problem = pricing->problem;
     dopt_run *run = pricing->arena.run;
     size_t m = problem->agents, n = problem->jobs;
     if (!state->owner)

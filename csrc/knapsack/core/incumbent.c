@@ -113,7 +113,7 @@ void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_
             dopt_min(problem->copies[item], small.capacity / problem->weight[item]);
         small.count += entries[i].key <= dearest;
     }
-    dopt_search_state nearby = dopt_search_blank();
+    dopt_search nearby = dopt_search_blank();
     dopt_run child = dopt_run_fork(core->run, &nearby);
     dopt_knapsack_counters counters = {0};
     dopt_run_improve(&child, core->run->search->incumbent - rest);

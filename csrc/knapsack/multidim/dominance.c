@@ -6,7 +6,7 @@
 #define RIVALS 128
 
 /* Whether a can stand in for b in every row. */
-static bool is_lighter(const dopt_program *program, size_t a, size_t b)
+static bool is_lighter(const dopt_dense_program *program, size_t a, size_t b)
 {
     bool worse = false;
     for (size_t r = 0; r < program->rows; r++) {
@@ -17,7 +17,7 @@ static bool is_lighter(const dopt_program *program, size_t a, size_t b)
     return !worse;
 }
 
-void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, bool *dominated)
+void dopt_program_find_dominated(dopt_run *run, const dopt_dense_program *program, bool *dominated)
 {
     dopt_entry *order = dopt_alloc(run, 2 * program->variables, sizeof *order);
     for (size_t group = 0; order && group < program->groups; group++) {

@@ -13,10 +13,10 @@
 #define MOST_WAYS 20000  /* to move the columns, by estimate; beyond that, branching is quicker */
 
 typedef struct {
-    dopt_endgame *game;
+    dopt_enumeration *game;
     size_t tabled, sides;
-    int32_t loss[DOPT_ENDGAME_COLUMNS + 1];
-    int16_t room[SIDES], step[DOPT_ENDGAME_COLUMNS][SIDES];
+    int32_t loss[DOPT_ENUMERATION_COLUMNS + 1];
+    int16_t room[SIDES], step[DOPT_ENUMERATION_COLUMNS][SIDES];
     uint64_t fitting[SIDES][BUCKETS + 1]; /* by room / BUCKET_WIDTH */
 } board;
 
@@ -30,8 +30,8 @@ static double preferred(const dopt_lp *lp, size_t position)
     return lp->reduced[position] > 0 ? lp->upper[position] : lp->lower[position];
 }
 
-bool dopt_endgame_suits(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                        double cutoff)
+bool dopt_enumeration_suits(dopt_enumeration *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                            double cutoff)
 {
     /* Below that size, the number of items is exact as a double. */
     if (simplex->program->groups || simplex->rows + 2 > SIDES || simplex->row_size > 0x1p50)
@@ -43,7 +43,7 @@ bool dopt_endgame_suits(dopt_endgame *game, const dopt_simplex *simplex, const d
         double range = lp->upper[i] - lp->lower[i];
         double left = dopt_fmax(1 - fabs(lp->reduced[i]) * per_loss, 0);
         ways *= 1 + range * left * left * left;
-        if (range > 1 || ways > MOST_WAYS || game->columns == DOPT_ENDGAME_COLUMNS)
+        if (range > 1 || ways > MOST_WAYS || game->columns == DOPT_ENUMERATION_COLUMNS)
             return false;
         game->column[game->columns] = j;
         game->columns += range > 0;
@@ -54,19 +54,19 @@ bool dopt_endgame_suits(dopt_endgame *game, const dopt_simplex *simplex, const d
 /* By counting the lesser keys, which makes vector code. */
 static void sort_columns(board *state, const double *reduced, double gap)
 {
-    dopt_endgame *game = state->game;
-    int32_t keys[DOPT_ENDGAME_COLUMNS], count = (int32_t)game->columns;
-    uint32_t unsorted[DOPT_ENDGAME_COLUMNS];
+    dopt_enumeration *game = state->game;
+    int32_t keys[DOPT_ENUMERATION_COLUMNS], count = (int32_t)game->columns;
+    uint32_t unsorted[DOPT_ENUMERATION_COLUMNS];
     for (int32_t k = 0; k < count; k++) {
         double loss = fabs(reduced[unsorted[k] = game->column[k]]) * (BUDGET / gap);
-        keys[k] = (int32_t)dopt_fmin(loss, BUDGET + 1) * DOPT_ENDGAME_COLUMNS + k;
+        keys[k] = (int32_t)dopt_fmin(loss, BUDGET + 1) * DOPT_ENUMERATION_COLUMNS + k;
     }
     for (int32_t k = 0; k < count; k++) {
         int32_t place = 0;
         for (int32_t other = 0; other < count; other++)
             place += keys[other] < keys[k];
         game->column[place] = unsorted[k];
-        state->loss[place] = keys[k] / DOPT_ENDGAME_COLUMNS;
+        state->loss[place] = keys[k] / DOPT_ENUMERATION_COLUMNS;
     }
     state->loss[count] = INT32_MAX;
 }
@@ -78,7 +78,7 @@ static int32_t rounded_down(double number)
 
 /* What moving each free column adds to a row. */
 typedef struct {
-    double change[DOPT_ENDGAME_COLUMNS];
+    double change[DOPT_ENUMERATION_COLUMNS];
     double total, size, tabled_size; /* the sums of those, and of their magnitudes */
 } changes;
 
@@ -110,9 +110,9 @@ static void add_side(board *state, const changes *row, double sign, double room)
 /* The costs, then the rows from the last, which may count the items: those rule out most. */
 static void add_rows(board *state, const dopt_simplex *simplex, const dopt_lp *lp, double cutoff)
 {
-    const dopt_endgame *game = state->game;
+    const dopt_enumeration *game = state->game;
     size_t width = simplex->width;
-    double *values = simplex->ratios, signs[DOPT_ENDGAME_COLUMNS];
+    double *values = simplex->ratios, signs[DOPT_ENUMERATION_COLUMNS];
     double rounding = 4 * DBL_EPSILON * (double)(simplex->program->variables + 8);
     for (size_t j = 0; j < lp->columns.stride; j++)
         values[j] = preferred(lp, width + j);
@@ -152,7 +152,7 @@ static inline uint64_t fitting_in(const board *state, const uint16_t *buckets, s
 
 static inline void complete(const board *state, const int16_t *room, uint64_t moves)
 {
-    dopt_endgame *game = state->game;
+    dopt_enumeration *game = state->game;
     uint16_t buckets[SIDES];
 #pragma GCC unroll 2 /* unrolled any further, it does not become vector code */
     for (size_t side = 0; side < SIDES; side++) {
@@ -163,7 +163,7 @@ static inline void complete(const board *state, const int16_t *room, uint64_t mo
     uint64_t fitting = fitting_in(state, buckets, 0);
     if (fitting && state->sides > 8)
         fitting &= fitting_in(state, buckets, 8);
-    for (; fitting && game->candidates < DOPT_ENDGAME_CANDIDATES; fitting &= fitting - 1)
+    for (; fitting && game->candidates < DOPT_ENUMERATION_CANDIDATES; fitting &= fitting - 1)
         game->moves[game->candidates++] = moves | dopt_lowest_bit(fitting);
 }
 
@@ -181,8 +181,8 @@ static void move_on(const board *state, const int16_t *room, size_t first, int32
     }
 }
 
-bool dopt_endgame_play(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                       double cutoff)
+bool dopt_enumeration_run(dopt_enumeration *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                          double cutoff)
 {
     board state;
     state.game = game;
@@ -197,11 +197,11 @@ bool dopt_endgame_play(dopt_endgame *game, const dopt_simplex *simplex, const do
         state.fitting[side][0] = UINT64_MAX >> (64 - (1 << state.tabled));
     complete(&state, state.room, 0);
     move_on(&state, state.room, state.tabled, BUDGET, 0);
-    return game->candidates < DOPT_ENDGAME_CANDIDATES;
+    return game->candidates < DOPT_ENUMERATION_CANDIDATES;
 }
 
-void dopt_endgame_write(const dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                        size_t candidate, int64_t *x)
+void dopt_enumeration_write(const dopt_enumeration *game, const dopt_simplex *simplex,
+                            const dopt_lp *lp, size_t candidate, int64_t *x)
 {
     for (size_t j = 0; j < lp->columns.count; j++)
         x[lp->columns.variable[j]] = (int64_t)preferred(lp, simplex->width + j);

@@ -9,26 +9,26 @@
 
 #include "lp/dense/simplex.h"
 
-#define DOPT_ENDGAME_COLUMNS 64
-#define DOPT_ENDGAME_CANDIDATES 128
+#define DOPT_ENUMERATION_COLUMNS 64
+#define DOPT_ENUMERATION_CANDIDATES 128
 
 typedef struct {
     size_t columns, candidates;
-    uint32_t column[DOPT_ENDGAME_COLUMNS];   /* the free ones, cheapest first */
-    uint64_t moves[DOPT_ENDGAME_CANDIDATES]; /* which of them leave their preferred bound */
-} dopt_endgame;
+    uint32_t column[DOPT_ENUMERATION_COLUMNS];   /* the free ones, cheapest first */
+    uint64_t moves[DOPT_ENUMERATION_CANDIDATES]; /* which of them leave their preferred bound */
+} dopt_enumeration;
 
 /* Whether the subtree of a solved relaxation looks small enough. If so, sets the columns. */
-bool dopt_endgame_suits(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                        double cutoff);
+bool dopt_enumeration_suits(dopt_enumeration *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                            double cutoff);
 
 /* List candidates, among which are all its plans that reach the cutoff. Returns false if there are
  * too many. */
-bool dopt_endgame_play(dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                       double cutoff);
+bool dopt_enumeration_run(dopt_enumeration *game, const dopt_simplex *simplex, const dopt_lp *lp,
+                          double cutoff);
 
 /* Write a candidate's values of the relaxation's columns to x, by variable. */
-void dopt_endgame_write(const dopt_endgame *game, const dopt_simplex *simplex, const dopt_lp *lp,
-                        size_t candidate, int64_t *x);
+void dopt_enumeration_write(const dopt_enumeration *game, const dopt_simplex *simplex,
+                            const dopt_lp *lp, size_t candidate, int64_t *x);
 
 #endif

@@ -1,8 +1,8 @@
 #include "base/arithmetic.h"
 #include "knapsack/multidim/search.h"
 
-void dopt_layout_read(const dopt_program *program, const dopt_layout *layout, const int64_t *plan,
-                      int64_t *x)
+void dopt_layout_read(const dopt_dense_program *program, const dopt_layout *layout,
+                      const int64_t *plan, int64_t *x)
 {
     memset(x, 0, program->variables * sizeof *x);
     for (size_t group = 0; group < program->groups; group++)
@@ -12,8 +12,8 @@ void dopt_layout_read(const dopt_program *program, const dopt_layout *layout, co
             x[v] += plan[layout->members[i]];
 }
 
-void dopt_layout_write(const dopt_program *program, const dopt_layout *layout, const int64_t *x,
-                       int64_t *plan)
+void dopt_layout_write(const dopt_dense_program *program, const dopt_layout *layout,
+                       const int64_t *x, int64_t *plan)
 {
     memset(plan, 0, layout->length * sizeof *plan);
     for (size_t group = 0; group < program->groups; group++)

@@ -71,12 +71,12 @@ int64_t dopt_neighbourhoods_search(dopt_neighbourhoods *parts, const int64_t *ce
         parts->order = dopt_alloc(run, variables, sizeof *parts->order);
         parts->size = FIRST_SIZE;
     }
-    dopt_lp *lp = parts->order ? dopt_tree_plant(tree, parts->root) : NULL;
+    dopt_lp *lp = parts->order ? dopt_tree_reset(tree, parts->root) : NULL;
     if (!lp)
         return 0;
     int64_t before = tree->nodes, limit = dopt_max(FIRST_NODES, before / 20);
     restrict_part(parts, lp, centre);
-    dopt_tree_grow(tree, limit);
+    dopt_tree_search(tree, limit);
 
     /* Aim for parts that can just be finished; without any plan, look further afield. */
     int64_t spent = tree->nodes - before;

@@ -10,7 +10,7 @@ typedef struct {
     dopt_tree tree;
     const dopt_lp *root;
     int64_t optimum; /* its score */
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
     int64_t *plan;
     size_t *positions; /* of each entry of a plan in the code */
     uint64_t *code;
@@ -18,10 +18,10 @@ typedef struct {
 
 static bool offer(listing *search, int64_t score)
 {
-    dopt_shortlist *list = search->list;
+    dopt_solution_pool *list = search->list;
     dopt_run *run = search->tree.simplex->run;
     int64_t differences = 0;
-    memset(search->code, 0, dopt_shortlist_words(list) * sizeof *search->code);
+    memset(search->code, 0, dopt_solution_pool_words(list) * sizeof *search->code);
     for (size_t i = 0; i < list->variables; i++) {
         int64_t difference = search->plan[i] ^ list->base[i];
         if (difference)
@@ -30,7 +30,7 @@ static bool offer(listing *search, int64_t score)
     }
     /* The optimum was offered first. */
     return dopt_run_tick(run, list->variables) &&
-           (!differences || dopt_shortlist_offer(run, list, score, search->code));
+           (!differences || dopt_solution_pool_offer(run, list, score, search->code));
 }
 
 /* Step to the next way of sharing a variable's total among its items; after the last, go back to
@@ -54,7 +54,7 @@ static bool next_sharing(const dopt_layout *layout, size_t variable, int64_t *pl
 static void found(void *context, const int64_t *x, int64_t score)
 {
     listing *search = context;
-    const dopt_program *program = search->tree.simplex->program;
+    const dopt_dense_program *program = search->tree.simplex->program;
     /* The optimum may be one only up to rounding; a plan that beats it counts as a tie. */
     score = dopt_min(score, search->optimum);
     dopt_layout_write(program, search->layout, x, search->plan);
@@ -65,30 +65,30 @@ static void found(void *context, const int64_t *x, int64_t score)
     }
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     listing *search = context;
-    const dopt_program *program = search->tree.simplex->program;
+    const dopt_dense_program *program = search->tree.simplex->program;
     dopt_run *run = search->tree.simplex->run;
     for (uint32_t i = 0; i < list->variables; i++) {
         int64_t largest = program->groups ? program->starts[i + 1] - program->starts[i] - 1
                                           : search->layout->copies[i];
-        if (largest && !dopt_shortlist_track(run, list, i, largest, &search->positions[i]))
+        if (largest && !dopt_solution_pool_track(run, list, i, largest, &search->positions[i]))
             return;
     }
     search->list = list;
     search->tree.threshold = &list->threshold;
-    search->code = dopt_alloc_zeros(run, dopt_shortlist_words(list), sizeof *search->code);
-    if (search->code && dopt_shortlist_offer(run, list, search->optimum, search->code) &&
-        dopt_tree_plant(&search->tree, search->root))
+    search->code = dopt_alloc_zeros(run, dopt_solution_pool_words(list), sizeof *search->code);
+    if (search->code && dopt_solution_pool_offer(run, list, search->optimum, search->code) &&
+        dopt_tree_reset(&search->tree, search->root))
         while (search->tree.depth && list->threshold <= search->optimum && run->status == DOPT_OK)
-            dopt_tree_grow(&search->tree, 64);
+            dopt_tree_search(&search->tree, 64);
     dopt_free(run, search->code);
 }
 
-void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
+void dopt_program_rank(dopt_run *run, const dopt_dense_program *program, const dopt_layout *layout,
                        const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
-                       dopt_shortlist *list, dopt_search_counters *counters)
+                       dopt_solution_pool *list, dopt_multidim_counters *counters)
 {
     dopt_simplex simplex;
     dopt_lp root = {0};
@@ -101,7 +101,7 @@ void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_la
                               .context = &search,
                               .exhaustive = true,
                               .shared = true};
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     if (dopt_simplex_init(run, &simplex, program, &root) && run->status == DOPT_OK) {
         dopt_layout_read(program, layout, optimum, search.plan);
         for (size_t v = 0; v < program->variables; v++)

@@ -6,7 +6,7 @@
 
 typedef struct {
     dopt_run *run;
-    const dopt_program *program;
+    const dopt_dense_program *program;
     const dopt_layout *layout;
     int64_t *plan, *x;
     int64_t better; /* what the neighbourhoods look for, even once the tree prunes by a gap */
@@ -30,7 +30,7 @@ static double exact_share(const dopt_tree *tree, int64_t spent, int64_t improved
 }
 
 static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, size_t patience,
-                   dopt_search_counters *counters)
+                   dopt_multidim_counters *counters)
 {
     dopt_run *run = best->run;
     dopt_tree tree = {
@@ -39,10 +39,10 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
     int64_t spent = 0, improved_at = 0;
     parts.tree.threshold = &best->better;
     tree.shared = true;
-    dopt_tree_plant(&tree, root);
+    dopt_tree_reset(&tree, root);
     while (tree.depth && !dopt_run_closed(run) && run->status == DOPT_OK) {
-        if (dopt_share_is_helper(run)) {
-            dopt_tree_grow(&tree, 4096);
+        if (dopt_share_is_worker(run)) {
+            dopt_tree_search(&tree, 4096);
             dopt_run_tighten_pruned(run, dopt_tree_bound(&tree));
             continue;
         }
@@ -57,8 +57,8 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
         if (run->search->incumbent > before)
             improved_at = spent;
         dopt_run_prune_by_gap(run, 0.25 + (double)improved_at / (double)spent);
-        dopt_tree_grow(&tree, 1 + (int64_t)((double)cost * (double)patience *
-                                            exact_share(&tree, spent, improved_at)));
+        dopt_tree_search(&tree, 1 + (int64_t)((double)cost * (double)patience *
+                                              exact_share(&tree, spent, improved_at)));
         dopt_run_tighten_pruned(run, dopt_tree_bound(&tree));
     }
     counters->nodes += tree.nodes + parts.tree.nodes;
@@ -66,8 +66,8 @@ static void search(incumbent *best, dopt_simplex *simplex, const dopt_lp *root, 
     dopt_neighbourhoods_release(&parts);
 }
 
-void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
-                        size_t patience, int64_t *plan, dopt_search_counters *counters)
+void dopt_program_solve(dopt_run *run, const dopt_dense_program *program, const dopt_layout *layout,
+                        size_t patience, int64_t *plan, dopt_multidim_counters *counters)
 {
     dopt_simplex simplex;
     dopt_lp root = {0};

@@ -24,7 +24,7 @@ static bool reserve_frames(dopt_tree *tree, size_t count)
     return true;
 }
 
-static bool pass_branch(dopt_tree *tree, dopt_frame *frame, dopt_parcel *parcel)
+static bool pass_branch(dopt_tree *tree, dopt_frame *frame, dopt_subproblem *parcel)
 {
     return dopt_lp_pass(tree->simplex, &frame->lp, parcel) &&
            DOPT_PASS(parcel, &frame->position, 1) && DOPT_PASS(parcel, &frame->lower, 1) &&
@@ -41,13 +41,13 @@ static void give(dopt_tree *tree)
     if (i + 1 == tree->depth)
         return;
     dopt_frame *frame = &tree->frames[i];
-    dopt_parcel parcel = dopt_parcel_to_give(tree->simplex->run);
+    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->simplex->run);
     pass_branch(tree, frame, &parcel);
-    frame->given =
-        dopt_parcel_give(&parcel, dopt_lp_score_bound(tree->simplex, &frame->lp), *tree->threshold);
+    frame->given = dopt_subproblem_donate(&parcel, dopt_lp_score_bound(tree->simplex, &frame->lp),
+                                          *tree->threshold);
 }
 
-dopt_lp *dopt_tree_plant(dopt_tree *tree, const dopt_lp *root)
+dopt_lp *dopt_tree_reset(dopt_tree *tree, const dopt_lp *root)
 {
     if (!tree->x)
         tree->x = dopt_alloc_zeros(tree->simplex->run, tree->simplex->program->variables,
@@ -55,9 +55,9 @@ dopt_lp *dopt_tree_plant(dopt_tree *tree, const dopt_lp *root)
     if (!tree->x || !reserve_frames(tree, 1) ||
         !dopt_lp_copy(tree->simplex, &tree->frames[0].lp, root))
         return NULL;
-    if (tree->shared && dopt_share_is_helper(tree->simplex->run)) {
+    if (tree->shared && dopt_share_is_worker(tree->simplex->run)) {
         dopt_frame *frame = tree->frames;
-        dopt_parcel parcel = dopt_parcel_received(tree->simplex->run);
+        dopt_subproblem parcel = dopt_subproblem_received(tree->simplex->run);
         if (!pass_branch(tree, frame, &parcel))
             return NULL;
         dopt_lp_restrict(tree->simplex, &frame->lp, frame->position, frame->lower, frame->upper);
@@ -155,7 +155,7 @@ static int64_t dot(const int64_t *row, const int64_t *x, size_t count)
 /* Report x if it is a plan that reaches the threshold. Returns whether it is. */
 static bool report(dopt_tree *tree)
 {
-    const dopt_program *program = tree->simplex->program;
+    const dopt_dense_program *program = tree->simplex->program;
     size_t count = program->variables;
     int64_t score = dot(program->cost, tree->x, count);
     dopt_run_tick(tree->simplex->run, score < *tree->threshold ? count : count * program->rows);
@@ -173,7 +173,7 @@ static bool report(dopt_tree *tree)
 /* Round the relaxation's values, and report them if they make a plan. */
 static void examine(dopt_tree *tree, const dopt_lp *lp, const double *values)
 {
-    const dopt_program *program = tree->simplex->program;
+    const dopt_dense_program *program = tree->simplex->program;
     size_t width = tree->simplex->width;
     for (size_t j = 0, chosen = 0; j < lp->columns.count; j++) {
         size_t i = width + j;
@@ -209,13 +209,13 @@ static bool has_its_count(const dopt_tree *tree, const dopt_lp *lp)
 static bool finish(dopt_tree *tree, const dopt_lp *lp, double cutoff)
 {
     dopt_simplex *simplex = tree->simplex;
-    dopt_endgame game;
-    if (tree->nodes < tree->next_endgame || !dopt_endgame_suits(&game, simplex, lp, cutoff))
+    dopt_enumeration game;
+    if (tree->nodes < tree->next_endgame || !dopt_enumeration_suits(&game, simplex, lp, cutoff))
         return false;
-    bool listed = dopt_endgame_play(&game, simplex, lp, cutoff);
-    int64_t wasted = listed ? 0 : DOPT_ENDGAME_CANDIDATES;
+    bool listed = dopt_enumeration_run(&game, simplex, lp, cutoff);
+    int64_t wasted = listed ? 0 : DOPT_ENUMERATION_CANDIDATES;
     for (size_t k = 0; listed && k < game.candidates && simplex->run->status == DOPT_OK; k++) {
-        dopt_endgame_write(&game, simplex, lp, k, tree->x);
+        dopt_enumeration_write(&game, simplex, lp, k, tree->x);
         wasted += !has_its_count(tree, lp) || !report(tree);
     }
     /* On some data its numbers are too coarse to tell plans apart. */
@@ -263,7 +263,7 @@ static bool descend(dopt_tree *tree, branch choice)
     return true;
 }
 
-void dopt_tree_grow(dopt_tree *tree, int64_t nodes)
+void dopt_tree_search(dopt_tree *tree, int64_t nodes)
 {
     dopt_run *run = tree->simplex->run;
     for (; nodes > 0 && tree->depth && dopt_run_tick(run, 32); nodes--) {

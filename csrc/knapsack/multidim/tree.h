@@ -35,11 +35,11 @@ typedef struct dopt_tree {
 
 /* Start again from a copy of a relaxation that has all its columns. Returns that copy, which the
  * caller may restrict, or NULL if memory runs out. */
-dopt_lp *dopt_tree_plant(dopt_tree *tree, const dopt_lp *root);
+dopt_lp *dopt_tree_reset(dopt_tree *tree, const dopt_lp *root);
 
 /* Search until the tree is finished, the run stops, or this many more nodes are done. Unless it is
  * exhaustive, it also ends when the run closes. */
-void dopt_tree_grow(dopt_tree *tree, int64_t nodes);
+void dopt_tree_search(dopt_tree *tree, int64_t nodes);
 
 /* No plan in the part not yet searched scores more. */
 int64_t dopt_tree_bound(const dopt_tree *tree);

@@ -5,7 +5,7 @@
 #include "base/random.h"
 #include "knapsack/published/load.h"
 
-void dopt_annealing(dopt_run *run, const dopt_program *program, const int64_t *start,
+void dopt_annealing(dopt_run *run, const dopt_dense_program *program, const int64_t *start,
                     double temperature, int64_t steps, uint64_t seed, int64_t *x,
                     dopt_iteration_counters *counters)
 {

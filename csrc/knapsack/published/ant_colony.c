@@ -32,7 +32,7 @@ static void walk(dopt_load *load, const double *chances, uint32_t *candidates, u
     }
 }
 
-void dopt_ant_colony(dopt_run *run, const dopt_program *program, const double *attraction,
+void dopt_ant_colony(dopt_run *run, const dopt_dense_program *program, const double *attraction,
                      dopt_colony_settings settings, int64_t *x, dopt_iteration_counters *counters)
 {
     size_t items = program->variables;

@@ -57,7 +57,7 @@ static bool branch_on_omitted(sequence *search)
     return true;
 }
 
-void dopt_greedy_sequence(dopt_run *run, const dopt_program *program, bool skip_subsets,
+void dopt_greedy_sequence(dopt_run *run, const dopt_dense_program *program, bool skip_subsets,
                           double delta, int64_t *x, dopt_iteration_counters *counters)
 {
     size_t items = program->variables;

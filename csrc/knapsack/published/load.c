@@ -5,7 +5,7 @@
 #include "base/arithmetic.h"
 #include "base/memory.h"
 
-bool dopt_load_init(dopt_run *run, dopt_load *load, const dopt_program *program)
+bool dopt_load_init(dopt_run *run, dopt_load *load, const dopt_dense_program *program)
 {
     size_t items = program->variables, rows = program->rows;
     *load = (dopt_load){run,  program, dopt_alloc(run, (items + 1) * (rows + 1), sizeof(int64_t)),
@@ -69,7 +69,7 @@ static int compare_rates(const void *left, const void *right)
     return order ? order : (a->item > b->item) - (a->item < b->item);
 }
 
-uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_program *program)
+uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_dense_program *program)
 {
     size_t items = program->variables;
     uint32_t *orders = dopt_alloc(run, items * program->rows, sizeof *orders);
@@ -91,7 +91,7 @@ uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_program *program)
 
 int64_t dopt_load_bound(const dopt_load *load, const uint32_t *orders, const uint8_t *marks)
 {
-    const dopt_program *program = load->program;
+    const dopt_dense_program *program = load->program;
     size_t items = program->variables;
     int64_t least = DOPT_NO_BOUND;
     for (size_t row = 0; row < program->rows; row++) {
@@ -114,7 +114,7 @@ int64_t dopt_load_bound(const dopt_load *load, const uint32_t *orders, const uin
     return least;
 }
 
-void dopt_bound_by_rows(dopt_run *run, const dopt_program *program)
+void dopt_bound_by_rows(dopt_run *run, const dopt_dense_program *program)
 {
     dopt_load load;
     uint32_t *orders = dopt_load_init(run, &load, program) ? dopt_sort_by_rows(run, program) : NULL;

@@ -9,13 +9,13 @@ enum { DOPT_OUT, DOPT_IN, DOPT_FREE };
 
 typedef struct {
     dopt_run *run;
-    const dopt_program *program;
+    const dopt_dense_program *program;
     int64_t *x, *room, value;
     int64_t *weights; /* item by item */
 } dopt_load;
 
 /* Starts empty. Release it even if this fails. */
-bool dopt_load_init(dopt_run *run, dopt_load *load, const dopt_program *program);
+bool dopt_load_init(dopt_run *run, dopt_load *load, const dopt_dense_program *program);
 void dopt_load_release(dopt_load *load);
 void dopt_load_clear(dopt_load *load);
 
@@ -49,7 +49,7 @@ void dopt_load_fill(dopt_load *load, const int64_t *queue);
 void dopt_load_offer(const dopt_load *load, int64_t *x, dopt_iteration_counters *counters);
 
 /* Each resource's items by falling value per weight; NULL if the run stops. The caller frees it. */
-uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_program *program);
+uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_dense_program *program);
 
 /* The least of the resources' Dantzig bounds, rounded down, when the free items may be added.
  * Without marks, all are free. */

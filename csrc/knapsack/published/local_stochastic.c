@@ -6,7 +6,7 @@
 /* Put an item in for the least valuable one that makes room for it. */
 static bool swap_in(dopt_load *load, const int64_t *by_value, size_t rank)
 {
-    const dopt_program *program = load->program;
+    const dopt_dense_program *program = load->program;
     size_t item = (size_t)by_value[rank];
     for (size_t later = program->variables - 1; later > rank; later--) {
         size_t other = (size_t)by_value[later], row = 0;
@@ -40,7 +40,7 @@ static void improve(dopt_load *load, const int64_t *by_value)
     dopt_load_fill(load, by_value);
 }
 
-void dopt_local_stochastic(dopt_run *run, const dopt_program *program, const int64_t *queue,
+void dopt_local_stochastic(dopt_run *run, const dopt_dense_program *program, const int64_t *queue,
                            const int64_t *by_value, int64_t alpha, int64_t iterations,
                            uint64_t seed, int64_t *x, dopt_iteration_counters *counters)
 {

@@ -1,6 +1,7 @@
 #include "knapsack/published/load.h"
 
-void dopt_queue_greedy(dopt_run *run, const dopt_program *program, const int64_t *queue, int64_t *x)
+void dopt_queue_greedy(dopt_run *run, const dopt_dense_program *program, const int64_t *queue,
+                       int64_t *x)
 {
     dopt_load load;
     dopt_iteration_counters counters = {0};

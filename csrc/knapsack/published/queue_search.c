@@ -74,7 +74,7 @@ static bool branch(searcher *search, int64_t *x, dopt_iteration_counters *counte
     return add_node(search, x, counters);
 }
 
-void dopt_queue_search(dopt_run *run, const dopt_program *program, const int64_t *queue,
+void dopt_queue_search(dopt_run *run, const dopt_dense_program *program, const int64_t *queue,
                        bool full_lp, bool depth_first, int64_t *x,
                        dopt_iteration_counters *counters)
 {

@@ -44,19 +44,19 @@ bool dopt_bottom_build(const dopt_table *table, dopt_bottom *bottom, size_t size
     return true;
 }
 
-bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom, dopt_shortlist *list)
+bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom, dopt_solution_pool *list)
 {
     size_t position;
     for (size_t i = 0; i < bottom->stages; i++) {
         uint32_t stage = table->order[i].item;
-        if (!dopt_shortlist_track(table->run, list, stage,
-                                  dopt_stages_options(&table->problem, stage) - 1, &position))
+        if (!dopt_solution_pool_track(table->run, list, stage,
+                                      dopt_stages_options(&table->problem, stage) - 1, &position))
             return false;
     }
     return true;
 }
 
-bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_shortlist *list,
+bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_solution_pool *list,
                        uint64_t *code, int64_t weight, int64_t value, bool is_base)
 {
     const dopt_combination *first = bottom->combinations, *at = first;
@@ -70,7 +70,7 @@ bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_
         if (score < list->threshold || (is_base && at->code == 0))
             continue;
         code[0] ^= at->code;
-        bool going = dopt_shortlist_offer(table->run, list, score, code);
+        bool going = dopt_solution_pool_offer(table->run, list, score, code);
         code[0] ^= at->code;
         if (!going)
             return false;

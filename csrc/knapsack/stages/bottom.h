@@ -20,11 +20,12 @@ typedef struct {
 bool dopt_bottom_build(const dopt_table *table, dopt_bottom *bottom, size_t size);
 
 /* Give its stages their fields, before any others. */
-bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom, dopt_shortlist *list);
+bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom,
+                       dopt_solution_pool *list);
 
 /* Offer every plan that reaches the threshold and differs from this one only in the bottom stages,
  * except the base plan. */
-bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_shortlist *list,
+bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_solution_pool *list,
                        uint64_t *code, int64_t weight, int64_t value, bool is_base);
 
 #endif

@@ -27,7 +27,7 @@ typedef struct {
     dopt_table *table;
     dopt_bottom bottom;
     dopt_stages_counters *counters;
-    dopt_shortlist *list;
+    dopt_solution_pool *list;
     uint64_t *code;
     frame *frames;
     size_t short_list; /* points */
@@ -162,7 +162,7 @@ static bool prepare_level(listing *search, size_t index)
             break;
         /* Before a list that costs more than a pass over the shortlist, raise the threshold. */
         if (cost > search->list->count)
-            dopt_shortlist_trim(search->list);
+            dopt_solution_pool_trim(search->list);
         if (!dopt_table_extend(table, search->list->threshold, search->counters))
             return false;
         search->work -= cost < search->work ? cost : search->work;
@@ -178,7 +178,7 @@ static bool prepare_level(listing *search, size_t index)
            dopt_table_list_moves(table, search->list->threshold);
 }
 
-static void list_window(void *context, dopt_shortlist *list)
+static void list_window(void *context, dopt_solution_pool *list)
 {
     listing *search = context;
     dopt_table *table = search->table;
@@ -193,15 +193,15 @@ static void list_window(void *context, dopt_shortlist *list)
         dopt_table_open(table, list->threshold) && dopt_bottom_track(table, &search->bottom, list);
     for (size_t i = first; going && i < table->level_count; i++) {
         dopt_level *level = &table->levels[i];
-        going = dopt_shortlist_track(run, list, level->stage,
-                                     dopt_stages_options(&table->problem, level->stage) - 1,
-                                     &level->position);
+        going = dopt_solution_pool_track(run, list, level->stage,
+                                         dopt_stages_options(&table->problem, level->stage) - 1,
+                                         &level->position);
     }
     going = going &&
             (search->code =
-                 dopt_alloc_zeros(run, dopt_shortlist_words(list) + 1, sizeof *search->code)) &&
+                 dopt_alloc_zeros(run, dopt_solution_pool_words(list) + 1, sizeof *search->code)) &&
             (search->frames = dopt_alloc(run, table->level_count + 1, sizeof *search->frames)) &&
-            dopt_shortlist_offer(run, list, table->base_value, search->code) &&
+            dopt_solution_pool_offer(run, list, table->base_value, search->code) &&
             dopt_bottom_offer(table, &search->bottom, list, search->code, table->base_weight,
                               table->base_value, true);
     for (size_t i = first; going && i < table->level_count && list->threshold <= table->base_value;
@@ -255,10 +255,10 @@ static double first_width(const dopt_table *table, double gap)
 
 void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
                       size_t patience, size_t limit, int64_t floor, int64_t *last_width,
-                      dopt_shortlist *list, dopt_stages_counters *counters)
+                      dopt_solution_pool *list, dopt_stages_counters *counters)
 {
     dopt_table table = {.run = run, .radius = radius_for(problem, limit)};
-    *list = (dopt_shortlist){0};
+    *list = (dopt_solution_pool){0};
     bool going = dopt_table_price(&table, problem);
     if (going) {
         memcpy(table.base, optimum, problem->count * sizeof *optimum);

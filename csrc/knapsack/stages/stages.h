@@ -54,6 +54,6 @@ void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
  * asking if they pay. The caller releases the list. */
 void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
                       size_t patience, size_t limit, int64_t floor, int64_t *width,
-                      dopt_shortlist *list, dopt_stages_counters *counters);
+                      dopt_solution_pool *list, dopt_stages_counters *counters);
 
 #endif

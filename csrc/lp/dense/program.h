@@ -17,6 +17,6 @@ typedef struct {
     const int64_t *starts;
 
     bool counts_items; /* the last row is all ones, and worth branching on */
-} dopt_program;
+} dopt_dense_program;
 
 #endif

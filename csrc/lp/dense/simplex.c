@@ -102,7 +102,7 @@ typedef struct {
     double size, unit; /* the greatest sum of magnitudes; a power of two near its largest entry */
 } extent;
 
-static extent measure(const dopt_program *program, const int64_t *row)
+static extent measure(const dopt_dense_program *program, const int64_t *row)
 {
     extent found = {0};
     int64_t largest = 0;
@@ -139,7 +139,7 @@ static void load_row(const dopt_simplex *simplex, dopt_lp *lp, size_t index, con
 
 static bool load(dopt_simplex *simplex, dopt_lp *lp)
 {
-    const dopt_program *program = simplex->program;
+    const dopt_dense_program *program = simplex->program;
     size_t count = program->variables, width = simplex->width;
     size_t bytes = state_bytes(simplex, width + dopt_round_up(count));
     if (!own_columns(simplex, lp, count, &lp->columns) ||
@@ -181,7 +181,7 @@ static bool load(dopt_simplex *simplex, dopt_lp *lp)
     return true;
 }
 
-bool dopt_simplex_init(dopt_run *run, dopt_simplex *simplex, const dopt_program *program,
+bool dopt_simplex_init(dopt_run *run, dopt_simplex *simplex, const dopt_dense_program *program,
                        dopt_lp *root)
 {
     size_t width = dopt_round_up(program->rows ? program->rows : 1),
@@ -230,10 +230,10 @@ bool dopt_lp_copy(const dopt_simplex *simplex, dopt_lp *to, const dopt_lp *from)
     return true;
 }
 
-bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_parcel *parcel)
+bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_subproblem *parcel)
 {
     dopt_columns *columns = &lp->columns;
-    if (!dopt_parcel_pass(parcel, lp, offsetof(dopt_lp, block)))
+    if (!dopt_subproblem_pass(parcel, lp, offsetof(dopt_lp, block)))
         return false;
     size_t bytes = state_bytes(simplex, lp->span);
     if (!parcel->packing) {
@@ -242,7 +242,7 @@ bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_parcel *parcel)
             return false;
         lay_out(simplex, lp);
     }
-    return dopt_parcel_pass(parcel, lp->inverse, bytes) &&
+    return dopt_subproblem_pass(parcel, lp->inverse, bytes) &&
            DOPT_PASS(parcel, columns->matrix, (simplex->rows + 1) * columns->stride) &&
            DOPT_PASS(parcel, columns->variable, columns->count);
 }

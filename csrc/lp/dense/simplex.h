@@ -17,7 +17,7 @@
 /* What all the relaxations of one program share: scaling, and scratch space. */
 typedef struct dopt_simplex {
     dopt_run *run;
-    const dopt_program *program;
+    const dopt_dense_program *program;
     size_t rows, width;         /* width: rows rounded up to 8 */
     double cost_unit;           /* a scaled cost times this is a score */
     double count_unit;          /* one item, in the scale of the row that counts them */
@@ -69,7 +69,7 @@ typedef struct {
 } dopt_lp;
 
 /* Returns false if the run stops. Release both even then. */
-bool dopt_simplex_init(dopt_run *run, dopt_simplex *simplex, const dopt_program *program,
+bool dopt_simplex_init(dopt_run *run, dopt_simplex *simplex, const dopt_dense_program *program,
                        dopt_lp *root);
 void dopt_simplex_release(dopt_simplex *simplex);
 
@@ -78,7 +78,7 @@ bool dopt_lp_copy(const dopt_simplex *simplex, dopt_lp *to, const dopt_lp *from)
 void dopt_lp_release(const dopt_simplex *simplex, dopt_lp *lp);
 
 /* Into a parcel, or out of one. */
-bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_parcel *parcel);
+bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_subproblem *parcel);
 
 /* The scaled objective below which no plan reaches this score. */
 double dopt_simplex_cutoff(const dopt_simplex *simplex, int64_t score);

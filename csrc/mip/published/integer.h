@@ -30,11 +30,11 @@ typedef struct {
 
     int64_t *x, *sums, score; /* the caller provides room for a plan, and for a sum per row */
     int64_t listed, checked;
-} dopt_sieve;
+} dopt_filter;
 
 /* Find the next plan among at most this many that score at least `floor`. Lowers the run's bound
  * as it goes. Returns 1 if there is one, -1 at the end or if the run stops, and otherwise 0. */
-int dopt_sieve_next(dopt_sieve *sieve, int64_t floor, int64_t tries);
+int dopt_filter_next(dopt_filter *sieve, int64_t floor, int64_t tries);
 
 typedef struct {
     int64_t iterations;     /* trial plans */

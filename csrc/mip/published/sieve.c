@@ -1,7 +1,7 @@
 #include "base/arithmetic.h"
 #include "mip/published/integer.h"
 
-static bool passes(dopt_sieve *sieve)
+static bool passes(dopt_filter *sieve)
 {
     const dopt_inequalities *program = sieve->program;
     size_t rows = program->rows, row = 0;
@@ -18,7 +18,7 @@ static bool passes(dopt_sieve *sieve)
     return row == rows;
 }
 
-int dopt_sieve_next(dopt_sieve *sieve, int64_t floor, int64_t tries)
+int dopt_filter_next(dopt_filter *sieve, int64_t floor, int64_t tries)
 {
     dopt_run *run = sieve->ordering->run;
     for (; tries > 0; tries--) {

@@ -90,9 +90,9 @@ double dopt_concave_separate(dopt_concave *search)
                 fabs(problem->cost[(size_t)search->x[j] * problem->customers + j]);
     }
     search->floor = bound - search->rounding * size;
-    if (!dopt_goal_ranks(&search->goal))
+    if (!dopt_driver_ranks(&search->goal))
         dopt_concave_offer(search);
-    double slack = dopt_goal_cutoff(&search->goal) - search->floor;
+    double slack = dopt_driver_cutoff(&search->goal) - search->floor;
     if (!dopt_run_tick(search->run, problem->sites * problem->customers) || slack < 0)
         return search->floor;
     gather_options(search, slack * (1 + search->rounding));
@@ -118,7 +118,7 @@ static bool visit(dopt_concave *search, size_t end, double bound, int64_t *budge
         int64_t best = search->x[j];
         bool going = true;
         for (; going && option < search->options + search->option_starts[j + 1] &&
-               bound + option->regret * (1 - search->rounding) <= dopt_goal_cutoff(&search->goal);
+               bound + option->regret * (1 - search->rounding) <= dopt_driver_cutoff(&search->goal);
              option++) {
             search->x[j] = (int64_t)option->site;
             going = visit(search, k, bound + option->regret * (1 - search->rounding), budget);

@@ -103,7 +103,7 @@ static double evaluate(void *context, const double *prices, double *slopes)
 {
     dopt_concave *search = context;
     double bound = 0, size = 0;
-    if (!dopt_goal_ranks(&search->goal) && dopt_run_closed(search->run))
+    if (!dopt_driver_ranks(&search->goal) && dopt_run_closed(search->run))
         return HUGE_VAL;
     take_sites(search, prices);
     for (size_t j = 0; j < search->problem->customers; j++) {
@@ -121,7 +121,7 @@ static double evaluate(void *context, const double *prices, double *slopes)
         while (count--)
             slopes[search->wanted[count]]--;
     }
-    if (++search->counters->pricings % 2 && !dopt_goal_ranks(&search->goal))
+    if (++search->counters->pricings % 2 && !dopt_driver_ranks(&search->goal))
         build_plan(search);
     return search->run->status == DOPT_OK ? bound - 2 * search->rounding * size : -HUGE_VAL;
 }
@@ -143,15 +143,15 @@ static void narrow(dopt_concave *search, size_t i, double slack)
 
 double dopt_concave_price(dopt_concave *search, double bound, int steps)
 {
-    double cutoff = dopt_goal_cutoff(&search->goal);
+    double cutoff = dopt_driver_cutoff(&search->goal);
     double size = fabs(bound) + dopt_fmin(fabs(cutoff), 1e3 * fabs(bound) + 1e-9 * fabs(cutoff));
     double reach = dopt_fmax(dopt_fmin((cutoff - bound) / 2, size), 1e-9 * size);
     search->ascent.evaluate = evaluate;
     search->ascent.context = search;
-    dopt_ascend(&search->ascent, search->prices, cutoff,
-                (dopt_pace){steps, 6, reach, 1e-12 * size});
+    dopt_subgradient_ascend(&search->ascent, search->prices, cutoff,
+                            (dopt_pace){steps, 6, reach, 1e-12 * size});
     bound = evaluate(search, search->prices, search->ascent.slopes);
-    double slack = dopt_goal_cutoff(&search->goal) - bound;
+    double slack = dopt_driver_cutoff(&search->goal) - bound;
     for (size_t i = 0; slack >= 0 && i < search->problem->sites; i++)
         if (dopt_range_opens(&search->ranges[i]))
             narrow(search, i, slack);

@@ -30,8 +30,8 @@ void dopt_concave_offer(dopt_concave *search)
         used += load > 0;
         inside &= load > 0 ? range->low <= load && load <= range->high : range->may_close;
     }
-    if (used <= search->problem->most && (inside || !dopt_goal_ranks(&search->goal)))
-        dopt_goal_offer(&search->goal, search->x, cost);
+    if (used <= search->problem->most && (inside || !dopt_driver_ranks(&search->goal)))
+        dopt_driver_offer(&search->goal, search->x, cost);
 }
 
 bool dopt_concave_settle(dopt_concave *search, bool *undecided)
@@ -107,12 +107,12 @@ static void branch(dopt_concave *search, dopt_node_pool *pool, double bound, boo
 
 static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bool root)
 {
-    dopt_goal *goal = &search->goal;
+    dopt_driver *goal = &search->goal;
     double before = HUGE_VAL, earlier = bound;
     bool undecided;
     for (int round = 0; dopt_concave_settle(search, &undecided); round++) {
         bound = dopt_fmax(bound, dopt_concave_separate(search));
-        double cutoff = dopt_goal_cutoff(goal), error = looseness(search);
+        double cutoff = dopt_driver_cutoff(goal), error = looseness(search);
         if (bound > cutoff || search->run->status != DOPT_OK)
             return;
         if ((!undecided && error <= (cutoff - search->floor) / 8) ||
@@ -131,10 +131,10 @@ static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bo
         if (!dopt_concave_settle(search, &undecided))
             return;
         bound = dopt_fmax(bound, dopt_concave_price(search, bound, root ? 80 : 40));
-        if (bound > dopt_goal_cutoff(goal))
+        if (bound > dopt_driver_cutoff(goal))
             return;
         if (root)
-            dopt_goal_bound(goal, bound);
+            dopt_driver_bound(goal, bound);
     }
 }
 
@@ -163,14 +163,14 @@ static void explore(void *context)
     for (size_t i = 0; i < search->problem->sites; i++)
         search->ranges[i] = full_range(search->problem, i);
     double bound = -HUGE_VAL;
-    for (bool root = true; bound <= dopt_goal_cutoff(&search->goal); root = false) {
+    for (bool root = true; bound <= dopt_driver_cutoff(&search->goal); root = false) {
         search->counters->nodes++;
         dopt_run_prune_by_gap(search->run, 0.25);
         process(search, &pool, bound, root);
         if (search->run->status != DOPT_OK || !pool.open.count)
             break;
         bound = dopt_number_of(dopt_node_pool_pop(&pool, search->ranges));
-        dopt_goal_bound(&search->goal, bound);
+        dopt_driver_bound(&search->goal, bound);
     }
     dopt_node_pool_release(search->run, &pool);
 }
@@ -216,18 +216,18 @@ void dopt_sites_search(dopt_run *run, const dopt_sites *problem, const dopt_requ
     DOPT_TAKE(&arena, search.option_starts, n + 1);
     DOPT_TAKE(&arena, search.options, m * n);
     DOPT_TAKE(&arena, search.entries, 2 * (m + n));
-    if (dopt_ascent_init(&search.ascent, &arena, n)) {
+    if (dopt_subgradient_init(&search.ascent, &arena, n)) {
         search.prices = (double *)(search.ranges + m);
-        search.goal = (dopt_goal){.request = request,
-                                  .length = n,
-                                  .largest = m ? (int64_t)m - 1 : 0,
-                                  .whole = problem->whole_costs,
-                                  .ceiling = survey(&search),
-                                  .search = explore,
-                                  .context = &search};
-        if (dopt_goal_ranks(&search.goal))
+        search.goal = (dopt_driver){.request = request,
+                                    .length = n,
+                                    .largest = m ? (int64_t)m - 1 : 0,
+                                    .whole = problem->whole_costs,
+                                    .ceiling = survey(&search),
+                                    .search = explore,
+                                    .context = &search};
+        if (dopt_driver_ranks(&search.goal))
             search.goal.spread = dopt_concave_spread(&search, request->optimum, request->limit);
-        dopt_goal_pursue(&search.goal, &arena);
+        dopt_driver_run(&search.goal, &arena);
     }
     dopt_arena_release(&arena);
 }

@@ -42,7 +42,7 @@ typedef struct {
 typedef struct {
     dopt_run *run;
     const dopt_sites *problem;
-    dopt_goal goal;
+    dopt_driver goal;
     dopt_sites_counters *counters;
     double rounding; /* of a sum, as a share of its terms */
 
@@ -54,7 +54,7 @@ typedef struct {
     int64_t *x;
     double *loads;
 
-    dopt_ascent ascent;
+    dopt_subgradient ascent;
     double *loadless;           /* by customer: the least cost of a pair without load */
     double last_taken, next_up; /* the values at the edge of the limit on sites, or 0 */
     uint64_t tried;             /* a hash of the last chords that a plan was built from */

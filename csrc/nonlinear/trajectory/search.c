@@ -9,7 +9,7 @@ enum { FREE, CHOSEN, BARRED };
 typedef struct {
     dopt_run *run;
     const dopt_correction *problem;
-    dopt_goal goal;
+    dopt_driver goal;
     dopt_corrector corrector;
     dopt_correction_counters *counters;
     /* For each set of multipliers, by moment: a set of moments costs at least the least of its
@@ -52,7 +52,7 @@ static const double *keep_proof(search *tree)
         least = dopt_fmin(least, proof[i]);
     }
     dopt_run_tick(tree->run, (size_t)problem->starts[problem->moments] * m);
-    dopt_goal_bound(&tree->goal, least);
+    dopt_driver_bound(&tree->goal, least);
     return promote(tree, tree->proof_count - 1);
 }
 
@@ -80,7 +80,7 @@ static void visit(search *tree, size_t depth)
 {
     size_t n = tree->problem->moments, count = 0;
     dopt_run_prune_by_gap(tree->run, 0);
-    double cutoff = dopt_goal_cutoff(&tree->goal);
+    double cutoff = dopt_driver_cutoff(&tree->goal);
     const double *proof = find_proof(tree, depth, cutoff);
     tree->counters->nodes++;
     if (!proof) {
@@ -89,10 +89,10 @@ static void visit(search *tree, size_t depth)
         tree->counters->corrections++;
         tree->counters->doubts += verdict == DOPT_UNSURE && !(tree->corrector.lower > cutoff);
         if (verdict == DOPT_REACHED)
-            dopt_goal_offer(&tree->goal, tree->x, tree->corrector.upper);
+            dopt_driver_offer(&tree->goal, tree->x, tree->corrector.upper);
         if (verdict != DOPT_UNREACHABLE && tree->run->status == DOPT_OK)
             keep_proof(tree);
-        cutoff = dopt_goal_cutoff(&tree->goal);
+        cutoff = dopt_driver_cutoff(&tree->goal);
         proof = depth < tree->problem->most ? find_proof(tree, depth, cutoff) : NULL;
     }
     if (depth == tree->problem->most)
@@ -106,7 +106,7 @@ static void visit(search *tree, size_t depth)
     dopt_sort(NULL, branches, branches + n, count);
     for (size_t k = 0; k < count && tree->run->status == DOPT_OK; k++) {
         size_t i = tree->chosen[depth] = branches[k].item;
-        if (!dopt_goal_ranks(&tree->goal) && dopt_run_closed(tree->run))
+        if (!dopt_driver_ranks(&tree->goal) && dopt_run_closed(tree->run))
             break;
         tree->state[i] = CHOSEN, tree->x[i] = 1;
         visit(tree, depth + 1);
@@ -135,13 +135,13 @@ void dopt_correction_search(dopt_run *run, const dopt_correction *problem,
     if (dopt_corrector_init(&tree.corrector, &arena, problem, problem->most)) {
         for (size_t k = 0; k < KEPT; k++)
             tree.proofs[k] = proofs + k * n;
-        tree.goal = (dopt_goal){.request = request,
-                                .length = n,
-                                .largest = 1,
-                                .ceiling = 1e300,
-                                .search = explore,
-                                .context = &tree};
-        dopt_goal_pursue(&tree.goal, &arena);
+        tree.goal = (dopt_driver){.request = request,
+                                  .length = n,
+                                  .largest = 1,
+                                  .ceiling = 1e300,
+                                  .search = explore,
+                                  .context = &tree};
+        dopt_driver_run(&tree.goal, &arena);
     }
     counters->steps += tree.corrector.steps;
     dopt_arena_release(&arena);

@@ -8,16 +8,18 @@ from typing import Any
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
-from discopt.algorithms.assignment.bindings._generalized import Agents
+from discopt.algorithms.assignment.bindings._generalized import GeneralizedSolver
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.parallel._coordinator import Shared, fields_of
+from discopt.algorithms.parallel._coordinator import ParallelSearch, fields_of
 from discopt.problems import GeneralizedAssignment, Problem
-from discopt.sequences._k_best import Widening
+from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._source import PlanSource
 
 
-def _shared(problem: GeneralizedAssignment, run: Run) -> Shared[Agents]:
-    return Shared(Agents, fields_of(problem, "_allowed _values _weights _capacities"), run)
+def _shared(problem: GeneralizedAssignment, run: Run) -> ParallelSearch[GeneralizedSolver]:
+    return ParallelSearch(
+        GeneralizedSolver, fields_of(problem, "_allowed _values _weights _capacities"), run
+    )
 
 
 @dataclass(frozen=True)
@@ -47,4 +49,4 @@ class PricedKnapsacks(Algorithm):
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         rank = _shared(problem, run).rank
-        return Widening(problem, run, within, self._search, rank, steady=False)
+        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)

@@ -10,15 +10,15 @@ import numpy as np
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array, Number
-from discopt.algorithms.assignment.bindings._permutations import Pairs
+from discopt.algorithms.assignment.bindings._permutations import LinearAssignmentSolver
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.engine._views import Decoded, View, search_through, stand_in
+from discopt.algorithms.engine._views import Decoded, Reformulation, search_through, stand_in
 from discopt.problems import LinearAssignment, LinearForm, Problem
-from discopt.sequences._k_best import Widening
+from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._source import PlanSource
 
 
-def _transposed(problem: LinearAssignment) -> View:
+def _transposed(problem: LinearAssignment) -> Reformulation:
     """A row per column, for a problem with more rows than columns."""
     columns = np.arange(len(problem._allowed) - 1)
 
@@ -29,7 +29,7 @@ def _transposed(problem: LinearAssignment) -> View:
 
     tables = {"_allowed": problem._allowed[:-1].T, "_values": (problem._values[0][:-1].T,)}
     inner = stand_in(LinearAssignment, problem, decode, _length=len(columns), **tables)
-    return View(inner, lambda plan: np.argsort(plan)[len(plan) - len(columns) :], decode)
+    return Reformulation(inner, lambda plan: np.argsort(plan)[len(plan) - len(columns) :], decode)
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,11 @@ class ShortestPaths(Algorithm):
         if problem._first:
             search_through(_transposed(problem), self, search)
         else:
-            Pairs(problem, search.run).solve(search)
+            LinearAssignmentSolver(problem, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         if problem._first:
             view = _transposed(problem)
             return Decoded(problem, self._by_score(view.inner, run, within), view)
-        rank = Pairs(problem, run).rank
-        return Widening(problem, run, within, self._search, rank, steady=False)
+        rank = LinearAssignmentSolver(problem, run).rank
+        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)

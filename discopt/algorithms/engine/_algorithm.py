@@ -26,7 +26,7 @@ from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Number
 from discopt.problems import BlackBox, Problem
-from discopt.sequences._rank_and_evaluate import Scheme
+from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._refined import BestKnown, by_objective
 from discopt.sequences._source import NoPlans, PlanSource, joined
 from discopt.sequences._within import worst_within
@@ -265,11 +265,11 @@ class Algorithm:
         """Whether its plans come from `_scheme`."""
         return isinstance(problem, BlackBox)
 
-    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
+    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
         problem._check_rankable()
         relaxed = self._plans(problem.relaxation, run, None)
         judge = partial(run.outside, problem._judge)
-        return Scheme(problem, run, relaxed, judge, vectorized=problem.vectorized, gap=gap)
+        return RankAndEvaluate(problem, run, relaxed, judge, vectorized=problem.vectorized, gap=gap)
 
 
 def _check_is_problem(problem: object) -> None:

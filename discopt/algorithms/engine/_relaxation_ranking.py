@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 from discopt._run import Run
 from discopt._types import Array, Number
 from discopt.problems import BlackBox, Problem
-from discopt.sequences._rank_and_evaluate import Scheme
+from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._source import PlanSource
 from discopt.sequences._within import worst_within
 
@@ -27,7 +27,7 @@ def safe_bound(problem: Problem, size: float, bound: Number) -> Number:
     return math.floor(bound + margin) if problem.maximize else math.ceil(bound - margin)
 
 
-class Judged(Algorithm):
+class RelaxationRanking(Algorithm):
     """Lists a relaxation's plans by a bound, judges each, and stops by the rule."""
 
     _takes: ClassVar[tuple[type[Problem], ...]]
@@ -48,10 +48,12 @@ class Judged(Algorithm):
     def _is_judged(self, problem: Problem) -> bool:
         return True
 
-    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
+    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
         if isinstance(problem, BlackBox):
             return super()._scheme(problem, run, gap, ranking)
-        return Scheme(problem, run, self._relaxed(problem, run), self._judge(problem, run), gap=gap)
+        return RankAndEvaluate(
+            problem, run, self._relaxed(problem, run), self._judge(problem, run), gap=gap
+        )
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         scheme = self._scheme(problem, run, 0, True)

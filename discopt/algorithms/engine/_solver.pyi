@@ -5,7 +5,7 @@ from typing_extensions import disjoint_base
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
-from discopt.sequences._ordering import Shortlist
+from discopt.sequences._ordering import SolutionPool
 
 @disjoint_base
 class Solver:
@@ -18,6 +18,6 @@ class Solver:
     def __init__(self, data: Any, run: Run) -> None: ...
     def solve(self, search: Search) -> None:
         """Improve the search's incumbent and bound."""
-    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
         """The `limit` best plans that score at least `floor`, given an optimum and its score. The
         optimum comes first. A run that stops leaves a shorter list, whose ranks still hold."""

@@ -4,7 +4,7 @@ cimport numpy as cnp
 
 from discopt._arrays cimport words
 from discopt._search cimport Search
-from discopt.sequences._ordering cimport Shortlist
+from discopt.sequences._ordering cimport SolutionPool
 
 cnp.import_array()
 
@@ -28,7 +28,7 @@ cdef class Solver:
             search.detach()
 
     def rank(self, optimum, int64_t score, size_t limit, int64_t floor):
-        cdef Shortlist plans = Shortlist(self.run)
+        cdef SolutionPool plans = SolutionPool(self.run)
         cdef dopt_request request = dopt_request(
             NULL, words(optimum), score, floor, &self.width, limit, &plans.c)
         self.run.count(self.call(&request))

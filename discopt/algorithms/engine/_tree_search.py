@@ -8,14 +8,14 @@ from typing import Any, ClassVar
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
-from discopt.algorithms.assignment.bindings._permutations import Quadratic
+from discopt.algorithms.assignment.bindings._permutations import QuadraticSolver
 from discopt.algorithms.nonlinear.bindings._searches import (
     CorrectionSearch,
     PartitionSearch,
     SiteSearch,
     VertexSearch,
 )
-from discopt.algorithms.parallel._coordinator import Shared, fields_of
+from discopt.algorithms.parallel._coordinator import ParallelSearch, fields_of
 from discopt.problems import (
     ConcaveProgram,
     GraphPartition,
@@ -24,13 +24,13 @@ from discopt.problems import (
     TrajectoryCorrection,
 )
 from discopt.problems.nonlinear._concave_location import WholeDemands
-from discopt.sequences._k_best import Widening
+from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._source import PlanSource
 
 from ._algorithm import Algorithm
 
 
-class Searched(Algorithm):
+class TreeSearchAlgorithm(Algorithm):
     _takes: ClassVar[type[Problem]]
     _searcher: ClassVar[Any]  #: from the problem and the run, something with `solve` and `rank`
 
@@ -42,11 +42,11 @@ class Searched(Algorithm):
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         rank = self._searcher(problem, run).rank
-        return Widening(problem, run, within, self._search, rank, steady=False)
+        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)
 
 
 @dataclass(frozen=True)
-class GilmoreLawler(Searched):
+class GilmoreLawler(TreeSearchAlgorithm):
     """Branch and bound with the Gilmore–Lawler bound, taking turns with a tabu search.
 
     The tabu search gets most of the time where a proof seems out of reach. The default for a
@@ -57,12 +57,14 @@ class GilmoreLawler(Searched):
     _takes = QuadraticAssignment
 
     @staticmethod
-    def _searcher(problem: Any, run: Run) -> Shared[Quadratic]:
-        return Shared(Quadratic, fields_of(problem, "_length _flow _distance _allowed"), run)
+    def _searcher(problem: Any, run: Run) -> ParallelSearch[QuadraticSolver]:
+        return ParallelSearch(
+            QuadraticSolver, fields_of(problem, "_length _flow _distance _allowed"), run
+        )
 
 
 @dataclass(frozen=True)
-class PartitionTree(Searched):
+class PartitionTree(TreeSearchAlgorithm):
     """Branch and bound with an assignment bound like Gilmore and Lawler's, and a search by swaps.
 
     It meets each cut once. The default for a `GraphPartition`. It counts ``nodes``.
@@ -74,7 +76,7 @@ class PartitionTree(Searched):
 
 
 @dataclass(frozen=True)
-class PricedChords(Searched):
+class PricedChords(TreeSearchAlgorithm):
     """Branch and bound over the range of each site's load, with a price on each customer.
 
     Chords of a site's cost bound it within its range. The default for `ConcaveLocation` and
@@ -87,7 +89,7 @@ class PricedChords(Searched):
 
 
 @dataclass(frozen=True)
-class ChordBoxes(Searched):
+class ChordBoxes(TreeSearchAlgorithm):
     """Falk and Soland's branch and bound over boxes; to rank, also over the polytope's faces.
 
     The default for a `ConcaveProgram`. It counts ``nodes``.
@@ -99,7 +101,7 @@ class ChordBoxes(Searched):
 
 
 @dataclass(frozen=True)
-class DualCovers(Searched):
+class DualCovers(TreeSearchAlgorithm):
     """A search over sets of moments, in which one set's dual bound rules out many others.
 
     The default for a `TrajectoryCorrection`. Its counters are ``nodes``, the ``corrections`` that

@@ -31,7 +31,7 @@ from ._algorithm import Algorithm
 LINEAR = "a linear problem, such as an IntegerProgram or a Knapsack"
 
 
-class View(NamedTuple):
+class Reformulation(NamedTuple):
     """`encode` takes a plan to the inner problem's; `decode` takes a batch of those back."""
 
     inner: Any
@@ -51,7 +51,7 @@ def stand_in(kind: type[P], outer: Problem, decode: Callable[[Array], Array], **
     return inner
 
 
-def search_through(view: View, algorithm: Algorithm, search: Search) -> None:
+def search_through(view: Reformulation, algorithm: Algorithm, search: Search) -> None:
     fallback, score = view.inner._fallback()
     inner = fallback if search.score is None else np.array(view.encode(search.plan), fallback.dtype)
     with search.through(inner, view.decode):
@@ -63,7 +63,7 @@ def search_through(view: View, algorithm: Algorithm, search: Search) -> None:
 class Decoded(PlanSource):
     """The plans of a view's inner problem, as the outer one's."""
 
-    def __init__(self, problem: Problem, source: PlanSource, view: View) -> None:
+    def __init__(self, problem: Problem, source: PlanSource, view: Reformulation) -> None:
         super().__init__(problem, source.run)
         self._source, self._decode = source, view.decode
 
@@ -82,7 +82,7 @@ class Decoded(PlanSource):
         rows, objectives = self._source.top(count)
         row_bytes = max(self.problem._length * self.problem._row_type.itemsize, 1)
         kept = max(self.run.spare_bytes // row_bytes, 1)
-        self.run.charge(len(rows) * row_bytes)
+        self.run.reserve(len(rows) * row_bytes)
         return self._convert((rows[:kept], objectives[:kept]))
 
     def expect(self, count: int) -> None:
@@ -137,19 +137,21 @@ def choice_maps(stages: Array, options: Array, length: int) -> tuple[Any, Any]:
     return to_binaries, to_options
 
 
-def _choices(problem: Problem, stages: Array, options: Array, rows: Rows, gains: Any) -> View:
+def _choices(
+    problem: Problem, stages: Array, options: Array, rows: Rows, gains: Any
+) -> Reformulation:
     encode, decode = choice_maps(stages, options, problem._length)
     ones = np.ones(len(stages), np.int64)
     once = from_entries(stages, np.arange(len(ones)), ones, (problem._length, len(ones)))
     rows = joined(rows, whole_rows(once, 1, 1))
-    return View(_program(problem, decode, rows, ones, gains), encode, decode)
+    return Reformulation(_program(problem, decode, rows, ones, gains), encode, decode)
 
 
-def as_program(problem: Problem) -> View:
+def as_program(problem: Problem) -> Reformulation:
     """A linear problem as an `IntegerProgram`."""
     same = np.asarray
     if isinstance(problem, Reformulated):
-        return View(problem._program, problem._encode, problem._decode)
+        return Reformulation(problem._program, problem._encode, problem._decode)
     if isinstance(problem, Knapsack):
         if problem._most.max(initial=0) > LARGEST_COUNT:
             raise ValueError("for this algorithm at most 2**50 copies may fit; limit copies")
@@ -158,7 +160,7 @@ def as_program(problem: Problem) -> View:
             compressed(np.stack(problem._weights) * used), -LIMIT, problem._capacities
         )
         gains = [row * used for row in problem._values]
-        return View(_program(problem, same, rows, problem._most, gains), same, same)
+        return Reformulation(_program(problem, same, rows, problem._most, gains), same, same)
     if isinstance(problem, Allocation):
         stages = np.repeat(np.arange(problem._length), np.diff(problem._starts))
         rows = whole_rows(compressed(np.stack(problem._weights)), problem._lows, problem._highs)
@@ -184,7 +186,7 @@ def as_program(problem: Problem) -> View:
         rows = whole_rows(once, 1 if count < problem._length else -LIMIT, 1)
         gains = [row[columns, stages] for row in problem._values]
         return _choices(problem, stages, np.where(used, columns, -1), rows, gains)
-    return View(problem, same, same)
+    return Reformulation(problem, same, same)
 
 
 class OnPrograms(Algorithm):

@@ -14,7 +14,7 @@ from discopt.problems.numbers._arrays import LIMIT
 _MOST_COPIES = 2**50
 
 
-class Program(NamedTuple):
+class DenseProgram(NamedTuple):
     """Contiguous int64 arrays. See csrc/lp/dense/program.h and csrc/knapsack/multidim/search.h."""
 
     cost: Array
@@ -47,7 +47,7 @@ def _group_repeats(columns: Array) -> tuple[Array, Array]:
     return order, np.flatnonzero(fresh)
 
 
-def knapsack_program(problem: Knapsack, *, every_plan: bool, tuned: bool = True) -> Program:
+def knapsack_program(problem: Knapsack, *, every_plan: bool, tuned: bool = True) -> DenseProgram:
     """Without `every_plan`, items of no value are left out. If `tuned`, repeated items are merged
     and a row counts the items."""
     values, most = problem._values[0], problem._most
@@ -64,11 +64,13 @@ def knapsack_program(problem: Knapsack, *, every_plan: bool, tuned: bool = True)
         high.append(LIMIT)
     upper = np.diff(np.concatenate([[0], np.cumsum(most[members])])[starts])
     low = np.full(len(high), -LIMIT)
-    return Program(
+    return DenseProgram(
         columns[0], columns[1:], upper, low, np.array(high), starts, members, most, tuned
     )
 
 
-def allocation_program(problem: Allocation) -> Program:
+def allocation_program(problem: Allocation) -> DenseProgram:
     cost, low, high = problem._values[0], np.array(problem._lows), np.array(problem._highs)
-    return Program(cost, np.stack(problem._weights), np.ones_like(cost), low, high, problem._starts)
+    return DenseProgram(
+        cost, np.stack(problem._weights), np.ones_like(cost), low, high, problem._starts
+    )

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from discopt._search import Search
-from discopt.algorithms.knapsack.bindings._stages import Core
+from discopt.algorithms.knapsack.bindings._stages import CoreSolver
 from discopt.problems import Knapsack, Problem
 
 from ._stage_window import StageWindow
@@ -32,4 +32,4 @@ class ExpandingCore(StageWindow):
         if problem._capacities[0] < 0:
             search.prove()
         else:
-            Core(problem, search.run, self._patience).solve(search)
+            CoreSolver(problem, search.run, self._patience).solve(search)

@@ -12,17 +12,17 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array, Number
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.knapsack.bindings._multidim import Tree, dominated
-from discopt.algorithms.parallel._coordinator import Shared
+from discopt.algorithms.knapsack.bindings._multidim import MultidimSolver, dominated
+from discopt.algorithms.parallel._coordinator import ParallelSearch
 from discopt.problems import Allocation, Knapsack, Problem
-from discopt.sequences._k_best import Widening
-from discopt.sequences._ordering import Shortlist
+from discopt.sequences._k_best import IncrementalKBest
+from discopt.sequences._ordering import SolutionPool
 from discopt.sequences._source import PlanSource
 
-from ._dense_program import Program, allocation_program, knapsack_program
+from ._dense_program import DenseProgram, allocation_program, knapsack_program
 
 
-def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> Program:
+def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> DenseProgram:
     if isinstance(problem, Knapsack):
         return knapsack_program(problem, every_plan=every_plan)
     return allocation_program(problem)
@@ -49,22 +49,26 @@ class ShrinkingTree(Algorithm):
     def _search(self, problem: Any, search: Search) -> None:
         program, run = _program_of(problem, False), search.run
         if isinstance(problem, Knapsack):
-            return Shared(Tree, (program, self._patience), run).solve(search)
+            return ParallelSearch(MultidimSolver, (program, self._patience), run).solve(search)
         dropped, firsts = dominated(program, run), program.starts[:-1]
         if search.score is not None:
             dropped[firsts + search.plan] = False
         kept = np.flatnonzero(~dropped)
         starts = np.searchsorted(kept, program.starts)
         cost, matrix = program.cost[kept], program.matrix.take(kept, axis=1)
-        smaller = Program(cost, matrix, program.upper[kept], program.low, program.high, starts)
+        smaller = DenseProgram(cost, matrix, program.upper[kept], program.low, program.high, starts)
         inner = np.searchsorted(kept, firsts + search.plan) - starts[:-1]
         with search.through(inner, lambda rows: kept[starts[:-1] + rows] - firsts):
-            Shared(Tree, (smaller, self._patience), run).solve(search)
+            ParallelSearch(MultidimSolver, (smaller, self._patience), run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        tree = cache(lambda: Shared(Tree, (_program_of(problem, True), self._patience), run))
+        tree = cache(
+            lambda: ParallelSearch(
+                MultidimSolver, (_program_of(problem, True), self._patience), run
+            )
+        )
 
-        def rank(optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+        def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
             return tree().rank(optimum, score, limit, floor)
 
-        return Widening(problem, run, within, self._search, rank, steady=False)
+        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)

@@ -9,9 +9,9 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.knapsack.bindings._stages import Windows
+from discopt.algorithms.knapsack.bindings._stages import StageSolver
 from discopt.problems import Problem
-from discopt.sequences._k_best import Widening
+from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._source import PlanSource
 from discopt.sequences._stages import is_staged
 
@@ -37,8 +37,8 @@ class StageWindow(Algorithm):
         return is_staged(problem)
 
     def _search(self, problem: Problem, search: Search) -> None:
-        Windows(problem, search.run, self._patience).solve(search)
+        StageSolver(problem, search.run, self._patience).solve(search)
 
     def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
-        rank = Windows(problem, run, self._patience).rank
-        return Widening(problem, run, within, self._search, rank)
+        rank = StageSolver(problem, run, self._patience).rank
+        return IncrementalKBest(problem, run, within, self._search, rank)

@@ -9,11 +9,11 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.location.bindings._location import Sites
-from discopt.algorithms.parallel._coordinator import Shared
+from discopt.algorithms.location.bindings._location import LocationSolver
+from discopt.algorithms.parallel._coordinator import ParallelSearch
 from discopt.problems import Problem
 from discopt.problems.location._location import Location
-from discopt.sequences._k_best import Widening
+from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._source import PlanSource
 
 
@@ -32,8 +32,8 @@ class PricedSites(Algorithm):
         return isinstance(problem, Location)
 
     def _search(self, problem: Any, search: Search) -> None:
-        Shared(Sites, problem._network, search.run).solve(search)
+        ParallelSearch(LocationSolver, problem._network, search.run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        rank = Shared(Sites, problem._network, run).rank
-        return Widening(problem, run, within, self._search, rank, steady=False)
+        rank = ParallelSearch(LocationSolver, problem._network, run).rank
+        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)

@@ -10,12 +10,12 @@ from discopt._search import Search
 from discopt._types import Array, Number
 from discopt.algorithms._specialists import specialist_for
 from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.engine._views import Decoded, View, as_program, search_through
-from discopt.algorithms.mip.bindings._mip import Mip
+from discopt.algorithms.engine._views import Decoded, Reformulation, as_program, search_through
+from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.problems import IntegerProgram, Problem
 from discopt.problems.mip._reformulated import Reformulated
 from discopt.problems.models._choices import Choices
-from discopt.sequences._lawler import Skipping
+from discopt.sequences._lawler import LawlerPartition
 from discopt.sequences._source import PlanSource
 from discopt.sequences._within import Within
 
@@ -23,13 +23,16 @@ from ._branch_and_cut import BranchAndCut
 from ._recognition import recognise
 
 
-def _choose(program: IntegerProgram, run: Run) -> tuple[Algorithm, View | None]:
+def _choose(program: IntegerProgram, run: Run) -> tuple[Algorithm, Reformulation | None]:
     view = recognise(program)
     algorithm = BranchAndCut() if view is None else specialist_for(view.inner)
     run.stats["ordering" if "ordering" in run.stats else "algorithm"] = type(algorithm).__name__
     if view is None:
         return algorithm, None
-    mip, decode = Mip((program._rows, program._variables, program._values[0]), run), view.decode
+    mip, decode = (
+        MipSolver((program._rows, program._variables, program._values[0]), run),
+        view.decode,
+    )
 
     def checked(rows: Array) -> Array:
         plans = decode(rows)
@@ -67,11 +70,11 @@ class Automatic(Algorithm):
     def _distinct(self, problem: Reformulated, run: Run, within: Number | None) -> PlanSource:
         if problem._keys is None:
             return self._by_score(problem._program, run, within)
-        plans = Skipping(problem._program, run, self._search, problem._keys)
+        plans = LawlerPartition(problem._program, run, self._search, problem._keys)
         return plans if within is None else Within(plans, within)
 
     def _by_boxes(self, problem: Choices, run: Run, within: Number | None) -> PlanSource:
-        plans = Skipping(problem, run, self._search, lazy=True)
+        plans = LawlerPartition(problem, run, self._search, lazy=True)
         return plans if within is None else Within(plans, within)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:

@@ -11,11 +11,11 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array, Number
 from discopt.algorithms.engine._views import LINEAR, OnPrograms, is_linear
-from discopt.algorithms.mip.bindings._mip import Mip
-from discopt.algorithms.parallel._coordinator import Shared
+from discopt.algorithms.mip.bindings._mip import MipSolver
+from discopt.algorithms.parallel._coordinator import ParallelSearch
 from discopt.problems import IntegerProgram, Problem
-from discopt.sequences._k_best import Widening
-from discopt.sequences._ordering import Shortlist
+from discopt.sequences._k_best import IncrementalKBest
+from discopt.sequences._ordering import SolutionPool
 from discopt.sequences._source import PlanSource
 
 _OPEN_RAY, _NEEDS_BOUND = 1, 2
@@ -29,8 +29,8 @@ def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
     )
 
 
-class _Cutter(Mip):
-    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+class _Cutter(MipSolver):
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
         plans = super().rank(optimum, score, limit, floor)
         ending, _, doubtful = self.report
         if doubtful and not ending:
@@ -38,8 +38,8 @@ class _Cutter(Mip):
         return plans
 
 
-def _shared(program: IntegerProgram, run: Run) -> Shared[_Cutter]:
-    return Shared(_Cutter, (program._rows, program._variables, program._values[0]), run)
+def _shared(program: IntegerProgram, run: Run) -> ParallelSearch[_Cutter]:
+    return ParallelSearch(_Cutter, (program._rows, program._variables, program._values[0]), run)
 
 
 @dataclass(frozen=True)
@@ -89,7 +89,7 @@ class BranchAndCut(OnPrograms):
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
         shared = _shared(program, run)
 
-        def rank(optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+        def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
             plans = shared.rank(optimum, score, limit, floor)
             ending, culprit, _ = shared.solver.report
             if ending:
@@ -101,4 +101,4 @@ class BranchAndCut(OnPrograms):
             if run.reason is None and not search.closed:
                 raise ValueError(_BADLY_SCALED)
 
-        return Widening(program, run, within, solve, rank, steady=False)
+        return IncrementalKBest(program, run, within, solve, rank, steady=False)

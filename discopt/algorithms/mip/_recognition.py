@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from discopt._types import Array
-from discopt.algorithms.engine._views import View, choice_maps, stand_in
+from discopt.algorithms.engine._views import Reformulation, choice_maps, stand_in
 from discopt.problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack
 from discopt.problems.numbers._arrays import LIMIT
 from discopt.problems.numbers._matrix import SparseMatrix
@@ -37,7 +37,7 @@ def _dense(matrix: SparseMatrix, kept: Array) -> Array:
     return dense
 
 
-def _knapsack(program: IntegerProgram, matrix: SparseMatrix) -> View | None:
+def _knapsack(program: IntegerProgram, matrix: SparseMatrix) -> Reformulation | None:
     rows, (lower, most) = program._rows, program._box()
     shifted = lower.any() or any(gains[-1] for gains in program._values)
     if shifted or (rows.low > -LIMIT).any() or (rows.whole < 0).any() or most.sum() > 2**50:
@@ -55,10 +55,10 @@ def _knapsack(program: IntegerProgram, matrix: SparseMatrix) -> View | None:
         _capacities=capacities,
         _most=most,
     )
-    return View(inner, np.asarray, np.asarray)
+    return Reformulation(inner, np.asarray, np.asarray)
 
 
-def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> View | None:
+def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> Reformulation | None:
     """Each variable is a stage, and its values are the options."""
     lower, upper = program._box()
     sizes = upper - lower + 1
@@ -83,7 +83,7 @@ def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> View | None:
         _lows=tuple(program._rows.low.tolist()),
         _highs=tuple(program._rows.high.tolist()),
     )
-    return View(inner, lambda plan: plan - lower, decode)
+    return Reformulation(inner, lambda plan: plan - lower, decode)
 
 
 def choices_in(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Array] | None:
@@ -102,7 +102,7 @@ def choices_in(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Ar
 
 def allocation_in(
     program: IntegerProgram, matrix: SparseMatrix, others: Array, stages: Array
-) -> View:
+) -> Reformulation:
     order = np.argsort(stages, kind="stable")[(stages < 0).sum() :]
     count = int(stages.max()) + 1
     starts = np.searchsorted(stages[order], np.arange(count + 1)).astype(np.int64)
@@ -120,12 +120,12 @@ def allocation_in(
         _lows=tuple(program._rows.low[others].tolist()),
         _highs=tuple(program._rows.high[others].tolist()),
     )
-    return View(inner, lambda plan: encode(plan[None])[0], decode)
+    return Reformulation(inner, lambda plan: encode(plan[None])[0], decode)
 
 
 def _assignment(
     program: IntegerProgram, matrix: SparseMatrix, others: Array, jobs: Array
-) -> View | None:
+) -> Reformulation | None:
     """Each of the other rows is an agent. Variables in none of them belong to one more."""
     rows, entries, live = program._rows, others[matrix._rows], jobs >= 0
     columns = rows.index[entries]
@@ -160,10 +160,10 @@ def _assignment(
         _weights=table(loads)[None],
         _capacities=np.append(rows.high[others], 0)[None],
     )
-    return View(inner, lambda plan: encode(plan[None])[0], decode)
+    return Reformulation(inner, lambda plan: encode(plan[None])[0], decode)
 
 
-def recognise(program: IntegerProgram) -> View | None:
+def recognise(program: IntegerProgram) -> Reformulation | None:
     rows, count = program._rows, program._length
     if not has_whole_form(program) or not len(rows.index):
         return None

@@ -15,7 +15,7 @@ from discopt._search import Search
 from discopt._types import Array, Number
 from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.algorithms.mip._automatic import Automatic
-from discopt.algorithms.mip.bindings._mip import Mip
+from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.algorithms.models.bindings._local_search import LocalSearch
 from discopt.problems import Problem
 from discopt.problems.models._choices import Choices, Loads, Repairs, Shift
@@ -84,8 +84,8 @@ class Leveling(Automatic):
         work = self._first_work(problem)
         for turn in count():
             with search:
-                searcher.local.mend(searcher.incumbent(), 3 * work, turn)
-            if search.closed or not run.look() or not self._cut(problem, search, work):
+                searcher.local.breakout(searcher.incumbent(), 3 * work, turn)
+            if search.closed or not run.check_limits() or not self._cut(problem, search, work):
                 break
             work = min(3 * work, 2**60)
 
@@ -96,7 +96,7 @@ class Leveling(Automatic):
         else:
             program = problem._program_below(problem.evaluate(search.plan))
             inner = problem._encode(search.plan)
-        mip = Mip((program._rows, program._variables, program._values[0]), search.run, work)
+        mip = MipSolver((program._rows, program._variables, program._values[0]), search.run, work)
         with search.through(inner, problem._decode):
             mip.solve(search)
         return mip.tired and not search.closed and search.run.reason is None

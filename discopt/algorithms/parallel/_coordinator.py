@@ -22,11 +22,11 @@ from discopt._search import Search
 from discopt._types import Array
 from discopt.algorithms.engine._solver import Solver
 from discopt.problems.numbers._arrays import LIMIT
-from discopt.sequences._ordering import Shortlist
+from discopt.sequences._ordering import SolutionPool
 
 from . import _share
-from ._solution_pool import Board
-from ._worker import Best, Helper, News, Order, Parcel, Report, work
+from ._solution_pool import SharedSolutionPool
+from ._worker import Best, SharedState, Subproblem, Task, TaskResult, Worker, work
 
 S = TypeVar("S", bound=Solver)
 T = TypeVar("T")
@@ -37,7 +37,7 @@ def fields_of(problem: Any, names: str) -> Any:
     return SimpleNamespace(**{name: getattr(problem, name) for name in names.split()})
 
 
-class Shared(Generic[S]):
+class ParallelSearch(Generic[S]):
     """A solver, ``kind(data, run)``, whose `solve` and `rank` get help if the run allows it."""
 
     def __init__(self, kind: Callable[[Any, Run], S], data: Any, run: Run) -> None:
@@ -48,16 +48,16 @@ class Shared(Generic[S]):
         if self._alone:
             self.solver.solve(search)
         else:
-            Crew(self._recipe, self._run, search).lead(partial(self.solver.solve, search))
+            Coordinator(self._recipe, self._run, search).lead(partial(self.solver.solve, search))
 
-    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> Shortlist:
+    def rank(self, optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
         rank = partial(self.solver.rank, optimum, score, limit, floor)
         if self._alone:
             return rank()
-        return Crew(self._recipe, self._run, None, (score, optimum), limit).lead(rank)
+        return Coordinator(self._recipe, self._run, None, (score, optimum), limit).lead(rank)
 
 
-class Crew:
+class Coordinator:
     """The leader searches in the calling thread, and hands parcels on whenever it is polled."""
 
     #: Seconds between polls. At 0, every node is worth giving away.
@@ -81,10 +81,10 @@ class Crew:
         # A short search is over before help could arrive.
         self._from = time.monotonic() + self.interval * (1 if self._local else 25)
         self._heard_at = self._from
-        self._queue: list[Parcel] = []
-        self._running: dict[Future[Report], tuple[Order, Report]] = {}
+        self._queue: list[Subproblem] = []
+        self._running: dict[Future[TaskResult], tuple[Task, TaskResult]] = {}
         self._lists: list[tuple[Array, Array]] = []
-        self._news = News(Board(limit or 1), optimum)
+        self._news = SharedState(SharedSolutionPool(limit or 1), optimum)
         self._announcing = False
         self._unsettled = self._threshold = -LIMIT
         self._memory = self._reserved = self._peak = self._queued_bytes = 0
@@ -131,16 +131,16 @@ class Crew:
             if _is_ctrl_c(self._on_ctrl_c):
                 signal.signal(signal.SIGINT, signal.default_int_handler)
             _share.set_aside(self._run, -self._reserved)
-            self._run.refund(self._queued_bytes)
+            self._run.release(self._queued_bytes)
             self._running.clear()
 
-    def _hear(self, report: Report) -> None:
+    def _hear(self, report: TaskResult) -> None:
         if report.best is not None and self._search is not None:
             self._search.offer(report.best[1], report.best[0])
         while report.given:
             self._queue.append(report.given.popleft())
 
-    def _file(self, report: Report) -> None:
+    def _file(self, report: TaskResult) -> None:
         """Take in all that a task has left."""
         run = self._run
         self._hear(report)
@@ -151,7 +151,7 @@ class Crew:
         for rows, scores in report.lists if self._announcing and not self._local else ():
             for row, score in zip(rows, scores.tolist(), strict=True):
                 self._news.board.post(row.tobytes(), score)
-        if run.charge(sum(rows.nbytes for rows, _ in report.lists)):
+        if run.reserve(sum(rows.nbytes for rows, _ in report.lists)):
             self._lists += report.lists
             self._trim()
         self._share.credit(report.work)
@@ -171,24 +171,24 @@ class Crew:
                 self._hear(report)
         self._share.lend(max([self._unsettled, *bounds, *(parcel.bound for parcel in self._queue)]))
         size = sum(len(parcel.content) for parcel in self._queue)
-        self._run.refund(self._queued_bytes)
-        self._queued_bytes = size if self._run.charge(size) else 0
+        self._run.release(self._queued_bytes)
+        self._queued_bytes = size if self._run.reserve(size) else 0
 
     def _trim(self) -> None:
         """Once the helpers have listed enough plans, later ones must beat the last of those."""
         if self._limit is None or sum(len(scores) for _, scores in self._lists) < 1.5 * self._limit:
             return
         rows, scores = map(np.concatenate, zip(*self._lists, strict=True))
-        self._run.refund(rows.nbytes)
+        self._run.release(rows.nbytes)
         # A search may list a plan that lies in a part which it gives away later.
         distinct = np.unique(rows.view(f"V{rows[0].nbytes}"), return_index=True)[1]
         kept = distinct[np.argsort(-scores[distinct], kind="stable")[: self._limit]]
         self._lists = [(rows[kept], scores[kept])]
-        self._run.charge(self._lists[0][0].nbytes)
+        self._run.reserve(self._lists[0][0].nbytes)
         if len(kept) == self._limit:
             self._threshold = scores.item(kept[-1]) + 1
 
-    def _order(self, parcels: list[Parcel]) -> Order:
+    def _order(self, parcels: list[Subproblem]) -> Task:
         run, least = self._run, max(self._threshold, self._news.board.threshold)
         parcels = [each._replace(threshold=max(each.threshold, least)) for each in parcels]
         if self._news.best is not None:
@@ -197,7 +197,7 @@ class Crew:
             score, plan = None, self._search.plan.copy()
         gaps = {} if self._search is None else _share.gaps_of(self._search)
         limits = gaps, run.seconds_left, self._memory, self.interval
-        return Order(self._recipe, parcels, plan, score, self._limit, *limits)
+        return Task(self._recipe, parcels, plan, score, self._limit, *limits)
 
     def _dispatch(self, slots: int) -> None:
         run, search, news = self._run, self._search, self._news
@@ -214,14 +214,14 @@ class Crew:
             count = min(-(-len(self._queue) // (2 * slots)), 64)
             order = self._order([self._queue.pop() for _ in range(count)])
             if self._local:
-                helper = Helper(order, news)
+                helper = Worker(order, news)
                 self._running[self._pool.submit(helper)] = order, helper.report
             else:
                 # While workers are idle, short turns make more parcels sooner.
                 busy = len(self._queue) + len(self._running) + 1 >= slots
                 order = order._replace(turn=self.turn * (1 if busy else 0.2))
                 bound = order.parcels[0].bound
-                self._running[self._pool.submit(work, order)] = order, Report(bound)
+                self._running[self._pool.submit(work, order)] = order, TaskResult(bound)
         news.idle = len(self._running) < slots
         self._share.want(news.idle)
 
@@ -251,14 +251,14 @@ class Crew:
         self._news.board.post(plan, score)
 
     def give(self, content: bytes, bound: int, threshold: int) -> None:
-        self._queue.append(Parcel(content, bound, threshold))
+        self._queue.append(Subproblem(content, bound, threshold))
         self._dispatch(self._slots or 1)
 
     def gather(self) -> None:
         run, began = self._run, time.monotonic()
         while (
             (self._running or self._queue)
-            and run.look()
+            and run.check_limits()
             and not (self._search is not None and self._search.closed)
         ):
             self._collect()
@@ -278,7 +278,7 @@ class Crew:
             self._share.deliver(
                 np.require(rows, np.int64, ["C", "A"]), np.require(scores, np.int64, ["C", "A"])
             )
-            run.refund(rows.nbytes)
+            run.release(rows.nbytes)
 
 
 def _is_ctrl_c(handler: Any) -> bool:
@@ -289,7 +289,7 @@ def _is_ctrl_c(handler: Any) -> bool:
 
 def _restore_ctrl_c() -> None:
     """A pool may fork its workers during our call, and they must not inherit our handler."""
-    if isinstance(getattr(signal.getsignal(signal.SIGINT), "__self__", None), Crew):
+    if isinstance(getattr(signal.getsignal(signal.SIGINT), "__self__", None), Coordinator):
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
 

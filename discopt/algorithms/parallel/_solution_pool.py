@@ -8,7 +8,7 @@ from heapq import heappush, heappushpop
 from discopt.problems.numbers._arrays import LIMIT
 
 
-class Board:
+class SharedSolutionPool:
     """The best distinct plans that anyone has listed. None below `threshold` is still wanted."""
 
     def __init__(self, limit: int) -> None:

@@ -18,33 +18,33 @@ from discopt.algorithms.engine._solver import Solver
 from discopt.problems.numbers._arrays import LIMIT
 
 from . import _share
-from ._solution_pool import Board
+from ._solution_pool import SharedSolutionPool
 
 #: A plan's score, and the plan.
 Best = tuple[int, Array]
 
 
 @dataclass
-class News:
+class SharedState:
     """What the leader keeps up to date for the helpers in its own process."""
 
-    board: Board
+    board: SharedSolutionPool
     best: Best | None = None
     idle: bool = False  #: some thread is
     over: bool = False
 
 
-class Parcel(NamedTuple):
+class Subproblem(NamedTuple):
     content: bytes
     bound: int
     threshold: int
 
 
-class Order(NamedTuple):
+class Task(NamedTuple):
     """What a helper is to do."""
 
     engine: Any  #: its class, and its data; pickled, if they go to an executor
-    parcels: list[Parcel]
+    parcels: list[Subproblem]
     plan: Array  #: the incumbent if there is a `score`; for a ranking, the optimum
     score: int | None
     limit: int | None  #: of a ranking
@@ -57,11 +57,11 @@ class Order(NamedTuple):
 
 
 @dataclass
-class Report:
+class TaskResult:
     """A helper's results. The leader of a thread reads them while they grow."""
 
     bound: int  #: on what it holds
-    given: deque[Parcel] = field(default_factory=deque)
+    given: deque[Subproblem] = field(default_factory=deque)
     best: Best | None = None
     lists: list[tuple[Array, Array]] = field(default_factory=list)
     stats: dict[str, Any] = field(default_factory=dict)
@@ -70,15 +70,15 @@ class Report:
     work: int = 0
 
 
-class Helper:
-    def __init__(self, order: Order, news: News) -> None:
+class Worker:
+    def __init__(self, order: Task, news: SharedState) -> None:
         self._order, self._news, self._waiting = order, news, deque(order.parcels)
         self._best = None if order.score is None else (order.score, order.plan)
         self._search: Search | None = None
         self._unsettled, self._until = -LIMIT, math.inf
-        self.report = Report(max(parcel.bound for parcel in order.parcels))
+        self.report = TaskResult(max(parcel.bound for parcel in order.parcels))
 
-    def __call__(self) -> Report:
+    def __call__(self) -> TaskResult:
         order, report = self._order, self.report
         kind, data = pickle.loads(order.engine) if type(order.engine) is bytes else order.engine
         self._run = Run(None if order.seconds == math.inf else order.seconds, order.memory)
@@ -97,7 +97,7 @@ class Helper:
         report.status, report.peak = _share.status_of(self._run), _share.peak_of(self._run)
         return report
 
-    def _solve(self, solver: Solver, parcel: Parcel) -> None:
+    def _solve(self, solver: Solver, parcel: Subproblem) -> None:
         run, order = self._run, self._order
         score, plan = self._best or (None, order.plan)
         search = self._search = Search(run, plan.copy())
@@ -110,12 +110,12 @@ class Helper:
             self.report.work += self._share.credit(0)
             self._unsettled = max(self._unsettled, _share.unsettled(search))
 
-    def _rank(self, solver: Solver, parcel: Parcel) -> None:
+    def _rank(self, solver: Solver, parcel: Subproblem) -> None:
         run, order = self._run, self._order
         assert order.score is not None and order.limit is not None
         with _share.Share(run, None, self, order.interval, parcel.content) as self._share:
             plans = solver.rank(order.plan, order.score, order.limit, parcel.threshold)
-        if len(plans) > 1 and run.charge(8 * len(plans) * (len(order.plan) + 1)):
+        if len(plans) > 1 and run.reserve(8 * len(plans) * (len(order.plan) + 1)):
             rows = np.empty((len(plans) - 1, len(order.plan)), np.int64)  # less the optimum
             self.report.lists.append((rows, plans.write(1, rows)))
 
@@ -145,9 +145,9 @@ class Helper:
         self._news.board.post(plan, score)
 
     def give(self, content: bytes, bound: int, threshold: int) -> None:
-        self.report.given.append(Parcel(content, bound, threshold))
+        self.report.given.append(Subproblem(content, bound, threshold))
         self._ask()
 
 
-def work(order: Order) -> Report:
-    return Helper(order, News(Board(order.limit or 1)))()
+def work(order: Task) -> TaskResult:
+    return Worker(order, SharedState(SharedSolutionPool(order.limit or 1)))()

@@ -15,7 +15,7 @@ from discopt.problems import Allocation, IntegerProgram, Knapsack, Problem
 from discopt.problems.numbers._arrays import LIMIT
 from discopt.sequences._stages import is_staged
 
-from ._front_algorithm import Findings, FrontAlgorithm
+from ._front_algorithm import FrontAlgorithm, FrontBuilder
 
 
 def _knapsack_stages(problem: Knapsack) -> tuple[Array, Array, Array, Any]:
@@ -61,7 +61,7 @@ class BoundSets(FrontAlgorithm):
         view = recognise(problem) if isinstance(problem, IntegerProgram) else None
         return is_staged(problem if view is None else view.inner)
 
-    def _fill(self, problem: Any, run: Run, findings: Findings) -> None:
+    def _fill(self, problem: Any, run: Run, findings: FrontBuilder) -> None:
         view = recognise(problem) if isinstance(problem, IntegerProgram) else None
         inner = problem if view is None else view.inner
         if isinstance(inner, Knapsack):

@@ -24,7 +24,7 @@ from discopt.problems.numbers._matrix import compressed
 from discopt.problems.numbers._scale import PRECISION, WHOLE
 
 
-class Findings:
+class FrontBuilder:
     """The archive that a search fills, and how to read the problem's plans from it."""
 
     def __init__(self, problem: Problem, run: Run, ties: bool) -> None:
@@ -64,7 +64,7 @@ class FrontAlgorithm(Algorithm):
     def _accepts(self, problem: Problem) -> bool:
         return is_linear(problem)
 
-    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
         raise NotImplementedError
 
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
@@ -76,7 +76,7 @@ class FrontAlgorithm(Algorithm):
             raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
         _check_discrete(problem, all_plans)
         run.subject = problem
-        findings = Findings(problem, run, all_plans and self._keeps_ties)
+        findings = FrontBuilder(problem, run, all_plans and self._keeps_ties)
         run.watch = lambda: (len(findings.archive) or None, math.inf)
         status = Status.OPTIMAL
         try:
@@ -130,13 +130,13 @@ def _with_ties(problem: Problem, run: Run, points: Array, plans: Array) -> tuple
     parts = [plan[None] for plan in plans]
     with run:
         for i, point in enumerate(points):
-            if not run.look():
+            if not run.check_limits():
                 break
             program = single(with_floors(view.inner, point - 2 * errors), 0)
             rows = Automatic()._by_score(program, run, None).top(2**62)[0]
             if len(rows):
                 parts[i] = view.decode(rows).astype(plans.dtype)
-            run.charge(2 * parts[i].nbytes)
+            run.reserve(2 * parts[i].nbytes)
     run.stats.clear()
     run.stats.update(stats)
     return np.repeat(points, list(map(len, parts)), axis=0), np.concatenate(parts)

@@ -12,15 +12,15 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
 from discopt.algorithms.engine._views import as_program
-from discopt.algorithms.knapsack._dense_program import Program
-from discopt.algorithms.knapsack.bindings._multidim import Tree
+from discopt.algorithms.knapsack._dense_program import DenseProgram
+from discopt.algorithms.knapsack.bindings._multidim import MultidimSolver
 from discopt.algorithms.mip._branch_and_cut import BranchAndCut
 from discopt.algorithms.mip._recognition import allocation_in, choices_in, has_whole_form
 from discopt.algorithms.pareto.bindings._fronts import Zones
 from discopt.problems import IntegerProgram, Problem
 from discopt.problems.numbers._arrays import LIMIT
 
-from ._front_algorithm import Findings, FrontAlgorithm, as_words, single, with_floors
+from ._front_algorithm import FrontAlgorithm, FrontBuilder, as_words, single, with_floors
 
 
 class _Solver(NamedTuple):
@@ -34,7 +34,7 @@ class _Solver(NamedTuple):
     offsets: Array  #: the search's scores are less by these
 
 
-def _dense(base: Program, gains: Array) -> Callable[[Search, int, Array], None]:
+def _dense(base: DenseProgram, gains: Array) -> Callable[[Search, int, Array], None]:
     """The objectives become the first rows."""
     count = len(gains)
     low, high = np.append([-LIMIT] * count, base.low), np.append([LIMIT] * count, base.high)
@@ -42,7 +42,7 @@ def _dense(base: Program, gains: Array) -> Callable[[Search, int, Array], None]:
 
     def improve(search: Search, k: int, floors: Array) -> None:
         low[:count] = floors
-        Tree((program._replace(cost=gains[k]), 4), search.run).solve(search)
+        MultidimSolver((program._replace(cost=gains[k]), 4), search.run).solve(search)
 
     return improve
 
@@ -61,7 +61,9 @@ def _by_groups(program: IntegerProgram, most_rows: int) -> _Solver | None:
     gains = gains - np.repeat(shared, np.diff(inner._starts), axis=1)
     rows = np.array(inner._weights, np.int64).reshape(-1, gains.shape[1])
     sides = (np.array(side, np.int64) for side in (inner._lows, inner._highs))
-    base = Program(gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts)
+    base = DenseProgram(
+        gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts
+    )
     return _Solver(
         np.zeros(inner._length, np.int64),
         _dense(base, gains),
@@ -85,7 +87,7 @@ def _by_columns(program: IntegerProgram, most_rows: int) -> _Solver | None:
         for side in (np.append(rows.low, -LIMIT), np.append(rows.high, LIMIT))
     )
     each = np.arange(len(lower) + 1)
-    base = Program(gains[0], matrix, upper - lower, low, high, each, each, upper - lower, True)
+    base = DenseProgram(gains[0], matrix, upper - lower, low, high, each, each, upper - lower, True)
     return _Solver(
         np.zeros_like(lower), _dense(base, gains), gains.__matmul__, lower.__add__, offsets
     )
@@ -122,7 +124,7 @@ class ZoneSearch(FrontAlgorithm):
         dense = has_whole_form(program) and (_by_groups(*arguments) or _by_columns(*arguments))
         return dense or _sparse(program)
 
-    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
         view = as_program(problem)
         solver, count = self._solver(view.inner), len(problem._scales)
         front = findings.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
@@ -143,8 +145,8 @@ class ZoneSearch(FrontAlgorithm):
                 zones.split(point)
             floors[k] = -LIMIT if best is None else best + 1
             zones.close(floors)
-            return best is not None and run.look()
+            return best is not None and run.check_limits()
 
         if all(explore(k, anything) for k in range(count)):
-            while run.look() and (corner := zones.next()) is not None:
+            while run.check_limits() and (corner := zones.next()) is not None:
                 explore(0, corner)

@@ -66,7 +66,7 @@ class GeneralizedAssignment(CostTable):
         parts = [plural(len(self._allowed), "agent"), plural(self._length, "job")]
         if len(self._weights) > 1:
             parts.append(plural(len(self._weights), "resource"))
-        return f"GeneralizedAssignment({', '.join(parts)}, {self._goal()})"
+        return f"GeneralizedAssignment({', '.join(parts)}, {self._sense_label()})"
 
 
 def _check_shapes(costs: Array, weights: Array, capacity: Array) -> None:

@@ -118,4 +118,4 @@ class GraphPartition(Problem):
 
     def __repr__(self) -> str:
         parts = plural(len(self.sizes), "part")
-        return f"GraphPartition({self._length} vertices, {parts}, {self._goal()})"
+        return f"GraphPartition({self._length} vertices, {parts}, {self._sense_label()})"

@@ -54,4 +54,4 @@ class LinearAssignment(CostTable):
         return {"costs": self.costs, "maximize": self.maximize}
 
     def __repr__(self) -> str:
-        return "LinearAssignment({} x {}, {})".format(*self.costs.shape[-2:], self._goal())
+        return "LinearAssignment({} x {}, {})".format(*self.costs.shape[-2:], self._sense_label())

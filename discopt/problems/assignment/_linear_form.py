@@ -86,4 +86,4 @@ class LinearForm(CostTable):
 
     def __repr__(self) -> str:
         parts = [f"size {self._length}", *[plural(len(self.a), "form")] * (self.a.ndim == 2)]
-        return f"LinearForm({', '.join(parts + ['cyclic'] * self.cyclic)}, {self._goal()})"
+        return f"LinearForm({', '.join(parts + ['cyclic'] * self.cyclic)}, {self._sense_label()})"

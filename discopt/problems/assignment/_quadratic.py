@@ -132,4 +132,4 @@ class QuadraticAssignment(Problem):
         return self._altered(_allowed=(places >= lower[:, None]) & (places <= upper[:, None]))
 
     def __repr__(self) -> str:
-        return f"QuadraticAssignment({self._length} x {self._length}, {self._goal()})"
+        return f"QuadraticAssignment({self._length} x {self._length}, {self._sense_label()})"

@@ -235,7 +235,7 @@ class Allocation(Problem):
         else:
             relation, capacity = np.ravel(self.relation), np.ravel(np.array(self.capacity, object))
             parts.append(f"weight {relation[0]} {capacity[0]}")
-        goal = f"{self._goal()} {self.combine}"
+        goal = f"{self._sense_label()} {self.combine}"
         if len(self._scales) > 1:
             goal = plural(len(self._scales), self.combine)
         return f"Allocation({', '.join(parts)}, {goal})"

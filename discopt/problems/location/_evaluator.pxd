@@ -42,16 +42,15 @@ cdef extern from "location/location.h" nogil:
         const int64_t *most
         const dopt_market *markets
 
-    ctypedef struct dopt_accountant:
+    ctypedef struct dopt_evaluator:
         dopt_transport *transports
         int64_t evaluated
 
     void dopt_arena_release(dopt_arena *arena)
     size_t dopt_transport_route(const dopt_transport *transport, size_t node)
-    bint dopt_accountant_init(dopt_accountant *books, dopt_arena *arena,
-                              const dopt_location *problem)
-    int64_t dopt_accountant_score(dopt_accountant *books, const int64_t *x, int64_t least,
-                                  const double *floors)
+    bint dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem)
+    int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+                                 const double *floors)
 
 
 cdef class Location:

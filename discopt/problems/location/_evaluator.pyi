@@ -12,7 +12,7 @@ class Location:
     def __init__(self, network: Network) -> None: ...
 
 @disjoint_base
-class Accountant:
+class LocationEvaluator:
     """Works out plans' costs, each from the last one's routes."""
 
     def __init__(self, network: Network, run: Run) -> None: ...

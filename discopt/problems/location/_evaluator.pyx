@@ -44,15 +44,15 @@ cdef class Location:
 
 # The run must outlive the memory that it counts, even when both are collected as garbage.
 @cython.no_gc_clear
-cdef class Accountant:
-    cdef dopt_accountant c
+cdef class LocationEvaluator:
+    cdef dopt_evaluator c
     cdef dopt_arena arena
     cdef Location location
     cdef Run run
 
     def __init__(self, network, Run run not None):
         self.location, self.run, self.arena.run = Location(network), run, &run.c
-        dopt_accountant_init(&self.c, &self.arena, &self.location.c)
+        dopt_evaluator_init(&self.c, &self.arena, &self.location.c)
 
     def __dealloc__(self):
         dopt_arena_release(&self.arena)
@@ -65,7 +65,7 @@ cdef class Accountant:
             raise ValueError("expected an option per stage")
         if not self.arena.failed:
             with nogil:
-                score = dopt_accountant_score(&self.c, options, DOPT_NO_SCORE, NULL)
+                score = dopt_evaluator_score(&self.c, options, DOPT_NO_SCORE, NULL)
         return None if score == DOPT_NO_SCORE else score
 
     def flows(self, size_t market):

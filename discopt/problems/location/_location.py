@@ -15,7 +15,7 @@ from discopt.problems.knapsack._allocation import Allocation
 from discopt.problems.numbers._arrays import LIMIT
 
 from ._arguments import Sites
-from ._evaluator import Accountant
+from ._evaluator import LocationEvaluator
 from ._layout import Layout
 from ._network import INBOUND, Amounts, Network
 
@@ -59,12 +59,12 @@ class Location(Problem):
         )
         return wrong
 
-    def _account(self, x: Any) -> tuple[Accountant, int | None]:
+    def _account(self, x: Any) -> tuple[LocationEvaluator, int | None]:
         plan, run = self._as_plan(x), Run()
         for stage in np.flatnonzero(self._misfits(plan)):
             options = plural(int(np.diff(self._network.starts)[stage]), "option")
             raise ValueError(f"x[{stage}] is {plan[stage]}, but that site has {options}")
-        books = Accountant(self._network, run)
+        books = LocationEvaluator(self._network, run)
         score = books.score(plan)
         if run.reason is not None:
             raise run.error or MemoryError()

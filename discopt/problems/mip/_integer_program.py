@@ -278,7 +278,7 @@ class IntegerProgram(Problem):
         if self._mixed:
             parts.append(f"{int((self.integrality == 0).sum())} continuous")
         parts.append(plural(len(self.b_ub) + len(self.b_eq), "row"))
-        return f"IntegerProgram({', '.join(parts)}, {self._goal()})"
+        return f"IntegerProgram({', '.join(parts)}, {self._sense_label()})"
 
 
 def _read_constants(constant: Any, count: int) -> tuple[Number, ...]:

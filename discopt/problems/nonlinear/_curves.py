@@ -17,7 +17,7 @@ from ._costs import Cost, FixedCharge
 _SURVEYED, _REMEMBERED = 512, 20_000
 
 
-class Watched:
+class CheckedConcave:
     """A user's cost function. Every value that it gives is checked against its neighbours'."""
 
     def __init__(self, function: Callable[[Any], Any], name: str) -> None:
@@ -83,7 +83,7 @@ class Curves:
             cost if callable(cost) else as_number(cost, f"costs[{i}]")
             for i, cost in enumerate(costs)
         )
-        self.functions: dict[int, Watched] = {}
+        self.functions: dict[int, CheckedConcave] = {}
         pieces, powers, starts = [], [], [0]
         for i, cost in enumerate(self.given):
             if not callable(cost) and not abs(cost) < 1e300:
@@ -92,7 +92,7 @@ class Curves:
             if isinstance(known, Cost):
                 pieces += known._pieces()
             else:
-                self.functions[i] = Watched(known, f"costs[{i}]")
+                self.functions[i] = CheckedConcave(known, f"costs[{i}]")
             powers.append(known._power() if isinstance(known, Cost) else (0, 1))
             starts.append(len(pieces))
         self.starts = np.array(starts, np.int64)

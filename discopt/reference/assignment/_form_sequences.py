@@ -15,7 +15,7 @@ from discopt._results import Plan
 from discopt._types import Number
 from discopt.problems import GraphPartition, LinearForm, Problem
 from discopt.reference._exact import Choice, exact
-from discopt.reference._scheme import Judged, by_judge
+from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
 from discopt.reference._twin import Plans, Work, as_plan
 
@@ -112,7 +112,7 @@ class Permutations:
 
 
 @dataclass(frozen=True)
-class FormSequence(Judged):
+class FormSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.FormSequence`."""
 
     def _own_plans(self, problem: Problem, work: Work) -> Plans:
@@ -125,7 +125,7 @@ class FormSequence(Judged):
 
 
 @dataclass(frozen=True, kw_only=True)
-class HolderSequence(Judged):
+class HolderSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.HolderSequence`. Its roots are in floating point."""
 
     p: float | None = None

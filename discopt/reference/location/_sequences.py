@@ -12,7 +12,7 @@ from typing import Any
 
 from discopt.problems import Problem
 from discopt.reference._exact import Choice, Model, Row
-from discopt.reference._scheme import Judged, by_judge
+from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._twin import Plans, Work
 from discopt.reference.knapsack._separable import SeparableOrdering
 
@@ -69,7 +69,7 @@ def _sequence(g: list[list[Any]], first: int, total: Row, work: Work) -> Sequenc
 
 
 @dataclass(frozen=True)
-class LocationSequence(Judged):
+class LocationSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.LocationSequence`."""
 
     def _sequence(self, statement: Statement, g: list[list[Any]], work: Work) -> Sequence:

@@ -15,13 +15,13 @@ from discopt._results import Plan
 from discopt.problems import IntegerProgram, Problem
 from discopt.reference._exact import Exact, Model, Row, exact
 from discopt.reference._program import Inequality, Program, program_of
-from discopt.reference._scheme import Judged
+from discopt.reference._scheme import RelaxationRanking
 from discopt.reference._simplex import dot
 from discopt.reference._twin import Plans, Work, as_plan
 from discopt.reference.knapsack._separable import SeparableOrdering
 
 
-class Sieved(Judged):
+class FilteredRanking(RelaxationRanking):
     """The first plan of the relaxation that meets every row is optimal."""
 
     def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterable[Sequence[int]]:
@@ -38,7 +38,7 @@ class Sieved(Judged):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurrogateSequence(Sieved):
+class SurrogateSequence(FilteredRanking):
     """The twin of `discopt.algorithms.SurrogateSequence`."""
 
     weights: Sequence[float] | None = None
@@ -146,7 +146,7 @@ class Binaries:
 
 
 @dataclass(frozen=True)
-class CardinalitySequence(Sieved):
+class CardinalitySequence(FilteredRanking):
     """The twin of `discopt.algorithms.CardinalitySequence`."""
 
     def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterator[Sequence[int]]:

@@ -16,7 +16,7 @@ from discopt.costs import FixedCharge, PiecewiseLinear, PowerLaw
 from discopt.problems import ConcaveLocation, ConcaveProgram, Problem
 from discopt.reference._exact import Choice, Exact, exact, is_whole
 from discopt.reference._program import program_of
-from discopt.reference._scheme import Judged, by_judge
+from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import argmax, dot
 from discopt.reference._twin import Plans, Work
 from discopt.reference.knapsack._representatives import representatives
@@ -83,7 +83,7 @@ class Sites:
 
 
 @dataclass(frozen=True)
-class ConcaveSequence(Judged):
+class ConcaveSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ConcaveSequence`."""
 
     def _own_plans(self, problem: Problem, work: Work) -> Plans:
@@ -112,7 +112,7 @@ def concave_cost(problem: ConcaveProgram, x: Choice) -> float:
 
 
 @dataclass(frozen=True)
-class VertexSequence(Judged):
+class VertexSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.VertexSequence`."""
 
     def _own_plans(self, problem: Problem, work: Work) -> Plans:

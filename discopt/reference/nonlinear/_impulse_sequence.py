@@ -11,7 +11,7 @@ from typing import Any
 
 from discopt.problems import TrajectoryCorrection
 from discopt.reference._exact import Choice, exact
-from discopt.reference._scheme import Judged, by_judge
+from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
 from discopt.reference._twin import Plans, Work
 from discopt.reference.mip._sequences import subsets
@@ -75,7 +75,7 @@ def least_impulse(problem: TrajectoryCorrection, x: Choice) -> float | None:
 
 
 @dataclass(frozen=True)
-class ImpulseSequence(Judged):
+class ImpulseSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ImpulseSequence`."""
 
     def _own_plans(self, problem: Any, work: Work) -> Plans:

@@ -12,14 +12,14 @@ from discopt._types import Number
 from discopt.problems import Kitting, Problem
 from discopt.reference._exact import Choice, Model, Row, exact, model_of
 from discopt.reference._program import Inequality
-from discopt.reference._scheme import Judged, by_judge
+from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import Unbounded, argmax, dot
 from discopt.reference._twin import Plans, Work
 from discopt.reference.knapsack._separable import SeparableOrdering
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliabilitySequence(Judged):
+class ReliabilitySequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ReliabilitySequence`."""
 
     resource: int = 0
@@ -107,7 +107,7 @@ def _sums(rows: Sequence[Sequence[Any]], width: int) -> list[Any]:
 
 
 @dataclass(frozen=True)
-class KittingSequence(Judged):
+class KittingSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.KittingSequence`. It lists all whole runs at once."""
 
     def _own_plans(self, problem: Any, work: Work) -> Plans:

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 
 from discopt._arrays cimport integers
-from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
 from discopt.algorithms.engine._solver cimport Solver
 
 import numpy as np
@@ -12,36 +12,36 @@ import numpy as np
 cnp.import_array()
 
 cdef extern from "assignment/generalized/generalized.h" nogil:
-    ctypedef struct dopt_agents:
+    ctypedef struct dopt_generalized:
         size_t agents, jobs
         const int64_t *gain
         const int64_t *weight
         const int64_t *capacity
         const uint8_t *allowed
 
-    ctypedef struct dopt_agents_counters:
+    ctypedef struct dopt_generalized_counters:
         int64_t nodes, pricings
 
-    void dopt_agents_solve(dopt_run *run, const dopt_agents *problem, int64_t *plan,
-                           dopt_agents_counters *counters)
-    void dopt_agents_rank(dopt_run *run, const dopt_agents *problem, const int64_t *optimum,
-                          size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
-                          dopt_agents_counters *counters)
+    void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int64_t *plan,
+                                dopt_generalized_counters *counters)
+    void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem,
+                               const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
+                               dopt_solution_pool *list, dopt_generalized_counters *counters)
 
 
-cdef class Agents(Solver):
+cdef class GeneralizedSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         problem = self.data
         allowed = np.ascontiguousarray(problem._allowed, np.uint8)
-        cdef dopt_agents c = dopt_agents(
+        cdef dopt_generalized c = dopt_generalized(
             allowed.shape[0], allowed.shape[1], integers(problem._values[0]),
             integers(problem._weights), integers(problem._capacities),
             <uint8_t *>cnp.PyArray_DATA(allowed))
-        cdef dopt_agents_counters counters = dopt_agents_counters(0, 0)
+        cdef dopt_generalized_counters counters = dopt_generalized_counters(0, 0)
         with nogil:
             if request.plan:
-                dopt_agents_solve(&self.run.c, &c, request.plan, &counters)
+                dopt_generalized_solve(&self.run.c, &c, request.plan, &counters)
             else:
-                dopt_agents_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
-                                 request.width, request.list, &counters)
+                dopt_generalized_rank(&self.run.c, &c, request.optimum, request.limit,
+                                      request.floor, request.width, request.list, &counters)
         return counters

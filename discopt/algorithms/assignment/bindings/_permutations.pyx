@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 
 from discopt._arrays cimport integers
-from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
 from discopt.algorithms.engine._solver cimport Solver
 
 import numpy as np
@@ -16,7 +16,7 @@ cdef extern from "assignment/matching.h" nogil:
 
 
 cdef extern from "assignment/permutations.h" nogil:
-    ctypedef struct dopt_pairs:
+    ctypedef struct dopt_assignment:
         size_t rows, columns
         const int64_t *cost
 
@@ -29,34 +29,34 @@ cdef extern from "assignment/permutations.h" nogil:
     ctypedef struct dopt_quadratic_counters:
         int64_t nodes, swaps
 
-    void dopt_pairs_solve(dopt_run *run, const dopt_pairs *problem)
-    void dopt_pairs_rank(dopt_run *run, const dopt_pairs *problem, const int64_t *optimum,
-                         size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
-                         int64_t *paths)
+    void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem)
+    void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
+                              size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
+                              int64_t *paths)
     void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
                               dopt_quadratic_counters *counters)
     void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                             size_t limit, int64_t floor, int64_t *width, dopt_shortlist *list,
+                             size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
                              dopt_quadratic_counters *counters)
 
 
-cdef class Pairs(Solver):
+cdef class LinearAssignmentSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         problem = self.data
         costs = np.negative(problem._values[0].T, order="C")
         np.copyto(costs, DOPT_FORBIDDEN, where=~problem._allowed.T)
-        cdef dopt_pairs c = dopt_pairs(costs.shape[0], costs.shape[1], integers(costs))
+        cdef dopt_assignment c = dopt_assignment(costs.shape[0], costs.shape[1], integers(costs))
         cdef int64_t paths = 0
         with nogil:
             if request.plan:
-                dopt_pairs_solve(&self.run.c, &c)
+                dopt_assignment_solve(&self.run.c, &c)
             else:
-                dopt_pairs_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
-                                request.width, request.list, &paths)
+                dopt_assignment_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
+                                     request.width, request.list, &paths)
         return {} if request.plan else {"paths": paths}
 
 
-cdef class Quadratic(Solver):
+cdef class QuadraticSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         problem = self.data
         cdef dopt_quadratic c = dopt_quadratic(

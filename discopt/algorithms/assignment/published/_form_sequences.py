@@ -15,12 +15,12 @@ from discopt._arguments import real_argument
 from discopt._run import Run
 from discopt._types import Array, Number
 from discopt.algorithms.assignment._shortest_paths import ShortestPaths
-from discopt.algorithms.engine._relaxation_ranking import Judged, safe_bound
+from discopt.algorithms.engine._relaxation_ranking import RelaxationRanking, safe_bound
 from discopt.problems import BlackBox, GraphPartition, LinearForm, Problem, QuadraticAssignment
 from discopt.problems.assignment._linear_form import are_cycles
 from discopt.sequences._mapped import Mapped
 from discopt.sequences._permutations import form_plans
-from discopt.sequences._rank_and_evaluate import Scheme
+from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._refined import by_objective
 from discopt.sequences._source import PlanSource
 
@@ -30,7 +30,7 @@ def _is_single(problem: Problem) -> bool:
 
 
 @dataclass(frozen=True)
-class FormSequence(Judged):
+class FormSequence(RelaxationRanking):
     """Lists all permutations by a linear form, and passes over those that are not allowed.
 
     Emelichev and Komlik's V §5, item 1, through `discopt.sequences.Permutations`. The default for a
@@ -73,7 +73,7 @@ def _patched(problem: LinearForm, x: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class CycleSieve(Judged):
+class CycleSieve(RelaxationRanking):
     """Ranks the assignments without a fixed point, and keeps the single cycles.
 
     The default for a cyclic `LinearForm`, with the counters of `ShortestPaths`.
@@ -84,7 +84,7 @@ class CycleSieve(Judged):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, LinearForm) and problem.cyclic
 
-    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> Scheme:
+    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
         if isinstance(problem, BlackBox):
             return super()._scheme(problem, run, gap, ranking)
         moving = ~np.eye(problem._length, dtype=bool) | (problem._length == 1)
@@ -99,7 +99,7 @@ class CycleSieve(Judged):
             return [bound if kept else None for bound, kept in zip(bounds, single, strict=True)]
 
         source = ShortestPaths()._plans(relaxation, run, None)
-        own = Scheme(problem, run, source, judge, vectorized=True, gap=gap)
+        own = RankAndEvaluate(problem, run, source, judge, vectorized=True, gap=gap)
         scheme = proxy(own)  # or an abandoned search would wait for a garbage collection
         return own
 
@@ -122,7 +122,7 @@ def _first_of_each_cut(problem: GraphPartition, rows: Array) -> tuple[Array, Arr
 
 
 @dataclass(frozen=True, kw_only=True)
-class HolderSequence(Judged):
+class HolderSequence(RelaxationRanking):
     """Lists permutations by the linear form that Hölder's inequality gives as a bound.
 
     Emelichev and Komlik's V §5, items 2 to 4. The bound is weak, so expect most permutations to be

@@ -2,7 +2,7 @@ from libc.stdint cimport int64_t
 
 
 cdef extern from "lp/dense/program.h" nogil:
-    ctypedef struct dopt_program:
+    ctypedef struct dopt_dense_program:
         size_t variables, rows, groups
         const int64_t *cost
         const int64_t *upper
@@ -13,4 +13,4 @@ cdef extern from "lp/dense/program.h" nogil:
         bint counts_items
 
 
-cdef dopt_program program_of(object program) except *
+cdef dopt_dense_program program_of(object program) except *

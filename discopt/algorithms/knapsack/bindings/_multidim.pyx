@@ -3,7 +3,7 @@
 cimport numpy as cnp
 
 from discopt._arrays cimport integers
-from discopt._core cimport cbool, dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport cbool, dopt_request, dopt_run, dopt_solution_pool
 from discopt._run cimport Run
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -18,20 +18,23 @@ cdef extern from "knapsack/multidim/search.h" nogil:
         const int64_t *members
         const int64_t *copies
 
-    ctypedef struct dopt_search_counters:
+    ctypedef struct dopt_multidim_counters:
         int64_t nodes, pivots, neighbourhoods
 
-    void dopt_program_solve(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
-                            size_t patience, int64_t *plan, dopt_search_counters *counters)
-    void dopt_program_find_dominated(dopt_run *run, const dopt_program *program, cbool *dominated)
-    void dopt_program_rank(dopt_run *run, const dopt_program *program, const dopt_layout *layout,
-                           const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
-                           dopt_shortlist *list, dopt_search_counters *counters)
+    void dopt_program_solve(dopt_run *run, const dopt_dense_program *program,
+                            const dopt_layout *layout, size_t patience, int64_t *plan,
+                            dopt_multidim_counters *counters)
+    void dopt_program_find_dominated(dopt_run *run, const dopt_dense_program *program,
+                                     cbool *dominated)
+    void dopt_program_rank(dopt_run *run, const dopt_dense_program *program,
+                           const dopt_layout *layout, const int64_t *optimum, size_t limit,
+                           int64_t floor, int64_t *width, dopt_solution_pool *list,
+                           dopt_multidim_counters *counters)
 
 
-cdef dopt_program program_of(object program) except *:
+cdef dopt_dense_program program_of(object program) except *:
     """A view that is valid while the program lives."""
-    cdef dopt_program c
+    cdef dopt_dense_program c
     c.rows, c.variables = program.matrix.shape
     c.cost, c.matrix = integers(program.cost), integers(program.matrix)
     c.upper, c.low, c.high = integers(program.upper), integers(program.low), integers(program.high)
@@ -49,7 +52,7 @@ cdef dopt_layout layout_of(object program) except *:
 
 
 def dominated(program, Run run not None):
-    cdef dopt_program c = program_of(program)
+    cdef dopt_dense_program c = program_of(program)
     marks = np.zeros(c.variables, bool)
     cdef void *data = cnp.PyArray_DATA(marks)
     with nogil:
@@ -57,13 +60,13 @@ def dominated(program, Run run not None):
     return marks
 
 
-cdef class Tree(Solver):
+cdef class MultidimSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         program = self.data[0]
         cdef size_t patience = self.data[1]
-        cdef dopt_program c = program_of(program)
+        cdef dopt_dense_program c = program_of(program)
         cdef dopt_layout layout = layout_of(program)
-        cdef dopt_search_counters counters = dopt_search_counters(0, 0, 0)
+        cdef dopt_multidim_counters counters = dopt_multidim_counters(0, 0, 0)
         with nogil:
             if request.plan:
                 dopt_program_solve(&self.run.c, &c, &layout, patience, request.plan, &counters)

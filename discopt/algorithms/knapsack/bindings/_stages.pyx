@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
 from discopt._run cimport Run
 from discopt._search cimport Search
 from discopt.sequences._stages cimport dopt_stages, stages_of
@@ -30,7 +30,7 @@ cdef extern from "knapsack/stages/stages.h" nogil:
                            dopt_stages_counters *counters)
     void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
                           size_t patience, size_t limit, int64_t floor, int64_t *width,
-                          dopt_shortlist *list, dopt_stages_counters *counters)
+                          dopt_solution_pool *list, dopt_stages_counters *counters)
 
 cdef extern from "knapsack/published/dynamic_programs.h" nogil:
     ctypedef struct dopt_state_counters:
@@ -44,7 +44,7 @@ cdef extern from "knapsack/published/dynamic_programs.h" nogil:
                            dopt_state_counters *counters)
 
 
-cdef class Windows(Solver):
+cdef class StageSolver(Solver):
     cdef size_t patience
 
     def __init__(self, data, Run run not None, size_t patience):
@@ -63,10 +63,10 @@ cdef class Windows(Solver):
         return counters
 
 
-cdef class Core(Windows):
+cdef class CoreSolver(StageSolver):
     cdef dict call(self, const dopt_request *request):
         if not request.plan:
-            return Windows.call(self, request)
+            return StageSolver.call(self, request)
         cdef dopt_stages stages = stages_of(self.data)
         cdef dopt_knapsack knapsack = dopt_knapsack(
             stages.count, stages.value, stages.weight, stages.copies, stages.high)

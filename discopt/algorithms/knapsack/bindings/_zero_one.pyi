@@ -2,16 +2,16 @@ from typing_extensions import disjoint_base
 
 from discopt._run import Run
 from discopt._types import Array
-from discopt.algorithms.knapsack._dense_program import Program
+from discopt.algorithms.knapsack._dense_program import DenseProgram
 
 @disjoint_base
 class Solver:
     """The functions of csrc/knapsack/published/zero_one.h, for one program and run."""
 
-    program: Program
+    program: DenseProgram
     x: Array  #: the incumbent, by variable
 
-    def __init__(self, program: Program, run: Run, x: Array) -> None: ...
+    def __init__(self, program: DenseProgram, run: Run, x: Array) -> None: ...
     @property
     def counters(self) -> dict[str, int]: ...
     def bound_by_rows(self) -> None: ...

@@ -6,7 +6,7 @@ from libc.stdint cimport int64_t, uint64_t
 from discopt._arrays cimport integers, reals
 from discopt._core cimport dopt_run
 from discopt._run cimport Run
-from ._multidim cimport dopt_program, program_of
+from ._multidim cimport dopt_dense_program, program_of
 
 cnp.import_array()
 
@@ -19,29 +19,30 @@ cdef extern from "knapsack/published/zero_one.h" nogil:
         double alpha, beta, evaporation, pheromone
         uint64_t seed
 
-    void dopt_greedy_sequence(dopt_run *run, const dopt_program *program, bint skip_subsets,
+    void dopt_greedy_sequence(dopt_run *run, const dopt_dense_program *program, bint skip_subsets,
                               double delta, int64_t *x, dopt_iteration_counters *counters)
-    void dopt_queue_search(dopt_run *run, const dopt_program *program, const int64_t *queue,
+    void dopt_queue_search(dopt_run *run, const dopt_dense_program *program, const int64_t *queue,
                            bint full_lp, bint depth_first, int64_t *x,
                            dopt_iteration_counters *counters)
-    void dopt_queue_greedy(dopt_run *run, const dopt_program *program, const int64_t *queue,
+    void dopt_queue_greedy(dopt_run *run, const dopt_dense_program *program, const int64_t *queue,
                            int64_t *x)
-    void dopt_ant_colony(dopt_run *run, const dopt_program *program, const double *attraction,
+    void dopt_ant_colony(dopt_run *run, const dopt_dense_program *program, const double *attraction,
                          dopt_colony_settings settings, int64_t *x,
                          dopt_iteration_counters *counters)
-    void dopt_annealing(dopt_run *run, const dopt_program *program, const int64_t *start,
+    void dopt_annealing(dopt_run *run, const dopt_dense_program *program, const int64_t *start,
                         double temperature, int64_t steps, uint64_t seed, int64_t *x,
                         dopt_iteration_counters *counters)
-    void dopt_local_stochastic(dopt_run *run, const dopt_program *program, const int64_t *queue,
-                               const int64_t *by_value, int64_t alpha, int64_t iterations,
-                               uint64_t seed, int64_t *x, dopt_iteration_counters *counters)
-    void dopt_bound_by_rows(dopt_run *run, const dopt_program *program)
+    void dopt_local_stochastic(dopt_run *run, const dopt_dense_program *program,
+                               const int64_t *queue, const int64_t *by_value, int64_t alpha,
+                               int64_t iterations, uint64_t seed, int64_t *x,
+                               dopt_iteration_counters *counters)
+    void dopt_bound_by_rows(dopt_run *run, const dopt_dense_program *program)
 
 
 cdef class Solver:
     cdef readonly object program, x
     cdef Run run
-    cdef dopt_program c
+    cdef dopt_dense_program c
     cdef int64_t *plan
     cdef dopt_iteration_counters counted
 

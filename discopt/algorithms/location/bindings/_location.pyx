@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from discopt._core cimport dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
 from discopt.problems.location._evaluator cimport Location, dopt_location
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -13,11 +13,11 @@ cdef extern from "location/location.h" nogil:
     void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
                              dopt_location_counters *counters)
     void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                            size_t limit, int64_t floor, dopt_shortlist *list,
+                            size_t limit, int64_t floor, dopt_solution_pool *list,
                             dopt_location_counters *counters)
 
 
-cdef class Sites(Solver):
+cdef class LocationSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         cdef Location location = Location(self.data)
         cdef dopt_location_counters found = dopt_location_counters(0, 0, 0, 0)

@@ -40,7 +40,7 @@ def transport_bounds(network: Network, market: Market, run: Run) -> tuple[Array,
         options = range(starts[market.first + port], starts[market.first + port + 1])
         if market.kind != SPARE:
             bounds[options] = _alone(market, port, goods.loads[options])
-        for option in options if market.kind == SPARE and run.look() else ():
+        for option in options if market.kind == SPARE and run.check_limits() else ():
             limits = np.where(order == port, goods.loads[option], largest)
             bounds[option] = _cheapest(costs, limits, goods.amounts, goods.tolerance).sum()
     return bounds, ports if market.kind == SPARE else 1

@@ -11,7 +11,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, Judged
+from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking
 from discopt.problems import (
     Allocation,
     FacilityLocation,
@@ -20,7 +20,7 @@ from discopt.problems import (
     ProcessingLocation,
     TwoStageLocation,
 )
-from discopt.problems.location._evaluator import Accountant
+from discopt.problems.location._evaluator import LocationEvaluator
 from discopt.problems.location._location import Location
 from discopt.problems.location._network import SPARE, Block, balanced
 from discopt.sequences._mapped import Mapped
@@ -90,7 +90,7 @@ class _Part(PlanSource):
         return self._options[rows + self._starts], totals
 
 
-class _Sequenced(Judged):
+class _Sequenced(RelaxationRanking):
     """A plan is judged by solving its transportation problems."""
 
     def _sequence(self, problem: Any, bounds: _Bounds, run: Run) -> PlanSource:
@@ -101,7 +101,7 @@ class _Sequenced(Judged):
         return Mapped(problem, self._sequence(problem, bounds, run), bounds.objective)
 
     def _judge(self, problem: Location, run: Run) -> Judge:
-        books, scale = Accountant(problem._network, run), problem._network.scale
+        books, scale = LocationEvaluator(problem._network, run), problem._network.scale
 
         def judge(rows: Array, _: list[Number]) -> list[Number | None]:
             scores = map(books.score, rows)

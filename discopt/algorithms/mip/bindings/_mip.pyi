@@ -6,7 +6,7 @@ from discopt.algorithms.engine._solver import Solver
 from discopt.problems.mip._rows import Rows, Variables
 
 @disjoint_base
-class Mip(Solver):
+class MipSolver(Solver):
     """Its data is the rows, the variables and the gains, which end with the constant; floats make a
     floating score. It gives up a search for the best plan after this much `work`."""
 

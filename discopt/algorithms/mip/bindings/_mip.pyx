@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from discopt._arrays cimport integers, reals
-from discopt._core cimport cbool, dopt_request, dopt_run, dopt_shortlist
+from discopt._core cimport cbool, dopt_request, dopt_run, dopt_solution_pool
 from discopt._run cimport Run
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -48,12 +48,13 @@ cdef extern from "mip/mip.h" nogil:
     bint dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
                         dopt_mip_report *report)
     void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
-                       int64_t floor, int64_t *width, dopt_shortlist *list, dopt_mip_report *report)
+                       int64_t floor, int64_t *width, dopt_solution_pool *list,
+                       dopt_mip_report *report)
     void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, cbool *redundant)
     bint dopt_mip_holds(const dopt_mip *mip, const double *x)
 
 
-cdef class Mip(Solver):
+cdef class MipSolver(Solver):
     cdef dopt_mip c
     cdef list arrays
     cdef int64_t work

@@ -15,7 +15,7 @@ def stochastic_descent(
 ) -> None: ...
 
 @disjoint_base
-class Sieve:
+class FeasibilityFilter:
     """An ordering of those plans of another that meet every row.
 
     See csrc/mip/published/integer.h.

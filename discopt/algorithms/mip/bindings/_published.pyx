@@ -22,7 +22,7 @@ cdef extern from "mip/published/integer.h" nogil:
         const int64_t *sides
         const int64_t *upper
 
-    ctypedef struct dopt_sieve:
+    ctypedef struct dopt_filter:
         const dopt_inequalities *program
         dopt_ordering *ordering
         const int64_t *mirrored
@@ -41,7 +41,7 @@ cdef extern from "mip/published/integer.h" nogil:
         int64_t order, alpha, iterations
         uint64_t seed
 
-    int dopt_sieve_next(dopt_sieve *sieve, int64_t floor, int64_t tries)
+    int dopt_filter_next(dopt_filter *sieve, int64_t floor, int64_t tries)
     void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive *archive,
                        int64_t *x, dopt_trial_counters *counters)
     void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,
@@ -84,8 +84,8 @@ def stochastic_descent(form, Run run not None, x, queue, start, norms, settings)
     run.count({"iterations": counters.iterations, "best_iteration": counters.best_iteration})
 
 
-cdef class Sieve:
-    cdef dopt_sieve c
+cdef class FeasibilityFilter:
+    cdef dopt_filter c
     cdef dopt_inequalities program
     cdef Ordering ordering
     cdef object kept, x, decode
@@ -95,14 +95,14 @@ cdef class Sieve:
         marks, sums = mirrored.astype(np.int64), np.empty(len(form.sides), np.int64)
         self.ordering, self.decode, self.kept = ordering, decode, (form, marks, sums)
         self.program, self.x = inequalities_of(form), np.empty(len(marks), np.int64)
-        self.c = dopt_sieve(&self.program, ordering.c, integers(marks), offset, ceiling,
-                            integers(self.x), integers(sums), 0, 0, 0)
+        self.c = dopt_filter(&self.program, ordering.c, integers(marks), offset, ceiling,
+                             integers(self.x), integers(sums), 0, 0, 0)
         self.found = -1 if ordering.c == NULL else 0
 
     cdef bint advance(self, int64_t floor, int64_t tries) noexcept:
         if self.found == 0:
             with nogil:
-                self.found = dopt_sieve_next(&self.c, floor, tries)
+                self.found = dopt_filter_next(&self.c, floor, tries)
         return self.found == 1 and self.c.score >= floor
 
     @property

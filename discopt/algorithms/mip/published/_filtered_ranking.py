@@ -10,16 +10,16 @@ from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
 from discopt.algorithms.engine._views import OnPrograms
-from discopt.algorithms.mip.bindings._published import Sieve
+from discopt.algorithms.mip.bindings._published import FeasibilityFilter
 from discopt.problems import IntegerProgram
 from discopt.sequences._ordered import Ordered
 from discopt.sequences._source import PlanSource
 
 
-class Sieved(OnPrograms):
+class FilteredRanking(OnPrograms):
     """Lists a relaxation's plans in order, and passes on those that meet every row."""
 
-    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+    def _sieve(self, program: IntegerProgram, run: Run) -> FeasibilityFilter:
         raise NotImplementedError
 
     def _search_program(self, program: IntegerProgram, search: Search) -> None:

@@ -86,7 +86,7 @@ def row_bounds(form: Inequalities, run: Run) -> list[int]:
     for weights, side in rows:
         bound = _row_bound(form.gains[:, 0], weights, side, form.upper)
         bounds.append(bound if bound == -LIMIT else bound + int(form.constants[0]))
-        if len(bounds) % 8 == 0 and not run.look():
+        if len(bounds) % 8 == 0 and not run.check_limits():
             break
     return bounds
 

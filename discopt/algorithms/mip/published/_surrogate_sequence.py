@@ -12,18 +12,18 @@ import numpy as np
 from discopt._run import Run
 from discopt._types import Array
 from discopt.algorithms.engine._views import LINEAR, is_linear
-from discopt.algorithms.mip.bindings._published import Sieve
+from discopt.algorithms.mip.bindings._published import FeasibilityFilter
 from discopt.problems import IntegerProgram, Knapsack, Problem
 from discopt.problems.numbers._arrays import LIMIT, as_numbers
 from discopt.problems.numbers._scale import as_typed
 from discopt.sequences._stages import separable
 
-from ._filtered_ranking import Sieved
+from ._filtered_ranking import FilteredRanking
 from ._inequalities import Inequalities, inequalities_of, row_bounds
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurrogateSequence(Sieved):
+class SurrogateSequence(FilteredRanking):
     """Lists the plans of one surrogate row in order, until one meets all the rows.
 
     Emelichev and Komlik's IV §1, for bounded integers. The counters are ``listed`` and ``checked``,
@@ -84,7 +84,7 @@ class SurrogateSequence(Sieved):
         )
         return (weights >> shift).astype(np.int64), side >> shift
 
-    def _sieve(self, program: IntegerProgram, run: Run) -> Sieve:
+    def _sieve(self, program: IntegerProgram, run: Run) -> FeasibilityFilter:
         form = inequalities_of(program)
         weights, side = self._surrogate(program, form, run)
         mirrored, gains = weights < 0, form.gains[:, 0]
@@ -92,6 +92,6 @@ class SurrogateSequence(Sieved):
         offset = int(form.constants[0] + gains[mirrored] @ form.upper[mirrored])
         values = np.where(mirrored, -gains, gains)
         relaxation = Knapsack(values, abs(weights), side, copies=form.upper)
-        return Sieve(
+        return FeasibilityFilter(
             form, separable(relaxation, run, True, True), mirrored, offset, LIMIT, form.decode
         )

@@ -31,8 +31,8 @@ cdef extern from "models/choices.h" nogil:
     ctypedef struct dopt_choices_counters:
         int64_t iterations, best_iteration
 
-    void dopt_choices_mend(dopt_run *run, const dopt_choices *problem, const int64_t *start,
-                           int64_t work, uint64_t seed, dopt_choices_counters *counters)
+    void dopt_choices_breakout(dopt_run *run, const dopt_choices *problem, const int64_t *start,
+                               int64_t work, uint64_t seed, dopt_choices_counters *counters)
     void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces, int64_t alpha,
                             int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
     void dopt_choices_repair(dopt_run *run, const dopt_choices *problem, int order,
@@ -67,11 +67,11 @@ cdef class LocalSearch:
         except BaseException as error:
             self.run.interrupt(error)
 
-    def mend(self, start, int64_t work, uint64_t seed):
+    def breakout(self, start, int64_t work, uint64_t seed):
         cdef dopt_choices_counters counters = dopt_choices_counters(0, 0)
         cdef const int64_t *chosen = NULL if start is None else integers(start)
         with nogil:
-            dopt_choices_mend(&self.run.c, &self.c, chosen, work, seed, &counters)
+            dopt_choices_breakout(&self.run.c, &self.c, chosen, work, seed, &counters)
         self.run.count({"steps": counters.iterations})
 
     def shift(self, size_t faces, int64_t alpha, int64_t iterations, uint64_t seed):

@@ -11,7 +11,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, Judged, safe_bound
+from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking, safe_bound
 from discopt.algorithms.engine._views import as_program, is_linear
 from discopt.algorithms.mip.published._inequalities import BINARY, inequalities_of
 from discopt.algorithms.nonlinear.bindings._searches import surveyed_box
@@ -27,7 +27,7 @@ from discopt.sequences._walk import Walk
 
 
 @dataclass(frozen=True)
-class ConcaveSequence(Judged):
+class ConcaveSequence(RelaxationRanking):
     """Lists plans by the cost per unit that each site would have if it served everyone.
 
     Emelichev and Komlik's V §1. It adds the counters ``evaluated`` and ``accepted`` to the
@@ -56,7 +56,7 @@ class ConcaveSequence(Judged):
 
 
 @dataclass(frozen=True)
-class VertexSequence(Judged):
+class VertexSequence(RelaxationRanking):
     """Lists a polytope's vertices by a linear bound: the chord of each variable's cost.
 
     Emelichev and Komlik's V §2. By its Remark 2 it also takes a binary program, whose plans are the
@@ -100,7 +100,7 @@ def _whole_vertices(problem: Problem, run: Run) -> PlanSource:
         whole = np.round(rows).astype(np.int64)
         kept: Any = (abs(rows - whole) < 1e-7).all(axis=1)
         for k in np.flatnonzero(kept):  # vertices that are nearly whole may round to one plan
-            kept[k] = whole[k].tobytes() not in seen and run.charge(100 + whole[k].nbytes)
+            kept[k] = whole[k].tobytes() not in seen and run.reserve(100 + whole[k].nbytes)
             seen.add(whole[k].tobytes())
         plans = np.zeros((len(rows), problem._length), np.int64)
         plans[kept] = view.decode(form.decode(whole[kept]))

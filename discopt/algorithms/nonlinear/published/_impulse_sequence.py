@@ -9,7 +9,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, Judged
+from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking
 from discopt.problems import Knapsack, TrajectoryCorrection
 from discopt.sequences._mapped import Mapped
 from discopt.sequences._source import PlanSource
@@ -17,7 +17,7 @@ from discopt.sequences._subsets import subset_plans
 
 
 @dataclass(frozen=True)
-class ImpulseSequence(Judged):
+class ImpulseSequence(RelaxationRanking):
     """Lists sets of moments by how far their impulses can push along the target.
 
     Emelichev and Komlik's V §7. It adds the counters ``evaluated`` and ``accepted`` to the

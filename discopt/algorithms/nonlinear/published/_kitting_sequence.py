@@ -9,7 +9,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch
-from discopt.algorithms.engine._relaxation_ranking import Judged
+from discopt.algorithms.engine._relaxation_ranking import RelaxationRanking
 from discopt.algorithms.knapsack.published._separable import SeparableOrdering
 from discopt.algorithms.mip.published._surrogate_sequence import SurrogateSequence
 from discopt.problems import Allocation, IntegerProgram, Kitting
@@ -58,7 +58,7 @@ class _WholeRuns:
             if self._totals[-1] * _ROOM >= wanted.sum():
                 runs, self._totals = self._source.take(min(first, self._source.batch))
                 self._totals = self._totals if len(runs) else np.array([-1])
-                self._run.charge(runs.nbytes)
+                self._run.reserve(runs.nbytes)
                 self._runs = np.vstack([self._runs, runs])
         return None
 
@@ -114,7 +114,7 @@ class _Supplied(PlanSource):
 
 
 @dataclass(frozen=True)
-class KittingSequence(Judged):
+class KittingSequence(RelaxationRanking):
     """Lists the products that the most blocks in all would allow, until some runs supply one.
 
     Emelichev and Komlik's V §4. Whole runs come from a sequence of their own, by the blocks that
@@ -127,6 +127,6 @@ class KittingSequence(Judged):
 
     def _relaxed(self, problem: Kitting, run: Run) -> PlanSource:
         # Its tables have an entry per count.
-        if not run.charge(40 * sum(problem._most_products.tolist())):
+        if not run.reserve(40 * sum(problem._most_products.tolist())):
             return NoPlans(problem, run)
         return _Supplied(problem, run)

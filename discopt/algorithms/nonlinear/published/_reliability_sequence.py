@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from discopt._arguments import count_argument
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, Judged
+from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking
 from discopt.algorithms.knapsack.published._separable import SeparableOrdering
 from discopt.problems import Allocation
 from discopt.sequences._refined import by_objective
@@ -15,7 +15,7 @@ from discopt.sequences._source import PlanSource
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliabilitySequence(Judged):
+class ReliabilitySequence(RelaxationRanking):
     """Lists the plans that meet one resource's limit in order, until one meets them all.
 
     Emelichev and Komlik's V §3. It takes any `Allocation`, and adds the counters ``evaluated`` and

@@ -10,7 +10,7 @@ from discopt._run import Run
 from discopt.algorithms.engine._views import as_program
 from discopt.algorithms.mip.bindings._published import additive
 from discopt.algorithms.mip.published._inequalities import BINARY, binaries_of, is_binary, spread
-from discopt.algorithms.pareto._front_algorithm import Findings, FrontAlgorithm
+from discopt.algorithms.pareto._front_algorithm import FrontAlgorithm, FrontBuilder
 from discopt.problems import Problem
 
 
@@ -29,7 +29,7 @@ class SemenovaChayka(FrontAlgorithm):
     def _accepts(self, problem: Problem) -> bool:
         return is_binary(problem)
 
-    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
         view = as_program(problem)
         gains = np.stack(view.inner._values)[:, :-1]
         form, free = binaries_of(view.inner, (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0))

@@ -14,7 +14,12 @@ from discopt._types import Array
 from discopt.algorithms._defaults import tuned_for
 from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.algorithms.engine._views import LINEAR
-from discopt.algorithms.pareto._front_algorithm import Findings, FrontAlgorithm, as_words, single
+from discopt.algorithms.pareto._front_algorithm import (
+    FrontAlgorithm,
+    FrontBuilder,
+    as_words,
+    single,
+)
 from discopt.problems import Problem
 
 
@@ -69,7 +74,7 @@ class SequenceFront(FrontAlgorithm):
         """The objectives that choose the anchor, and those that get a sequence."""
         return list(range(count)), range(count)
 
-    def _fill(self, problem: Problem, run: Run, findings: Findings) -> None:
+    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
         (order, stages), name = self._order(len(problem._scales)), run.stats["algorithm"]
         run.count({"listed": 0})
         anchor = self._anchor(problem, order, run, findings.archive)
