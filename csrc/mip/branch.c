@@ -6,44 +6,44 @@
 
 #define RELIABLE 2
 #define LOOKAHEAD 4
-#define PROBING_PIVOTS 24
+#define STRONG_PIVOTS 24
 
-void dopt_mip_search_learn(dopt_mip_search *search, size_t column, bool up, double distance,
-                           double rise)
+void dopt_pseudocost_update(dopt_mip_search *search, size_t column, bool up, double distance,
+                            double rise)
 {
     double rate = dopt_fmax(rise, 0) / dopt_fmax(distance, 1e-3);
     if (!(rate < HUGE_VAL))
         return;
-    search->history[column].sum[up] += rate;
-    search->history[column].count[up]++;
-    search->overall.sum[up] += rate;
-    search->overall.count[up]++;
+    search->pseudocosts[column].sum[up] += rate;
+    search->pseudocosts[column].count[up]++;
+    search->pooled.sum[up] += rate;
+    search->pooled.count[up]++;
 }
 
-double dopt_mip_search_expect(const dopt_mip_search *search, size_t column, bool up)
+double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up)
 {
-    const dopt_history *history = &search->history[column];
-    history = history->count[up] ? history : &search->overall;
-    return history->count[up] ? history->sum[up] / history->count[up] : 1;
+    const dopt_pseudocost *pseudocosts = &search->pseudocosts[column];
+    pseudocosts = pseudocosts->count[up] ? pseudocosts : &search->pooled;
+    return pseudocosts->count[up] ? pseudocosts->sum[up] / pseudocosts->count[up] : 1;
 }
 
-static double merit(const dopt_mip_search *search, const double rises[2])
+static double product_score(const dopt_mip_search *search, const double rises[2])
 {
-    double mean = (search->overall.sum[0] + search->overall.sum[1]) /
-                  (search->overall.count[0] + search->overall.count[1] + 1);
+    double mean = (search->pooled.sum[0] + search->pooled.sum[1]) /
+                  (search->pooled.count[0] + search->pooled.count[1] + 1);
     double least = 1e-3 * mean + 1e-9;
     return (rises[0] + least) * (rises[1] + least);
 }
 
-static void expect_rises(const dopt_mip_search *search, size_t column, double value,
-                         double rises[2])
+static void estimate_rises(const dopt_mip_search *search, size_t column, double value,
+                           double rises[2])
 {
     double fraction = value - floor(value);
-    rises[0] = fraction * dopt_mip_search_expect(search, column, false);
-    rises[1] = (1 - fraction) * dopt_mip_search_expect(search, column, true);
+    rises[0] = fraction * dopt_pseudocost_of(search, column, false);
+    rises[1] = (1 - fraction) * dopt_pseudocost_of(search, column, true);
 }
 
-static bool take_side(dopt_mip_search *search, size_t column, double value, bool up)
+static bool apply_branch(dopt_mip_search *search, size_t column, double value, bool up)
 {
     return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
                               up ? HUGE_VAL : floor(value)) &&
@@ -51,24 +51,24 @@ static bool take_side(dopt_mip_search *search, size_t column, double value, bool
 }
 
 /* The rise of the objective on one side, or HUGE_VAL if nothing wanted is there. */
-static double probe(dopt_mip_search *search, size_t column, double value, bool up)
+static double strong_branch(dopt_mip_search *search, size_t column, double value, bool up)
 {
     dopt_dual *lp = &search->lp;
     size_t changes = search->domain.changes;
     double before = lp->objective, cutoff = dopt_mip_search_cutoff(search), rise = HUGE_VAL;
     double distance = up ? ceil(value) - value : value - floor(value);
-    if (take_side(search, column, value, up)) {
+    if (apply_branch(search, column, value, up)) {
         dopt_indicators_update(search, true);
-        bool cut_off = dopt_dual_solve(lp, cutoff, PROBING_PIVOTS) == DOPT_CUT_OFF;
-        dopt_mip_search_learn(search, column, up, distance, lp->objective - before);
+        bool cut_off = dopt_dual_solve(lp, cutoff, STRONG_PIVOTS) == DOPT_CUT_OFF;
+        dopt_pseudocost_update(search, column, up, distance, lp->objective - before);
         rise = cut_off ? HUGE_VAL : dopt_fmin(dopt_fmax(lp->objective - before, 0), 1e100);
-        dopt_dual_restore(lp, &search->probing);
+        dopt_dual_restore(lp, &search->before_branch);
     }
     dopt_domain_undo(&search->domain, changes);
     return rise;
 }
 
-bool dopt_mip_search_choose(dopt_mip_search *search, dopt_branch *branch)
+bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
 {
     dopt_dual *lp = &search->lp;
     size_t count = search->fractional_count, stale = 0;
@@ -76,37 +76,37 @@ bool dopt_mip_search_choose(dopt_mip_search *search, dopt_branch *branch)
     double rises[2], best = -1;
     for (size_t k = 0; k < count; k++) {
         uint32_t j = search->fractional[k];
-        expect_rises(search, j, lp->x[j], rises);
-        order[k] = (dopt_entry){-dopt_key_of(merit(search, rises)), 0, j};
+        estimate_rises(search, j, lp->x[j], rises);
+        order[k] = (dopt_entry){-dopt_key_of(product_score(search, rises)), 0, j};
     }
     dopt_sort(NULL, order, order + count, count);
     int64_t before = dopt_mip_search_work(search);
-    bool affordable = search->probing_work < (before - search->probing_work) / 2 + 2000000;
+    bool affordable = search->branching_work < (before - search->branching_work) / 2 + 2000000;
     bool saved = false, chosen = true;
     *branch = (dopt_branch){.column = order[0].item};
     for (size_t k = 0; chosen && k < count && stale < LOOKAHEAD; k++, stale++) {
         size_t j = order[k].item;
-        const double *counts = search->history[j].count, value = lp->x[j];
-        expect_rises(search, j, value, rises);
+        const double *counts = search->pseudocosts[j].count, value = lp->x[j];
+        estimate_rises(search, j, value, rises);
         if (affordable && dopt_fmin(counts[0], counts[1]) < (search->level ? 1 : RELIABLE)) {
             if (!saved)
-                dopt_dual_save(lp, &search->probing);
+                dopt_dual_save(lp, &search->before_branch);
             saved = true;
             for (int up = 1; chosen && up >= 0; up--) {
-                rises[up] = probe(search, j, value, up);
+                rises[up] = strong_branch(search, j, value, up);
                 if (rises[up] == HUGE_VAL) {
-                    branch->empty = !take_side(search, j, value, !up);
+                    branch->empty = !apply_branch(search, j, value, !up);
                     chosen = false;
                 }
             }
         }
-        if (chosen && merit(search, rises) > best) {
-            best = merit(search, rises);
+        if (chosen && product_score(search, rises) > best) {
+            best = product_score(search, rises);
             *branch = (dopt_branch){.column = j};
             stale = 0;
         }
     }
-    search->probing_work += dopt_mip_search_work(search) - before;
+    search->branching_work += dopt_mip_search_work(search) - before;
     /* Follow the way that the value has moved since the root; by default, up. */
     double value = lp->x[branch->column], drift = value - search->root_values[branch->column];
     branch->up_first = drift > -0.4 && value - floor(value) > 0.1;

@@ -16,11 +16,11 @@ static bool meets_side(const dopt_mip *mip, size_t row, const double *x, bool hi
     dopt_remainder left = dopt_remainder_of(mip, row, high);
     double size = 0;
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1] && isfinite(left.sum); k++) {
-        dopt_remainder_take(&left, mip, row, k, x[mip->index[k]]);
+        dopt_remainder_subtract(&left, mip, row, k, x[mip->index[k]]);
         size += mip->integer[mip->index[k]] ? 0 : fabs(mip->real[k] * x[mip->index[k]]);
     }
     double slack = high ? dopt_remainder_value(left) : -dopt_remainder_value(left);
-    return slack + left.doubt + mip->tolerance[row] * size >= 0;
+    return slack + left.error + mip->tolerance[row] * size >= 0;
 }
 
 bool dopt_mip_passes_cap(const dopt_mip *mip, size_t variable, double value)

@@ -6,42 +6,43 @@
 #include "mip/search.h"
 
 /* Copy the continuous columns' values to the plan. Those within `near` of a bound or 0 go there. */
-static void read_continuous(dopt_mip_context *goal, const dopt_model *model, const dopt_dual *lp,
+static void read_continuous(dopt_mip_context *context, const dopt_model *model, const dopt_dual *lp,
                             double near)
 {
     for (size_t j = 0; j < lp->n; j++) {
         size_t variable = model->origin[j];
-        double lower = goal->mip->lower[variable], upper = goal->mip->upper[variable];
+        double lower = context->mip->lower[variable], upper = context->mip->upper[variable];
         double value = fabs(lp->x[j]) <= near ? 0 : lp->x[j] * model->scale[j];
         double room = near * model->scale[j];
-        if (!goal->mip->integer[variable])
-            goal->x[variable] = value <= lower + room   ? lower
-                                : value >= upper - room ? upper
-                                                        : value;
+        if (!context->mip->integer[variable])
+            context->x[variable] = value <= lower + room   ? lower
+                                   : value >= upper - room ? upper
+                                                           : value;
     }
 }
 
-static bool read_plan(dopt_mip_context *goal, const dopt_model *model, const dopt_dual *lp)
+static bool read_plan(dopt_mip_context *context, const dopt_model *model, const dopt_dual *lp)
 {
-    static const double nears[] = {1e-13, 1e-10, 0};
+    static const double snap_distances[] = {1e-13, 1e-10, 0};
     for (size_t k = 0; k < 3; k++) {
-        read_continuous(goal, model, lp, nears[k]);
-        if (dopt_mip_holds(goal->mip, goal->x))
+        read_continuous(context, model, lp, snap_distances[k]);
+        if (dopt_mip_holds(context->mip, context->x))
             return true;
     }
     return false;
 }
 
-static dopt_outcome solve_for_plan(dopt_mip_context *goal, const dopt_model *model, dopt_dual *lp)
+static dopt_outcome solve_for_plan(dopt_mip_context *context, const dopt_model *model,
+                                   dopt_dual *lp)
 {
-    dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
-    if (outcome != DOPT_SOLVED || read_plan(goal, model, lp))
+    dopt_outcome outcome = dopt_dual_solve_precisely(lp, HUGE_VAL, DOPT_PRECISE);
+    if (outcome != DOPT_SOLVED || read_plan(context, model, lp))
         return outcome;
     /* A row whose terms are all tiny must hold to a share of those. */
-    outcome = dopt_dual_solve_closely(lp, HUGE_VAL, 1e-30);
+    outcome = dopt_dual_solve_precisely(lp, HUGE_VAL, 1e-30);
     if (outcome == DOPT_CUT_OFF)
         return outcome;
-    return outcome == DOPT_SOLVED && read_plan(goal, model, lp) ? DOPT_SOLVED : DOPT_UNSOLVED;
+    return outcome == DOPT_SOLVED && read_plan(context, model, lp) ? DOPT_SOLVED : DOPT_UNSOLVED;
 }
 
 /* In the search's own relaxation, from its current basis. */
@@ -52,32 +53,32 @@ static dopt_outcome complete_in_place(dopt_mip_search *search)
     double *kept = search->values + lp->n;
     memcpy(kept, lp->lower, total * sizeof *kept);
     memcpy(kept + total, lp->upper, total * sizeof *kept);
-    dopt_dual_save(lp, &search->settling);
+    dopt_dual_save(lp, &search->before_completion);
     for (size_t j = 0; j < lp->n; j++)
         if (lp->linear->integer[j])
-            lp->lower[j] = lp->upper[j] = search->goal->x[search->model.origin[j]];
+            lp->lower[j] = lp->upper[j] = search->context->x[search->model.origin[j]];
     /* Cuts say nothing new here, and should not define the vertex. */
     for (size_t j = lp->n + search->domain.rows; j < total; j++)
         lp->lower[j] -= 1e-3;
     /* Values as large as M may still differ by little. */
-    double share = lp->share;
-    lp->share = search->model.big_rows ? DBL_EPSILON : share;
+    double share = lp->relative_tolerance;
+    lp->relative_tolerance = search->model.big_rows ? DBL_EPSILON : share;
     /* The doubt about the program's own digits is spent only if nothing else will do. */
     dopt_indicators_update(search, false);
-    dopt_outcome outcome = solve_for_plan(search->goal, &search->model, lp);
+    dopt_outcome outcome = solve_for_plan(search->context, &search->model, lp);
     if (outcome != DOPT_SOLVED && dopt_indicators_update(search, true))
-        outcome = solve_for_plan(search->goal, &search->model, lp);
-    lp->share = share;
+        outcome = solve_for_plan(search->context, &search->model, lp);
+    lp->relative_tolerance = share;
     memcpy(lp->lower, kept, total * sizeof *kept);
     memcpy(lp->upper, kept + total, total * sizeof *kept);
-    dopt_dual_restore(lp, &search->settling);
+    dopt_dual_restore(lp, &search->before_completion);
     return outcome;
 }
 
 /* The linear program that is left once the integers' terms are taken from the sides. The integers
  * stay, as continuous variables that are fixed at 0. */
 static bool substitute(dopt_arena *arena, dopt_mip *to, const dopt_mip *mip, const double *x,
-                       bool with_doubt)
+                       bool with_error)
 {
     size_t n = mip->variables, m = mip->rows;
     double *real, *sides, *bounds, *tolerance, *zeros;
@@ -101,10 +102,10 @@ static bool substitute(dopt_arena *arena, dopt_mip *to, const dopt_mip *mip, con
         dopt_remainder left = dopt_remainder_of(mip, row, high);
         for (int64_t k = mip->starts[row]; k < mip->starts[row + 1] && isfinite(left.sum); k++) {
             if (mip->integer[mip->index[k]])
-                dopt_remainder_take(&left, mip, row, k, x[mip->index[k]]);
+                dopt_remainder_subtract(&left, mip, row, k, x[mip->index[k]]);
             continuous |= real[k] != 0;
         }
-        double room = !continuous && isfinite(left.sum) ? HUGE_VAL : with_doubt ? left.doubt : 0;
+        double room = !continuous && isfinite(left.sum) ? HUGE_VAL : with_error ? left.error : 0;
         sides[i] = dopt_remainder_value(left) + (high ? room : -room);
     }
     for (size_t row = 0; row <= m; row++)
@@ -117,19 +118,19 @@ static bool substitute(dopt_arena *arena, dopt_mip *to, const dopt_mip *mip, con
 }
 
 /* In a linear program of its own, which is scaled for what is left of the rows. */
-static dopt_outcome complete_afresh(dopt_mip_search *search, bool with_doubt)
+static dopt_outcome complete_afresh(dopt_mip_search *search, bool with_error)
 {
-    dopt_mip_context *goal = search->goal;
-    dopt_arena arena = {.run = goal->run};
+    dopt_mip_context *context = search->context;
+    dopt_arena arena = {.run = context->run};
     dopt_mip left;
     dopt_model model = {0};
     dopt_dual lp = {0};
     dopt_outcome outcome = DOPT_UNSOLVED;
-    if (substitute(&arena, &left, goal->mip, goal->x, with_doubt) &&
-        dopt_model_load(goal->run, &model, &left) &&
-        dopt_dual_init(goal->run, &lp, &model.linear, left.rows))
-        outcome = solve_for_plan(goal, &model, &lp);
-    search->extra_work += lp.work + 100 * goal->mip->starts[goal->mip->rows];
+    if (substitute(&arena, &left, context->mip, context->x, with_error) &&
+        dopt_model_load(context->run, &model, &left) &&
+        dopt_dual_init(context->run, &lp, &model.linear, left.rows))
+        outcome = solve_for_plan(context, &model, &lp);
+    search->extra_work += lp.work + 100 * context->mip->starts[context->mip->rows];
     dopt_dual_release(&lp);
     dopt_linear_release(&model.linear);
     dopt_arena_release(&arena);
@@ -137,7 +138,7 @@ static dopt_outcome complete_afresh(dopt_mip_search *search, bool with_doubt)
 }
 
 /* Whether some integer is so large that its term acts as a big M, with no indicator row for it. */
-static bool has_far_integer(const dopt_model *model, const double *x)
+static bool has_huge_integer(const dopt_model *model, const double *x)
 {
     const dopt_mip *mip = model->mip;
     for (size_t row = 0; row < mip->rows; row++)
@@ -149,10 +150,10 @@ static bool has_far_integer(const dopt_model *model, const double *x)
     return false;
 }
 
-dopt_outcome dopt_mip_search_complete(dopt_mip_search *search)
+dopt_outcome dopt_mip_complete_plan(dopt_mip_search *search)
 {
-    bool far = has_far_integer(&search->model, search->goal->x);
-    dopt_outcome outcome = far ? DOPT_UNSOLVED : complete_in_place(search);
+    bool huge = has_huge_integer(&search->model, search->context->x);
+    dopt_outcome outcome = huge ? DOPT_UNSOLVED : complete_in_place(search);
     if (outcome == DOPT_SOLVED || outcome == DOPT_CUT_OFF)
         return outcome;
     outcome = complete_afresh(search, false);

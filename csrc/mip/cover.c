@@ -13,13 +13,13 @@ typedef struct {
     int64_t top, room, side, capacity;
 } lifting;
 
-static void include(lifting *state, const dopt_piece *piece, int64_t top)
+static void include(lifting *state, const dopt_cover_item *item, int64_t top)
 {
     int64_t *table = state->table;
     for (; state->top < top; state->top++)
         table[state->top + 1] = DOPT_SUM_LIMIT;
-    for (int64_t p = top; piece->lifted && p > 0; p--)
-        table[p] = dopt_min(table[p], table[dopt_max(p - piece->lifted, 0)] + piece->weight);
+    for (int64_t p = top; item->lifted && p > 0; p--)
+        table[p] = dopt_min(table[p], table[dopt_max(p - item->lifted, 0)] + item->weight);
 }
 
 static int64_t best_sum(const lifting *state, int64_t capacity)
@@ -31,9 +31,9 @@ static int64_t best_sum(const lifting *state, int64_t capacity)
 }
 
 /* Relax sign * row <= side to a knapsack of binary items with whole weights. */
-static size_t as_knapsack(dopt_cutter *cutter, size_t row, double sign, int64_t *capacity)
+static size_t as_knapsack(dopt_separator *separator, size_t row, double sign, int64_t *capacity)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     const dopt_linear *linear = lp->linear;
     dopt_sides sides = linear->sides[row];
     double side = sign > 0 ? sides.high : -sides.low, size = fabs(side);
@@ -45,8 +45,8 @@ static size_t as_knapsack(dopt_cutter *cutter, size_t row, double sign, int64_t 
         side -= value * end;
         size += fabs(value * end);
         if (linear->integer[j] && lp->upper[j] - lp->lower[j] == 1)
-            cutter->pieces[count++] = (dopt_piece){(int64_t)(fabs(value) / unit), 0,
-                                                   fabs(lp->x[j] - end), term->index, value < 0};
+            separator->cover[count++] = (dopt_cover_item){
+                (int64_t)(fabs(value) / unit), 0, fabs(lp->x[j] - end), term->index, value < 0};
     }
     side = (side + (sides.unit ? 0 : 1e-11 * size)) / unit;
     if (!(side >= 0 && side < 0x1p52))
@@ -55,103 +55,101 @@ static size_t as_knapsack(dopt_cutter *cutter, size_t row, double sign, int64_t 
     return count;
 }
 
-static void offer(dopt_cutter *cutter, size_t count, int64_t side)
+static void offer(dopt_separator *separator, size_t count, int64_t side)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     double moved = (double)side;
-    if (!dopt_sparse_open(lp->run, &cutter->pool, count))
+    if (!dopt_sparse_open(lp->run, &separator->pool, count))
         return;
     for (size_t k = 0; k < count; k++) {
-        const dopt_piece *piece = &cutter->pieces[k];
-        double value = (double)(piece->complemented ? -piece->lifted : piece->lifted);
+        const dopt_cover_item *item = &separator->cover[k];
+        double value = (double)(item->complemented ? -item->lifted : item->lifted);
         if (value == 0)
             continue;
-        dopt_sparse_put(&cutter->pool, piece->column, value);
-        moved += value * (piece->complemented ? lp->upper : lp->lower)[piece->column];
+        dopt_sparse_put(&separator->pool, item->column, value);
+        moved += value * (item->complemented ? lp->upper : lp->lower)[item->column];
         if (fabs(moved) > 0x1p40)
             return;
     }
-    dopt_cutter_offer(cutter, moved, 1);
+    dopt_cuts_offer(separator, moved, 1);
 }
 
 /* Make a minimal cover of the first fractional items, and return its size. */
-static int64_t choose_cover(dopt_cutter *cutter, size_t first, size_t end, int64_t capacity)
+static int64_t choose_cover(dopt_separator *separator, size_t first, size_t end, int64_t capacity)
 {
     size_t last = first;
     int64_t weight = 0, size = 0;
     for (; last < end && weight <= capacity; last++)
-        weight += cutter->pieces[cutter->order[last].item].weight;
+        weight += separator->cover[separator->order[last].item].weight;
     while (weight > capacity && last-- > first) {
-        dopt_piece *piece = &cutter->pieces[cutter->order[last].item];
-        if (weight - piece->weight > capacity)
-            weight -= piece->weight;
+        dopt_cover_item *item = &separator->cover[separator->order[last].item];
+        if (weight - item->weight > capacity)
+            weight -= item->weight;
         else
-            size += piece->lifted = 1;
+            size += item->lifted = 1;
     }
     return size;
 }
 
-void dopt_separate_cover(dopt_cutter *cutter, size_t row, double sign)
+void dopt_separate_cover(dopt_separator *separator, size_t row, double sign)
 {
-    lifting state = {.table = cutter->table, .room = 4 * (int64_t)cutter->lp->n + 63};
-    size_t count = as_knapsack(cutter, row, sign, &state.capacity), ones = 0, positive = 0;
-    dopt_piece *pieces = cutter->pieces;
-    dopt_entry *order = cutter->order;
+    lifting state = {.table = separator->table, .room = 4 * (int64_t)separator->lp->n + 63};
+    size_t count = as_knapsack(separator, row, sign, &state.capacity), ones = 0, positive = 0;
+    dopt_cover_item *cover = separator->cover;
+    dopt_entry *order = separator->order;
     if (count < 2 || count > LONGEST_ROW)
         return;
     for (uint32_t k = 0; k < count; k++) {
-        double value = pieces[k].value > 1 - NEAR ? 1
-                       : pieces[k].value < NEAR   ? 0
-                                                  : pieces[k].value;
+        double value = cover[k].value > 1 - NEAR ? 1 : cover[k].value < NEAR ? 0 : cover[k].value;
         /* Heavy items first among equals. */
-        double key = value + 1e-9 * (double)pieces[k].weight / ((double)state.capacity + 1);
+        double key = value + 1e-9 * (double)cover[k].weight / ((double)state.capacity + 1);
         order[k] = (dopt_entry){-dopt_key_of(dopt_fmin(key, value + NEAR / 2)), 0, k};
         ones += value == 1;
         positive += value > 0;
-        state.capacity -= value == 1 ? pieces[k].weight : 0;
+        state.capacity -= value == 1 ? cover[k].weight : 0;
     }
     dopt_sort(NULL, order, order + count, count);
     if (state.capacity < 0 || ones == positive)
         return;
     /* Items at 1 stay fixed there at first. */
-    int64_t size = choose_cover(cutter, ones, positive, state.capacity);
+    int64_t size = choose_cover(separator, ones, positive, state.capacity);
     if (size == 0)
-        size = choose_cover(cutter, ones, count, state.capacity);
+        size = choose_cover(separator, ones, count, state.capacity);
     if (size == 0)
         return;
     state.side = size - 1;
     state.table[0] = 0;
     for (size_t k = ones; k < count; k++)
-        if (pieces[order[k].item].lifted)
-            include(&state, &pieces[order[k].item], state.top + 1);
+        if (cover[order[k].item].lifted)
+            include(&state, &cover[order[k].item], state.top + 1);
 
     /* Lift the fractional items that fit, then release the ones, then lift the rest. */
     for (int pass = 0; pass < 3; pass++) {
         double excess = -(double)state.side;
         for (size_t k = 0; pass == 1 && k < positive; k++)
-            excess += (double)pieces[order[k].item].lifted * pieces[order[k].item].value;
+            excess += (double)cover[order[k].item].lifted * cover[order[k].item].value;
         if (pass == 1 && excess < -0.5)
             return;
         for (size_t k = pass == 1 ? 0 : ones; k < (pass == 0   ? positive
                                                    : pass == 1 ? ones
                                                                : count);
              k++) {
-            dopt_piece *piece = &pieces[order[pass == 1 ? ones - 1 - k : k].item];
+            dopt_cover_item *item = &cover[order[pass == 1 ? ones - 1 - k : k].item];
             if (pass == 1) {
-                state.capacity += piece->weight;
-                piece->lifted = dopt_max(best_sum(&state, state.capacity) - state.side, 0);
-                state.side += piece->lifted;
-            } else if (piece->lifted || piece->weight > state.capacity) {
+                state.capacity += item->weight;
+                item->lifted = dopt_max(best_sum(&state, state.capacity) - state.side, 0);
+                state.side += item->lifted;
+            } else if (item->lifted || item->weight > state.capacity) {
                 continue;
             } else {
-                piece->lifted = state.side - best_sum(&state, state.capacity - piece->weight);
+                item->lifted = state.side - best_sum(&state, state.capacity - item->weight);
             }
-            int64_t top = state.top + (pass < 2 ? piece->lifted : 0);
+            int64_t top = state.top + (pass < 2 ? item->lifted : 0);
             if (top > state.room)
                 return;
-            include(&state, piece, top);
+            include(&state, item, top);
         }
-        cutter->lp->work += (int64_t)count * state.top / 4;
+        separator->lp->work += (int64_t)count * state.top / 4;
     }
-    offer(cutter, count, state.side);
+    offer(separator, count, state.side);
 }

@@ -12,7 +12,7 @@ typedef struct {
     double step; /* what the variable gains by each unit of distance */
     uint32_t variable;
     bool whole;
-} dopt_item;
+} dopt_mir_item;
 
 /* A binary item of a knapsack. */
 typedef struct {
@@ -20,7 +20,7 @@ typedef struct {
     double value;
     uint32_t column;
     bool complemented;
-} dopt_piece;
+} dopt_cover_item;
 
 typedef struct {
     dopt_arena arena;
@@ -35,28 +35,29 @@ typedef struct {
 
     double *dense, *sizes; /* by column; zero between uses */
     uint32_t *support;
-    dopt_item *items;
-    dopt_piece *pieces;
+    dopt_mir_item *items;
+    dopt_cover_item *cover;
     dopt_entry *order;
     int64_t *table;
-} dopt_cutter;
+} dopt_separator;
 
 /* Release it even if this fails. */
-bool dopt_cutter_init(dopt_cutter *cutter, dopt_dual *lp);
-void dopt_cutter_release(dopt_cutter *cutter);
+bool dopt_separator_init(dopt_separator *separator, dopt_dual *lp);
+void dopt_separator_release(dopt_separator *separator);
 
 /* Append the best cuts to the simplex's program, whose first `own` rows are not cuts. Returns how
  * many; the simplex must then be reloaded. */
-size_t dopt_cutter_add(dopt_cutter *cutter, dopt_linear *linear, size_t own, bool gomory);
+size_t dopt_cuts_add(dopt_separator *separator, dopt_linear *linear, size_t model_rows,
+                     bool gomory);
 
 /* Remove the cuts that are slack, and reload the simplex. */
-bool dopt_cuts_drop_slack(dopt_dual *lp, dopt_linear *linear, size_t own);
+bool dopt_cuts_drop_slack(dopt_dual *lp, dopt_linear *linear, size_t model_rows);
 
 /* For the separators: offer the open line of the pool as a candidate. */
-void dopt_cutter_offer(dopt_cutter *cutter, double side, double unit);
+void dopt_cuts_offer(dopt_separator *separator, double side, double unit);
 
-void dopt_separate_cover(dopt_cutter *cutter, size_t row, double sign);
-void dopt_separate_rounded_row(dopt_cutter *cutter, size_t row);
-void dopt_separate_gomory(dopt_cutter *cutter, size_t position);
+void dopt_separate_cover(dopt_separator *separator, size_t row, double sign);
+void dopt_separate_mir(dopt_separator *separator, size_t row);
+void dopt_separate_gomory(dopt_separator *separator, size_t position);
 
 #endif

@@ -5,7 +5,7 @@
 #include "base/arithmetic.h"
 #include "mip/mip.h"
 
-#define CLEARANCE 1e-9 /* well beyond DOPT_CLOSE */
+#define CLEARANCE 1e-9 /* well beyond DOPT_PRECISE */
 
 bool dopt_domain_init(dopt_domain *domain, const dopt_linear *linear, double *lower, double *upper)
 {
@@ -44,7 +44,7 @@ static uint32_t dequeue(dopt_domain *domain)
     return row;
 }
 
-static void wake(dopt_domain *domain, size_t column, bool raised, bool lowered)
+static void enqueue_rows(dopt_domain *domain, size_t column, bool raised, bool lowered)
 {
     DOPT_EACH (term, &domain->linear->columns, column) {
         if (term->index >= domain->rows)
@@ -57,12 +57,12 @@ static void wake(dopt_domain *domain, size_t column, bool raised, bool lowered)
     domain->work += (int64_t)dopt_sparse_length(&domain->linear->columns, column);
 }
 
-void dopt_domain_wake(dopt_domain *domain, size_t column)
+void dopt_domain_enqueue_rows(dopt_domain *domain, size_t column)
 {
-    wake(domain, column, true, true);
+    enqueue_rows(domain, column, true, true);
 }
 
-void dopt_domain_wake_all(dopt_domain *domain)
+void dopt_domain_enqueue_all(dopt_domain *domain)
 {
     for (uint32_t row = 0; row < domain->rows; row++)
         enqueue(domain, row);
@@ -80,7 +80,7 @@ bool dopt_domain_narrow(dopt_domain *domain, size_t column, double lower, double
     domain->trail[domain->changes++] = before;
     domain->lower[column] = raised ? lower : before.lower;
     domain->upper[column] = lowered ? upper : before.upper;
-    wake(domain, column, raised, lowered);
+    enqueue_rows(domain, column, raised, lowered);
     return true;
 }
 

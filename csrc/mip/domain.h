@@ -33,8 +33,8 @@ void dopt_domain_release(dopt_domain *domain);
 bool dopt_domain_narrow(dopt_domain *domain, size_t column, double lower, double upper);
 
 /* Have the next propagation look at a column's rows; or at all. */
-void dopt_domain_wake(dopt_domain *domain, size_t column);
-void dopt_domain_wake_all(dopt_domain *domain);
+void dopt_domain_enqueue_rows(dopt_domain *domain, size_t column);
+void dopt_domain_enqueue_all(dopt_domain *domain);
 
 /* Returns false if some row cannot hold. */
 bool dopt_domain_propagate(dopt_domain *domain);

@@ -6,7 +6,7 @@
 #include "mip/search.h"
 
 /* Fix the columns one by one at their rounded values, the surest first, and propagate. */
-void dopt_mip_search_round(dopt_mip_search *search)
+void dopt_heuristic_round(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
     dopt_domain *domain = &search->domain;
@@ -24,7 +24,7 @@ void dopt_mip_search_round(dopt_mip_search *search)
         double value = dopt_fmin(dopt_fmax(floor(lp->x[j] + 0.5), lp->lower[j]), lp->upper[j]);
         dopt_domain_narrow(domain, j, value, value);
         /* The values that are already whole go together, so they need one propagation in all. */
-        if (k + 1 < count && dopt_number_of(order[k + 1].key) <= DOPT_WHOLE)
+        if (k + 1 < count && dopt_number_of(order[k + 1].key) <= DOPT_INTEGRALITY)
             continue;
         if (dopt_domain_propagate(domain)) {
             open = domain->work < limit;
@@ -32,55 +32,55 @@ void dopt_mip_search_round(dopt_mip_search *search)
         }
         dopt_domain_undo(domain, before);
         value += lp->x[j] > value ? 1 : -1;
-        open = dopt_number_of(order[k].key) > DOPT_WHOLE &&
+        open = dopt_number_of(order[k].key) > DOPT_INTEGRALITY &&
                dopt_domain_narrow(domain, j, value, value) && dopt_domain_propagate(domain);
     }
     if (open)
-        dopt_mip_search_try(search, lp->x);
+        dopt_mip_try_plan(search, lp->x);
     dopt_domain_undo(domain, changes);
 }
 
-enum { BY_LENGTH, BY_FRACTION, BY_HISTORY, BY_INCUMBENT, UPWARDS, DIVE_RULES };
+enum { VECTOR_LENGTH, FRACTIONAL, PSEUDOCOST, GUIDED, UPWARDS, DIVE_RULES };
 
 /* The less, the sooner a dive takes this column. */
-static double reluctance(const dopt_mip_search *search, int rule, size_t j, bool *up)
+static double dive_score(const dopt_mip_search *search, int rule, size_t j, bool *up)
 {
     const dopt_linear *linear = &search->model.linear;
     double value = search->lp.x[j], fraction = value - floor(value);
-    if (rule == BY_LENGTH) {
+    if (rule == VECTOR_LENGTH) {
         /* The rise in cost for each row that it may settle. */
         *up = linear->cost[j] > 0 || (linear->cost[j] == 0 && fraction > 0.3);
         return (*up ? 1 - fraction : fraction) * (fabs(linear->cost[j]) + 1e-6) /
                (double)(dopt_sparse_length(&linear->columns, j) + 1);
     }
-    if (rule == BY_HISTORY) {
-        double down = fraction * dopt_mip_search_expect(search, j, false) + 1e-9;
-        double rise = (1 - fraction) * dopt_mip_search_expect(search, j, true) + 1e-9;
+    if (rule == PSEUDOCOST) {
+        double down = fraction * dopt_pseudocost_of(search, j, false) + 1e-9;
+        double rise = (1 - fraction) * dopt_pseudocost_of(search, j, true) + 1e-9;
         *up = fraction > 0.7 || (fraction > 0.3 && rise < down);
         return *up ? rise / down : down / rise;
     }
     *up = rule == UPWARDS || fraction > 0.5;
-    if (rule == BY_INCUMBENT && search->goal->best)
-        *up = search->goal->best[search->model.origin[j]] > value;
+    if (rule == GUIDED && search->context->best)
+        *up = search->context->best[search->model.origin[j]] > value;
     return *up ? 1 - fraction : fraction;
 }
 
-static bool step(dopt_mip_search *search, size_t column, double value, bool up)
+static bool dive_step(dopt_mip_search *search, size_t column, double value, bool up)
 {
     return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
                               up ? HUGE_VAL : floor(value)) &&
            dopt_domain_propagate(&search->domain) &&
-           dopt_mip_search_relax(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
+           dopt_mip_solve_relaxation(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
 }
 
-void dopt_mip_search_dive(dopt_mip_search *search, int64_t limit)
+void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit)
 {
     dopt_dual *lp = &search->lp;
     dopt_domain *domain = &search->domain;
     size_t changes = domain->changes;
-    int rule = (int)(search->dives++ % DIVE_RULES), retreats = 0;
+    int rule = (int)(search->dives++ % DIVE_RULES), backtracks = 0;
     limit += dopt_mip_search_work(search);
-    dopt_dual_save(lp, &search->diving);
+    dopt_dual_save(lp, &search->before_dive);
     bool open = true;
     while (open && search->fractional_count && dopt_mip_search_work(search) < limit) {
         size_t column = search->fractional[0];
@@ -88,31 +88,31 @@ void dopt_mip_search_dive(dopt_mip_search *search, int64_t limit)
         double least = HUGE_VAL;
         for (size_t k = 0; k < search->fractional_count; k++) {
             bool upward;
-            double each = reluctance(search, rule, search->fractional[k], &upward);
+            double each = dive_score(search, rule, search->fractional[k], &upward);
             if (each < least)
                 least = each, column = search->fractional[k], up = upward;
         }
         size_t before = domain->changes;
         double value = lp->x[column];
-        open = step(search, column, value, up);
-        if (!open && retreats++ < 10) {
+        open = dive_step(search, column, value, up);
+        if (!open && backtracks++ < 10) {
             dopt_domain_undo(domain, before);
-            open = step(search, column, value, !up);
+            open = dive_step(search, column, value, !up);
         }
-        open = open && dopt_mip_search_narrow_by_cost(search);
+        open = open && dopt_fix_by_reduced_cost(search);
     }
     if (open && !search->fractional_count)
-        dopt_mip_search_try(search, lp->x);
+        dopt_mip_try_plan(search, lp->x);
     dopt_domain_undo(domain, changes);
-    dopt_dual_restore(lp, &search->diving);
+    dopt_dual_restore(lp, &search->before_dive);
 }
 
 /* Search what is left after fixing the columns on which the relaxation agrees with the incumbent
  * (RINS), or without one, those that are whole (RENS). Chance fixes or frees some more, to reach a
  * share that adapts to how the last such searches went. */
-void dopt_mip_search_nearby(dopt_mip_search *search, int64_t limit)
+void dopt_heuristic_lns(dopt_mip_search *search, int64_t limit)
 {
-    dopt_mip_context *goal = search->goal;
+    dopt_mip_context *context = search->context;
     const dopt_dual *lp = &search->lp;
     size_t n = lp->n, count = 0;
     double *lower = search->values + n, *upper = lower + n;
@@ -122,28 +122,28 @@ void dopt_mip_search_nearby(dopt_mip_search *search, int64_t limit)
     for (uint32_t j = 0; j < n; j++) {
         if (!lp->linear->integer[j] || lower[j] == upper[j])
             continue;
-        double value = goal->best ? goal->best[search->model.origin[j]] : floor(lp->x[j] + 0.5);
+        double value =
+            context->best ? context->best[search->model.origin[j]] : floor(lp->x[j] + 0.5);
         if (value < lower[j] || value > upper[j])
             continue;
         search->values[j] = value;
-        double chance = dopt_random_unit(&goal->random);
-        double key =
-            fabs(value - lp->x[j]) > DOPT_WHOLE
-                ? chance
-                : -chance * (1e-3 + fabs(search->root_penalties[j]) + fabs(lp->reduced[j]));
+        double chance = dopt_random_unit(&context->random);
+        double key = fabs(value - lp->x[j]) > DOPT_INTEGRALITY
+                         ? chance
+                         : -chance * (1e-3 + fabs(search->root_reduced[j]) + fabs(lp->reduced[j]));
         order[count++] = (dopt_entry){dopt_key_of(key), 0, j};
     }
     dopt_sort(NULL, order, order + count, count);
-    for (size_t k = 0; (double)k < (1 - search->freedom) * (double)count; k++)
-        if (goal->best || order[k].key < 0)
+    for (size_t k = 0; (double)k < (1 - search->lns_free_share) * (double)count; k++)
+        if (context->best || order[k].key < 0)
             lower[order[k].item] = upper[order[k].item] = search->values[order[k].item];
-    int64_t before = goal->work, threshold = *goal->threshold;
-    dopt_mip_search_model(goal, &search->model, lower, upper, search->level + 1, limit);
-    int64_t spent = goal->work - before;
-    goal->work = before;
+    int64_t before = context->work, threshold = *context->threshold;
+    dopt_mip_search_model(context, &search->model, lower, upper, search->level + 1, limit);
+    int64_t spent = context->work - before;
+    context->work = before;
     search->extra_work += spent;
     if (spent >= limit)
-        search->freedom *= 0.75;
-    else if (*goal->threshold == threshold)
-        search->freedom = dopt_fmin(search->freedom * 1.1, 0.8);
+        search->lns_free_share *= 0.75;
+    else if (*context->threshold == threshold)
+        search->lns_free_share = dopt_fmin(search->lns_free_share * 1.1, 0.8);
 }

@@ -43,7 +43,7 @@ static double put_small_terms(dopt_mip_search *search, size_t row)
         dopt_sparse_put(&model->linear.rows, column, value * model->scale[column]);
         largest = dopt_fmax(largest, fabs(value * model->scale[column]));
     }
-    return largest ? largest : dopt_fmax(gone, model->big[row] / DOPT_BIG);
+    return largest ? largest : dopt_fmax(gone, model->big[row] / DOPT_BIG_M_RATIO);
 }
 
 bool dopt_indicators_init(dopt_mip_search *search)
@@ -79,7 +79,7 @@ bool dopt_indicators_add(dopt_mip_search *search)
         if (!dopt_linear_close_row(linear, (dopt_sides){-HUGE_VAL, HUGE_VAL, 0, 0, false}))
             return false;
     }
-    return dopt_linear_index(linear);
+    return dopt_linear_transpose(linear);
 }
 
 /* The bound of entry k's column that leaves the most room on one side of its row. */
@@ -96,7 +96,7 @@ static double rounded_value(const dopt_dual *lp, size_t column)
     return dopt_fmin(dopt_fmax(floor(lp->x[column] + 0.5), lp->lower[column]), lp->upper[column]);
 }
 
-typedef enum { AT_BEST, AT_BEST_WITH_DOUBT, AS_ROUNDED } reading;
+typedef enum { AT_BEST, AT_BEST_WITH_ERROR, AS_ROUNDED } reading;
 
 /* One side of an indicator row, with the big terms read in one of those ways. */
 static double side_of(const dopt_mip_search *search, dopt_indicator indicator, bool high,
@@ -109,25 +109,25 @@ static double side_of(const dopt_mip_search *search, dopt_indicator indicator, b
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1] && isfinite(left.sum); k++) {
         uint32_t column = search->columns[mip->index[k]];
         if (column == DOPT_NO_HANDLE)
-            dopt_remainder_take(&left, mip, row, k, model->base[mip->index[k]]);
+            dopt_remainder_subtract(&left, mip, row, k, model->base[mip->index[k]]);
         else if (is_big(model, row, k))
-            dopt_remainder_take(&left, mip, row, k,
-                                how == AS_ROUNDED ? rounded_value(&search->lp, column)
-                                                  : best_end(search, row, k, high));
+            dopt_remainder_subtract(&left, mip, row, k,
+                                    how == AS_ROUNDED ? rounded_value(&search->lp, column)
+                                                      : best_end(search, row, k, high));
     }
     double side = dopt_remainder_value(left);
     if (how != AT_BEST && isfinite(side))
-        side += high ? left.doubt : -left.doubt;
+        side += high ? left.error : -left.error;
     /* Beyond this, doubles skip whole numbers. */
     if (fabs(side) >= 0x1p53 && isfinite(side) && how != AT_BEST)
         side += (high ? DBL_EPSILON : -DBL_EPSILON) * fabs(side);
     return side * indicator.factor;
 }
 
-bool dopt_indicators_update(dopt_mip_search *search, bool with_doubt)
+bool dopt_indicators_update(dopt_mip_search *search, bool with_error)
 {
     dopt_dual *lp = &search->lp;
-    reading how = with_doubt ? AT_BEST_WITH_DOUBT : AT_BEST;
+    reading how = with_error ? AT_BEST_WITH_ERROR : AT_BEST;
     bool changed = false;
     for (size_t i = 0; i < search->model.big_rows; i++) {
         dopt_indicator indicator = search->indicators[i];
@@ -137,7 +137,7 @@ bool dopt_indicators_update(dopt_mip_search *search, bool with_doubt)
         double upper = -side_of(search, indicator, false, how);
         changed |= lower != lp->lower[slack] || upper != lp->upper[slack];
         lp->lower[slack] = lower, lp->upper[slack] = upper;
-        lp->far = true;
+        lp->has_far_bound = true;
         lp->work += 4 * (start[1] - start[0]);
     }
     return changed;

@@ -4,7 +4,7 @@
 #include "mip/search.h"
 
 typedef struct {
-    dopt_mip_context goal;
+    dopt_mip_context context;
     dopt_arena arena;
     dopt_model model;
     double *best; /* the incumbent, or the optimum that a ranking starts from */
@@ -27,14 +27,14 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
                   dopt_mip_report *report)
 {
     *job = (task){.arena = {.run = run}};
-    job->goal = (dopt_mip_context){.run = run,
-                                   .mip = mip,
-                                   .loaded = &job->model,
-                                   .report = report,
-                                   .context = job,
-                                   .floor = DOPT_NO_SCORE + 1,
-                                   .unsettled = DOPT_NO_SCORE};
-    DOPT_TAKE(&job->arena, job->goal.x, mip->variables);
+    job->context = (dopt_mip_context){.run = run,
+                                      .mip = mip,
+                                      .loaded = &job->model,
+                                      .report = report,
+                                      .caller = job,
+                                      .floor = DOPT_NO_SCORE + 1,
+                                      .undecided_bound = DOPT_NO_SCORE};
+    DOPT_TAKE(&job->arena, job->context.x, mip->variables);
     DOPT_TAKE(&job->arena, job->best, mip->variables);
     DOPT_TAKE(&job->arena, job->positions, mip->variables);
     DOPT_TAKE(&job->arena, job->code, mip->variables + 1);
@@ -48,10 +48,10 @@ static bool begin(task *job, dopt_run *run, const dopt_mip *mip, const void *pla
 static void search(task *job, int64_t work)
 {
     const dopt_linear *linear = &job->model.linear;
-    if (dopt_share_is_worker(job->goal.run))
-        dopt_mip_search_subproblem(&job->goal);
+    if (dopt_share_is_worker(job->context.run))
+        dopt_mip_search_subproblem(&job->context);
     else
-        dopt_mip_search_model(&job->goal, &job->model, linear->lower, linear->upper, 0, work);
+        dopt_mip_search_model(&job->context, &job->model, linear->lower, linear->upper, 0, work);
 }
 
 static void end(task *job)
@@ -63,13 +63,13 @@ static void end(task *job)
 static void improve(void *context, const double *x, int64_t score)
 {
     task *job = context;
-    const dopt_mip *mip = job->goal.mip;
-    job->goal.best = memcpy(job->best, x, mip->variables * sizeof *x);
+    const dopt_mip *mip = job->context.mip;
+    job->context.best = memcpy(job->best, x, mip->variables * sizeof *x);
     for (size_t j = 0; j < mip->variables; j++) {
         int64_t entry = entry_of(mip, x[j]);
         memcpy((int64_t *)job->plan + j, &entry, sizeof entry);
     }
-    dopt_run_improve(job->goal.run, score);
+    dopt_run_improve(job->context.run, score);
 }
 
 bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
@@ -78,19 +78,19 @@ bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work
     task job;
     if (begin(&job, run, mip, plan, report)) {
         job.plan = plan;
-        job.goal.threshold = &run->search->target;
-        job.goal.found = improve;
-        job.goal.best = run->search->incumbent == DOPT_NO_SCORE ? NULL : job.best;
+        job.context.threshold = &run->search->target;
+        job.context.on_plan = improve;
+        job.context.best = run->search->incumbent == DOPT_NO_SCORE ? NULL : job.best;
         search(&job, work);
     }
     end(&job);
-    return job.goal.work >= work;
+    return job.context.work >= work;
 }
 
 static void enlist(void *context, const double *x, int64_t score)
 {
     task *job = context;
-    const dopt_mip *mip = job->goal.mip;
+    const dopt_mip *mip = job->context.mip;
     bool fresh = false;
     memset(job->code, 0, dopt_solution_pool_words(job->list) * sizeof *job->code);
     for (size_t j = 0; j < mip->variables; j++) {
@@ -100,16 +100,16 @@ static void enlist(void *context, const double *x, int64_t score)
         fresh |= mip->integer[j] && x[j] != job->best[j];
     }
     /* The optimum was offered first. A plan that beats it by rounding counts as a tie. */
-    score = dopt_min(score, job->goal.ceiling);
+    score = dopt_min(score, job->context.ceiling);
     if (fresh && score >= job->list->threshold)
-        dopt_solution_pool_offer(job->goal.run, job->list, score, job->code);
+        dopt_solution_pool_offer(job->context.run, job->list, score, job->code);
 }
 
 static void list_window(void *context, dopt_solution_pool *list)
 {
     task *job = context;
-    const dopt_mip *mip = job->goal.mip;
-    dopt_run *run = job->goal.run;
+    const dopt_mip *mip = job->context.mip;
+    dopt_run *run = job->context.run;
     for (uint32_t j = 0; j < mip->variables; j++) {
         bool narrow = !mip->mixed && mip->lower[j] >= 0 && mip->upper[j] < HUGE_VAL;
         int64_t largest = narrow ? (int64_t)mip->upper[j] : -1;
@@ -117,13 +117,13 @@ static void list_window(void *context, dopt_solution_pool *list)
             return;
     }
     job->list = list;
-    job->goal.threshold = &list->threshold;
-    job->goal.floor = list->threshold;
+    job->context.threshold = &list->threshold;
+    job->context.floor = list->threshold;
     memset(job->code, 0, (mip->variables + 1) * sizeof *job->code);
-    if (dopt_solution_pool_offer(run, list, job->goal.ceiling, job->code))
+    if (dopt_solution_pool_offer(run, list, job->context.ceiling, job->code))
         search(job, INT64_MAX);
     /* The list would have holes, so have it thrown away. */
-    if (job->goal.report->ending != DOPT_ORDINARY || job->goal.report->doubtful)
+    if (job->context.report->ending != DOPT_ORDINARY || job->context.report->doubtful)
         dopt_run_stop(run, DOPT_STOPPED);
 }
 
@@ -145,7 +145,7 @@ static double worst_objective(const dopt_linear *linear)
 static double first_width(const task *job)
 {
     const dopt_model *model = &job->model;
-    int64_t optimum = job->goal.ceiling;
+    int64_t optimum = job->context.ceiling;
     if (!dopt_model_is_floating(model))
         return dopt_fmax(model->cost_unit / 8, (double)model->spacing);
     double gain = dopt_floating_gain(optimum);
@@ -158,17 +158,17 @@ void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size
     task job;
     *list = (dopt_solution_pool){0};
     if (begin(&job, run, mip, optimum, report)) {
-        job.goal.exhaustive = true;
-        job.goal.found = enlist;
-        job.goal.ceiling = dopt_mip_score(mip, job.best);
+        job.context.exhaustive = true;
+        job.context.on_plan = enlist;
+        job.context.ceiling = dopt_mip_score(mip, job.best);
         double guess = first_width(&job);
-        dopt_windows windows = {list_window,      &job,  optimum, mip->variables,
-                                job.goal.ceiling, guess, guess};
+        dopt_windows windows = {list_window,         &job,  optimum, mip->variables,
+                                job.context.ceiling, guess, guess};
         /* A window of width 0 would cost a whole search, so start wider. */
         if (*width == 0)
             *width = (int64_t)dopt_fmin(guess, 0x1p61);
         int64_t worst = dopt_model_score_bound(&job.model, worst_objective(&job.model.linear));
-        floor = dopt_min(dopt_max(floor, worst), job.goal.ceiling);
+        floor = dopt_min(dopt_max(floor, worst), job.context.ceiling);
         dopt_windows_rank(run, &windows, limit, floor, width, list);
     }
     end(&job);

@@ -40,15 +40,15 @@ bool dopt_model_finish(dopt_model *model)
             model->spacing = 1;
     }
     model->spacing = dopt_max(model->spacing, 1);
-    return dopt_linear_index(&model->linear) &&
+    return dopt_linear_transpose(&model->linear) &&
            dopt_run_tick(model->linear.arena.run, 8 * model->linear.rows.size + mip->variables);
 }
 
 /* How large the variable of entry k can be. One without bounds counts as at most 2^20. */
-static double reach_of(const dopt_mip *mip, int64_t k)
+static double magnitude_of(const dopt_mip *mip, int64_t k)
 {
-    double reach = dopt_fmax(fabs(mip->lower[mip->index[k]]), fabs(mip->upper[mip->index[k]]));
-    return reach == HUGE_VAL ? 0x1p20 : dopt_fmax(reach, 1);
+    double magnitude = dopt_fmax(fabs(mip->lower[mip->index[k]]), fabs(mip->upper[mip->index[k]]));
+    return magnitude == HUGE_VAL ? 0x1p20 : dopt_fmax(magnitude, 1);
 }
 
 /* The largest sum of a whole row's magnitudes. */
@@ -56,7 +56,7 @@ static double whole_size(const dopt_mip *mip, size_t row)
 {
     double size = 0;
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
-        size += fabs((double)mip->whole[k]) * reach_of(mip, k);
+        size += fabs((double)mip->whole[k]) * magnitude_of(mip, k);
     return size;
 }
 
@@ -85,14 +85,14 @@ static void load_costs(dopt_model *model)
 }
 
 /* How far a real row's sum and side, as doubles, can be from what they stand for. */
-static double real_slop(const dopt_mip *mip, size_t row)
+static double real_padding(const dopt_mip *mip, size_t row)
 {
-    double slop = fabs(mip->side_rest[row]) + mip->side_doubt[row];
+    double padding = fabs(mip->side_rest[row]) + mip->side_doubt[row];
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
         if (mip->integer[mip->index[k]])
-            slop += (fabs(mip->rest[k]) + mip->doubt[k]) * reach_of(mip, k);
+            padding += (fabs(mip->rest[k]) + mip->doubt[k]) * magnitude_of(mip, k);
     double side = fabs(mip->real_high[row]);
-    return slop > 0 && side < HUGE_VAL ? slop + DBL_EPSILON * side : 0;
+    return padding > 0 && side < HUGE_VAL ? padding + DBL_EPSILON * side : 0;
 }
 
 static dopt_sides sides_of(const dopt_model *model, size_t row)
@@ -101,16 +101,18 @@ static dopt_sides sides_of(const dopt_model *model, size_t row)
     bool whole = mip->tolerance[row] == 0;
     bool big = dopt_model_has_big_term(model, row) ||
                (!whole && mip->side_rest[row] != 0 && fabs(mip->real_high[row]) >= model->big[row]);
-    double slop = big && !whole ? real_slop(mip, row) : 0, size = whole ? whole_size(mip, row) : 0;
-    slop += size < EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
-    return (dopt_sides){dopt_mip_side(mip, row, false) - slop, dopt_mip_side(mip, row, true) + slop,
-                        whole && slop == 0, slop, big};
+    double padding = big && !whole ? real_padding(mip, row) : 0,
+           size = whole ? whole_size(mip, row) : 0;
+    padding += size < EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
+    return (dopt_sides){dopt_mip_side(mip, row, false) - padding,
+                        dopt_mip_side(mip, row, true) + padding, whole && padding == 0, padding,
+                        big};
 }
 
 bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip)
 {
     dopt_linear *linear = &model->linear;
-    if (!dopt_model_init(run, model, mip, mip->variables) || !dopt_model_find_units(model))
+    if (!dopt_model_init(run, model, mip, mip->variables) || !dopt_model_find_scales(model))
         return false;
     for (uint32_t j = 0; j < mip->variables; j++) {
         model->origin[j] = j;

@@ -6,7 +6,7 @@
 #include "mip/mip.h"
 
 /* An integer's term is a big M if its row must tell apart amounts this many times smaller. */
-#define DOPT_BIG 0x1p20
+#define DOPT_BIG_M_RATIO 0x1p20
 
 typedef struct {
     const dopt_mip *mip;
@@ -31,12 +31,12 @@ typedef struct {
     bool every_plan; /* rather than some optimal one */
     bool probe;
     bool continuous; /* narrow the continuous columns too */
-} dopt_presolving;
+} dopt_presolve_settings;
 
 /* Narrow the bounds and reduce the model, for as long as that helps. Returns false if no plan is
  * left, or if the run stops. */
 bool dopt_model_presolve(dopt_model *to, const dopt_model *from, const double *lower,
-                         const double *upper, dopt_presolving settings, int64_t *work);
+                         const double *upper, dopt_presolve_settings settings, int64_t *work);
 
 /* The objective above which no plan reaches this score; and no plan whose objective is at least
  * this scores more than that. */
@@ -53,7 +53,7 @@ bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size
 bool dopt_model_finish(dopt_model *model);
 
 /* Set `scale` and `big` of a model that has a column for every variable. */
-bool dopt_model_find_units(dopt_model *model);
+bool dopt_model_find_scales(dopt_model *model);
 bool dopt_model_has_big_term(const dopt_model *model, size_t row);
 
 #endif

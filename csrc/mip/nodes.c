@@ -7,22 +7,24 @@ enum { STATE = 3, FIXED_LOW = 4, FIXED_HIGH = 8 };
 
 #define DEPTH_BITS 12
 /* A plunge may stray this far from the best bound towards the cutoff. */
-#define STRAY 0.3
+#define PLUNGE_SHARE 0.3
 
 bool dopt_nodes_init(dopt_mip_search *search)
 {
     const dopt_linear *linear = &search->model.linear;
-    if (!DOPT_TAKE(&search->arena, search->wide, linear->count))
+    if (!DOPT_TAKE(&search->arena, search->general, linear->count))
         return false;
     for (uint32_t j = 0; j < linear->count; j++) {
         if (linear->integer[j] && linear->upper[j] - linear->lower[j] > 1)
-            search->wide[search->wide_count++] = j;
-        search->endless |= linear->integer[j] && linear->upper[j] - linear->lower[j] == HUGE_VAL;
+            search->general[search->general_count++] = j;
+        search->infinite_range |=
+            linear->integer[j] && linear->upper[j] - linear->lower[j] == HUGE_VAL;
     }
-    size_t bytes = 2 * search->wide_count * sizeof(double) + search->lp.n + search->lp.m;
+    size_t bytes = 2 * search->general_count * sizeof(double) + search->lp.n + search->lp.m;
     search->node_size = sizeof(dopt_node) + (bytes + 7) / 8 * 8;
     dopt_node_pool_init(&search->pool, search->node_size);
-    return dopt_grow(search->goal->run, &search->stack, &search->stack_room, 1, search->node_size);
+    return dopt_grow(search->context->run, &search->stack, &search->stack_room, 1,
+                     search->node_size);
 }
 
 static dopt_node *stacked(const dopt_mip_search *search, size_t index)
@@ -40,13 +42,13 @@ bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, doub
         return false;
     dopt_node *record = stacked(search, search->stacked++);
     double *bounds = (double *)(void *)(record + 1);
-    uint8_t *restrict bytes = (uint8_t *)(bounds + 2 * search->wide_count);
+    uint8_t *restrict bytes = (uint8_t *)(bounds + 2 * search->general_count);
     double kept[2] = {lp->lower[node.column], lp->upper[node.column]};
     lp->lower[node.column] = lower, lp->upper[node.column] = upper;
     *record = node;
-    for (size_t k = 0; k < search->wide_count; k++) {
-        bounds[2 * k] = lp->lower[search->wide[k]];
-        bounds[2 * k + 1] = lp->upper[search->wide[k]];
+    for (size_t k = 0; k < search->general_count; k++) {
+        bounds[2 * k] = lp->lower[search->general[k]];
+        bounds[2 * k + 1] = lp->upper[search->general[k]];
     }
     memcpy(bytes, lp->state, lp->n + lp->m);
     for (size_t j = 0, n = lp->n; j < n; j++)
@@ -63,7 +65,7 @@ static bool load(dopt_mip_search *search, const dopt_node *record)
     dopt_dual *lp = &search->lp;
     const dopt_linear *linear = lp->linear;
     const double *bounds = (const double *)(const void *)(record + 1);
-    const uint8_t *bytes = (const uint8_t *)(bounds + 2 * search->wide_count);
+    const uint8_t *bytes = (const uint8_t *)(bounds + 2 * search->general_count);
     bool empty = false;
     dopt_domain_undo(&search->domain, search->domain.changes);
     search->domain.changes = 0;
@@ -73,8 +75,8 @@ static bool load(dopt_mip_search *search, const dopt_node *record)
         lp->upper[j] = bytes[j] & FIXED_LOW ? linear->lower[j] : search->root_upper[j];
         empty |= lp->lower[j] > lp->upper[j];
     }
-    for (size_t k = 0; k < search->wide_count; k++) {
-        size_t j = search->wide[k];
+    for (size_t k = 0; k < search->general_count; k++) {
+        size_t j = search->general[k];
         lp->lower[j] = dopt_fmax(lp->lower[j], bounds[2 * k]);
         lp->upper[j] = dopt_fmin(lp->upper[j], bounds[2 * k + 1]);
         empty |= lp->lower[j] > lp->upper[j];
@@ -83,9 +85,9 @@ static bool load(dopt_mip_search *search, const dopt_node *record)
     if (empty)
         return false;
     if (record->distance > 0)
-        dopt_domain_wake(&search->domain, record->column);
+        dopt_domain_enqueue_rows(&search->domain, record->column);
     else
-        dopt_domain_wake_all(&search->domain);
+        dopt_domain_enqueue_all(&search->domain);
     if (!dopt_domain_propagate(&search->domain))
         return false;
     for (size_t j = 0; j < lp->n + lp->m; j++)
@@ -103,7 +105,7 @@ static int64_t key_of(const dopt_mip_search *search, const dopt_node *node)
         bound = -(double)score / search->model.cost_unit;
     int64_t depth = dopt_min(node->depth, levels - 1);
     return (dopt_floor_div(dopt_key_of(dopt_fmax(bound, -1e300)), levels) - 1) * levels +
-           (search->endless ? depth : levels - 1 - depth);
+           (search->infinite_range ? depth : levels - 1 - depth);
 }
 
 static double pool_bound(const dopt_mip_search *search)
@@ -124,25 +126,25 @@ double dopt_nodes_bound(const dopt_mip_search *search)
 
 bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound)
 {
-    const dopt_run *run = search->goal->run;
+    const dopt_run *run = search->context->run;
     double best = dopt_nodes_bound(search), cutoff = dopt_mip_search_cutoff(search);
-    if (search->endless && search->plunged > 100 + 2 * search->lp.n)
+    if (search->infinite_range && search->plunged > 100 + 2 * search->lp.n)
         return false;
     /* Depth first needs no more memory. */
     if (run->live_bytes > run->byte_limit / 2)
         return true;
     if (cutoff == HUGE_VAL)
         return search->plunged < 200 + search->lp.n;
-    return bound <= best + STRAY * (cutoff - best) + 1e-6 * fabs(best);
+    return bound <= best + PLUNGE_SHARE * (cutoff - best) + 1e-6 * fabs(best);
 }
 
-bool dopt_nodes_shelve(dopt_mip_search *search)
+bool dopt_nodes_end_plunge(dopt_mip_search *search)
 {
     double cutoff = dopt_mip_search_cutoff(search);
     for (; search->stacked; search->stacked--) {
         const dopt_node *node = stacked(search, search->stacked - 1);
         if (node->bound <= cutoff &&
-            !dopt_node_pool_push(search->goal->run, &search->pool, key_of(search, node), node))
+            !dopt_node_pool_push(search->context->run, &search->pool, key_of(search, node), node))
             return false;
     }
     return true;
@@ -150,16 +152,16 @@ bool dopt_nodes_shelve(dopt_mip_search *search)
 
 bool dopt_nodes_next(dopt_mip_search *search)
 {
-    dopt_run *run = search->goal->run;
+    dopt_run *run = search->context->run;
     while (dopt_run_tick(run, search->node_size)) {
         double cutoff = dopt_mip_search_cutoff(search);
-        if (search->root_threshold != *search->goal->threshold)
-            dopt_mip_search_narrow_root(search);
+        if (search->root_threshold != *search->context->threshold)
+            dopt_fix_by_root_reduced_cost(search);
         while (search->stacked && stacked(search, search->stacked - 1)->bound > cutoff)
             search->stacked--;
         if (!search->stacked ||
             !dopt_nodes_is_promising(search, stacked(search, search->stacked - 1)->bound)) {
-            if (!dopt_nodes_shelve(search) || !search->pool.open.count ||
+            if (!dopt_nodes_end_plunge(search) || !search->pool.open.count ||
                 pool_bound(search) > cutoff)
                 return false;
             dopt_node_pool_pop(&search->pool, stacked(search, search->stacked++));

@@ -7,17 +7,17 @@
 #define MOST_ROUNDS 6
 
 /* Fix each column that costs nothing to move towards an end that no row objects to. */
-static void fix_by_cost(dopt_domain *domain)
+static void fix_by_duality(dopt_domain *domain)
 {
     const dopt_linear *linear = domain->linear;
     for (size_t j = 0; j < linear->count; j++) {
         bool down = linear->cost[j] >= 0 && domain->lower[j] > -HUGE_VAL;
         bool up = linear->cost[j] <= 0 && domain->upper[j] < HUGE_VAL;
         DOPT_EACH (term, &linear->columns, j) {
-            bool floored = linear->sides[term->index].low > -HUGE_VAL;
-            bool capped = linear->sides[term->index].high < HUGE_VAL;
-            down &= !(term->value > 0 ? floored : capped);
-            up &= !(term->value > 0 ? capped : floored);
+            bool has_low = linear->sides[term->index].low > -HUGE_VAL;
+            bool has_high = linear->sides[term->index].high < HUGE_VAL;
+            down &= !(term->value > 0 ? has_low : has_high);
+            up &= !(term->value > 0 ? has_high : has_low);
             if (!down && !up)
                 break;
         }
@@ -78,7 +78,8 @@ static bool probe(dopt_domain *domain)
 }
 
 static bool one_round(dopt_model *to, const dopt_model *from, const double *lower,
-                      const double *upper, dopt_presolving settings, int round, int64_t *work)
+                      const double *upper, dopt_presolve_settings settings, int round,
+                      int64_t *work)
 {
     dopt_run *run = from->linear.arena.run;
     size_t n = from->linear.count;
@@ -89,12 +90,12 @@ static bool one_round(dopt_model *to, const dopt_model *from, const double *lowe
         open = (bounds[j] = lower[j]) <= (bounds[n + j] = upper[j]);
     if (open) {
         domain.continuous = settings.continuous;
-        dopt_domain_wake_all(&domain);
+        dopt_domain_enqueue_all(&domain);
         open = dopt_domain_propagate(&domain);
         domain.continuous = false;
     }
     if (open && !settings.every_plan) {
-        fix_by_cost(&domain);
+        fix_by_duality(&domain);
         open = dopt_domain_propagate(&domain);
     }
     open = open && (!settings.probe || round != 1 || probe(&domain)) && run->status == DOPT_OK &&
@@ -106,7 +107,7 @@ static bool one_round(dopt_model *to, const dopt_model *from, const double *lowe
 }
 
 bool dopt_model_presolve(dopt_model *to, const dopt_model *from, const double *lower,
-                         const double *upper, dopt_presolving settings, int64_t *work)
+                         const double *upper, dopt_presolve_settings settings, int64_t *work)
 {
     *to = (dopt_model){0};
     bool open = one_round(to, from, lower, upper, settings, 0, work);

@@ -6,7 +6,7 @@
 #include "mip/model.h"
 
 /* The greatest power of two that divides a number. */
-static double grain_of(double number)
+static double lowest_bit(double number)
 {
     if (number == 0)
         return HUGE_VAL;
@@ -29,23 +29,24 @@ static double rounding_of(const dopt_linear *linear, size_t row, const double *l
     const dopt_sides *sides = &linear->sides[row];
     if (sides->unit)
         return 0;
-    double grain = dopt_fmin(grain_of(sides->low), grain_of(sides->high));
+    double lowest = dopt_fmin(lowest_bit(sides->low), lowest_bit(sides->high));
     double size = finite_size(sides->low) + finite_size(sides->high);
     DOPT_EACH (term, &linear->rows, row) {
         double low = lower[term->index], high = upper[term->index];
         if (only_fixed && low < high)
             continue;
-        double step = dopt_fmin(dopt_fmin(grain_of(low), grain_of(high)), 1);
-        grain = dopt_fmin(grain, grain_of(term->value) * step);
+        double step = dopt_fmin(dopt_fmin(lowest_bit(low), lowest_bit(high)), 1);
+        lowest = dopt_fmin(lowest, lowest_bit(term->value) * step);
         size += fabs(term->value) * (finite_size(low) + finite_size(high));
     }
-    bool exact = !sides->slop && size < grain * 0x1p40;
+    bool exact = !sides->padding && size < lowest * 0x1p40;
     return exact ? 0 : (double)(dopt_sparse_length(&linear->rows, row) + 4) * DBL_EPSILON;
 }
 
 /* In sign * row <= side, whose sum can exceed its side by `excess` at most, an integer column
  * needs no coefficient beyond that: one step from its worst end already makes the row hold. */
-static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double excess, bool exact)
+static void tighten_coefficients(dopt_linear *linear, dopt_sides *sides, double sign, double excess,
+                                 bool exact)
 {
     dopt_sparse *rows = &linear->rows;
     double *side = sign > 0 ? &sides->high : &sides->low;
@@ -56,15 +57,15 @@ static void tighten(dopt_linear *linear, dopt_sides *sides, double sign, double 
         double end =
             sign * term->value > 0 ? linear->upper[term->index] : linear->lower[term->index];
         double value = copysign(excess, term->value), shift = (term->value - value) * end;
-        double slop = !exact && shift != 0 ? 2 * DBL_EPSILON * (fabs(*side) + fabs(shift)) : 0;
-        *side += sign * slop;
+        double padding = !exact && shift != 0 ? 2 * DBL_EPSILON * (fabs(*side) + fabs(shift)) : 0;
+        *side += sign * padding;
         *side -= shift;
-        sides->slop += sides->wide ? 2 * slop : 0;
+        sides->padding += sides->cancels ? 2 * padding : 0;
         term->value = value;
     }
 }
 
-static void divide_out(const dopt_sparse *rows, dopt_sides *sides)
+static void divide_by_gcd(const dopt_sparse *rows, dopt_sides *sides)
 {
     int64_t divisor = 0;
     for (size_t k = rows->starts[rows->count]; k < rows->size && divisor != 1; k++)
@@ -86,13 +87,13 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
     dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
     /* Fixing a column by its cost needs the rows that are gone to hold exactly. */
-    bool loose = sides.slop || sides.wide;
-    double doubt = loose ? 2 * sides.slop + rounding * (least.size + most.size) : 0;
+    bool loose = sides.padding || sides.cancels;
+    double error = loose ? 2 * sides.padding + rounding * (least.size + most.size) : 0;
     double under = least.infinite ? HUGE_VAL : sides.low - least.sum;
     double over = most.infinite ? HUGE_VAL : -most.sum - sides.high;
-    if (under <= -doubt)
+    if (under <= -error)
         sides.low = -HUGE_VAL;
-    if (over <= -doubt)
+    if (over <= -error)
         sides.high = HUGE_VAL;
     if (sides.low == -HUGE_VAL && sides.high == HUGE_VAL)
         return true;
@@ -111,20 +112,21 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     if (to->rows.size == to->rows.starts[to->rows.count])
         return true;
     /* What is left of a side may be small beside the rounding that it carries. */
-    double slop = size && rounding ? rounding_of(from, row, lower, upper, true) * size : 0;
-    sides.low -= fixed + slop;
-    sides.high -= fixed - slop;
-    bool may_tighten = !sides.slop || sides.wide;
-    over += 2 * sides.slop, under += 2 * sides.slop;
-    sides.slop += loose ? 2 * slop : 0;
+    double padding = size && rounding ? rounding_of(from, row, lower, upper, true) * size : 0;
+    sides.low -= fixed + padding;
+    sides.high -= fixed - padding;
+    bool may_tighten = !sides.padding || sides.cancels;
+    over += 2 * sides.padding, under += 2 * sides.padding;
+    sides.padding += loose ? 2 * padding : 0;
     if (may_tighten && sides.low == -HUGE_VAL && over < HUGE_VAL)
-        tighten(to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)),
-                !rounding);
+        tighten_coefficients(
+            to, &sides, 1, over + rounding * (most.size + fabs(from->sides[row].high)), !rounding);
     else if (may_tighten && sides.high == HUGE_VAL && under < HUGE_VAL)
-        tighten(to, &sides, -1, under + rounding * (least.size + fabs(from->sides[row].low)),
-                !rounding);
+        tighten_coefficients(to, &sides, -1,
+                             under + rounding * (least.size + fabs(from->sides[row].low)),
+                             !rounding);
     if (sides.unit)
-        divide_out(&to->rows, &sides);
+        divide_by_gcd(&to->rows, &sides);
     return dopt_linear_close_row(to, sides);
 }
 
@@ -163,9 +165,9 @@ bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *low
                 linear->offset -= DBL_EPSILON * (fabs(linear->offset) + fabs(term));
         }
     }
-    bool going = true;
-    for (size_t row = 0; going && row < old->rows.count; row++)
-        going = reduce_row(linear, old, row, lower, upper, places);
+    bool ok = true;
+    for (size_t row = 0; ok && row < old->rows.count; row++)
+        ok = reduce_row(linear, old, row, lower, upper, places);
     dopt_free(run, places);
-    return going && dopt_model_finish(to);
+    return ok && dopt_model_finish(to);
 }

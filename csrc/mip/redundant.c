@@ -11,14 +11,15 @@ static bool is_implied(dopt_dual *lp, dopt_linear *linear, size_t row)
         linear->cost[term->index] = -term->value;
     sides->high = HUGE_VAL;
     /* A whole row may pass its side by anything short of a unit. */
-    double cutoff = -kept.high + 2 * kept.slop - (kept.unit ? 0.999999 * kept.unit : 0);
+    double cutoff = -kept.high + 2 * kept.padding - (kept.unit ? 0.999999 * kept.unit : 0);
     bool implied = false;
     if (dopt_dual_reload(lp)) {
-        dopt_outcome outcome = dopt_dual_solve_closely(lp, HUGE_VAL, DOPT_CLOSE);
+        dopt_outcome outcome = dopt_dual_solve_precisely(lp, HUGE_VAL, DOPT_PRECISE);
         /* If the other rows leave no plan, they imply anything. */
         implied = outcome == DOPT_CUT_OFF;
         if (outcome == DOPT_SOLVED)
-            implied = dopt_dual_prove(lp) + (kept.unit || kept.slop ? 0 : 4 * lp->margin) >= cutoff;
+            implied = dopt_dual_safe_bound(lp) + (kept.unit || kept.padding ? 0 : 4 * lp->margin) >=
+                      cutoff;
     }
     *sides = kept;
     sides->high = implied ? HUGE_VAL : kept.high;

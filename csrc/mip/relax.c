@@ -3,26 +3,28 @@
 #include "mip/search.h"
 
 /* A floating score is not worth improving by less than this share. */
-#define SLIGHT 1e-10
+#define NEGLIGIBLE 1e-10
 
-bool dopt_mip_search_is_on(const dopt_mip_search *search)
+bool dopt_mip_search_is_running(const dopt_mip_search *search)
 {
-    const dopt_mip_context *goal = search->goal;
-    return goal->run->status == DOPT_OK && goal->report->ending == DOPT_ORDINARY &&
-           *goal->threshold <= (goal->exhaustive ? goal->ceiling : goal->run->search->bound) &&
+    const dopt_mip_context *context = search->context;
+    return context->run->status == DOPT_OK && context->report->ending == DOPT_ORDINARY &&
+           *context->threshold <=
+               (context->exhaustive ? context->ceiling : context->run->search->bound) &&
            dopt_mip_search_work(search) < search->limit;
 }
 
 /* Whether plans that beat the threshold only by rounding may be dropped. */
-static bool is_lenient(const dopt_mip_search *search)
+static bool ignores_rounding(const dopt_mip_search *search)
 {
-    return dopt_model_is_floating(&search->model) && *search->goal->threshold > search->goal->floor;
+    return dopt_model_is_floating(&search->model) &&
+           *search->context->threshold > search->context->floor;
 }
 
 double dopt_mip_search_cutoff(const dopt_mip_search *search)
 {
-    double cutoff = dopt_model_cutoff(&search->model, *search->goal->threshold);
-    return is_lenient(search) ? cutoff - SLIGHT * fabs(cutoff) : cutoff;
+    double cutoff = dopt_model_cutoff(&search->model, *search->context->threshold);
+    return ignores_rounding(search) ? cutoff - NEGLIGIBLE * fabs(cutoff) : cutoff;
 }
 
 static void list_fractional(dopt_mip_search *search)
@@ -32,45 +34,47 @@ static void list_fractional(dopt_mip_search *search)
     for (size_t i = 0; i < lp->m; i++) {
         uint32_t j = lp->basis[i];
         double value = lp->x[j];
-        if (j < lp->n && lp->linear->integer[j] && value > lp->lower[j] + DOPT_WHOLE &&
-            value < lp->upper[j] - DOPT_WHOLE && fabs(value - floor(value + 0.5)) > DOPT_WHOLE)
+        if (j < lp->n && lp->linear->integer[j] && value > lp->lower[j] + DOPT_INTEGRALITY &&
+            value < lp->upper[j] - DOPT_INTEGRALITY &&
+            fabs(value - floor(value + 0.5)) > DOPT_INTEGRALITY)
             search->fractional[search->fractional_count++] = j;
     }
 }
 
 /* What a proof gave up for rounding, twice over; but only as much as is slight beside the
  * objective's terms. Huge terms that cancel in the rows can make it far more. */
-static double leniency(const dopt_dual *lp)
+static double rounding_allowance(const dopt_dual *lp)
 {
     double size = 1 + fabs(lp->linear->offset);
-    for (size_t j = 0; j < lp->n && 2 * lp->margin > SLIGHT * size; j++)
+    for (size_t j = 0; j < lp->n && 2 * lp->margin > NEGLIGIBLE * size; j++)
         size += fabs(lp->linear->cost[j] * lp->x[j]);
-    return dopt_fmin(2 * lp->margin, SLIGHT * size);
+    return dopt_fmin(2 * lp->margin, NEGLIGIBLE * size);
 }
 
-static dopt_outcome prove(dopt_mip_search *search, dopt_outcome outcome, double cutoff)
+static dopt_outcome check_cutoff(dopt_mip_search *search, dopt_outcome outcome, double cutoff)
 {
     dopt_dual *lp = &search->lp;
     if (outcome != DOPT_SOLVED)
         return outcome;
-    double bound = dopt_dual_prove(lp) + (is_lenient(search) ? leniency(lp) : 0);
+    double bound =
+        dopt_dual_safe_bound(lp) + (ignores_rounding(search) ? rounding_allowance(lp) : 0);
     return bound > cutoff ? DOPT_CUT_OFF : outcome;
 }
 
-dopt_outcome dopt_mip_search_relax(dopt_mip_search *search, int64_t pivots)
+dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
 {
     dopt_dual *lp = &search->lp;
     double cutoff = dopt_mip_search_cutoff(search);
     dopt_indicators_update(search, true);
-    dopt_outcome outcome = prove(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
+    dopt_outcome outcome = check_cutoff(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
     /* The perturbation may be all that keeps the node open, unless scores are far apart. */
     bool fine = dopt_model_is_floating(&search->model) ||
-                (double)search->model.spacing < 10 * lp->blur * search->model.cost_unit;
-    double blur = 2 * lp->blur + 1e-7 * (1 + fabs(lp->objective));
+                (double)search->model.spacing < 10 * lp->cost_error * search->model.cost_unit;
+    double cost_error = 2 * lp->cost_error + 1e-7 * (1 + fabs(lp->objective));
     if (outcome == DOPT_SOLVED
-            ? lp->bound < lp->objective - blur || (fine && lp->bound > cutoff - blur)
+            ? lp->bound < lp->objective - cost_error || (fine && lp->bound > cutoff - cost_error)
             : outcome != DOPT_CUT_OFF && pivots == INT64_MAX)
-        outcome = prove(search, dopt_dual_solve_closely(lp, cutoff, DOPT_CLOSE), cutoff);
+        outcome = check_cutoff(search, dopt_dual_solve_precisely(lp, cutoff, DOPT_PRECISE), cutoff);
     search->fractional_count = 0;
     if (outcome == DOPT_SOLVED)
         list_fractional(search);
@@ -78,38 +82,38 @@ dopt_outcome dopt_mip_search_relax(dopt_mip_search *search, int64_t pivots)
 }
 
 /* How many steps a column can take from its best end. */
-static double steps_within(double room, double penalty)
+static double steps_within(double room, double reduced)
 {
-    return floor(room / fabs(penalty) * (1 + 1e-12));
+    return floor(room / fabs(reduced) * (1 + 1e-12));
 }
 
-bool dopt_mip_search_narrow_by_cost(dopt_mip_search *search)
+bool dopt_fix_by_reduced_cost(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
     double room = dopt_mip_search_cutoff(search) - lp->bound;
     if (!(room < HUGE_VAL) || room < 0)
         return !(room < 0);
     for (size_t j = 0; j < lp->n; j++) {
-        double penalty = lp->penalties[j];
-        if (!(fabs(penalty) * (lp->upper[j] - lp->lower[j]) > room) || !lp->linear->integer[j])
+        double reduced = lp->safe_reduced[j];
+        if (!(fabs(reduced) * (lp->upper[j] - lp->lower[j]) > room) || !lp->linear->integer[j])
             continue;
-        double steps = steps_within(room, penalty);
+        double steps = steps_within(room, reduced);
         if (steps < DOPT_LARGEST_COUNT / 2)
-            dopt_domain_narrow(&search->domain, j, penalty < 0 ? lp->upper[j] - steps : -HUGE_VAL,
-                               penalty > 0 ? lp->lower[j] + steps : HUGE_VAL);
+            dopt_domain_narrow(&search->domain, j, reduced < 0 ? lp->upper[j] - steps : -HUGE_VAL,
+                               reduced > 0 ? lp->lower[j] + steps : HUGE_VAL);
     }
     return dopt_domain_propagate(&search->domain);
 }
 
-double dopt_mip_search_narrow_root(dopt_mip_search *search)
+double dopt_fix_by_root_reduced_cost(dopt_mip_search *search)
 {
     const dopt_linear *linear = &search->model.linear;
     double room = dopt_fmax(dopt_mip_search_cutoff(search) - search->root_bound, 0), fixed = 0;
-    search->root_threshold = *search->goal->threshold;
+    search->root_threshold = *search->context->threshold;
     for (size_t j = 0; j < linear->count; j++) {
-        double penalty = search->root_penalties[j];
-        double steps = penalty != 0 && linear->integer[j] ? steps_within(room, penalty) : HUGE_VAL;
-        if (steps < DOPT_LARGEST_COUNT / 2 && penalty > 0)
+        double reduced = search->root_reduced[j];
+        double steps = reduced != 0 && linear->integer[j] ? steps_within(room, reduced) : HUGE_VAL;
+        if (steps < DOPT_LARGEST_COUNT / 2 && reduced > 0)
             search->root_upper[j] = dopt_fmin(search->root_upper[j], search->root_lower[j] + steps);
         else if (steps < DOPT_LARGEST_COUNT / 2)
             search->root_lower[j] = dopt_fmax(search->root_lower[j], search->root_upper[j] - steps);
@@ -118,13 +122,14 @@ double dopt_mip_search_narrow_root(dopt_mip_search *search)
     return fixed / (double)dopt_max((int64_t)linear->count, 1);
 }
 
-void dopt_mip_search_tighten(dopt_mip_search *search, double bound)
+void dopt_mip_report_bound(dopt_mip_search *search, double bound)
 {
-    dopt_mip_context *goal = search->goal;
-    if (search->level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK &&
-        goal->report->ending == DOPT_ORDINARY)
+    dopt_mip_context *context = search->context;
+    if (search->level == 0 && !context->exhaustive && context->run->status == DOPT_OK &&
+        context->report->ending == DOPT_ORDINARY)
         dopt_run_tighten_pruned(
-            goal->run, dopt_max(dopt_model_score_bound(&search->model, bound), goal->unsettled));
+            context->run,
+            dopt_max(dopt_model_score_bound(&search->model, bound), context->undecided_bound));
 }
 
 /* Whether some row that has no continuous variable fails. */
@@ -141,36 +146,36 @@ static bool fails_outright(const dopt_mip *mip, const double *x)
     return false;
 }
 
-bool dopt_mip_search_try(dopt_mip_search *search, const double *values)
+bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
 {
-    dopt_mip_context *goal = search->goal;
+    dopt_mip_context *context = search->context;
     const dopt_model *model = &search->model;
-    const dopt_mip *mip = goal->mip;
+    const dopt_mip *mip = context->mip;
     const dopt_dual *lp = &search->lp;
     bool continuous = false;
-    memcpy(goal->x, model->base, mip->variables * sizeof *goal->x);
+    memcpy(context->x, model->base, mip->variables * sizeof *context->x);
     for (size_t j = 0; j < lp->n; j++) {
         continuous |= !lp->linear->integer[j];
-        goal->x[model->origin[j]] =
+        context->x[model->origin[j]] =
             dopt_fmin(dopt_fmax(floor(values[j] + 0.5), lp->lower[j]), lp->upper[j]) + 0.0;
     }
     search->extra_work += 2 * (mip->starts[mip->rows + 1] + (int64_t)mip->variables);
-    dopt_run_tick(goal->run, (size_t)mip->starts[mip->rows + 1] + mip->variables);
+    dopt_run_tick(context->run, (size_t)mip->starts[mip->rows + 1] + mip->variables);
     for (size_t j = 0; j < mip->variables; j++)
-        if (dopt_mip_passes_cap(mip, j, goal->x[j])) {
-            goal->report->ending = DOPT_NEEDS_BOUND;
-            goal->report->culprit = j;
+        if (dopt_mip_passes_cap(mip, j, context->x[j])) {
+            context->report->ending = DOPT_NEEDS_BOUND;
+            context->report->culprit = j;
             return true;
         }
     if (continuous) {
-        if (fails_outright(mip, goal->x))
+        if (fails_outright(mip, context->x))
             return true;
-        dopt_outcome outcome = dopt_mip_search_complete(search);
+        dopt_outcome outcome = dopt_mip_complete_plan(search);
         if (outcome != DOPT_SOLVED)
             return outcome == DOPT_CUT_OFF;
     }
-    int64_t score = dopt_mip_score(mip, goal->x);
-    if (score >= *goal->threshold && (continuous || dopt_mip_holds(mip, goal->x)))
-        goal->found(goal->context, goal->x, score);
+    int64_t score = dopt_mip_score(mip, context->x);
+    if (score >= *context->threshold && (continuous || dopt_mip_holds(mip, context->x)))
+        context->on_plan(context->caller, context->x, score);
     return true;
 }

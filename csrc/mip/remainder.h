@@ -9,7 +9,7 @@
 
 typedef struct {
     double sum, lost; /* Neumaier's compensated sum */
-    double doubt;     /* how far rounding in the program's own numbers may have moved it */
+    double error;     /* how far rounding in the program's own numbers may have moved it */
 } dopt_remainder;
 
 static inline void dopt_remainder_add(dopt_remainder *left, double term)
@@ -54,8 +54,8 @@ static inline dopt_remainder dopt_remainder_of(const dopt_mip *mip, size_t row, 
 }
 
 /* Take away the term of entry k, whose variable has this value. */
-static inline void dopt_remainder_take(dopt_remainder *left, const dopt_mip *mip, size_t row,
-                                       int64_t k, double value)
+static inline void dopt_remainder_subtract(dopt_remainder *left, const dopt_mip *mip, size_t row,
+                                           int64_t k, double value)
 {
     if (value == 0)
         return;
@@ -64,7 +64,7 @@ static inline void dopt_remainder_take(dopt_remainder *left, const dopt_mip *mip
     dopt_remainder_add(left, -term);
     left->lost -= fma(coefficient, value, -term);
     left->lost -= (whole ? dopt_rest_of(mip->whole[k]) : mip->rest[k]) * value;
-    left->doubt += whole ? 0 : mip->doubt[k] * fabs(value);
+    left->error += whole ? 0 : mip->doubt[k] * fabs(value);
 }
 
 #endif

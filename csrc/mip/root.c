@@ -19,15 +19,15 @@ static bool prepare(dopt_mip_search *search)
         return false;
     DOPT_TAKE(arena, search->root_lower, n);
     DOPT_TAKE(arena, search->root_upper, n);
-    DOPT_TAKE(arena, search->root_penalties, n);
+    DOPT_TAKE(arena, search->root_reduced, n);
     DOPT_TAKE(arena, search->root_values, n);
-    DOPT_TAKE(arena, search->history, n);
+    DOPT_TAKE(arena, search->pseudocosts, n);
     DOPT_TAKE(arena, search->fractional, n);
     DOPT_TAKE(arena, search->entries, 2 * n);
     DOPT_TAKE(arena, search->values, 3 * n + 2 * row_room);
-    dopt_snapshot_init(lp, &search->probing);
-    dopt_snapshot_init(lp, &search->diving);
-    dopt_snapshot_init(lp, &search->settling);
+    dopt_snapshot_init(lp, &search->before_branch);
+    dopt_snapshot_init(lp, &search->before_dive);
+    dopt_snapshot_init(lp, &search->before_completion);
     return !arena->failed && !lp->arena.failed;
 }
 
@@ -35,74 +35,75 @@ static bool prepare(dopt_mip_search *search)
 static dopt_outcome solve_root(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
-    dopt_outcome outcome = dopt_mip_search_relax(search, INT64_MAX);
+    dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
         search->domain.changes = 0;
-        if (!dopt_mip_search_narrow_by_cost(search))
+        if (!dopt_fix_by_reduced_cost(search))
             return DOPT_CUT_OFF;
         if (search->domain.changes == 0)
             break;
-        outcome = dopt_mip_search_relax(search, INT64_MAX);
+        outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     }
     size_t bytes = lp->n * sizeof *lp->x;
     memcpy(search->root_lower, lp->lower, bytes);
     memcpy(search->root_upper, lp->upper, bytes);
     memcpy(search->root_values, lp->x, bytes);
-    memcpy(search->root_penalties, lp->penalties, bytes);
+    memcpy(search->root_reduced, lp->safe_reduced, bytes);
     search->root_bound = outcome == DOPT_SOLVED ? lp->bound : -HUGE_VAL;
-    search->root_threshold = *search->goal->threshold;
-    dopt_mip_search_tighten(search, search->root_bound);
+    search->root_threshold = *search->context->threshold;
+    dopt_mip_report_bound(search, search->root_bound);
     return outcome;
 }
 
 static bool is_fractional(const dopt_mip_search *search, dopt_outcome outcome)
 {
-    return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_on(search);
+    return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_running(search);
 }
 
 /* Rounds of cuts, while they still raise the bound by a fair part of what they have so far. */
-static dopt_outcome cut(dopt_mip_search *search, int rounds)
+static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
 {
     dopt_dual *lp = &search->lp;
     dopt_linear *linear = &search->model.linear;
-    size_t own = search->domain.rows, own_terms = linear->rows.size;
+    size_t model_rows = search->domain.rows, model_terms = linear->rows.size;
     double first = lp->objective;
     dopt_outcome outcome = DOPT_SOLVED;
-    dopt_cutter cutter;
-    dopt_cutter_init(&cutter, lp);
+    dopt_separator separator;
+    dopt_separator_init(&separator, lp);
     for (int stalls = 0; rounds-- && stalls < 2 && is_fractional(search, outcome);) {
         double before = lp->objective;
-        bool gomory = linear->rows.size < 2 * own_terms + 1000;
-        if (!dopt_cutter_add(&cutter, linear, own, gomory) ||
-            !dopt_cuts_drop_slack(lp, linear, own))
+        bool gomory = linear->rows.size < 2 * model_terms + 1000;
+        if (!dopt_cuts_add(&separator, linear, model_rows, gomory) ||
+            !dopt_cuts_drop_slack(lp, linear, model_rows))
             break;
         outcome = solve_root(search);
         double gain = lp->objective - before, least = 0.02 * (lp->objective - first);
-        stalls = gain > least + 10 * lp->blur ? 0 : stalls + 1;
+        stalls = gain > least + 10 * lp->cost_error ? 0 : stalls + 1;
     }
-    dopt_cutter_release(&cutter);
-    if (outcome == DOPT_SOLVED && lp->run->status == DOPT_OK && lp->m > own) {
+    dopt_separator_release(&separator);
+    if (outcome == DOPT_SOLVED && lp->run->status == DOPT_OK && lp->m > model_rows) {
         double gap = dopt_mip_search_cutoff(search) - first, gain = lp->objective - first;
-        if (gain < 10 * lp->blur + (gap < HUGE_VAL ? 0.01 * gap : 0) && search->fractional_count) {
+        if (gain < 10 * lp->cost_error + (gap < HUGE_VAL ? 0.01 * gap : 0) &&
+            search->fractional_count) {
             /* They do not pay, so go back to the program's own rows. */
-            dopt_sparse_truncate(&linear->rows, own);
+            dopt_sparse_truncate(&linear->rows, model_rows);
             memset(lp->state, DOPT_AT_LOWER, lp->n);
-            memset(lp->state + lp->n, DOPT_BASIC, own);
+            memset(lp->state + lp->n, DOPT_BASIC, model_rows);
         }
-        outcome = dopt_cuts_drop_slack(lp, linear, own) ? solve_root(search) : DOPT_UNSOLVED;
+        outcome = dopt_cuts_drop_slack(lp, linear, model_rows) ? solve_root(search) : DOPT_UNSOLVED;
     }
     if (search->level == 0)
-        search->goal->report->counters.cuts += (int64_t)(lp->m - own);
+        search->context->report->counters.cuts += (int64_t)(lp->m - model_rows);
     return outcome;
 }
 
-static dopt_outcome look_for_plans(dopt_mip_search *search, dopt_outcome outcome)
+static dopt_outcome run_heuristics(dopt_mip_search *search, dopt_outcome outcome)
 {
-    if (search->goal->exhaustive || !is_fractional(search, outcome))
+    if (search->context->exhaustive || !is_fractional(search, outcome))
         return outcome;
     int64_t before = dopt_mip_search_work(search);
-    dopt_mip_search_round(search);
-    dopt_mip_search_dive(search, 2 * before + 100000);
+    dopt_heuristic_round(search);
+    dopt_heuristic_dive(search, 2 * before + 100000);
     search->dive_work += dopt_mip_search_work(search) - before;
     return solve_root(search);
 }
@@ -110,33 +111,33 @@ static dopt_outcome look_for_plans(dopt_mip_search *search, dopt_outcome outcome
 /* Returns true to ask for a restart. */
 static bool search_from_root(dopt_mip_search *search, int restarts)
 {
-    dopt_mip_context *goal = search->goal;
+    dopt_mip_context *context = search->context;
     dopt_outcome outcome = solve_root(search);
     if (outcome == DOPT_UNBOUNDED) {
         if (search->level == 0) {
-            goal->report->ending = DOPT_OPEN_RAY;
-            goal->report->culprit = search->model.origin[search->lp.ray];
+            context->report->ending = DOPT_OPEN_RAY;
+            context->report->culprit = search->model.origin[search->lp.ray];
         }
         return false;
     }
-    if (!goal->best)
-        outcome = look_for_plans(search, outcome);
+    if (!context->best)
+        outcome = run_heuristics(search, outcome);
     if (is_fractional(search, outcome))
-        outcome = cut(search, search->level ? 2 : restarts ? 10 : 40);
-    outcome = look_for_plans(search, outcome);
+        outcome = cut_rounds(search, search->level ? 2 : restarts ? 10 : 40);
+    outcome = run_heuristics(search, outcome);
     if (outcome == DOPT_CUT_OFF)
-        dopt_mip_search_tighten(search, HUGE_VAL);
-    if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_on(search))
+        dopt_mip_report_bound(search, HUGE_VAL);
+    if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_running(search))
         return false;
     bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED;
     return (may_restart && search->fractional_count &&
-            dopt_mip_search_narrow_root(search) > RESTART_SHARE) ||
-           dopt_mip_search_tree(search, may_restart && !goal->exhaustive && !search->level);
+            dopt_fix_by_root_reduced_cost(search) > RESTART_SHARE) ||
+           dopt_mip_search_tree(search, may_restart && !context->exhaustive && !search->level);
 }
 
 static void release(dopt_mip_search *search)
 {
-    dopt_run *run = search->goal->run;
+    dopt_run *run = search->context->run;
     dopt_node_pool_release(run, &search->pool);
     dopt_free(run, search->stack);
     dopt_domain_release(&search->domain);
@@ -146,44 +147,45 @@ static void release(dopt_mip_search *search)
 }
 
 /* A restart keeps what branching has learnt. Columns stay in order of their variables. */
-static void inherit(dopt_mip_search *search, const dopt_mip_search *earlier)
+static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *earlier)
 {
-    for (size_t j = 0, k = 0; earlier->history && j < search->lp.n; j++) {
+    for (size_t j = 0, k = 0; earlier->pseudocosts && j < search->lp.n; j++) {
         while (earlier->model.origin[k] != search->model.origin[j])
             k++;
-        search->history[j] = earlier->history[k];
+        search->pseudocosts[j] = earlier->pseudocosts[k];
     }
-    search->overall = earlier->overall;
+    search->pooled = earlier->pooled;
     search->dives = earlier->dives;
 }
 
-void dopt_mip_search_model(dopt_mip_context *goal, const dopt_model *model, const double *lower,
+void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, const double *lower,
                            const double *upper, int level, int64_t limit)
 {
-    dopt_mip_counters *counters = &goal->report->counters;
+    dopt_mip_counters *counters = &context->report->counters;
     /* A search is built from the one before, so two take turns. */
-    dopt_mip_search searches[2] = {{.goal = goal}, {.goal = goal}};
+    dopt_mip_search searches[2] = {{.context = context}, {.context = context}};
     for (int restarts = 0, again = true; again; restarts++) {
         dopt_mip_search *search = &searches[restarts % 2], *earlier = &searches[1 - restarts % 2];
-        *search = (dopt_mip_search){.goal = goal,
-                                    .arena = {.run = goal->run},
+        *search = (dopt_mip_search){.context = context,
+                                    .arena = {.run = context->run},
                                     .level = level,
                                     .limit = limit,
-                                    .promise = 0.6,
-                                    .freedom = 0.2};
-        dopt_presolving settings = {goal->exhaustive, level == 0, level == 0 && restarts == 0};
+                                    .lns_success = 0.6,
+                                    .lns_free_share = 0.2};
+        dopt_presolve_settings settings = {context->exhaustive, level == 0,
+                                           level == 0 && restarts == 0};
         bool open =
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);
-        if (!open && level == 0 && !goal->exhaustive && goal->run->status == DOPT_OK)
-            dopt_run_tighten_pruned(goal->run, goal->unsettled);
+        if (!open && level == 0 && !context->exhaustive && context->run->status == DOPT_OK)
+            dopt_run_tighten_pruned(context->run, context->undecided_bound);
         open = open && dopt_indicators_add(search) && prepare(search);
         if (open)
-            inherit(search, earlier);
+            inherit_pseudocosts(search, earlier);
         release(earlier);
-        *earlier = (dopt_mip_search){.goal = goal};
+        *earlier = (dopt_mip_search){.context = context};
         again = open && search_from_root(search, restarts);
         model = &search->model, lower = search->root_lower, upper = search->root_upper;
-        goal->work += dopt_mip_search_work(search);
+        context->work += dopt_mip_search_work(search);
         limit -= dopt_mip_search_work(search);
         counters->pivots += search->lp.pivots;
         counters->nodes += level ? 0 : search->nodes;
@@ -193,17 +195,18 @@ void dopt_mip_search_model(dopt_mip_context *goal, const dopt_model *model, cons
     release(&searches[1]);
 }
 
-void dopt_mip_search_subproblem(dopt_mip_context *goal)
+void dopt_mip_search_subproblem(dopt_mip_context *context)
 {
-    dopt_mip_search search = {.goal = goal, .arena = {.run = goal->run}, .limit = INT64_MAX};
-    dopt_subproblem parcel = dopt_subproblem_received(goal->run);
-    if (dopt_mip_search_pass_model(&search, &parcel) && prepare(&search) &&
-        dopt_nodes_init(&search) && dopt_mip_search_pass_tree(&search, &parcel)) {
+    dopt_mip_search search = {
+        .context = context, .arena = {.run = context->run}, .limit = INT64_MAX};
+    dopt_subproblem subproblem = dopt_subproblem_received(context->run);
+    if (dopt_mip_pass_model(&search, &subproblem) && prepare(&search) && dopt_nodes_init(&search) &&
+        dopt_mip_pass_tree(&search, &subproblem)) {
         /* The heuristics have had their first turn. */
-        search.nearby_work = search.dive_work = 1000000;
+        search.lns_work = search.dive_work = 1000000;
         dopt_mip_search_pool(&search);
     }
-    goal->report->counters.pivots += search.lp.pivots;
-    goal->report->counters.nodes += search.nodes;
+    context->report->counters.pivots += search.lp.pivots;
+    context->report->counters.nodes += search.nodes;
     release(&search);
 }

@@ -5,19 +5,19 @@
 
 #define PERTURBATION 5e-7
 
-static void draw_noise(dopt_dual *lp)
+static void draw_perturbation(dopt_dual *lp)
 {
     const dopt_linear *linear = lp->linear;
     uint64_t random = 0;
     for (size_t j = 0; j < lp->n; j++) {
         double range = linear->upper[j] - linear->lower[j];
-        double reach = dopt_fmax(fabs(linear->lower[j]), fabs(linear->upper[j]));
+        double magnitude = dopt_fmax(fabs(linear->lower[j]), fabs(linear->upper[j]));
         if (range == HUGE_VAL)
             continue;
         double size = PERTURBATION * (1 + dopt_random_unit(&random)) *
                       (0.1 + dopt_fmin(fabs(linear->cost[j]), 10));
-        lp->noise[j] = (linear->cost[j] < 0 ? -size : size) / dopt_fmax(reach, 1);
-        lp->blur += size;
+        lp->perturbation[j] = (linear->cost[j] < 0 ? -size : size) / dopt_fmax(magnitude, 1);
+        lp->cost_error += size;
     }
 }
 
@@ -31,19 +31,19 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
                       .row_room = row_room,
                       .tolerance = 1e-7,
                       .cost_tolerance = 1e-9,
-                      .share = 1e-13};
+                      .relative_tolerance = 1e-13};
     dopt_arena *arena = &lp->arena;
-    double **by_variable[] = {&lp->lower, &lp->upper,       &lp->move,
-                              &lp->alpha, &lp->other_lower, &lp->other_upper};
-    double **by_row[] = {&lp->values, &lp->floors, &lp->ceilings,
-                         &lp->rho,    &lp->column, &lp->spare};
+    double **by_variable[] = {&lp->lower, &lp->upper,        &lp->direction,
+                              &lp->alpha, &lp->phase1_lower, &lp->phase1_upper};
+    double **by_row[] = {&lp->basic_x, &lp->basic_lower, &lp->basic_upper,
+                         &lp->rho,     &lp->column,      &lp->scratch};
     for (size_t k = 0; k < 6; k++) {
         DOPT_TAKE(arena, *by_variable[k], total);
         DOPT_TAKE(arena, *by_row[k], row_room);
     }
-    DOPT_TAKE(arena, lp->noise, n);
+    DOPT_TAKE(arena, lp->perturbation, n);
     DOPT_TAKE(arena, lp->sizes, n);
-    DOPT_TAKE(arena, lp->penalties, n);
+    DOPT_TAKE(arena, lp->safe_reduced, n);
     DOPT_TAKE(arena, lp->breakpoints, total + 1);
     dopt_factor_init(&lp->factor, arena, row_room);
     lp->block_size = total * (4 * sizeof *lp->x + 1) + row_room * sizeof *lp->basis;
@@ -60,11 +60,11 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
     memset(lp->state + n, DOPT_BASIC, row_room);
     for (size_t j = 0; j < total; j++)
         lp->weights[j] = 1;
-    draw_noise(lp);
+    draw_perturbation(lp);
     bool loaded = dopt_dual_reload(lp);
     for (size_t j = 0; j < n + lp->m; j++)
-        lp->far |= (lp->lower[j] < -DOPT_FAR && lp->lower[j] > -HUGE_VAL) ||
-                   (lp->upper[j] > DOPT_FAR && lp->upper[j] < HUGE_VAL);
+        lp->has_far_bound |= (lp->lower[j] < -DOPT_FAR && lp->lower[j] > -HUGE_VAL) ||
+                             (lp->upper[j] > DOPT_FAR && lp->upper[j] < HUGE_VAL);
     return loaded;
 }
 
@@ -78,17 +78,17 @@ void dopt_dual_release(dopt_dual *lp)
 static void set_costs(dopt_dual *lp, bool perturbed)
 {
     for (size_t j = 0; j < lp->n; j++)
-        lp->cost[j] = lp->linear->cost[j] + (perturbed ? lp->noise[j] : 0);
+        lp->cost[j] = lp->linear->cost[j] + (perturbed ? lp->perturbation[j] : 0);
     memset(lp->cost + lp->n, 0, lp->m * sizeof *lp->cost);
     lp->perturbed = perturbed;
 }
 
-static void price(dopt_dual *lp)
+static void compute_reduced_costs(dopt_dual *lp)
 {
-    double *multipliers = lp->spare, *reduced = lp->reduced;
+    double *multipliers = lp->scratch, *reduced = lp->reduced;
     for (size_t i = 0; i < lp->m; i++)
         multipliers[i] = lp->cost[lp->basis[i]];
-    dopt_factor_solve_row(&lp->factor, multipliers);
+    dopt_factor_btran(&lp->factor, multipliers);
     memcpy(reduced, lp->cost, (lp->n + lp->m) * sizeof *reduced);
     for (size_t i = 0; i < lp->m; i++) {
         double multiplier = multipliers[i];
@@ -103,7 +103,7 @@ static void price(dopt_dual *lp)
         reduced[lp->basis[i]] = 0;
 }
 
-bool dopt_dual_refresh(dopt_dual *lp)
+bool dopt_dual_refactorise(dopt_dual *lp)
 {
     for (size_t i = 0; i < lp->m; i++)
         lp->state[lp->basis[i]] = DOPT_AT_LOWER;
@@ -112,7 +112,7 @@ bool dopt_dual_refresh(dopt_dual *lp)
         lp->state[lp->basis[i]] = DOPT_BASIC;
     lp->builds++;
     lp->work += (int64_t)lp->factor.work;
-    price(lp);
+    compute_reduced_costs(lp);
     return built;
 }
 
@@ -128,20 +128,20 @@ bool dopt_dual_reload(dopt_dual *lp)
         count += lp->state[j] == DOPT_BASIC;
     }
     set_costs(lp, true);
-    return dopt_dual_refresh(lp);
+    return dopt_dual_refactorise(lp);
 }
 
 void dopt_dual_perturb(dopt_dual *lp, bool perturbed)
 {
     set_costs(lp, perturbed);
-    price(lp);
+    compute_reduced_costs(lp);
 }
 
 void dopt_dual_inverse_row(dopt_dual *lp, size_t row)
 {
     memset(lp->rho, 0, lp->m * sizeof *lp->rho);
     lp->rho[row] = 1;
-    dopt_factor_solve_row(&lp->factor, lp->rho);
+    dopt_factor_btran(&lp->factor, lp->rho);
 }
 
 void dopt_snapshot_init(dopt_dual *lp, dopt_snapshot *snapshot)
@@ -165,7 +165,7 @@ void dopt_dual_restore(dopt_dual *lp, dopt_snapshot *snapshot)
     if (snapshot->builds == lp->builds) {
         dopt_sparse_truncate(&lp->factor.etas, snapshot->etas);
     } else {
-        dopt_dual_refresh(lp);
+        dopt_dual_refactorise(lp);
         dopt_dual_save(lp, snapshot);
     }
 }

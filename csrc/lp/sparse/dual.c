@@ -16,15 +16,15 @@ static void subtract_column(dopt_dual *lp, double *vector, size_t variable, doub
             vector[term->index] -= times * term->value;
 }
 
-static void rest(dopt_dual *lp, size_t j, uint8_t state)
+static void set_nonbasic(dopt_dual *lp, size_t j, uint8_t state)
 {
     lp->state[j] = state;
     lp->x[j] = state == DOPT_AT_LOWER ? lp->lower[j] : state == DOPT_AT_UPPER ? lp->upper[j] : 0;
-    lp->move[j] = lp->lower[j] == lp->upper[j] ? 0 : state == DOPT_AT_UPPER ? -1 : 1;
+    lp->direction[j] = lp->lower[j] == lp->upper[j] ? 0 : state == DOPT_AT_UPPER ? -1 : 1;
 }
 
 /* Where a variable may as well rest, if it is at a far end for no gain. */
-static uint8_t nearer(const dopt_dual *lp, size_t j, uint8_t state)
+static uint8_t avoid_far_bound(const dopt_dual *lp, size_t j, uint8_t state)
 {
     double lower = lp->lower[j], upper = lp->upper[j];
     if (state >= DOPT_AT_ZERO || fabs(lp->reduced[j]) > lp->cost_tolerance ||
@@ -37,15 +37,15 @@ static uint8_t nearer(const dopt_dual *lp, size_t j, uint8_t state)
 
 /* Put each nonbasic variable at the end that its reduced cost asks for, and compute the others.
  * Where that end is infinite, either `shift` its cost or return the worst such reduced cost. */
-static double place(dopt_dual *lp, bool shift)
+static double compute_primal(dopt_dual *lp, bool shift)
 {
     double tolerance = lp->cost_tolerance, worst = 0, objective = lp->linear->offset;
-    memset(lp->values, 0, lp->m * sizeof *lp->values);
+    memset(lp->basic_x, 0, lp->m * sizeof *lp->basic_x);
     lp->free_count = 0;
     for (size_t j = 0; j < lp->n + lp->m; j++) {
         uint8_t state = lp->state[j];
         if (state == DOPT_BASIC) {
-            lp->move[j] = 0;
+            lp->direction[j] = 0;
             continue;
         }
         double reduced = lp->reduced[j];
@@ -60,18 +60,18 @@ static double place(dopt_dual *lp, bool shift)
                 lp->reduced[j] = 0;
             }
         }
-        state = lp->far ? nearer(lp, j, state) : state;
+        state = lp->has_far_bound ? avoid_far_bound(lp, j, state) : state;
         lp->free_count += state == DOPT_AT_ZERO;
-        rest(lp, j, state);
+        set_nonbasic(lp, j, state);
         if (lp->x[j] != 0) {
-            subtract_column(lp, lp->values, j, lp->x[j]);
+            subtract_column(lp, lp->basic_x, j, lp->x[j]);
             objective += lp->reduced[j] * lp->x[j];
         }
     }
-    dopt_factor_solve(&lp->factor, lp->values);
+    dopt_factor_ftran(&lp->factor, lp->basic_x);
     for (size_t i = 0; i < lp->m; i++) {
-        lp->floors[i] = lp->lower[lp->basis[i]];
-        lp->ceilings[i] = lp->upper[lp->basis[i]];
+        lp->basic_lower[i] = lp->lower[lp->basis[i]];
+        lp->basic_upper[i] = lp->upper[lp->basis[i]];
     }
     lp->objective = objective;
     lp->work += (int64_t)(3 * (lp->n + lp->m) + lp->factor.etas.size);
@@ -83,11 +83,11 @@ static size_t choose_row(const dopt_dual *lp)
     size_t best = NONE;
     double steepest = 0;
     for (size_t i = 0; i < lp->m; i++) {
-        double value = lp->values[i];
-        double excess = dopt_fmax(lp->floors[i] - value, value - lp->ceilings[i]);
-        if (excess > lp->tolerance && excess > lp->share * fabs(value) &&
-            excess * excess > steepest * lp->weights[lp->basis[i]]) {
-            steepest = excess * excess / lp->weights[lp->basis[i]];
+        double value = lp->basic_x[i];
+        double violation = dopt_fmax(lp->basic_lower[i] - value, value - lp->basic_upper[i]);
+        if (violation > lp->tolerance && violation > lp->relative_tolerance * fabs(value) &&
+            violation * violation > steepest * lp->weights[lp->basis[i]]) {
+            steepest = violation * violation / lp->weights[lp->basis[i]];
             best = i;
         }
     }
@@ -122,30 +122,30 @@ static size_t list_breakpoints(dopt_dual *lp, double sign, double least)
     size_t total = lp->n + lp->m, count = 0;
     for (size_t j = 0; lp->free_count && j < total; j++)
         if (lp->state[j] == DOPT_AT_ZERO)
-            lp->move[j] = sign * lp->alpha[j] > 0 ? 1 : -1;
+            lp->direction[j] = sign * lp->alpha[j] > 0 ? 1 : -1;
     dopt_breakpoint *points = lp->breakpoints;
     for (uint32_t j = 0; j < total; j++) {
         points[count].variable = j;
-        count += sign * lp->alpha[j] * lp->move[j] > least;
+        count += sign * lp->alpha[j] * lp->direction[j] > least;
     }
     for (size_t k = 0; k < count; k++) {
         uint32_t j = points[k].variable;
         points[k].size = fabs(lp->alpha[j]);
-        points[k].ratio = lp->reduced[j] * lp->move[j] / points[k].size;
+        points[k].ratio = lp->reduced[j] * lp->direction[j] / points[k].size;
     }
     return count;
 }
 
 /* Move the breakpoints up to this ratio to the front. Adds what flipping them would take off the
  * leaving variable's excess to `relief`. */
-static size_t split(const dopt_dual *lp, dopt_breakpoint *points, size_t count, double ratio,
-                    double *relief)
+static size_t partition(const dopt_dual *lp, dopt_breakpoint *points, size_t count, double ratio,
+                        double *slope_drop)
 {
     size_t front = 0;
     for (size_t k = 0; k < count; k++) {
         dopt_breakpoint point = points[k];
         if (point.ratio <= ratio) {
-            *relief += point.size * (lp->upper[point.variable] - lp->lower[point.variable]);
+            *slope_drop += point.size * (lp->upper[point.variable] - lp->lower[point.variable]);
             points[k] = points[front];
             points[front++] = point;
         }
@@ -155,33 +155,33 @@ static size_t split(const dopt_dual *lp, dopt_breakpoint *points, size_t count, 
 
 /* The place of the entering variable among the breakpoints; the first `flips` of them flip.
  * NONE if flipping them all would leave some excess. */
-static size_t ratio_test(dopt_dual *lp, size_t count, double excess, size_t *flips)
+static size_t ratio_test(dopt_dual *lp, size_t count, double violation, size_t *flips)
 {
     dopt_breakpoint *points = lp->breakpoints;
     size_t first = 0, best = NONE;
     for (int pass = 0; first < count; pass++) {
-        double relief = 0, limit = HUGE_VAL;
+        double slope_drop = 0, limit = HUGE_VAL;
         if (pass >= 3 && pass % 2 && count - first > 16) {
             /* A long step: halve the candidates, as in quickselect. */
-            size_t front = split(lp, points + first, count - first,
-                                 points[(first + count) / 2].ratio, &relief);
-            if (relief < excess - lp->tolerance)
-                first += front, excess -= relief;
+            size_t front = partition(lp, points + first, count - first,
+                                     points[(first + count) / 2].ratio, &slope_drop);
+            if (slope_drop < violation - lp->tolerance)
+                first += front, violation -= slope_drop;
             else
                 count = first + front;
             continue;
         }
         for (size_t k = first; k < count; k++)
             limit = dopt_fmin(limit, points[k].ratio + lp->cost_tolerance / points[k].size);
-        size_t end = first + split(lp, points + first, count - first, limit, &relief);
+        size_t end = first + partition(lp, points + first, count - first, limit, &slope_drop);
         size_t largest = first;
         for (size_t k = first + 1; k < end; k++)
             largest = points[k].size > points[largest].size ? k : largest;
         /* A shorter step is better than a much smaller pivot. */
         if (best == NONE || points[largest].size > dopt_fmin(1e-3, points[best].size / 10))
             best = largest, *flips = first;
-        excess -= relief;
-        if (excess <= lp->tolerance || end == first)
+        violation -= slope_drop;
+        if (violation <= lp->tolerance || end == first)
             return best;
         first = end;
     }
@@ -190,17 +190,17 @@ static size_t ratio_test(dopt_dual *lp, size_t count, double excess, size_t *fli
 
 static void flip(dopt_dual *lp, size_t count)
 {
-    memset(lp->spare, 0, lp->m * sizeof *lp->spare);
+    memset(lp->scratch, 0, lp->m * sizeof *lp->scratch);
     for (size_t k = 0; k < count; k++) {
         size_t j = lp->breakpoints[k].variable;
         double before = lp->x[j];
-        rest(lp, j, lp->move[j] > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
-        subtract_column(lp, lp->spare, j, lp->x[j] - before);
+        set_nonbasic(lp, j, lp->direction[j] > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
+        subtract_column(lp, lp->scratch, j, lp->x[j] - before);
         lp->objective += lp->reduced[j] * (lp->x[j] - before);
     }
-    dopt_factor_solve(&lp->factor, lp->spare);
+    dopt_factor_ftran(&lp->factor, lp->scratch);
     for (size_t i = 0; i < lp->m; i++)
-        lp->values[i] += lp->spare[i];
+        lp->basic_x[i] += lp->scratch[i];
 }
 
 /* `column` holds the entering column and `rho` the inverse times its own row, both solved. */
@@ -209,12 +209,13 @@ static bool pivot(dopt_dual *lp, size_t row, size_t entering, double sign, doubl
     size_t leaving = lp->basis[row], total = lp->n + lp->m;
     double *restrict reduced = lp->reduced;
     const double *restrict alpha = lp->alpha, *restrict column = lp->column;
-    if (reduced[entering] * lp->move[entering] < 0) {
+    if (reduced[entering] * lp->direction[entering] < 0) {
         lp->cost[entering] -= reduced[entering];
         reduced[entering] = 0;
     }
     double reciprocal = 1 / column[row];
-    double step = (lp->values[row] - (sign > 0 ? lp->ceilings[row] : lp->floors[row])) * reciprocal;
+    double step =
+        (lp->basic_x[row] - (sign > 0 ? lp->basic_upper[row] : lp->basic_lower[row])) * reciprocal;
     double dual_step = reduced[entering] / alpha[entering];
     lp->objective += reduced[entering] * step;
     for (size_t j = 0; j < total; j++)
@@ -222,69 +223,69 @@ static bool pivot(dopt_dual *lp, size_t row, size_t entering, double sign, doubl
     reduced[entering] = 0;
     reduced[leaving] = -dual_step;
     for (size_t i = 0; i < lp->m; i++) {
-        double share = column[i] * reciprocal, *weight = &lp->weights[lp->basis[i]];
-        *weight = dopt_fmax(*weight + share * (share * length - 2 * lp->rho[i]), LEAST_WEIGHT);
-        lp->values[i] -= step * column[i];
+        double ratio = column[i] * reciprocal, *weight = &lp->weights[lp->basis[i]];
+        *weight = dopt_fmax(*weight + ratio * (ratio * length - 2 * lp->rho[i]), LEAST_WEIGHT);
+        lp->basic_x[i] -= step * column[i];
     }
     lp->weights[entering] = dopt_fmax(length * reciprocal * reciprocal, LEAST_WEIGHT);
     lp->weights[leaving] = length;
-    lp->values[row] = lp->x[entering] + step;
-    lp->floors[row] = lp->lower[entering];
-    lp->ceilings[row] = lp->upper[entering];
+    lp->basic_x[row] = lp->x[entering] + step;
+    lp->basic_lower[row] = lp->lower[entering];
+    lp->basic_upper[row] = lp->upper[entering];
     lp->basis[row] = (uint32_t)entering;
     lp->state[entering] = DOPT_BASIC;
-    lp->move[entering] = 0;
-    rest(lp, leaving, sign > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
+    lp->direction[entering] = 0;
+    set_nonbasic(lp, leaving, sign > 0 ? DOPT_AT_UPPER : DOPT_AT_LOWER);
     lp->pivots++;
     return dopt_factor_update(&lp->factor, column, lp->m, row);
 }
 
-typedef enum { PIVOTED, REFUTED, TROUBLE } progress;
+typedef enum { PIVOTED, INFEASIBLE, UNSTABLE } iteration_result;
 
-static progress leave(dopt_dual *lp, size_t row, bool may_refute)
+static iteration_result try_pivot(dopt_dual *lp, size_t row, bool may_prove_infeasible)
 {
-    double sign = lp->values[row] > lp->ceilings[row] ? 1 : -1, length = compute_row(lp, row);
-    double excess =
-        sign > 0 ? lp->values[row] - lp->ceilings[row] : lp->floors[row] - lp->values[row];
+    double sign = lp->basic_x[row] > lp->basic_upper[row] ? 1 : -1, length = compute_row(lp, row);
+    double violation = sign > 0 ? lp->basic_x[row] - lp->basic_upper[row]
+                                : lp->basic_lower[row] - lp->basic_x[row];
     bool fresh = dopt_factor_updates(&lp->factor) == 0;
     size_t flips = 0,
-           best = ratio_test(lp, list_breakpoints(lp, sign, SMALL_PIVOT), excess, &flips);
+           best = ratio_test(lp, list_breakpoints(lp, sign, SMALL_PIVOT), violation, &flips);
     if (best == NONE) {
         for (size_t i = 0; i < lp->m; i++)
-            lp->spare[i] = sign * lp->rho[i];
-        if (may_refute && dopt_dual_refutes(lp, lp->spare))
-            return REFUTED;
+            lp->scratch[i] = sign * lp->rho[i];
+        if (may_prove_infeasible && dopt_dual_proves_infeasible(lp, lp->scratch))
+            return INFEASIBLE;
         if (fresh)
-            best = ratio_test(lp, list_breakpoints(lp, sign, TINY_PIVOT), excess, &flips);
+            best = ratio_test(lp, list_breakpoints(lp, sign, TINY_PIVOT), violation, &flips);
         if (best == NONE)
-            return TROUBLE;
+            return UNSTABLE;
     }
     size_t entering = lp->breakpoints[best].variable;
     memset(lp->column, 0, lp->m * sizeof *lp->column);
     subtract_column(lp, lp->column, entering, -1);
-    dopt_factor_solve_pair(&lp->factor, lp->column, lp->rho);
+    dopt_factor_ftran_pair(&lp->factor, lp->column, lp->rho);
     double mismatch = fabs(lp->column[row] / lp->alpha[entering] - 1);
     if (!(mismatch < (fresh ? 0.1 : 1e-7)))
-        return TROUBLE;
+        return UNSTABLE;
     if (flips)
         flip(lp, flips);
-    return pivot(lp, row, entering, sign, length) ? PIVOTED : TROUBLE;
+    return pivot(lp, row, entering, sign, length) ? PIVOTED : UNSTABLE;
 }
 
-static dopt_outcome iterate(dopt_dual *lp, double cutoff, int64_t pivots, bool may_refute)
+static dopt_outcome iterate(dopt_dual *lp, double cutoff, int64_t pivots, bool may_prove_infeasible)
 {
     double next_proof = cutoff;
     /* A short solve will be undone, which is cheap unless it has factorised. */
-    int64_t until_refresh = pivots <= 32 ? pivots : 0;
-    for (bool trouble = false;; pivots--) {
+    int64_t until_refactorise = pivots <= 32 ? pivots : 0;
+    for (bool unstable = false;; pivots--) {
         int64_t before = lp->work;
-        if (trouble || (until_refresh-- < 0 && dopt_factor_is_stale(&lp->factor))) {
-            if (!dopt_dual_refresh(lp))
+        if (unstable || (until_refactorise-- < 0 && dopt_factor_is_stale(&lp->factor))) {
+            if (!dopt_dual_refactorise(lp))
                 return DOPT_UNSOLVED;
-            place(lp, true);
+            compute_primal(lp, true);
         }
         if (lp->objective > next_proof) {
-            if (dopt_dual_prove(lp) > cutoff)
+            if (dopt_dual_safe_bound(lp) > cutoff)
                 return DOPT_CUT_OFF;
             next_proof = lp->objective + (lp->objective - cutoff) + 1e-9;
         }
@@ -293,13 +294,13 @@ static dopt_outcome iterate(dopt_dual *lp, double cutoff, int64_t pivots, bool m
             return fabs(lp->objective) < HUGE_VAL ? DOPT_SOLVED : DOPT_UNSOLVED;
         if (pivots <= 0)
             return DOPT_UNSOLVED;
-        progress made = leave(lp, row, may_refute);
-        if (made == REFUTED)
+        iteration_result result = try_pivot(lp, row, may_prove_infeasible);
+        if (result == INFEASIBLE)
             return DOPT_CUT_OFF;
-        trouble = made == TROUBLE;
+        unstable = result == UNSTABLE;
         lp->work += (int64_t)(100 + 2 * lp->n + 8 * lp->m + 2 * lp->factor.etas.size);
         if (!dopt_run_tick(lp->run, (size_t)(lp->work - before) / 2) ||
-            (trouble && dopt_factor_updates(&lp->factor) == 0))
+            (unstable && dopt_factor_updates(&lp->factor) == 0))
             return DOPT_UNSOLVED;
     }
 }
@@ -308,28 +309,28 @@ static void swap_bounds(dopt_dual *lp)
 {
     for (size_t j = 0; j < lp->n + lp->m; j++) {
         double lower = lp->lower[j], upper = lp->upper[j];
-        lp->lower[j] = lp->other_lower[j], lp->upper[j] = lp->other_upper[j];
-        lp->other_lower[j] = lower, lp->other_upper[j] = upper;
+        lp->lower[j] = lp->phase1_lower[j], lp->upper[j] = lp->phase1_upper[j];
+        lp->phase1_lower[j] = lower, lp->phase1_upper[j] = upper;
     }
 }
 
 /* Find a basis whose reduced costs suit the bounds, by optimising over the directions in which the
  * bounds are open. If one of them gains, there is no such basis. */
-static dopt_outcome first_phase(dopt_dual *lp, int64_t pivots)
+static dopt_outcome phase_one(dopt_dual *lp, int64_t pivots)
 {
     for (size_t j = 0; j < lp->n + lp->m; j++) {
-        lp->other_lower[j] = lp->lower[j] == -HUGE_VAL ? -1 : 0;
-        lp->other_upper[j] = lp->upper[j] == HUGE_VAL ? 1 : 0;
+        lp->phase1_lower[j] = lp->lower[j] == -HUGE_VAL ? -1 : 0;
+        lp->phase1_upper[j] = lp->upper[j] == HUGE_VAL ? 1 : 0;
     }
     swap_bounds(lp);
-    place(lp, false);
+    compute_primal(lp, false);
     dopt_outcome outcome = iterate(lp, HUGE_VAL, pivots, false);
     for (size_t i = 0; i < lp->m; i++)
-        lp->x[lp->basis[i]] = lp->values[i];
+        lp->x[lp->basis[i]] = lp->basic_x[i];
     swap_bounds(lp);
     double gain = 0, size = 0, most = 0;
     for (size_t j = 0; j < lp->n; j++) {
-        double term = fabs(lp->x[j]) > dopt_fmax(lp->tolerance, DOPT_CLOSE)
+        double term = fabs(lp->x[j]) > dopt_fmax(lp->tolerance, DOPT_PRECISE)
                           ? -lp->linear->cost[j] * lp->x[j]
                           : 0;
         gain += term;
@@ -345,26 +346,27 @@ dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots)
     if (lp->run->status != DOPT_OK)
         return DOPT_UNSOLVED;
     pivots = dopt_min(pivots, 1000 + 30 * (int64_t)(lp->n + lp->m));
-    if (place(lp, false) > lp->cost_tolerance) {
-        dopt_outcome outcome = first_phase(lp, pivots);
-        place(lp, true);
+    if (compute_primal(lp, false) > lp->cost_tolerance) {
+        dopt_outcome outcome = phase_one(lp, pivots);
+        compute_primal(lp, true);
         if (outcome == DOPT_UNBOUNDED)
             return outcome;
     }
     dopt_outcome outcome = iterate(lp, cutoff, pivots, true);
     /* Values that have been far out are not to be trusted until they are computed afresh. */
     for (int64_t round = 0, before = -1;
-         lp->far && outcome == DOPT_SOLVED && round < 8 && before != lp->pivots; round++) {
+         lp->has_far_bound && outcome == DOPT_SOLVED && round < 8 && before != lp->pivots;
+         round++) {
         before = lp->pivots;
-        place(lp, true);
+        compute_primal(lp, true);
         outcome = iterate(lp, cutoff, pivots, true);
     }
     for (size_t i = 0; i < lp->m; i++)
-        lp->x[lp->basis[i]] = lp->values[i];
+        lp->x[lp->basis[i]] = lp->basic_x[i];
     return outcome;
 }
 
-dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolerance)
+dopt_outcome dopt_dual_solve_precisely(dopt_dual *lp, double cutoff, double tolerance)
 {
     double usual = lp->tolerance, usual_cost = lp->cost_tolerance;
     dopt_outcome outcome = DOPT_UNSOLVED;
@@ -372,7 +374,7 @@ dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolera
     /* Twice at most: the first solve may shift costs and gather rounding. */
     for (int round = 0; round < 2; round++) {
         int64_t before = lp->pivots;
-        if (dopt_factor_updates(&lp->factor) && !dopt_dual_refresh(lp))
+        if (dopt_factor_updates(&lp->factor) && !dopt_dual_refactorise(lp))
             break;
         dopt_dual_perturb(lp, false);
         outcome = dopt_dual_solve(lp, cutoff, INT64_MAX);

@@ -4,7 +4,8 @@
  * Variable j below n is a column. Variable n + i is the slack of row i, minus the row's sum.
  * Callers change `lower` and `upper` freely between solves.
  *
- * Nothing that it reports about bounds rests on the basis being accurate: see dopt_dual_prove. */
+ * Nothing that it reports about bounds rests on the basis being accurate: see dopt_dual_safe_bound.
+ */
 #ifndef DOPT_LP_SPARSE_DUAL_H
 #define DOPT_LP_SPARSE_DUAL_H
 
@@ -34,9 +35,10 @@ typedef struct {
     size_t n, m, row_room;
     double *lower, *upper;
     double tolerance, cost_tolerance; /* on values, and on reduced costs */
-    double share;                     /* of a value, by which it may pass its bound in any case */
-    bool far;    /* some finite bound is so far out that values near it have lost their digits */
-    double blur; /* the most that perturbing the costs moves the objective */
+    double relative_tolerance;        /* of a value, by which it may pass its bound in any case */
+    bool has_far_bound; /* some finite bound is so far out that values near it have lost their
+                           digits */
+    double cost_error;  /* the most that perturbing the costs moves the objective */
     int64_t pivots, work;
     size_t ray;
 
@@ -54,12 +56,12 @@ typedef struct {
 
     /* From the last proof: a bound; what each unit away from its best end adds to it, by column;
      * and how much of the bound was given up for rounding. */
-    double bound, *penalties, margin;
+    double bound, *safe_reduced, margin;
 
-    double *values, *floors, *ceilings; /* by row */
-    double *move; /* 1 at the lower bound, -1 at the upper, 0 if basic or fixed */
+    double *basic_x, *basic_lower, *basic_upper; /* by row */
+    double *direction; /* 1 at the lower bound, -1 at the upper, 0 if basic or fixed */
     size_t free_count;
-    double *noise, *sizes, *alpha, *rho, *column, *spare, *other_lower, *other_upper;
+    double *perturbation, *sizes, *alpha, *rho, *column, *scratch, *phase1_lower, *phase1_upper;
     dopt_breakpoint *breakpoints;
 } dopt_dual;
 
@@ -84,16 +86,16 @@ void dopt_dual_perturb(dopt_dual *lp, bool perturbed);
 dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots);
 
 /* With the true costs and this tolerance on values, on a fresh factorisation. */
-#define DOPT_CLOSE 1e-11
-dopt_outcome dopt_dual_solve_closely(dopt_dual *lp, double cutoff, double tolerance);
+#define DOPT_PRECISE 1e-11
+dopt_outcome dopt_dual_solve_precisely(dopt_dual *lp, double cutoff, double tolerance);
 
 /* Set and return `bound`: the Lagrangian bound of the current multipliers, less all that rounding
  * could have added (Neumaier and Shcherbina, 2004). It holds whatever they are, except that a
  * reduced cost that is zero but for rounding counts as zero on a continuous or unbounded column. */
-double dopt_dual_prove(dopt_dual *lp);
+double dopt_dual_safe_bound(dopt_dual *lp);
 
 /* Whether these multipliers prove in that way that there is no solution. */
-bool dopt_dual_refutes(dopt_dual *lp, const double *multipliers);
+bool dopt_dual_proves_infeasible(dopt_dual *lp, const double *multipliers);
 
 /* Set `rho` to a row of the basis inverse. */
 void dopt_dual_inverse_row(dopt_dual *lp, size_t row);
@@ -104,6 +106,6 @@ void dopt_dual_save(const dopt_dual *lp, dopt_snapshot *snapshot);
 void dopt_dual_restore(dopt_dual *lp, dopt_snapshot *snapshot);
 
 /* For the simplex's own files: factorise, and recompute the reduced costs. */
-bool dopt_dual_refresh(dopt_dual *lp);
+bool dopt_dual_refactorise(dopt_dual *lp);
 
 #endif

@@ -9,7 +9,7 @@
 #define SINGULAR 1e-11
 #define THRESHOLD 0.1
 #define MOST_UPDATES 100
-#define OPEN DOPT_NO_HANDLE
+#define UNPIVOTED DOPT_NO_HANDLE
 
 void dopt_factor_init(dopt_factor *factor, dopt_arena *arena, size_t rows)
 {
@@ -41,7 +41,7 @@ static bool gather_kernel(dopt_factor *factor, const dopt_sparse *columns, uint3
             factor->members[count++] = basis[i];
         else
             factor->queue[units++] = basis[i];
-        basis[i] = OPEN;
+        basis[i] = UNPIVOTED;
     }
     while (units--)
         basis[factor->queue[units] - columns->count] = factor->queue[units];
@@ -52,7 +52,7 @@ static bool gather_kernel(dopt_factor *factor, const dopt_sparse *columns, uint3
             return false;
         DOPT_EACH (term, columns, factor->members[k]) {
             kernel->terms[kernel->size] = *term;
-            kernel->size += basis[term->index] == OPEN;
+            kernel->size += basis[term->index] == UNPIVOTED;
         }
         dopt_sparse_close(kernel);
         factor->column_counts[k] = (uint32_t)dopt_sparse_length(kernel, k);
@@ -65,7 +65,8 @@ static bool gather_kernel(dopt_factor *factor, const dopt_sparse *columns, uint3
 }
 
 /* Pivot on each line of `lines` that has a single term left. A count of 0 marks a line as gone. */
-static bool peel(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis, bool by_row)
+static bool pivot_singletons(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis,
+                             bool by_row)
 {
     const dopt_sparse *lines = by_row ? &factor->by_row : &factor->kernel;
     const dopt_sparse *across = by_row ? &factor->kernel : &factor->by_row;
@@ -104,7 +105,8 @@ static bool peel(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basi
 }
 
 /* Apply the etas from `first` on to a column, in `dense`. Its rows are listed in `queue`. */
-static size_t spread(dopt_factor *factor, const dopt_sparse *columns, size_t column, size_t first)
+static size_t solve_sparse(dopt_factor *factor, const dopt_sparse *columns, size_t column,
+                           size_t first)
 {
     const dopt_sparse *etas = &factor->etas;
     double *dense = factor->dense;
@@ -135,13 +137,13 @@ static uint32_t choose_pivot(const dopt_factor *factor, const uint32_t *basis, s
 {
     double largest = 0, best_size = 0;
     for (size_t k = 0; k < count; k++)
-        if (basis[factor->queue[k]] == OPEN)
+        if (basis[factor->queue[k]] == UNPIVOTED)
             largest = dopt_fmax(largest, fabs(factor->dense[factor->queue[k]]));
-    uint32_t best = OPEN, fewest = UINT32_MAX;
+    uint32_t best = UNPIVOTED, fewest = UINT32_MAX;
     for (size_t k = 0; k < count && largest >= SINGULAR; k++) {
         uint32_t row = factor->queue[k], length = factor->row_counts[row];
         double size = fabs(factor->dense[row]);
-        if (basis[row] == OPEN && size >= THRESHOLD * largest &&
+        if (basis[row] == UNPIVOTED && size >= THRESHOLD * largest &&
             (length < fewest || (length == fewest && size > best_size)))
             best = row, fewest = length, best_size = size;
     }
@@ -152,11 +154,11 @@ static bool eliminate(dopt_factor *factor, const dopt_sparse *columns, uint32_t 
                       size_t first)
 {
     dopt_sparse *lower = &factor->etas, *upper = &factor->upper;
-    size_t count = spread(factor, columns, factor->members[k], first);
+    size_t count = solve_sparse(factor, columns, factor->members[k], first);
     uint32_t pivot = choose_pivot(factor, basis, count);
     bool room =
         dopt_sparse_open(factor->run, lower, count) && dopt_sparse_open(factor->run, upper, count);
-    if (room && pivot != OPEN) {
+    if (room && pivot != UNPIVOTED) {
         double reciprocal = 1 / factor->dense[pivot];
         dopt_sparse_put(lower, pivot, 1);
         dopt_sparse_put(upper, pivot, reciprocal);
@@ -165,7 +167,7 @@ static bool eliminate(dopt_factor *factor, const dopt_sparse *columns, uint32_t 
             double value = factor->dense[row];
             if (row == pivot || fabs(value) < NEGLIGIBLE)
                 continue;
-            if (basis[row] == OPEN)
+            if (basis[row] == UNPIVOTED)
                 dopt_sparse_put(lower, row, value * reciprocal);
             else
                 dopt_sparse_put(upper, row, value);
@@ -188,30 +190,31 @@ bool dopt_factor_build(dopt_factor *factor, const dopt_sparse *columns, uint32_t
     dopt_sparse_truncate(&factor->etas, 0);
     dopt_sparse_truncate(&factor->upper, 0);
     factor->work = 4 * rows;
-    bool going = gather_kernel(factor, columns, basis, rows) &&
-                 peel(factor, columns, basis, true) && peel(factor, columns, basis, false);
+    bool ok = gather_kernel(factor, columns, basis, rows) &&
+              pivot_singletons(factor, columns, basis, true) &&
+              pivot_singletons(factor, columns, basis, false);
     size_t count = 0, first = factor->etas.count;
-    for (uint32_t k = 0; going && k < factor->kernel.count; k++)
+    for (uint32_t k = 0; ok && k < factor->kernel.count; k++)
         if (factor->column_counts[k])
             factor->order[count++] = (dopt_entry){factor->column_counts[k], 0, k};
     dopt_sort(NULL, factor->order, factor->order + rows, count);
-    for (size_t k = 0; going && k < count; k++) {
+    for (size_t k = 0; ok && k < count; k++) {
         size_t before = factor->work;
-        going = eliminate(factor, columns, basis, factor->order[k].item, first) &&
-                dopt_run_tick(factor->run, (factor->work - before) / 2);
+        ok = eliminate(factor, columns, basis, factor->order[k].item, first) &&
+             dopt_run_tick(factor->run, (factor->work - before) / 2);
     }
-    for (size_t k = factor->upper.count; going && k--;)
-        going = dopt_sparse_append(factor->run, &factor->etas, &factor->upper, k);
+    for (size_t k = factor->upper.count; ok && k--;)
+        ok = dopt_sparse_append(factor->run, &factor->etas, &factor->upper, k);
     for (size_t i = 0; i < rows; i++)
-        if (basis[i] == OPEN)
+        if (basis[i] == UNPIVOTED)
             basis[i] = (uint32_t)(columns->count + i);
     dopt_sparse_truncate(&factor->etas, factor->etas.count);
     factor->built = factor->etas.count;
     factor->work += 6 * factor->etas.size;
-    return going;
+    return ok;
 }
 
-void dopt_factor_solve(const dopt_factor *factor, double *column)
+void dopt_factor_ftran(const dopt_factor *factor, double *column)
 {
     const dopt_sparse *etas = &factor->etas;
     for (size_t k = 0; k < etas->count; k++) {
@@ -225,7 +228,7 @@ void dopt_factor_solve(const dopt_factor *factor, double *column)
     }
 }
 
-void dopt_factor_solve_pair(const dopt_factor *factor, double *first, double *second)
+void dopt_factor_ftran_pair(const dopt_factor *factor, double *first, double *second)
 {
     const dopt_sparse *etas = &factor->etas;
     for (size_t k = 0; k < etas->count; k++) {
@@ -242,7 +245,7 @@ void dopt_factor_solve_pair(const dopt_factor *factor, double *first, double *se
     }
 }
 
-void dopt_factor_solve_row(const dopt_factor *factor, double *row)
+void dopt_factor_btran(const dopt_factor *factor, double *row)
 {
     const dopt_sparse *etas = &factor->etas;
     for (size_t k = etas->count; k--;) {

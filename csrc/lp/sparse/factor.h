@@ -33,9 +33,9 @@ bool dopt_factor_build(dopt_factor *factor, const dopt_sparse *columns, uint32_t
                        size_t rows);
 
 /* Multiply by the inverse in place: a column, two columns, or a row. */
-void dopt_factor_solve(const dopt_factor *factor, double *column);
-void dopt_factor_solve_pair(const dopt_factor *factor, double *first, double *second);
-void dopt_factor_solve_row(const dopt_factor *factor, double *row);
+void dopt_factor_ftran(const dopt_factor *factor, double *column);
+void dopt_factor_ftran_pair(const dopt_factor *factor, double *first, double *second);
+void dopt_factor_btran(const dopt_factor *factor, double *row);
 
 /* Replace the variable at `row` by the one with this solved column. */
 bool dopt_factor_update(dopt_factor *factor, const double *column, size_t rows, size_t row);

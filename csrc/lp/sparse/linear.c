@@ -43,11 +43,11 @@ bool dopt_linear_close_row(dopt_linear *linear, dopt_sides sides)
     DOPT_EACH (term, rows, row)
         term->value *= factor;
     linear->sides[row] = (dopt_sides){sides.low * factor, sides.high * factor, sides.unit * factor,
-                                      sides.slop * factor, sides.wide};
+                                      sides.padding * factor, sides.cancels};
     return true;
 }
 
-bool dopt_linear_index(dopt_linear *linear)
+bool dopt_linear_transpose(dopt_linear *linear)
 {
     return dopt_sparse_transpose(linear->arena.run, &linear->columns, &linear->rows, linear->count);
 }

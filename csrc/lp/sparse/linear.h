@@ -9,8 +9,8 @@
 typedef struct {
     double low, high;
     double unit; /* if not 0, every term and side is a multiple of it, and their sums are exact */
-    double slop; /* the sides were moved out by this much, to cover rounding */
-    bool wide;   /* its terms may cancel to far less than their rounding, as with a big M */
+    double padding; /* the sides were moved out by this much, to cover rounding */
+    bool cancels;   /* its terms may cancel to far less than their rounding, as with a big M */
 } dopt_sides;
 
 typedef struct {
@@ -33,7 +33,7 @@ void dopt_linear_release(dopt_linear *linear);
 bool dopt_linear_close_row(dopt_linear *linear, dopt_sides sides);
 
 /* Bring `columns` up to date with `rows`. */
-bool dopt_linear_index(dopt_linear *linear);
+bool dopt_linear_transpose(dopt_linear *linear);
 
 /* The power of two that takes a positive number to between 1 and 2. */
 double dopt_normaliser(double number);

@@ -4,7 +4,7 @@
 #include "base/arithmetic.h"
 #include "mip/published/integer.h"
 
-enum { FREE, CHOSEN, FORCED, CROSSED_OUT };
+enum { FREE, CHOSEN, FORCED, EXCLUDED };
 
 typedef struct {
     dopt_run *run;
@@ -14,8 +14,8 @@ typedef struct {
     int64_t *x;
 
     int64_t *slacks, *scores;
-    int64_t *hope; /* the scores, with every gain that the free variables still offer */
-    int64_t *point, *relief;
+    int64_t *optimistic; /* the scores, with every gain that the free variables still offer */
+    int64_t *point, *best_slacks;
     uint8_t *states;
     uint32_t *trail, *improving;
     size_t decided;
@@ -42,7 +42,7 @@ static void decide(trial *search, uint32_t j, uint8_t state)
     set_state(search, search->trail[search->decided++] = j, state);
 }
 
-static bool is_beaten(const trial *search, const int64_t *point)
+static bool is_dominated(const trial *search, const int64_t *point)
 {
     return search->archive ? dopt_archive_covers(search->archive, point)
                            : *point < search->run->search->target;
@@ -56,10 +56,10 @@ static bool is_feasible(const trial *search)
     return row == search->program->rows;
 }
 
-static void arrive(trial *search)
+static void record_trial(trial *search)
 {
     search->counters->iterations++;
-    if (!is_feasible(search) || is_beaten(search, search->scores))
+    if (!is_feasible(search) || is_dominated(search, search->scores))
         return;
     int64_t *x = search->archive ? dopt_archive_add(search->archive, search->scores) : search->x;
     for (size_t j = 0; x && j < search->program->variables; j++)
@@ -82,19 +82,19 @@ static void add_part(const trial *search, int64_t *point, size_t j, bool gains)
 static size_t list_improving(trial *search, bool feasible)
 {
     const dopt_inequalities *program = search->program;
-    size_t count = 0, bytes = program->objectives * sizeof *search->hope;
-    memcpy(search->hope, search->scores, bytes);
+    size_t count = 0, bytes = program->objectives * sizeof *search->optimistic;
+    memcpy(search->optimistic, search->scores, bytes);
     for (size_t j = 0; search->archive && j < program->variables; j++)
         if (search->states[j] == FREE)
-            add_part(search, search->hope, j, true);
-    if (is_beaten(search, search->hope))
+            add_part(search, search->optimistic, j, true);
+    if (is_dominated(search, search->optimistic))
         return 0;
     for (uint32_t j = 0; j < program->variables; j++) {
         if (search->states[j] != FREE)
             continue;
-        add_part(search, memcpy(search->point, search->hope, bytes), j, false);
-        if (is_beaten(search, search->point)) {
-            decide(search, j, CROSSED_OUT);
+        add_part(search, memcpy(search->point, search->optimistic, bytes), j, false);
+        if (is_dominated(search, search->point)) {
+            decide(search, j, EXCLUDED);
             continue;
         }
         bool helps = feasible;
@@ -134,43 +134,43 @@ static bool advance(trial *search)
     size_t rows = program->rows, count = list_improving(search, is_feasible(search)), forced = 0;
     if (count == 0)
         return false;
-    memcpy(search->relief, search->slacks, rows * sizeof *search->relief);
+    memcpy(search->best_slacks, search->slacks, rows * sizeof *search->best_slacks);
     for (size_t k = 0; k < count; k++)
         for (size_t i = 0; i < rows; i++)
-            search->relief[i] -= dopt_min(program->matrix[search->improving[k] * rows + i], 0);
+            search->best_slacks[i] -= dopt_min(program->matrix[search->improving[k] * rows + i], 0);
     for (size_t i = 0; i < rows; i++)
-        if (search->relief[i] < 0) /* (21) */
+        if (search->best_slacks[i] < 0) /* (21) */
             return false;
-    memcpy(search->point, search->hope, program->objectives * sizeof *search->point);
+    memcpy(search->point, search->optimistic, program->objectives * sizeof *search->point);
     for (size_t k = 0; k < count; k++) {
         uint32_t j = search->improving[k];
         size_t i = 0;
-        while (i < rows && !(search->slacks[i] < 0 && search->relief[i] == 0 &&
+        while (i < rows && !(search->slacks[i] < 0 && search->best_slacks[i] == 0 &&
                              program->matrix[j * rows + i] < 0))
             i++;
         if (i < rows)
             add_part(search, search->point, search->improving[forced++] = j, false);
     }
-    if (forced && is_beaten(search, search->point)) /* (23) */
+    if (forced && is_dominated(search, search->point)) /* (23) */
         return false;
     search->counters->forced_groups += forced > 0;
     for (size_t k = 0; k < forced; k++)
         decide(search, search->improving[k], FORCED);
     if (!forced)
         decide(search, choose(search, count), CHOSEN);
-    arrive(search);
+    record_trial(search);
     return true;
 }
 
 /* Go back to the last choice, and cross it out. */
-static bool retreat(trial *search)
+static bool backtrack(trial *search)
 {
     while (search->decided) {
         uint32_t j = search->trail[--search->decided];
         bool chosen = search->states[j] == CHOSEN;
         set_state(search, j, FREE);
         if (chosen) {
-            decide(search, j, CROSSED_OUT);
+            decide(search, j, EXCLUDED);
             return true;
         }
     }
@@ -185,9 +185,9 @@ void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive
     trial search = {
         .run = run, .program = program, .archive = archive, .counters = counters, .x = x};
     DOPT_TAKE(&arena, search.slacks, m);
-    DOPT_TAKE(&arena, search.relief, m);
+    DOPT_TAKE(&arena, search.best_slacks, m);
     DOPT_TAKE(&arena, search.scores, q);
-    DOPT_TAKE(&arena, search.hope, q);
+    DOPT_TAKE(&arena, search.optimistic, q);
     DOPT_TAKE(&arena, search.point, q);
     DOPT_TAKE(&arena, search.states, n);
     DOPT_TAKE(&arena, search.trail, n);
@@ -197,8 +197,8 @@ void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive
         memcpy(search.scores, program->constants, q * sizeof *search.scores);
         if (!archive)
             dopt_run_tighten(run, *program->constants);
-        arrive(&search);
-        while (dopt_run_tick(run, 8 + n * (m + 8 * q)) && (advance(&search) || retreat(&search)))
+        record_trial(&search);
+        while (dopt_run_tick(run, 8 + n * (m + 8 * q)) && (advance(&search) || backtrack(&search)))
             dopt_run_prune_by_gap(run, 0);
         if (!archive && run->status == DOPT_OK)
             dopt_run_close(run);

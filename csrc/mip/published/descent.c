@@ -8,7 +8,7 @@ typedef struct {
     const dopt_inequalities *program;
     const double *norms;
     int64_t *x, *slacks, score;
-    size_t broken; /* rows */
+    size_t violated; /* rows */
 } point;
 
 /* Move variable j by `step`, and variable k by `other`. */
@@ -36,11 +36,11 @@ static bool try_move(point *at, move change)
     if (!is_within(at, change.j, change.step) || !is_within(at, change.k, change.other))
         return false;
     int64_t gain = change.step * program->gains[change.j] + change.other * program->gains[change.k];
-    if (!at->broken && gain <= 0)
+    if (!at->violated && gain <= 0)
         return false;
     double more = 0, less = 0;
     size_t row = 0;
-    for (; row < program->rows && (at->broken || more == 0); row++) {
+    for (; row < program->rows && (at->violated || more == 0); row++) {
         int64_t slack = at->slacks[row];
         int64_t rise = dopt_min(slack, 0) - dopt_min(slack - load_of(at, change, row), 0);
         *(rise > 0 ? &more : &less) += (double)dopt_abs(rise) / at->norms[row];
@@ -48,9 +48,9 @@ static bool try_move(point *at, move change)
     dopt_run_tick(at->run, row);
     if (!(less > more * (1 + 1e-9) || (more == 0 && gain > 0)))
         return false;
-    at->broken = 0;
+    at->violated = 0;
     for (row = 0; row < program->rows; row++)
-        at->broken += (at->slacks[row] -= load_of(at, change, row)) < 0;
+        at->violated += (at->slacks[row] -= load_of(at, change, row)) < 0;
     at->x[change.j] += change.step;
     at->x[change.k] += change.other;
     at->score += gain;
@@ -92,9 +92,9 @@ static void restart(point *at, const int64_t *start)
         for (size_t row = 0; start[j] && row < program->rows; row++)
             at->slacks[row] -= start[j] * program->matrix[j * program->rows + row];
     }
-    at->broken = 0;
+    at->violated = 0;
     for (size_t row = 0; row < program->rows; row++)
-        at->broken += at->slacks[row] < 0;
+        at->violated += at->slacks[row] < 0;
 }
 
 void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,
@@ -116,7 +116,7 @@ void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,
         while (run->status == DOPT_OK &&
                (sweep_singles(&at, order) || (settings.order == 2 && sweep_pairs(&at, order))))
             ;
-        if (!at.broken && dopt_run_improve(run, at.score)) {
+        if (!at.violated && dopt_run_improve(run, at.score)) {
             memcpy(x, at.x, n * sizeof *x);
             counters->best_iteration = counters->iterations;
         }

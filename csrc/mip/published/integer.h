@@ -34,7 +34,7 @@ typedef struct {
 
 /* Find the next plan among at most this many that score at least `floor`. Lowers the run's bound
  * as it goes. Returns 1 if there is one, -1 at the end or if the run stops, and otherwise 0. */
-int dopt_filter_next(dopt_filter *sieve, int64_t floor, int64_t tries);
+int dopt_filter_next(dopt_filter *filter, int64_t floor, int64_t tries);
 
 typedef struct {
     int64_t iterations;     /* trial plans */

@@ -41,7 +41,7 @@ cdef extern from "mip/published/integer.h" nogil:
         int64_t order, alpha, iterations
         uint64_t seed
 
-    int dopt_filter_next(dopt_filter *sieve, int64_t floor, int64_t tries)
+    int dopt_filter_next(dopt_filter *filter, int64_t floor, int64_t tries)
     void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive *archive,
                        int64_t *x, dopt_trial_counters *counters)
     void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,

@@ -15,64 +15,64 @@ typedef struct {
 } equation;
 
 /* How large a variable can be. One without bounds is taken to stay near its value. */
-static double reach_of(const dopt_dual *lp, size_t j)
+static double magnitude_of(const dopt_dual *lp, size_t j)
 {
     double reach = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
     return reach < HUGE_VAL ? reach : 10 * (1 + fabs(lp->x[j]));
 }
 
-static size_t add_row(dopt_cutter *cutter, size_t used, size_t row, double multiplier)
+static size_t add_row(dopt_separator *separator, size_t used, size_t row, double multiplier)
 {
-    const dopt_sparse *rows = &cutter->lp->linear->rows;
+    const dopt_sparse *rows = &separator->lp->linear->rows;
     DOPT_EACH (term, rows, row) {
         double product = multiplier * term->value;
-        cutter->support[used] = term->index;
-        used += cutter->sizes[term->index] == 0;
-        cutter->dense[term->index] += product;
-        cutter->sizes[term->index] += fabs(product) + DBL_MIN;
+        separator->support[used] = term->index;
+        used += separator->sizes[term->index] == 0;
+        separator->dense[term->index] += product;
+        separator->sizes[term->index] += fabs(product) + DBL_MIN;
     }
-    cutter->lp->work += 3 * (int64_t)dopt_sparse_length(rows, row);
+    separator->lp->work += 3 * (int64_t)dopt_sparse_length(rows, row);
     return used;
 }
 
-static bool add_item(dopt_cutter *cutter, equation *sum, size_t j, double value, double unit)
+static bool add_item(dopt_separator *separator, equation *sum, size_t j, double value, double unit)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     bool up = lp->upper[j] - lp->x[j] < lp->x[j] - lp->lower[j];
     double end = up ? lp->upper[j] : lp->lower[j], step = (up ? -1 : 1) * (unit ? unit : 1);
     sum->side -= value * end;
     sum->error += SAFETY * fabs(value * end);
     if (lp->lower[j] < lp->upper[j]) {
-        dopt_item item = {value * step,
-                          (lp->x[j] - end) / step,
-                          (lp->upper[j] - lp->lower[j]) / fabs(step),
-                          step,
-                          (uint32_t)j,
-                          unit != 0};
-        cutter->items[sum->count++] = item;
+        dopt_mir_item item = {value * step,
+                              (lp->x[j] - end) / step,
+                              (lp->upper[j] - lp->lower[j]) / fabs(step),
+                              step,
+                              (uint32_t)j,
+                              unit != 0};
+        separator->items[sum->count++] = item;
         if (item.distance > 1e-6) {
-            cutter->items[sum->count - 1] = cutter->items[sum->moved];
-            cutter->items[sum->moved++] = item;
+            separator->items[sum->count - 1] = separator->items[sum->moved];
+            separator->items[sum->moved++] = item;
         }
     }
     return fabs(end) < HUGE_VAL;
 }
 
 /* Turn the `used` columns of `dense`, a sum of this many rows, into items. */
-static bool add_columns(dopt_cutter *cutter, equation *sum, size_t used, size_t rows)
+static bool add_columns(dopt_separator *separator, equation *sum, size_t used, size_t rows)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     double rounding = (double)(rows + 2) * DBL_EPSILON;
     bool bounded = true;
     for (size_t k = 0; k < used; k++) {
-        size_t j = cutter->support[k];
-        double value = cutter->dense[j], error = rounding * cutter->sizes[j];
-        if (fabs(value) < 1e-11 * cutter->sizes[j])
+        size_t j = separator->support[k];
+        double value = separator->dense[j], error = rounding * separator->sizes[j];
+        if (fabs(value) < 1e-11 * separator->sizes[j])
             error += fabs(value);
         else
-            bounded &= add_item(cutter, sum, j, value, lp->linear->integer[j]);
-        sum->error += error * reach_of(lp, j);
-        cutter->dense[j] = cutter->sizes[j] = 0;
+            bounded &= add_item(separator, sum, j, value, lp->linear->integer[j]);
+        sum->error += error * magnitude_of(lp, j);
+        separator->dense[j] = separator->sizes[j] = 0;
     }
     return bounded;
 }
@@ -84,7 +84,7 @@ static double round_down(double number)
 }
 
 /* An item's weight in the cut, given its scaled weight and the scaled side's fraction. */
-static double rounded(const dopt_item *item, double weight, double fraction)
+static double mir_coefficient(const dopt_mir_item *item, double weight, double fraction)
 {
     if (!item->whole)
         return dopt_fmin(weight, 0) / (1 - fraction);
@@ -98,7 +98,7 @@ static double scaled_side(const equation *sum, double factor)
 }
 
 /* How deep the cut from the equation times `factor` goes, among the items. */
-static double depth(const dopt_cutter *cutter, const equation *sum, double factor)
+static double efficacy(const dopt_separator *separator, const equation *sum, double factor)
 {
     double side = scaled_side(sum, factor);
     if (!(fabs(side) < 1e9))
@@ -107,56 +107,56 @@ static double depth(const dopt_cutter *cutter, const equation *sum, double facto
     if (fraction < 0.01 || fraction > 0.99)
         return 0;
     for (size_t k = 0; k < sum->count; k++) {
-        const dopt_item *item = &cutter->items[k];
+        const dopt_mir_item *item = &separator->items[k];
         if (k == sum->moved && excess < 1e-4)
             return 0;
         if (!(fabs(factor * item->weight) < 1e9))
             return 0;
-        double weight = rounded(item, factor * item->weight, fraction);
+        double weight = mir_coefficient(item, factor * item->weight, fraction);
         excess += weight * item->distance;
         length += weight * weight;
     }
-    cutter->lp->work += 4 * (int64_t)sum->count;
+    separator->lp->work += 4 * (int64_t)sum->count;
     return excess / sqrt(length);
 }
 
 /* Offer the sum in `dense` <= side, without its negligible terms. */
-static void offer(dopt_cutter *cutter, size_t used, double side, double rounding)
+static void offer(dopt_separator *separator, size_t used, double side, double rounding)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     double largest = 0;
     for (size_t k = 0; k < used; k++)
-        largest = dopt_fmax(largest, fabs(cutter->dense[cutter->support[k]]));
-    dopt_sparse *pool = &cutter->pool;
+        largest = dopt_fmax(largest, fabs(separator->dense[separator->support[k]]));
+    dopt_sparse *pool = &separator->pool;
     bool fit = dopt_sparse_open(lp->run, pool, used);
     for (size_t k = 0; k < used; k++) {
-        size_t j = cutter->support[k];
-        double value = cutter->dense[j], error = rounding * cutter->sizes[j];
-        if (fabs(value) < 1e-11 * cutter->sizes[j])
+        size_t j = separator->support[k];
+        double value = separator->dense[j], error = rounding * separator->sizes[j];
+        if (fabs(value) < 1e-11 * separator->sizes[j])
             error += fabs(value);
         else if (fabs(value) < 1e-5 * largest || lp->lower[j] == lp->upper[j])
             side -= value * (value > 0 ? lp->lower[j] : lp->upper[j]);
         else if (fit)
             dopt_sparse_put(pool, j, value);
-        side += error * reach_of(lp, j);
-        cutter->dense[j] = cutter->sizes[j] = 0;
+        side += error * magnitude_of(lp, j);
+        separator->dense[j] = separator->sizes[j] = 0;
     }
-    if (fit && side < HUGE_VAL && pool->size - pool->starts[pool->count] <= cutter->longest)
-        dopt_cutter_offer(cutter, side + SAFETY * fabs(side), 0);
+    if (fit && side < HUGE_VAL && pool->size - pool->starts[pool->count] <= separator->longest)
+        dopt_cuts_offer(separator, side + SAFETY * fabs(side), 0);
 }
 
-static void cut(dopt_cutter *cutter, const equation *sum, double factor)
+static void build_cut(dopt_separator *separator, const equation *sum, double factor)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     double side = scaled_side(sum, factor), fraction = side - round_down(side), size = 0;
     size_t used = 0, rows = 0;
     side -= fraction;
     for (size_t k = 0; k < sum->count; k++) {
-        const dopt_item *item = &cutter->items[k];
+        const dopt_mir_item *item = &separator->items[k];
         size_t j = item->variable;
         /* Distances are never negative, so a lesser weight is always safe. */
         double weight = factor * item->weight;
-        weight = rounded(item, weight - 4 * DBL_EPSILON * fabs(weight), fraction);
+        weight = mir_coefficient(item, weight - 4 * DBL_EPSILON * fabs(weight), fraction);
         if (fabs(weight) < 1e-12 && (weight >= 0 || item->range < 1e3)) {
             side += weight < 0 ? -weight * item->range : 0;
             continue;
@@ -166,52 +166,52 @@ static void cut(dopt_cutter *cutter, const equation *sum, double factor)
         side += shift;
         size += fabs(shift);
         if (j >= lp->n) {
-            used = add_row(cutter, used, j - lp->n, -value);
+            used = add_row(separator, used, j - lp->n, -value);
             rows++;
         } else {
-            cutter->support[used] = item->variable;
-            used += cutter->sizes[j] == 0;
-            cutter->dense[j] += value;
-            cutter->sizes[j] += fabs(value) + DBL_MIN;
+            separator->support[used] = item->variable;
+            used += separator->sizes[j] == 0;
+            separator->dense[j] += value;
+            separator->sizes[j] += fabs(value) + DBL_MIN;
         }
     }
     side += (SAFETY + (double)sum->count * DBL_EPSILON) * size;
-    offer(cutter, used, side, (double)(rows + 4) * DBL_EPSILON);
+    offer(separator, used, side, (double)(rows + 4) * DBL_EPSILON);
 }
 
-static void try_factor(const dopt_cutter *cutter, const equation *sum, double factor, double *best,
-                       double *deepest)
+static void try_factor(const dopt_separator *separator, const equation *sum, double factor,
+                       double *best, double *best_efficacy)
 {
-    double found = depth(cutter, sum, factor);
-    if (found > *deepest * 1.001)
-        *best = factor, *deepest = found;
+    double found = efficacy(separator, sum, factor);
+    if (found > *best_efficacy * 1.001)
+        *best = factor, *best_efficacy = found;
 }
 
-void dopt_separate_rounded_row(dopt_cutter *cutter, size_t row)
+void dopt_separate_mir(dopt_separator *separator, size_t row)
 {
-    const dopt_dual *lp = cutter->lp;
+    const dopt_dual *lp = separator->lp;
     equation sum = {0};
     size_t slack = lp->n + row, tried = 0;
-    if (!add_columns(cutter, &sum, add_row(cutter, 0, row, 1), 1) ||
-        !add_item(cutter, &sum, slack, 1, 0))
+    if (!add_columns(separator, &sum, add_row(separator, 0, row, 1), 1) ||
+        !add_item(separator, &sum, slack, 1, 0))
         return;
     /* The sign that leaves the slack out of the cut. */
     double sign = lp->upper[slack] - lp->x[slack] < lp->x[slack] - lp->lower[slack] ? -1 : 1;
-    double best = 0, deepest = 1e-4;
+    double best = 0, best_efficacy = 1e-4;
     for (size_t k = 0; k < sum.moved && tried < MOST_DIVISORS; k++) {
-        const dopt_item *item = &cutter->items[k];
+        const dopt_mir_item *item = &separator->items[k];
         if (item->whole && ++tried)
-            try_factor(cutter, &sum, sign / fabs(item->weight), &best, &deepest);
+            try_factor(separator, &sum, sign / fabs(item->weight), &best, &best_efficacy);
     }
     for (double first = best, times = 2; first != 0 && times <= 8; times *= 2)
-        try_factor(cutter, &sum, first * times, &best, &deepest);
+        try_factor(separator, &sum, first * times, &best, &best_efficacy);
     if (best != 0)
-        cut(cutter, &sum, best);
+        build_cut(separator, &sum, best);
 }
 
-void dopt_separate_gomory(dopt_cutter *cutter, size_t position)
+void dopt_separate_gomory(dopt_separator *separator, size_t position)
 {
-    dopt_dual *lp = cutter->lp;
+    dopt_dual *lp = separator->lp;
     equation sum = {0};
     size_t used = 0, rows = 0;
     bool bounded = true;
@@ -220,10 +220,10 @@ void dopt_separate_gomory(dopt_cutter *cutter, size_t position)
     for (size_t i = 0; i < lp->m; i++) {
         if (fabs(lp->rho[i]) < 1e-11)
             continue;
-        used = add_row(cutter, used, i, lp->rho[i]);
-        bounded &= add_item(cutter, &sum, lp->n + i, lp->rho[i], lp->linear->sides[i].unit);
+        used = add_row(separator, used, i, lp->rho[i]);
+        bounded &= add_item(separator, &sum, lp->n + i, lp->rho[i], lp->linear->sides[i].unit);
         rows++;
     }
-    if (add_columns(cutter, &sum, used, rows) && bounded && depth(cutter, &sum, 1) > 0)
-        cut(cutter, &sum, 1);
+    if (add_columns(separator, &sum, used, rows) && bounded && efficacy(separator, &sum, 1) > 0)
+        build_cut(separator, &sum, 1);
 }

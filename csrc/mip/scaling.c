@@ -6,47 +6,48 @@
 /* A side or bound below this share of a row's least coefficient, or of 1, is a rounded 0. */
 #define NOISE 1e-9
 #define PASSES 8
-#define MUCH 1024
+#define MUCH_FINER 1024
 
-static void refine(double *finest, double amount, double noise)
+static void refine(double *resolution, double amount, double noise)
 {
     if (fabs(amount) > noise)
-        *finest = dopt_fmin(*finest, fabs(amount));
+        *resolution = dopt_fmin(*resolution, fabs(amount));
 }
 
 /* The least amount that a row itself shows: an integer's coefficient, or what is left of a side
  * when no integer is 1, or one of them, or all those of one sign. */
-static double finest_in_row(const dopt_mip *mip, size_t row)
+static double row_resolution(const dopt_mip *mip, size_t row)
 {
     int64_t first = mip->starts[row], end = mip->starts[row + 1];
-    double finest = HUGE_VAL, least = HUGE_VAL;
+    double resolution = HUGE_VAL, least = HUGE_VAL;
     for (int64_t k = first; k < end; k++) {
         refine(&least, dopt_mip_coefficient(mip, row, k), 0);
         if (mip->integer[mip->index[k]])
-            refine(&finest, dopt_mip_coefficient(mip, row, k), 0);
+            refine(&resolution, dopt_mip_coefficient(mip, row, k), 0);
     }
     /* Without a continuous variable, a sum moves by whole coefficients. */
     for (int high = 0; high < 2 && mip->mixed && mip->tolerance[row] != 0; high++) {
         dopt_remainder side = dopt_remainder_of(mip, row, high), all[2] = {side, side};
-        refine(&finest, side.sum, NOISE * least);
+        refine(&resolution, side.sum, NOISE * least);
         for (int64_t k = first; k < end && isfinite(side.sum); k++) {
             dopt_remainder one = side;
             if (!mip->integer[mip->index[k]])
                 continue;
-            dopt_remainder_take(&one, mip, row, k, 1);
-            dopt_remainder_take(&all[mip->real[k] > 0], mip, row, k, 1);
-            refine(&finest, dopt_remainder_value(one), NOISE * least + one.doubt);
+            dopt_remainder_subtract(&one, mip, row, k, 1);
+            dopt_remainder_subtract(&all[mip->real[k] > 0], mip, row, k, 1);
+            refine(&resolution, dopt_remainder_value(one), NOISE * least + one.error);
         }
         for (int k = 0; k < 2; k++)
-            refine(&finest, dopt_remainder_value(all[k]), NOISE * least + all[k].doubt);
+            refine(&resolution, dopt_remainder_value(all[k]), NOISE * least + all[k].error);
     }
-    return finest;
+    return resolution;
 }
 
 /* Hand the finest amounts on between rows and their continuous variables. Of a row's coefficients,
  * the one that gives the coarsest counts, or they would shrink along every cycle of rows. What has
  * an amount of its own takes only a much finer one. */
-static void spread(dopt_run *run, const dopt_mip *mip, double *by_row, double *by_variable)
+static void propagate_resolution(dopt_run *run, const dopt_mip *mip, double *by_row,
+                                 double *by_variable)
 {
     for (size_t j = 0; j < mip->variables; j++) {
         by_variable[j] = HUGE_VAL;
@@ -60,23 +61,23 @@ static void spread(dopt_run *run, const dopt_mip *mip, double *by_row, double *b
             int64_t first = mip->starts[row], end = mip->starts[row + 1];
             if (!dopt_run_tick(run, 4 * (size_t)(end - first)))
                 return;
-            double finest = HUGE_VAL, least = HUGE_VAL, largest = 0;
+            double resolution = HUGE_VAL, least = HUGE_VAL, largest = 0;
             for (int64_t k = first; k < end; k++)
                 if (!mip->integer[mip->index[k]] && mip->real[k] != 0) {
                     least = dopt_fmin(least, fabs(mip->real[k]));
-                    finest = dopt_fmin(finest, by_variable[mip->index[k]]);
+                    resolution = dopt_fmin(resolution, by_variable[mip->index[k]]);
                     largest = dopt_fmax(largest, fabs(mip->real[k]));
                 }
             if (largest == 0)
                 continue;
             /* An amount far below 1 is as likely to be a stray small number, so discount it. */
-            finest = dopt_fmax(finest, dopt_fmin(1, finest * MUCH * MUCH));
-            if (finest * largest < by_row[row] / MUCH)
-                by_row[row] = finest * largest;
+            resolution = dopt_fmax(resolution, dopt_fmin(1, resolution * MUCH_FINER * MUCH_FINER));
+            if (resolution * largest < by_row[row] / MUCH_FINER)
+                by_row[row] = resolution * largest;
             for (int64_t k = first; k < end; k++) {
                 size_t j = (size_t)mip->index[k];
                 double amount = by_row[row] / least;
-                if (!mip->integer[j] && amount < by_variable[j] / (pass ? MUCH : 1))
+                if (!mip->integer[j] && amount < by_variable[j] / (pass ? MUCH_FINER : 1))
                     by_variable[j] = amount, changed = true;
             }
         }
@@ -100,7 +101,7 @@ static bool row_exponent(const dopt_mip *mip, size_t row, double big, const doub
         bool integer = mip->integer[mip->index[k]];
         double size = fabs(mip->real[k]);
         if (integer && size >= big)
-            size = big / DOPT_BIG;
+            size = big / DOPT_BIG_M_RATIO;
         noise = dopt_fmax(noise, integer ? NOISE * size : 0);
         if (pass || integer)
             add_logarithm(&sum, &count, size, exponents[mip->index[k]]);
@@ -109,7 +110,7 @@ static bool row_exponent(const dopt_mip *mip, size_t row, double big, const doub
     for (int high = 0; high < 2; high++) {
         double size = fabs(dopt_mip_side(mip, row, high));
         if (size > noise && size < HUGE_VAL)
-            add_logarithm(&sum, &count, size < big ? size : big / DOPT_BIG, 0);
+            add_logarithm(&sum, &count, size < big ? size : big / DOPT_BIG_M_RATIO, 0);
     }
     *mean = count ? sum / count : 0;
     return count > 0;
@@ -137,12 +138,13 @@ static void scale_columns(dopt_model *model, double *sums)
                 add_logarithm(&sums[mip->index[k]], &counts[mip->index[k]], mip->real[k], -mean);
         }
         for (size_t j = 0; j < n; j++) {
-            double reach = dopt_fmax(fabs(mip->lower[j]), fabs(mip->upper[j]));
+            double magnitude = dopt_fmax(fabs(mip->lower[j]), fabs(mip->upper[j]));
             if (mip->integer[j])
                 continue;
             exponents[j] = counts[j] ? -sums[j] / counts[j] : 0;
-            if (reach > 0 && reach < (counts[j] ? HUGE_VAL : 0x1p30))
-                exponents[j] = counts[j] ? dopt_fmin(exponents[j], log2(reach)) : log2(reach);
+            if (magnitude > 0 && magnitude < (counts[j] ? HUGE_VAL : 0x1p30))
+                exponents[j] =
+                    counts[j] ? dopt_fmin(exponents[j], log2(magnitude)) : log2(magnitude);
         }
     }
     for (size_t j = 0; j < n; j++)
@@ -150,7 +152,7 @@ static void scale_columns(dopt_model *model, double *sums)
             mip->integer[j] ? 1 : exp2(round(dopt_fmax(dopt_fmin(exponents[j], 900), -900)));
 }
 
-bool dopt_model_find_units(dopt_model *model)
+bool dopt_model_find_scales(dopt_model *model)
 {
     const dopt_mip *mip = model->mip;
     dopt_run *run = model->linear.arena.run;
@@ -158,11 +160,11 @@ bool dopt_model_find_units(dopt_model *model)
     double *scratch = dopt_alloc(run, 2 * mip->variables, sizeof *scratch);
     if (big && scratch) {
         for (size_t row = 0; row < mip->rows; row++)
-            big[row] = finest_in_row(mip, row);
+            big[row] = row_resolution(mip, row);
         if (mip->mixed)
-            spread(run, mip, big, scratch);
+            propagate_resolution(run, mip, big, scratch);
         for (size_t row = 0; row < mip->rows; row++)
-            big[row] *= DOPT_BIG;
+            big[row] *= DOPT_BIG_M_RATIO;
         model->big = big;
         scale_columns(model, scratch);
     }

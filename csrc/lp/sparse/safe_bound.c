@@ -46,7 +46,7 @@ static double lagrangian(dopt_dual *lp, const double *cost, const double *multip
         }
         lp->work += (int64_t)dopt_sparse_length(&linear->rows, i);
     }
-    double rounding = (double)(used + 3) * DBL_EPSILON, doubt = 0;
+    double rounding = (double)(used + 3) * DBL_EPSILON, cost_error = 0;
     for (size_t j = 0; j < n; j++) {
         double value = reduced[j], error = rounding * sizes[j];
         double end = value > 0 ? lp->lower[j] : lp->upper[j];
@@ -54,38 +54,38 @@ static double lagrangian(dopt_dual *lp, const double *cost, const double *multip
         if (excess > NOISE * largest ||
             (excess > 0 && excess > NOISE * largest * share_of_noise(linear, j))) {
             reduced[j] = value - copysign(error, value);
-            doubt += error * fabs(end);
+            cost_error += error * fabs(end);
         } else {
-            double reach = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
-            if (reach == HUGE_VAL || !linear->integer[j]) {
+            double magnitude = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
+            if (magnitude == HUGE_VAL || !linear->integer[j]) {
                 end = dopt_fmin(dopt_fmax(cost ? lp->x[j] : 0, lp->lower[j]), lp->upper[j]);
-                reach = fabs(end);
+                magnitude = fabs(end);
             }
             reduced[j] = 0;
-            doubt += error * reach;
+            cost_error += error * magnitude;
         }
         total += value * end;
         size += fabs(value * end);
     }
     lp->work += 3 * (int64_t)n;
     lp->margin = (double)(n + used + 2) * DBL_EPSILON * size;
-    double bound = total - lp->margin - doubt;
+    double bound = total - lp->margin - cost_error;
     if (bound > -HUGE_VAL && bound < HUGE_VAL)
         return bound;
     lp->margin = 0;
     return -HUGE_VAL;
 }
 
-double dopt_dual_prove(dopt_dual *lp)
+double dopt_dual_safe_bound(dopt_dual *lp)
 {
     for (size_t i = 0; i < lp->m; i++) {
-        lp->spare[i] = lp->cost[lp->n + i] - lp->reduced[lp->n + i];
-        lp->x[lp->basis[i]] = lp->values[i];
+        lp->scratch[i] = lp->cost[lp->n + i] - lp->reduced[lp->n + i];
+        lp->x[lp->basis[i]] = lp->basic_x[i];
     }
-    return lp->bound = lagrangian(lp, lp->linear->cost, lp->spare, lp->penalties);
+    return lp->bound = lagrangian(lp, lp->linear->cost, lp->scratch, lp->safe_reduced);
 }
 
-bool dopt_dual_refutes(dopt_dual *lp, const double *multipliers)
+bool dopt_dual_proves_infeasible(dopt_dual *lp, const double *multipliers)
 {
-    return lagrangian(lp, NULL, multipliers, lp->other_lower) > 0;
+    return lagrangian(lp, NULL, multipliers, lp->phase1_lower) > 0;
 }
