@@ -1,9 +1,8 @@
 """Ordering by elimination (II §2)."""
 
-from heapq import heappop, heappush
-
 from discopt._results import Plan
 from discopt.problems.numbers._arrays import as_number
+from ._queue import PriorityQueue
 
 
 class Elimination:
@@ -47,9 +46,8 @@ class Elimination:
         self._sign = -1 if maximize else 1
 
     def __iter__(self):
-        cdef list heap = [], fresh = [self._root]
-        cdef Py_ssize_t serial = 0
-        key = None
+        cdef list fresh = [self._root]
+        queue, key = PriorityQueue(), None
         while True:
             for part in fresh:
                 found = self._best(part)
@@ -62,11 +60,10 @@ class Elimination:
                         f"best gave {objective} for the part {part!r}, which is better than the "
                         f"{self._sign * key} that it gave for a part around it"
                     )
-                heappush(heap, (part_key, serial, part, x, objective))
-                serial += 1
-            if not heap:
+                queue.push(part_key, (part, x, objective))
+            if not queue:
                 return
-            key, _, part, x, objective = heappop(heap)
+            key, (part, x, objective) = queue.pop()
             yield Plan(x, objective)
             fresh = self._eliminate(part, x)
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
-from heapq import heappop, heappush
 
 from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Batch, Bracket
 from discopt.problems import Problem
 
+from ._queue import PriorityQueue
 from ._source import PlanSource
 
 
@@ -37,9 +37,8 @@ class LawlerPartition(PlanSource):
         self._solve, self._lazy = solve, lazy
         self._root: Optimization | None = None  #: the search of the whole problem
         self._ceiling: int | None = None
-        self._boxes: list[tuple[int, int, Array, Array, Array]] = []
+        self._boxes: PriorityQueue[tuple[Array, Array, Array]] = PriorityQueue(run)
         self._unsolved = deque([problem._box()])
-        self._serial = 0
         self._last: tuple[Array, Array, Array] | None = None
         self._skipped: dict[tuple[int, ...], set[bytes]] = {}
         self._positions = tuple(range(problem._length)) if positions is None else positions
@@ -76,14 +75,13 @@ class LawlerPartition(PlanSource):
                 raise ValueError("the numbers are too badly scaled to rank the plans")
             if search.x is not None:
                 x = search.x + part._origin
-                heappush(self._boxes, (-self.problem._score(x), self._serial, x, lower, upper))
-                self._serial += 1
+                self._boxes.push(-self.problem._score(x), (x, lower, upper))
         return self.run.reason is None
 
     def _has_tie(self) -> bool:
         if not self._lazy or self._ceiling is None or not self._boxes:
             return False
-        return -self._boxes[0][0] >= self._ceiling
+        return bool(-self._boxes.peek()[0] >= self._ceiling)
 
     def _subset_of(self, x: Array) -> tuple[int, ...] | None:
         for positions, patterns in self._skipped.items():
@@ -96,7 +94,7 @@ class LawlerPartition(PlanSource):
             self._split(*self._last, self._positions)
             self._last = None
         while self._solve_boxes() and self._boxes:
-            key, _, x, lower, upper = heappop(self._boxes)
+            key, (x, lower, upper) = self._boxes.pop()
             self._ceiling = -key
             self.bound = self.problem._scales[0].bound(-key)
             positions = self._subset_of(x)
@@ -110,6 +108,7 @@ class LawlerPartition(PlanSource):
         return super().bracket() if self._root is None else self._root.bracket()
 
     def unproved(self) -> Batch:
-        if not self._boxes or self._subset_of(self._boxes[0][2]) is not None:
+        if not self._boxes:
             return self.nothing()
-        return self.batch_of(self._boxes[0][2])
+        _, (x, _, _) = self._boxes.peek()
+        return self.batch_of(x) if self._subset_of(x) is None else self.nothing()

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from heapq import heappop, heappush
-
 import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch
 from discopt.problems import Problem
 
+from ._queue import PriorityQueue
 from ._source import PlanSource
 
 
@@ -20,8 +19,7 @@ class Merged(PlanSource):
         super().__init__(problem, run)
         self._parts = parts
         self._known: list[list[tuple[int, Array]]] = [[] for _ in parts]
-        self._heap: list[tuple[int, int, int, tuple[int, ...]]] = []
-        self._serial = 0
+        self._heap: PriorityQueue[tuple[int, tuple[int, ...]]] = PriorityQueue(run)
         self._pending = [(0, (0,) * len(parts))]
 
     def _has(self, part: int, rank: int) -> bool:
@@ -38,12 +36,11 @@ class Merged(PlanSource):
             for last, ranks in self._pending:
                 if all(map(self._has, range(len(ranks)), ranks)) and self.run.reserve(300):
                     total = sum(known[r][0] for known, r in zip(self._known, ranks, strict=True))
-                    heappush(self._heap, (total, self._serial, last, ranks))
-                    self._serial += 1
+                    self._heap.push(total, (last, ranks))
             self._pending = []
             if not self._heap or self.run.reason is not None:
                 break
-            self.bound, _, last, ranks = heappop(self._heap)
+            self.bound, (last, ranks) = self._heap.pop()
             plans.append(np.concatenate([k[r][1] for k, r in zip(self._known, ranks, strict=True)]))
             totals.append(self.bound)
             self._pending = [
