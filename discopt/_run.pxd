@@ -13,6 +13,7 @@ cdef class Run:
     cdef readonly dict stats
     cdef readonly int threads
     cdef readonly object executor
+    cdef readonly object tuning
     cdef public object watch
     cdef public object subject
     cdef bint is_refusal(self, error)

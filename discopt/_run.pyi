@@ -4,6 +4,7 @@ from typing import Any, TypeVar
 from typing_extensions import disjoint_base
 
 from ._results import PlanTable, Progress, Result, Status
+from ._tuning import Tuning
 from ._types import Bracket
 
 _T = TypeVar("_T")
@@ -15,6 +16,7 @@ class Run:
     stats: dict[str, Any]
     threads: int
     executor: Any
+    tuning: Tuning
     error: BaseException | None
     #: Gives the incumbent and the bound of the user's problem, for progress reports.
     watch: Callable[[], Bracket] | None
@@ -27,6 +29,7 @@ class Run:
         threads: int = 1,
         progress: bool | Callable[[Progress], object] | None = None,
         executor: Any = None,
+        tuning: Tuning | None = None,
     ) -> None: ...
     def __enter__(self) -> None:
         """Within ``with run:``, large NumPy arrays count towards a memory limit that the user has
@@ -58,5 +61,3 @@ class Run:
     @property
     def core_bytes(self) -> int:
         """Bytes that the C core holds."""
-    def sabotage(self, allocations: int = -1, stride: int = 0) -> None:
-        """For tests: fail the allocation after this many, or look at the clock more often."""

@@ -2,7 +2,6 @@
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
-from libc.stdint cimport int64_t
 
 from ._core cimport (
     DOPT_MEMORY_LIMIT, DOPT_OK, DOPT_STOPPED, DOPT_TIME_LIMIT, cbool, dopt_clock, dopt_run_bytes,
@@ -11,6 +10,7 @@ from ._core cimport (
 
 import numpy as np
 
+from . import _tuning
 from ._arguments import count_argument, executor_argument, real_argument
 from ._machine import default_memory_limit
 from ._progress import ProgressLine
@@ -35,7 +35,7 @@ cdef class Run:
     """One call of a verb. See _run.pyi for the interface."""
 
     def __init__(self, time_limit=None, memory_limit=None, threads=1, progress=None,
-                 executor=None):
+                 executor=None, tuning=None):
         cdef double seconds = INFINITY
         cdef size_t limit = DEFAULT_BYTES
         if time_limit is not None:
@@ -53,6 +53,9 @@ cdef class Run:
         elif progress is not None and progress is not False:
             raise TypeError(f"progress must be True or a callable, not {progress!r}")
         dopt_run_init(&self.c, seconds, limit)
+        self.tuning = _tuning.default if tuning is None else tuning
+        if self.tuning.poll_stride is not None:
+            self.c.credit = self.c.stride = self.tuning.poll_stride
         self.c.poll = poll_host
         self.c.host = <void *>self
         self.c.poll_on_improvement = self.progress is not None
@@ -172,8 +175,3 @@ cdef class Run:
     @property
     def core_bytes(self):
         return self.c.live_bytes
-
-    def sabotage(self, int64_t allocations=-1, int64_t stride=0):
-        self.c.allocations_left = allocations
-        if stride:
-            self.c.credit = self.c.stride = stride

@@ -4,9 +4,9 @@ from itertools import islice
 
 import numpy as np
 import pytest
+from discopt.testing._probes import FaultyRun
 
 from discopt import Status
-from discopt._run import Run
 from discopt.algorithms._defaults import tuned_for
 from discopt.algorithms.engine._algorithm import _collect
 from discopt.reference import Exhaustive
@@ -67,12 +67,10 @@ def assert_any_stop_is_safe(problem, algorithm=None, allocations=120):
     whole = algorithm.best(problem, 12)
     expected = [objective for _, objective in truth(problem)[:12]]
     assert whole.objective.tolist() == pytest.approx(expected)
-    stops = [({}, {"allocations": k}) for k in range(allocations)]
-    stops += [({"time_limit": 0}, {"stride": int(1.2**k)}) for k in range(80)]
-    for limits, sabotage in stops:
-        runs = Run(**limits), Run(**limits)
-        for run in runs:
-            run.sabotage(**sabotage)
+    faults = [{"allocations": k} for k in range(allocations)]
+    faults += [{"time_limit": 0, "stride": int(1.2**k)} for k in range(80)]
+    for fault in faults:
+        runs = FaultyRun(**fault), FaultyRun(**fault)
         result = algorithm._solve(problem, runs[0], 0, None)
         assert result.status in ("optimal", "time_limit", "memory_limit")
         assert_brackets(result, problem, whole.objective[0])

@@ -1,11 +1,13 @@
 import os
 import signal
+from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
-from discopt import Problem
+from discopt import Problem, _tuning
 
 os.environ["MPLBACKEND"] = "agg"
 # A job in the background starts with Ctrl-C ignored.
@@ -27,6 +29,19 @@ pytest.register_assert_rewrite("tests.checks")
 Problem._repr_pretty_ = lambda self, printer, cycle: printer.text(
     f"{type(self).__name__}(**{self._arguments()!r})"
 )
+
+
+@pytest.fixture(scope="session")
+def tuning():
+    """Runs that start within ``with tuning(name=value):`` have those fields of `Tuning` changed."""
+
+    @contextmanager
+    def changed(**fields):
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(_tuning, "default", replace(_tuning.default, **fields))
+            yield
+
+    return changed
 
 
 @pytest.fixture(scope="session")

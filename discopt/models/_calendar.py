@@ -6,6 +6,7 @@ import math
 from itertools import combinations
 from typing import Any
 
+from discopt import _tuning
 from discopt._arguments import choice_argument
 from discopt._types import Array, Number
 from discopt.problems.models._choices import Loads
@@ -18,7 +19,6 @@ from ._report import Report, Schedule
 
 #: The loads count in a common unit if their sum then stays below this.
 _MOST_UNITS = 10**9
-_MOST_PAIR_TERMS = 300_000
 
 
 class ProductionCalendar(Model):
@@ -154,7 +154,8 @@ class ProductionCalendar(Model):
 
     def _make_loads(self) -> Loads:
         hard, give = [row for _, row in self._builder.limits], self._unit or 1
-        if sum(len(each) * sum(map(len, each)) for each in self._sets) > _MOST_PAIR_TERMS:
+        terms = sum(len(each) * sum(map(len, each)) for each in self._sets)
+        if terms > _tuning.default.most_pair_terms:
             return self._builder.loads(
                 hard + [row for each in self._sets for row in self._around_mean(each)]
             )

@@ -9,9 +9,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from discopt import IntegerProgram, _probes
+from discopt import IntegerProgram
 from discopt._run import Run
 from discopt._search import Optimization
+from discopt._tuning import Tuning
+from discopt.testing import _probes
 
 SCORES = st.integers(-200, 200)
 
@@ -41,8 +43,7 @@ def test_incumbent_rises_bound_falls_and_the_gap_closes_the_search(steps, gap):
 
 @given(st.lists(st.integers(0, 40), max_size=30))
 def test_the_clock_is_read_once_per_stride_of_work_and_a_stop_is_final(works):
-    run, done = Run(time_limit=0), 0
-    run.sabotage(stride=100)
+    run, done = Run(time_limit=0, tuning=Tuning(poll_stride=100)), 0
     for work in works:
         done += work
         assert _probes.tick(run, work) == (done < 100)
@@ -59,7 +60,7 @@ def test_plain_and_vector_code_give_the_same_plans():
     script = """
 import discopt
 from bench.instances import KNAPSACK_CLASSES, knapsack, multi_knapsack
-from discopt._probes import simd_level
+from discopt.testing._probes import simd_level
 print(simd_level())
 for kind in KNAPSACK_CLASSES:
     result = discopt.solve(discopt.Knapsack(*knapsack(kind, 333, 1000, 0)))

@@ -6,8 +6,8 @@ from itertools import count
 from hypothesis import given
 from hypothesis import strategies as st
 
-from discopt import _probes
 from discopt._run import Run
+from discopt.testing import _probes
 
 KEYS = st.integers(-3, 3) | st.integers(-(2**63), 2**63 - 1)
 FAILURE = st.integers(-1, 4)
@@ -15,8 +15,7 @@ FAILURE = st.integers(-1, 4)
 
 @given(st.lists(st.none() | KEYS | KEYS, min_size=60, max_size=300), FAILURE)
 def test_heap_pops_as_heapq_does_and_survives_a_failed_push(steps, failure):
-    run, model = Run(), []
-    run.sabotage(allocations=failure)
+    run, model = _probes.FaultyRun(allocations=failure), []
     heap = _probes.Heap(run)
     for serial, key in enumerate(steps):
         if key is None and model:
@@ -31,8 +30,7 @@ def test_heap_pops_as_heapq_does_and_survives_a_failed_push(steps, failure):
 
 @given(st.lists(st.none() | KEYS, min_size=60, max_size=300), st.integers(1, 21), FAILURE)
 def test_node_pool_keeps_payloads_and_reuses_slots(steps, size, failure):
-    run, model, most = Run(), [], 0
-    run.sabotage(allocations=failure)
+    run, model, most = _probes.FaultyRun(allocations=failure), [], 0
     pool = _probes.NodePool(run, size)
     for serial, key in enumerate(steps):
         payload = bytes((serial + i) % 256 for i in range(size))

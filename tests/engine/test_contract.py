@@ -11,6 +11,7 @@ from itertools import count
 
 import numpy as np
 import pytest
+from discopt.testing._probes import FaultyRun
 
 import discopt
 from bench import location_instances, model_instances, nonlinear
@@ -26,7 +27,6 @@ from discopt._run import Run
 from discopt.algorithms._defaults import tuned_for
 from discopt.algorithms.engine._algorithm import _collect
 from tests.checks import assert_brackets, pairs
-from tests.knapsack.test_tuned import ImpatientCore
 
 
 def hard_knapsack(n, scale=2**52):
@@ -90,9 +90,20 @@ def optimum_of(problem):
     )
 
 
+IMPATIENT = algorithms.ExpandingCore()
+
+
+@pytest.fixture(autouse=True)
+def no_patience(request, tuning):
+    """The tests of `IMPATIENT` try its costlier techniques at every chance."""
+    algorithm = "algorithm" in request.fixturenames and request.getfixturevalue("algorithm")
+    with tuning(stage_patience=0) if algorithm is IMPATIENT else tuning():
+        yield
+
+
 RANKERS = [
     (algorithms.ExpandingCore(), hard_knapsack),
-    (ImpatientCore(), hard_knapsack),
+    (IMPATIENT, hard_knapsack),
     (algorithms.StageWindow(), hard_allocation),
     (algorithms.SeparableOrdering(), hard_allocation),
     (algorithms.ShrinkingTree(), hard_resources),
@@ -226,15 +237,13 @@ def test_each_allocation_may_fail_without_a_leak_or_a_wrong_answer(algorithm, ma
     algorithm, problem = briefly(algorithm, make)
     expected = pairs(algorithm.best(problem, 12)) if ranks else None
     for allocations in count():
-        run = Run()
-        run.sabotage(allocations)
+        run = FaultyRun(allocations=allocations)
         result = algorithm._solve(problem, run, 0, None)
         assert_brackets(result, problem, optimum_of(problem))
         assert result.status in ("optimal", "heuristic", "memory_limit")
         runs = [run]
         if ranks:
-            runs.append(Run())
-            runs[1].sabotage(allocations)
+            runs.append(FaultyRun(allocations=allocations))
             top = _collect(algorithm._plans(problem, runs[1], None), 12)
             runs[1].finish(top)
             assert pairs(top)[: top.proved] == expected[: top.proved]
@@ -249,8 +258,7 @@ def test_each_allocation_may_fail_without_a_leak_or_a_wrong_answer(algorithm, ma
 def test_every_place_that_can_stop_leaves_a_valid_bracket(algorithm, make):
     algorithm, problem = briefly(algorithm, make)
     for stride in (int(1.15**power) for power in range(90)):
-        run = Run(time_limit=0)
-        run.sabotage(stride=stride)
+        run = FaultyRun(time_limit=0, stride=stride)
         result = algorithm._solve(problem, run, 0, None)
         assert result.status in ("optimal", "heuristic", "time_limit") and run.core_bytes == 0
         assert_brackets(result, problem, optimum_of(problem))
@@ -336,8 +344,7 @@ def test_any_allocation_of_any_default_may_fail(family):
     )
     algorithm, expected = tuned_for(problem), discopt.best(problem, 4).objective.tolist()
     for allocations in (k for k in count() if k < 40 or k % (k // 20) == 0):
-        run = Run()
-        run.sabotage(allocations)
+        run = FaultyRun(allocations=allocations)
         top = _collect(algorithm._plans(problem, run, None), 4)
         assert top.objective.tolist()[: top.proved] == pytest.approx(expected[: top.proved])
         assert run.core_bytes == 0 and top.status == (

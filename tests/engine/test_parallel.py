@@ -13,7 +13,6 @@ import pytest
 
 import discopt
 from bench import location_instances
-from discopt.algorithms.parallel._coordinator import Coordinator
 from tests.checks import assert_brackets
 
 
@@ -67,9 +66,16 @@ MAKERS = [knapsack, allocation, program, mixed, assignment, location, quadratic]
 
 
 @pytest.fixture
-def eager(monkeypatch):
-    monkeypatch.setattr(Coordinator, "interval", 0)
-    monkeypatch.setattr(Coordinator, "turn", 0.02)
+def eager(tuning):
+    """Searches donate at every node."""
+    with tuning(poll_stride=1, exchange_seconds=0, task_seconds=0.02):
+        yield
+
+
+@pytest.fixture
+def short_tasks(tuning):
+    with tuning(task_seconds=0.05):
+        yield
 
 
 @pytest.mark.parametrize("make", MAKERS)
@@ -126,10 +132,10 @@ def wide_assignment():
 
 
 @pytest.mark.parametrize("make", [wide_program, wide_assignment])
-def test_same_plans_from_threads_where_a_code_has_padding(make, monkeypatch):
-    monkeypatch.setattr(Coordinator, "interval", 1e-4)
+def test_same_plans_from_threads_where_a_code_has_padding(make, tuning):
     problem = make()
-    top = discopt.best(problem, 60, threads=3)
+    with tuning(exchange_seconds=1e-4):
+        top = discopt.best(problem, 60, threads=3)
     assert top.stats["subtrees"] and all(map(problem.is_feasible, top.x))
     assert [problem.evaluate(x) for x in top.x] == discopt.best(problem, 60).objective.tolist()
 
@@ -217,9 +223,8 @@ def test_processes_and_batches(eager):
 
 
 @pytest.mark.filterwarnings("ignore")
-def test_a_dask_cluster_that_loses_a_worker(monkeypatch):
+def test_a_dask_cluster_that_loses_a_worker(short_tasks):
     distributed = pytest.importorskip("distributed")
-    monkeypatch.setattr(Coordinator, "turn", 0.05)
     problem, killed = quadratic(3, 12), []
     settings = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
     with (

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import discopt
-from discopt.algorithms.parallel._coordinator import Coordinator
 
 from .test_medium import assert_distinct_and_true
 
@@ -48,14 +47,14 @@ def test_a_tuned_ranking_misses_no_plan(kind, resources):
 
 
 @pytest.mark.parametrize("threads", [1, 3])
-def test_a_long_list_that_ends_on_a_plateau(threads, monkeypatch):
+def test_a_long_list_that_ends_on_a_plateau(threads, tuning):
     """Few plans lie above it, so the count leaps at its score."""
-    monkeypatch.setattr(Coordinator, "interval", 1e-4)
     weights = np.random.default_rng(0).integers(1, 30, (2, 21))
     weights[:, :4] *= 9
     values = np.array([900, 700, 400, 300] + [0] * 17)
     capacity = weights[:, :4].sum(axis=1) + 45
-    top, _ = assert_ranks_as_enumeration(values, weights, capacity, 40_000, threads=threads)
+    with tuning(exchange_seconds=1e-4):
+        top, _ = assert_ranks_as_enumeration(values, weights, capacity, 40_000, threads=threads)
     assert len(np.unique(top.x, axis=0)) == 40_000
     assert (top.x @ weights.T <= capacity).all() and (top.x @ values == top.objective).all()
     assert (top.objective == top.objective[0]).sum() < 1000

@@ -2,14 +2,12 @@
 
 import numpy as np
 import pytest
+from discopt.testing._probes import FaultyRun
 
 import discopt
 from bench import instances
 from discopt import Allocation, Knapsack
-from discopt._run import Run
-from discopt.algorithms import SeparableOrdering, StageWindow
-
-from .test_tuned import ImpatientCore, ImpatientWindow
+from discopt.algorithms import ExpandingCore, SeparableOrdering, StageWindow
 
 
 def by_table(values, weights, capacity, copies):
@@ -25,6 +23,13 @@ def assert_distinct_and_true(top, problem):
     assert all(problem.is_feasible(p.x) and problem.evaluate(p.x) == p.objective for p in top)
 
 
+def by_each_path(problem, tuning, *others):
+    """The results of the default, of the core with all its techniques at once, and of `others`."""
+    with tuning(stage_patience=0):
+        impatient = ExpandingCore().solve(problem)
+    return [discopt.solve(problem), impatient, *(each.solve(problem) for each in others)]
+
+
 def drawn(kind, seed, most_items):
     rng = np.random.default_rng(seed)
     n, top = int(rng.integers(10, most_items)), int(rng.choice([20, 50, 200]))
@@ -36,41 +41,39 @@ def drawn(kind, seed, most_items):
 
 
 @pytest.mark.parametrize("kind", instances.KNAPSACK_CLASSES)
-def test_knapsack_optima_match_a_plain_table(kind):
+def test_knapsack_optima_match_a_plain_table(kind, tuning):
     for seed in range(40):
         values, weights, capacity, copies = drawn(kind, seed, 60 if seed % 8 else 260)
         problem = Knapsack(values, weights, capacity, copies=copies)
         optimum = by_table(values, weights, capacity, copies)
-        for algorithm in (None, ImpatientCore(), StageWindow()):
-            result = discopt.solve(problem, algorithm=algorithm)
+        for result in by_each_path(problem, tuning, StageWindow()):
             assert (seed, result.status, result.objective) == (seed, "optimal", optimum)
             assert problem.is_feasible(result.x) and values @ result.x == optimum
 
 
 @pytest.mark.parametrize("kind", ["circle", "almost strongly correlated"])
 @pytest.mark.parametrize("factor", [1, 10**4, 10**5, 10**6])
-def test_crowded_states_with_values_up_to_what_a_cell_holds(kind, factor):
+def test_crowded_states_with_values_up_to_what_a_cell_holds(kind, factor, tuning):
     for seed in range(4):
         values, weights, capacity = instances.knapsack(kind, 250, 400, seed)
         values = values * factor + np.arange(250) % factor
         problem = Knapsack(values, weights, capacity, copies=1 + seed % 2)
         optimum = by_table(values, weights, capacity, [1 + seed % 2] * 250)
-        for algorithm in (None, ImpatientCore()):
-            result = discopt.solve(problem, algorithm=algorithm)
+        for result in by_each_path(problem, tuning):
             assert (result.status, result.objective) == ("optimal", optimum)
             assert problem.is_feasible(result.x) and values @ result.x == optimum
 
 
-def test_crowded_states_survive_any_failed_allocation():
+def test_crowded_states_survive_any_failed_allocation(tuning):
     values, weights, capacity = instances.knapsack("circle", 250, 400, 0)
     problem, optimum = (
         Knapsack(values, weights, capacity),
         by_table(values, weights, capacity, [1] * 250),
     )
     for allocations in range(1000):
-        run = Run()
-        run.sabotage(allocations)
-        result = ImpatientCore()._solve(problem, run, 0, None)
+        with tuning(stage_patience=0):
+            run = FaultyRun(allocations=allocations)
+        result = ExpandingCore()._solve(problem, run, 0, None)
         assert problem.is_feasible(result.x) and run.core_bytes == 0
         assert values @ result.x == result.objective <= optimum <= result.bound
         if run.reason is None:
@@ -79,32 +82,32 @@ def test_crowded_states_survive_any_failed_allocation():
 
 
 @pytest.mark.parametrize("kind", instances.KNAPSACK_CLASSES)
-def test_huge_numbers_that_differ_in_their_last_digits(kind):
+def test_huge_numbers_that_differ_in_their_last_digits(kind, tuning):
     """Doubles cannot tell these efficiencies apart, so no bound may trust them to."""
     for seed in range(6):
         values, weights, capacity, copies = drawn(kind, seed, 25)
         values = values + weights * (2**61 // int(weights @ (copies + 1)))
         problem = Knapsack(values, weights, capacity, copies=copies)
-        for algorithm in (None, ImpatientCore(), StageWindow()):
-            result = discopt.solve(problem, algorithm=algorithm)
+        for result in by_each_path(problem, tuning, StageWindow()):
             assert result.objective == by_table(values, weights, capacity, copies)
 
 
 @pytest.mark.parametrize("kind", instances.KNAPSACK_CLASSES)
-def test_knapsack_rankings_match_the_published_ordering(kind):
+def test_knapsack_rankings_match_the_published_ordering(kind, tuning):
     for seed in range(6):
         values, weights, capacity, copies = drawn(kind, seed, 40)
         problem = Knapsack(values, weights, capacity, copies=copies if seed else None)
         top = discopt.best(problem, 2000)
         assert top.objective.tolist() == SeparableOrdering().best(problem, 2000).objective.tolist()
-        assert (top.objective == ImpatientCore().best(problem, 2000).objective).all()
+        with tuning(stage_patience=0):
+            assert (top.objective == ExpandingCore().best(problem, 2000).objective).all()
         assert (top.x[:150] == discopt.best(problem, 150).x).all()
         assert_distinct_and_true(discopt.best(problem, 200), problem)
 
 
 @pytest.mark.parametrize("relation", ["<=", "==", ">="])
 @pytest.mark.parametrize("correlation", [0, 1, -1])
-def test_allocation_rankings_match_the_published_ordering(relation, correlation):
+def test_allocation_rankings_match_the_published_ordering(relation, correlation, tuning):
     for seed in range(12):
         rng = np.random.default_rng(seed)
         weights = [rng.integers(-20, 60, rng.integers(1, 9)) * (1 + seed % 2) for _ in range(30)]
@@ -117,7 +120,8 @@ def test_allocation_rankings_match_the_published_ordering(relation, correlation)
             expected.objective.tolist(),
         )
         assert_distinct_and_true(top, problem)
-        assert (top.objective == ImpatientWindow().best(problem, 300).objective).all()
+        with tuning(stage_patience=0):
+            assert (top.objective == StageWindow().best(problem, 300).objective).all()
 
 
 def test_real_allocation_matches_struchenkov():

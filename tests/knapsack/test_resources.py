@@ -19,12 +19,6 @@ from tests.strategies import DECIMAL, EXACT, REAL, WHOLE, allocations, knapsacks
 from .test_medium import assert_distinct_and_true
 
 
-class ImpatientTree(ShrinkingTree):
-    """Searches a neighbourhood after every node."""
-
-    _patience = 0
-
-
 def problems(kinds=EXACT, **options):
     return st.integers(2, 4).flatmap(
         lambda m: knapsacks(kinds, resources=m) | allocations(kinds, resources=m, **options)
@@ -32,10 +26,11 @@ def problems(kinds=EXACT, **options):
 
 
 @given(problems(), st.integers(1, 20))
-def test_exact_data_ranks_exactly(problem, k):
+def test_exact_data_ranks_exactly(tuning, problem, k):
     expected = truth(problem)
     assert_solves(discopt.solve(problem), problem, expected)
-    assert_solves(ImpatientTree().solve(problem), problem, expected)
+    with tuning(tree_patience=0):
+        assert_solves(ShrinkingTree().solve(problem), problem, expected)
     assert_ranks_like(discopt.ranked(problem), expected)
     assert_ranks_like(discopt.best(problem, k), expected, k)
 
@@ -80,7 +75,7 @@ def test_one_resource_ranks_as_the_dynamic_program_does(seed):
 
 
 @pytest.mark.parametrize("seed", range(24))
-def test_medium_problems_match_scipy(seed):
+def test_medium_problems_match_scipy(seed, tuning):
     rng, exactly = np.random.default_rng(seed), {"mip_rel_gap": 0}
     if seed % 2:
         values, weights, capacity = instances.multi_knapsack(2 + seed // 2, 24, 0.4, seed)
@@ -99,8 +94,9 @@ def test_medium_problems_match_scipy(seed):
     answer = milp(
         -values, constraints=rows, integrality=1, bounds=Bounds(0, copies), options=exactly
     )
-    for algorithm in (ShrinkingTree(), ImpatientTree()):
-        result = algorithm.solve(problem)
+    for patience in (1, 0):
+        with tuning(tree_patience=patience):
+            result = ShrinkingTree().solve(problem)
         assert (result.status, result.objective) == ("optimal", round(-answer.fun))
         assert problem.is_feasible(result.x)
 

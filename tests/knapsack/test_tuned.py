@@ -13,18 +13,6 @@ from tests.checks import assert_brackets, assert_ranks_like, assert_solves, pair
 from tests.strategies import DECIMAL, REAL, WHOLE, allocations, knapsacks, staged
 
 
-class ImpatientCore(ExpandingCore):
-    """Tries pairing, cardinality bounds and tree collection at every chance."""
-
-    _patience = 0
-
-
-class ImpatientWindow(StageWindow):
-    """Leaves even short lists of points unbuilt, and meets in the middle instead."""
-
-    _patience = 0
-
-
 @given(staged())
 def test_exact_data_ranks_exactly(problem):
     expected = truth(problem)
@@ -60,17 +48,20 @@ def test_products_of_floats_rank(problem, within):
     )
 
 
-@given(knapsacks(), st.sampled_from([ImpatientCore(), StageWindow()]))
-def test_other_paths_solve_knapsacks(problem, algorithm):
-    assert_solves(algorithm.solve(problem), problem, truth(problem))
+@given(knapsacks(), st.sampled_from([(ExpandingCore(), 0), (StageWindow(), 2)]))
+def test_other_paths_solve_knapsacks(tuning, problem, path):
+    algorithm, patience = path
+    with tuning(stage_patience=patience):
+        assert_solves(algorithm.solve(problem), problem, truth(problem))
 
 
 @given(staged(), st.integers(1, 40))
-def test_best_is_a_prefix_of_ranked_and_starts_with_solve(problem, k):
+def test_best_is_a_prefix_of_ranked_and_starts_with_solve(tuning, problem, k):
     top = pairs(discopt.best(problem, k))
     assert top == pairs(islice(discopt.ranked(problem), k))
-    impatient = ImpatientWindow() if isinstance(problem, discopt.Allocation) else ImpatientCore()
-    assert_ranks_like(impatient.ranked(problem), truth(problem))
+    algorithm = StageWindow() if isinstance(problem, discopt.Allocation) else ExpandingCore()
+    with tuning(stage_patience=0):
+        assert_ranks_like(algorithm.ranked(problem), truth(problem))
     assert not top or top[:1] == pairs([discopt.solve(problem)])
 
 

@@ -119,9 +119,9 @@ def test_profiles_keep_their_labels_and_lose_their_padding():
 
 
 @pytest.mark.parametrize("balance", ["machines", "months"])
-def test_a_large_calendar_needs_no_row_for_each_pair(balance, monkeypatch):
-    monkeypatch.setattr(models._calendar, "_MOST_PAIR_TERMS", 0)
+def test_a_large_calendar_needs_no_row_for_each_pair(balance, tuning):
     load = np.arange(24).reshape(6, 4) ** 2 % 11
-    problem = models.ProductionCalendar({"duration": [1, 2] * 3}, load, 4, balance=balance)
-    assert len(problem._loads.low) == 16
-    discopt.testing.verify(discopt.solve, problem)
+    with tuning(most_pair_terms=0):
+        problem = models.ProductionCalendar({"duration": [1, 2] * 3}, load, 4, balance=balance)
+        assert len(problem._loads.low) == 16
+        discopt.testing.verify(discopt.solve, problem)

@@ -29,9 +29,9 @@ def test_a_plan_is_described_and_no_plan_is_explained(family):
 
 
 @pytest.mark.parametrize("family", ["ore-quality", "repair-schedule", "production-calendar"])
-def test_leveling_in_many_short_turns(family, monkeypatch):
-    monkeypatch.setattr(algorithms.Leveling, "_first_work", lambda *_: 1)
-    testing.check(discopt.best, family, verb="best", count=30)
+def test_leveling_in_many_short_turns(family, tuning):
+    with tuning(leveling_patience=0):
+        testing.check(discopt.best, family, verb="best", count=30)
 
 
 def test_any_stop_is_safe():

@@ -5,6 +5,7 @@ from itertools import count
 
 import numpy as np
 import pytest
+from discopt.testing._probes import FaultyRun
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -68,11 +69,18 @@ def assert_complete(problem, algorithm):
     assert plans_of(front) == plans_of(expected)
 
 
-class SparseZones(algorithms.ZoneSearch):
-    _most_dense_rows = -1
+SPARSE_ZONES = algorithms.ZoneSearch()
 
 
-@pytest.mark.parametrize("algorithm", [None, "ZoneSearch", SparseZones, "SequenceFront"])
+@pytest.fixture(autouse=True)
+def no_dense_rows(request, tuning):
+    """The tests of `SPARSE_ZONES` use the sparse simplex, however few the rows."""
+    algorithm = "algorithm" in request.fixturenames and request.getfixturevalue("algorithm")
+    with tuning(most_dense_rows=-1) if algorithm is SPARSE_ZONES else tuning():
+        yield
+
+
+@pytest.mark.parametrize("algorithm", [None, "ZoneSearch", SPARSE_ZONES, "SequenceFront"])
 @given(problem=several())
 def test_fronts_are_complete(algorithm, problem):
     assert_complete(problem, algorithm)
@@ -170,7 +178,7 @@ def large(n, q=3):
 FINDERS = [
     algorithms.BoundSets(),
     algorithms.ZoneSearch(),
-    SparseZones(),
+    SPARSE_ZONES,
     algorithms.SemenovaChayka(),
     algorithms.SequenceFront(),
 ]
@@ -196,8 +204,7 @@ def test_each_allocation_may_fail_without_a_leak_or_a_wrong_front(algorithm):
     problem = large(6)
     expected = reference.Exhaustive().pareto(problem).objective.tolist()
     for step in count():
-        run = Run()
-        run.sabotage(step + step**2 // 20)
+        run = FaultyRun(allocations=step + step**2 // 20)
         front = algorithm._pareto(problem, run, False)
         assert_sound(front, problem)
         assert run.core_bytes == 0 and front.status in ("optimal", "memory_limit")

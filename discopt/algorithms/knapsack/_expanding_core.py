@@ -32,4 +32,4 @@ class ExpandingCore(StageWindow):
         if problem._capacities[0] < 0:
             search.prove()
         else:
-            CoreSolver(problem, search.run, self._patience).solve(search)
+            CoreSolver(problem, search.run, search.run.tuning.stage_patience).solve(search)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 
@@ -40,8 +40,6 @@ class ShrinkingTree(Algorithm):
     """
 
     _needs = "a Knapsack or Allocation"
-    #: Scales the work done between neighbourhoods. Tests set it to 0.
-    _patience: ClassVar[int] = 1
 
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, (Knapsack, Allocation))
@@ -49,7 +47,9 @@ class ShrinkingTree(Algorithm):
     def _search(self, problem: Any, search: Search) -> None:
         program, run = _program_of(problem, False), search.run
         if isinstance(problem, Knapsack):
-            return ParallelSearch(MultidimSolver, (program, self._patience), run).solve(search)
+            return ParallelSearch(MultidimSolver, (program, run.tuning.tree_patience), run).solve(
+                search
+            )
         dropped, firsts = dominated(program, run), program.starts[:-1]
         if search.score is not None:
             dropped[firsts + search.plan] = False
@@ -59,12 +59,12 @@ class ShrinkingTree(Algorithm):
         smaller = DenseProgram(cost, matrix, program.upper[kept], program.low, program.high, starts)
         inner = np.searchsorted(kept, firsts + search.plan) - starts[:-1]
         with search.through(inner, lambda rows: kept[starts[:-1] + rows] - firsts):
-            ParallelSearch(MultidimSolver, (smaller, self._patience), run).solve(search)
+            ParallelSearch(MultidimSolver, (smaller, run.tuning.tree_patience), run).solve(search)
 
     def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
         tree = cache(
             lambda: ParallelSearch(
-                MultidimSolver, (_program_of(problem, True), self._patience), run
+                MultidimSolver, (_program_of(problem, True), run.tuning.tree_patience), run
             )
         )
 

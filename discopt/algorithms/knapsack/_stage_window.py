@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import ClassVar
 
 from discopt._run import Run
 from discopt._search import Search
@@ -30,15 +29,13 @@ class StageWindow(Algorithm):
     """
 
     _needs = ONE_RESOURCE
-    #: Scales the work done before the costlier techniques are tried. Tests set it to 0.
-    _patience: ClassVar[int] = 2
 
     def _accepts(self, problem: Problem) -> bool:
         return is_staged(problem)
 
     def _search(self, problem: Problem, search: Search) -> None:
-        StageSolver(problem, search.run, self._patience).solve(search)
+        StageSolver(problem, search.run, search.run.tuning.stage_patience).solve(search)
 
     def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
-        rank = StageSolver(problem, run, self._patience).rank
+        rank = StageSolver(problem, run, run.tuning.stage_patience).rank
         return IncrementalKBest(problem, run, within, self._search, rank)

@@ -74,14 +74,11 @@ class Leveling(Automatic):
     def _accepts(self, problem: Problem) -> bool:
         return isinstance(problem, Choices) and problem._is_minimax
 
-    def _first_work(self, problem: Choices) -> int:
-        return 20_000 + 100 * len(problem._loads.gives)
-
     def _search(self, problem: Any, search: Search) -> None:
         searcher, run = _Searcher(problem, search), search.run
         if searcher.is_empty:
             return search.close()
-        work = self._first_work(problem)
+        work = max(run.tuning.leveling_patience * (200 + len(problem._loads.gives)), 1)
         for turn in count():
             with search:
                 searcher.local.breakout(searcher.incumbent(), 3 * work, turn)

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
 from types import SimpleNamespace
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -60,11 +60,6 @@ class ParallelSearch(Generic[S]):
 class Coordinator:
     """The leader searches in the calling thread, and hands parcels on whenever it is polled."""
 
-    #: Seconds between polls. At 0, every node is worth giving away.
-    interval: ClassVar[float] = 0.002
-    #: Seconds for which a task on an executor searches before it is split again.
-    turn: ClassVar[float] = 0.5
-
     def __init__(
         self,
         recipe: Any,
@@ -79,7 +74,9 @@ class Coordinator:
         self._pool: Any = None
         self._slots = run.threads - 1 if self._local else None
         # A short search is over before help could arrive.
-        self._from = time.monotonic() + self.interval * (1 if self._local else 25)
+        self._from = time.monotonic() + self._run.tuning.exchange_seconds * (
+            1 if self._local else 25
+        )
         self._heard_at = self._from
         self._queue: list[Subproblem] = []
         self._running: dict[Future[TaskResult], tuple[Task, TaskResult]] = {}
@@ -90,9 +87,9 @@ class Coordinator:
         self._memory = self._reserved = self._peak = self._queued_bytes = 0
 
     def lead(self, search: Callable[[], T]) -> T:
-        if self.interval == 0:
-            self._run.sabotage(stride=1)
-        with _share.Share(self._run, self._search, self, self.interval) as self._share:
+        with _share.Share(
+            self._run, self._search, self, self._run.tuning.exchange_seconds
+        ) as self._share:
             try:
                 outcome = search()
                 self.gather()
@@ -196,7 +193,7 @@ class Coordinator:
         elif self._search is not None:
             score, plan = None, self._search.plan.copy()
         gaps = {} if self._search is None else _share.gaps_of(self._search)
-        limits = gaps, run.seconds_left, self._memory, self.interval
+        limits = gaps, run.seconds_left, self._memory, run.tuning
         return Task(self._recipe, parcels, plan, score, self._limit, *limits)
 
     def _dispatch(self, slots: int) -> None:
@@ -219,7 +216,7 @@ class Coordinator:
             else:
                 # While workers are idle, short turns make more parcels sooner.
                 busy = len(self._queue) + len(self._running) + 1 >= slots
-                order = order._replace(turn=self.turn * (1 if busy else 0.2))
+                order = order._replace(turn=self._run.tuning.task_seconds * (1 if busy else 0.2))
                 bound = order.parcels[0].bound
                 self._running[self._pool.submit(work, order)] = order, TaskResult(bound)
         news.idle = len(self._running) < slots
@@ -234,7 +231,11 @@ class Coordinator:
                 break
         if not self._queue:
             return False
-        self._file(work(self._order([self._queue.pop()])._replace(turn=0.1 * self.turn)))
+        self._file(
+            work(
+                self._order([self._queue.pop()])._replace(turn=0.1 * self._run.tuning.task_seconds)
+            )
+        )
         self._collect()
         return True
 
@@ -264,8 +265,12 @@ class Coordinator:
             self._collect()
             self._dispatch((self._slots or 1) + self._local)
             silence = time.monotonic() - max(began, self._heard_at)
-            if self._local or silence < 2 * self.turn or not self._lend_a_hand():
-                wait(self._running, self.interval or 1e-4, FIRST_COMPLETED)
+            if (
+                self._local
+                or silence < 2 * self._run.tuning.task_seconds
+                or not self._lend_a_hand()
+            ):
+                wait(self._running, self._run.tuning.exchange_seconds or 1e-4, FIRST_COMPLETED)
         if self._running and self._local and self._limit is None:
             self._news.over = True
             wait(self._running)

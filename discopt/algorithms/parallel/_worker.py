@@ -13,6 +13,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._search import Search
+from discopt._tuning import Tuning
 from discopt._types import Array
 from discopt.algorithms.engine._solver import Solver
 from discopt.problems.numbers._arrays import LIMIT
@@ -51,7 +52,7 @@ class Task(NamedTuple):
     gaps: dict[str, float]  #: empty for a ranking
     seconds: float
     memory: int
-    interval: float
+    tuning: Tuning
     #: After this many seconds, it sends back the parts that it has not reached.
     turn: float = math.inf
 
@@ -81,9 +82,9 @@ class Worker:
     def __call__(self) -> TaskResult:
         order, report = self._order, self.report
         kind, data = pickle.loads(order.engine) if type(order.engine) is bytes else order.engine
-        self._run = Run(None if order.seconds == math.inf else order.seconds, order.memory)
-        if order.interval == 0:
-            self._run.sabotage(stride=1)
+        self._run = Run(
+            None if order.seconds == math.inf else order.seconds, order.memory, tuning=order.tuning
+        )
         self._until = time.monotonic() + order.turn
         while self._waiting and self._run.reason is None and not self._news.over:
             task = self._solve if order.limit is None else self._rank
@@ -104,7 +105,9 @@ class Worker:
         _share.prepare(search, order.gaps, parcel.bound, parcel.threshold)
         if score is not None:
             search.offer(plan, score)
-        with _share.Share(run, search, self, order.interval, parcel.content) as self._share:
+        with _share.Share(
+            run, search, self, order.tuning.exchange_seconds, parcel.content
+        ) as self._share:
             solver.solve(search)
             self._publish(search)
             self.report.work += self._share.credit(0)
@@ -113,7 +116,9 @@ class Worker:
     def _rank(self, solver: Solver, parcel: Subproblem) -> None:
         run, order = self._run, self._order
         assert order.score is not None and order.limit is not None
-        with _share.Share(run, None, self, order.interval, parcel.content) as self._share:
+        with _share.Share(
+            run, None, self, order.tuning.exchange_seconds, parcel.content
+        ) as self._share:
             plans = solver.rank(order.plan, order.score, order.limit, parcel.threshold)
         if len(plans) > 1 and run.reserve(8 * len(plans) * (len(order.plan) + 1)):
             rows = np.empty((len(plans) - 1, len(order.plan)), np.int64)  # less the optimum

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import ClassVar, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -116,17 +116,14 @@ class ZoneSearch(FrontAlgorithm):
     problem with several rows. It adds the counter ``zones`` to those of its solver.
     """
 
-    #: The dense simplex serves up to this many rows.
-    _most_dense_rows: ClassVar[int] = 30
-
-    def _solver(self, program: IntegerProgram) -> _Solver:
-        arguments = program, self._most_dense_rows
+    def _solver(self, program: IntegerProgram, run: Run) -> _Solver:
+        arguments = program, run.tuning.most_dense_rows
         dense = has_whole_form(program) and (_by_groups(*arguments) or _by_columns(*arguments))
         return dense or _sparse(program)
 
     def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
         view = as_program(problem)
-        solver, count = self._solver(view.inner), len(problem._scales)
+        solver, count = self._solver(view.inner, run), len(problem._scales)
         front = findings.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
         anything = np.full(count, -LIMIT)
         zones = Zones(run, anything)

@@ -4,12 +4,12 @@ cimport cython
 from libc.stdint cimport int64_t, uint32_t
 from libc.string cimport memset
 
-from ._core cimport (
+from discopt._core cimport (
     DOPT_MEMORY_LIMIT, DOPT_NO_HANDLE, DOPT_TIME_LIMIT, cbool, dopt_alloc, dopt_entry, dopt_free,
     dopt_heap, dopt_heap_audit, dopt_heap_pop, dopt_heap_push, dopt_heap_release, dopt_resize,
     dopt_run, dopt_run_stop, dopt_run_tick,
 )
-from ._run cimport Run
+from discopt._run cimport Run
 
 
 cdef extern from "base/plan_tree.h":
@@ -193,16 +193,23 @@ cdef cbool poll_faulty(void *host) noexcept nogil:
 
 cdef class FaultyRun(Run):
     """A run that polls and reports progress after every `stride` units of work, and that is stopped
-    at poll number `fatal` by `fault`: a status, or an exception."""
+    at poll number `fatal` by `fault`: a status, or an exception.
+
+    If `allocations` is given, the allocation after that many fails. The stride is then the usual
+    one by default, and otherwise 1.
+    """
 
     cdef readonly int64_t polls
     cdef int64_t fatal
     cdef object fault
 
-    def __init__(self, *arguments, int64_t stride=1, int64_t fatal=-1, fault=None):
-        super().__init__(*arguments)
+    def __init__(self, *arguments, stride=None, int64_t fatal=-1, fault=None,
+                 int64_t allocations=-1, **keywords):
+        super().__init__(*arguments, **keywords)
         self.c.poll, self.c.next_poll, self.fatal, self.fault = poll_faulty, 0, fatal, fault
-        self.c.credit = self.c.stride = stride
+        self.c.allocations_left = allocations
+        if stride is not None or allocations < 0:
+            self.c.credit = self.c.stride = stride or 1
 
     cdef bint count_poll(self) noexcept:
         self.c.next_poll = self.shown_at = 0

@@ -1,0 +1,38 @@
+"""The thresholds at which the algorithms change technique.
+
+None of them changes what a search proves. They are gathered here so that a test can force a path
+that only large problems would otherwise take.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Tuning:
+    """A run carries one of these as `Run.tuning`, and passes it on to its workers."""
+
+    #: Units of work between two checks of a run's limits. None leaves that to the C core.
+    poll_stride: int | None = None
+    #: Seconds between two exchanges of plans, bounds and subproblems in a parallel search.
+    exchange_seconds: float = 0.002
+    #: Seconds for which a task on an executor searches before it returns its open nodes.
+    task_seconds: float = 0.5
+    #: Scales the work that `StageWindow` and `ExpandingCore` do before they try their costlier
+    #: techniques. At 0 they try them at every chance.
+    stage_patience: int = 2
+    #: Scales the work that `ShrinkingTree` does between two neighbourhood searches.
+    tree_patience: int = 1
+    #: Scales the work of the first round of `Leveling`.
+    leveling_patience: int = 100
+    #: `ZoneSearch` uses the dense simplex for programs of up to this many rows.
+    most_dense_rows: int = 30
+    #: The local search of a `ProductionCalendar` has a row for each pair of loads, unless those
+    #: rows would have more terms than this.
+    most_pair_terms: int = 300_000
+
+
+#: What a run takes unless it is given another. A model, which is built outside any run, reads it
+#: directly.
+default = Tuning()
