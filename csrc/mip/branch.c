@@ -1,11 +1,14 @@
-/* Reliability branching (Achterberg, Koch and Martin, 2005): trust a column's history once it has
- * some, and until then try both of its branches for a few pivots. */
+/* Reliability branching (Achterberg, Koch and Martin, 2005). A column is judged by its pseudocosts
+ * once they rest on enough observations, and until then by strong branching: a few pivots on each
+ * of its two branches. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/sort.h"
 #include "mip/search.h"
 
-#define RELIABLE 2
-#define LOOKAHEAD 4
+#define RELIABLE 2  /* observations in each direction */
+#define LOOKAHEAD 4 /* candidates in a row that may fail to beat the best */
 #define STRONG_PIVOTS 24
 
 void dopt_pseudocost_update(dopt_mip_search *search, size_t column, bool up, double distance,
@@ -20,6 +23,7 @@ void dopt_pseudocost_update(dopt_mip_search *search, size_t column, bool up, dou
     search->pooled.count[up]++;
 }
 
+/* A column without observations gets the mean over all columns. */
 double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up)
 {
     const dopt_pseudocost *pseudocosts = &search->pseudocosts[column];
@@ -27,6 +31,8 @@ double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up)
     return pseudocosts->count[up] ? pseudocosts->sum[up] / pseudocosts->count[up] : 1;
 }
 
+/* The product rule favours columns that raise both children's bounds. The small term keeps a rise
+ * of zero from hiding the other one. */
 static double product_score(const dopt_mip_search *search, const double rises[2])
 {
     double mean = (search->pooled.sum[0] + search->pooled.sum[1]) /
@@ -50,7 +56,7 @@ static bool apply_branch(dopt_mip_search *search, size_t column, double value, b
            dopt_domain_propagate(&search->domain);
 }
 
-/* The rise of the objective on one side, or HUGE_VAL if nothing wanted is there. */
+/* Return the rise of the objective in one child, or HUGE_VAL if that child can be pruned. */
 static double strong_branch(dopt_mip_search *search, size_t column, double value, bool up)
 {
     dopt_dual *lp = &search->lp;
@@ -74,6 +80,7 @@ bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
     size_t count = search->fractional_count, stale = 0;
     dopt_entry *order = search->entries;
     double rises[2], best = -1;
+    assert(count > 0);
     for (size_t k = 0; k < count; k++) {
         uint32_t j = search->fractional[k];
         estimate_rises(search, j, lp->x[j], rises);
@@ -81,6 +88,7 @@ bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
     }
     dopt_sort(NULL, order, order + count, count);
     int64_t before = dopt_mip_search_work(search);
+    /* Strong branching may take about a third of the work. */
     bool affordable = search->branching_work < (before - search->branching_work) / 2 + 2000000;
     bool saved = false, chosen = true;
     *branch = (dopt_branch){.column = order[0].item};

@@ -1,4 +1,5 @@
-/* Plans against the program's own numbers. */
+/* Checking and scoring plans with the program's own numbers, rather than the model's scaled and
+ * relaxed ones. */
 #include "base/floating.h"
 #include "mip/remainder.h"
 

@@ -1,4 +1,5 @@
-/* The continuous part of a plan whose integers are known. */
+/* Completing a plan: with the integers fixed, a linear program gives the best continuous part. It
+ * is solved in the search's own simplex if possible, and otherwise built and scaled afresh. */
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -21,6 +22,7 @@ static void read_continuous(dopt_mip_context *context, const dopt_model *model, 
     }
 }
 
+/* Snapping to bounds removes rounding noise but can violate a row, so try several distances. */
 static bool read_plan(dopt_mip_context *context, const dopt_model *model, const dopt_dual *lp)
 {
     static const double snap_distances[] = {1e-13, 1e-10, 0};
@@ -45,7 +47,7 @@ static dopt_outcome solve_for_plan(dopt_mip_context *context, const dopt_model *
     return outcome == DOPT_SOLVED && read_plan(context, model, lp) ? DOPT_SOLVED : DOPT_UNSOLVED;
 }
 
-/* In the search's own relaxation, from its current basis. */
+/* Solve in the search's own relaxation, from its current basis, and then restore that. */
 static dopt_outcome complete_in_place(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
@@ -57,13 +59,15 @@ static dopt_outcome complete_in_place(dopt_mip_search *search)
     for (size_t j = 0; j < lp->n; j++)
         if (lp->linear->integer[j])
             lp->lower[j] = lp->upper[j] = search->context->x[search->model.origin[j]];
-    /* Cuts say nothing new here, and should not define the vertex. */
+    /* With the integers fixed the cuts are redundant. Relax them, so that their rounded
+     * coefficients do not define the vertex. */
     for (size_t j = lp->n + search->domain.rows; j < total; j++)
         lp->lower[j] -= 1e-3;
-    /* Values as large as M may still differ by little. */
+    /* Values as large as M may differ by little, so allow them almost no relative error. */
     double share = lp->relative_tolerance;
     lp->relative_tolerance = search->model.big_rows ? DBL_EPSILON : share;
-    /* The doubt about the program's own digits is spent only if nothing else will do. */
+    /* Relax the sides by the uncertainty of the program's own numbers only if there is no solution
+     * otherwise. */
     dopt_indicators_update(search, false);
     dopt_outcome outcome = solve_for_plan(search->context, &search->model, lp);
     if (outcome != DOPT_SOLVED && dopt_indicators_update(search, true))
@@ -117,7 +121,7 @@ static bool substitute(dopt_arena *arena, dopt_mip *to, const dopt_mip *mip, con
     return true;
 }
 
-/* In a linear program of its own, which is scaled for what is left of the rows. */
+/* Solve a separate linear program, which is scaled for what is left of the rows. */
 static dopt_outcome complete_afresh(dopt_mip_search *search, bool with_error)
 {
     dopt_mip_context *context = search->context;

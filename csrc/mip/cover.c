@@ -1,4 +1,6 @@
 /* Cover inequalities, lifted exactly one item at a time (Gu, Nemhauser and Savelsbergh, 1998). */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/sort.h"
 #include "mip/cuts.h"
@@ -13,15 +15,19 @@ typedef struct {
     int64_t top, room, side, capacity;
 } lifting;
 
+/* Add a lifted item to the table, which grows to `top`. This is the knapsack recursion by
+ * profit. */
 static void include(lifting *state, const dopt_cover_item *item, int64_t top)
 {
     int64_t *table = state->table;
+    assert(item->lifted >= 0 && top <= state->room);
     for (; state->top < top; state->top++)
         table[state->top + 1] = DOPT_SUM_LIMIT;
     for (int64_t p = top; item->lifted && p > 0; p--)
         table[p] = dopt_min(table[p], table[dopt_max(p - item->lifted, 0)] + item->weight);
 }
 
+/* The greatest left-hand side that the items so far can reach within this capacity. */
 static int64_t best_sum(const lifting *state, int64_t capacity)
 {
     int64_t p = state->top;
@@ -111,7 +117,7 @@ void dopt_separate_cover(dopt_separator *separator, size_t row, double sign)
     dopt_sort(NULL, order, order + count, count);
     if (state.capacity < 0 || ones == positive)
         return;
-    /* Items at 1 stay fixed there at first. */
+    /* The items at 1 stay fixed there at first, so the cover is of the capacity that they leave. */
     int64_t size = choose_cover(separator, ones, positive, state.capacity);
     if (size == 0)
         size = choose_cover(separator, ones, count, state.capacity);
@@ -123,7 +129,8 @@ void dopt_separate_cover(dopt_separator *separator, size_t row, double sign)
         if (cover[order[k].item].lifted)
             include(&state, &cover[order[k].item], state.top + 1);
 
-    /* Lift the fractional items that fit, then release the ones, then lift the rest. */
+    /* Pass 0 lifts up the fractional items that fit, pass 1 lifts down the items at 1, and pass 2
+     * lifts up the rest. Give up after pass 0 if the inequality is far from violated. */
     for (int pass = 0; pass < 3; pass++) {
         double excess = -(double)state.side;
         for (size_t k = 0; pass == 1 && k < positive; k++)

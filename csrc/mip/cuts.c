@@ -1,5 +1,8 @@
-/* Choosing among cuts. */
+/* One round of separation: gather candidate cuts, and add the most efficacious ones that are not
+ * nearly parallel. */
 #include "mip/cuts.h"
+
+#include <assert.h>
 
 #include "base/arithmetic.h"
 #include "base/sort.h"
@@ -79,6 +82,7 @@ static void separate_rows(dopt_separator *separator, size_t model_rows)
     }
 }
 
+/* Try Gomory cuts on the most fractional rows of the tableau, preferring those of small norm. */
 static void separate_tableau(dopt_separator *separator)
 {
     dopt_dual *lp = separator->lp;
@@ -131,6 +135,7 @@ size_t dopt_cuts_add(dopt_separator *separator, dopt_linear *linear, size_t mode
     separate_rows(separator, model_rows);
     if (gomory)
         separate_tableau(separator);
+    assert(dopt_separator_audit(separator));
     dopt_sort(NULL, separator->ranks, separator->ranks + separator->room, pool->count);
     size_t most_terms = rows->size + 300 + (model_rows ? rows->starts[model_rows] : 0) / 2;
     for (size_t k = 0; k < pool->count && rows->count < lp->row_room && rows->size < most_terms;
@@ -172,4 +177,22 @@ bool dopt_cuts_drop_slack(dopt_dual *lp, dopt_linear *linear, size_t model_rows)
         start = end;
     }
     return dopt_linear_transpose(linear) && dopt_dual_reload(lp);
+}
+
+bool dopt_separator_audit(const dopt_separator *separator)
+{
+    const dopt_dual *lp = separator->lp;
+    if (!dopt_sparse_audit(&separator->pool, lp->n))
+        return false;
+    for (size_t j = 0; j < lp->n; j++)
+        if (separator->dense[j] != 0 || separator->sizes[j] != 0)
+            return false;
+    for (size_t k = 0; k < separator->pool.count; k++) {
+        double excess = -separator->sides[k].high;
+        DOPT_EACH (term, &separator->pool, k)
+            excess += term->value * lp->x[term->index];
+        if (!(excess > 0))
+            return false;
+    }
+    return true;
 }

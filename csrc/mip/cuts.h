@@ -6,7 +6,8 @@
 
 #include "lp/sparse/dual.h"
 
-/* A variable as its distance from one of its bounds, in its own units. */
+/* A variable of a mixed-integer rounding (MIR) cut after bound substitution: it is replaced by its
+ * distance from its nearer bound, counted in steps that are whole if `whole` is set. */
 typedef struct {
     double weight, distance, range;
     double step; /* what the variable gains by each unit of distance */
@@ -14,7 +15,8 @@ typedef struct {
     bool whole;
 } dopt_mir_item;
 
-/* A binary item of a knapsack. */
+/* A binary variable of a knapsack row, complemented if need be to make its weight positive.
+ * `lifted` is its coefficient in the cover inequality, and `value` its value in the relaxation. */
 typedef struct {
     int64_t weight, lifted;
     double value;
@@ -27,13 +29,16 @@ typedef struct {
     dopt_dual *lp;
     size_t longest; /* cuts with more terms are not kept */
 
-    /* The candidates, as pool . x <= sides, and by how far each cuts off the current values. */
+    /* The candidate cuts, as pool . x <= sides. `ranks` orders them by efficacy, which is the
+     * distance by which a cut separates the relaxation's solution. */
     dopt_sparse pool;
     dopt_sides *sides;
     dopt_entry *ranks;
     size_t room;
 
-    double *dense, *sizes; /* by column; zero between uses */
+    /* A row being added up, and the magnitudes of what went into each entry. Both are zero between
+     * uses, and `support` lists the columns in use. */
+    double *dense, *sizes;
     uint32_t *support;
     dopt_mir_item *items;
     dopt_cover_item *cover;
@@ -45,8 +50,11 @@ typedef struct {
 bool dopt_separator_init(dopt_separator *separator, dopt_dual *lp);
 void dopt_separator_release(dopt_separator *separator);
 
-/* Append the best cuts to the simplex's program, whose first `own` rows are not cuts. Returns how
- * many; the simplex must then be reloaded. */
+/* Whether the workspace is clean, and every candidate cuts off the relaxation's solution. */
+bool dopt_separator_audit(const dopt_separator *separator);
+
+/* Append the best cuts to the simplex's program, whose first `model_rows` rows are not cuts.
+ * Returns how many; the simplex must then be reloaded. */
 size_t dopt_cuts_add(dopt_separator *separator, dopt_linear *linear, size_t model_rows,
                      bool gomory);
 

@@ -1,5 +1,6 @@
 #include "mip/domain.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -30,6 +31,7 @@ static void enqueue(dopt_domain *domain, uint32_t row)
 {
     if (domain->queued[row])
         return;
+    assert(domain->waiting < domain->rows);
     size_t place = domain->head + domain->waiting++;
     domain->queue[place < domain->rows ? place : place - domain->rows] = row;
     domain->queued[row] = true;
@@ -44,6 +46,7 @@ static uint32_t dequeue(dopt_domain *domain)
     return row;
 }
 
+/* Queue only the rows in which the change moves the activity towards a finite side. */
 static void enqueue_rows(dopt_domain *domain, size_t column, bool raised, bool lowered)
 {
     DOPT_EACH (term, &domain->linear->columns, column) {
@@ -86,6 +89,7 @@ bool dopt_domain_narrow(dopt_domain *domain, size_t column, double lower, double
 
 void dopt_domain_undo(dopt_domain *domain, size_t changes)
 {
+    assert(changes <= domain->changes);
     while (domain->changes > changes) {
         dopt_change change = domain->trail[--domain->changes];
         domain->lower[change.column] = change.lower;
@@ -113,7 +117,8 @@ dopt_activity dopt_least_activity(const dopt_linear *linear, size_t row, double 
     return least;
 }
 
-/* Apply sign * row <= side. */
+/* Narrow the columns by sign * row <= side: no term may rise above its minimum by more than the
+ * row's slack. Returns false if the row cannot hold. */
 static bool propagate_side(dopt_domain *domain, size_t row, double sign, double side)
 {
     const dopt_linear *linear = domain->linear;
@@ -136,6 +141,7 @@ static bool propagate_side(dopt_domain *domain, size_t row, double sign, double 
         double size = fabs(term->value);
         double near = mirrored ? -domain->upper[j] : domain->lower[j];
         double far = mirrored ? -domain->lower[j] : domain->upper[j];
+        /* If one term is infinite, only its own column can get a bound. */
         if (least.infinite ? near > -HUGE_VAL : size * (far - near) <= room)
             continue;
         double from = least.infinite ? 0 : near, limit = from + room / size;
@@ -144,8 +150,9 @@ static bool propagate_side(dopt_domain *domain, size_t row, double sign, double 
         if (linear->integer[j]) {
             limit = from + floor(room / size);
         } else {
-            /* Keep a round bound round, where the margin hardly matters. Otherwise leave so much
-             * that the simplex, if it rests there, sees the row fail. */
+            /* Where the margin hardly matters, leave it out, so that a round bound stays round.
+             * Otherwise relax the bound so much that the simplex, if it rests there, sees the row
+             * fail and moves to the exact value. */
             limit = margin <= 1e-11 * size * fabs(limit) ? dopt_fmax(from + slack / size, near)
                                                          : limit + CLEARANCE / size;
             double range = far - near < HUGE_VAL ? far - near : fabs(limit) + 1;
@@ -176,4 +183,21 @@ bool dopt_domain_propagate(dopt_domain *domain)
                 (sides->low == -HUGE_VAL || propagate_side(domain, row, -1, -sides->low));
     }
     return holds;
+}
+
+bool dopt_domain_audit(const dopt_domain *domain)
+{
+    for (size_t k = 0; k < domain->changes; k++) {
+        dopt_change before = domain->trail[k];
+        double lower = domain->lower[before.column], upper = domain->upper[before.column];
+        if (lower < before.lower || upper > before.upper || lower > upper)
+            return false;
+    }
+    size_t marked = 0;
+    for (size_t row = 0; row < domain->rows; row++)
+        marked += domain->queued[row];
+    for (size_t k = 0; k < domain->waiting; k++)
+        if (!domain->queued[domain->queue[(domain->head + k) % domain->rows]])
+            return false;
+    return marked == domain->waiting;
 }

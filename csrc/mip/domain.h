@@ -1,4 +1,5 @@
-/* The columns' bounds, narrowed by what each row implies, with a trail to undo that. */
+/* Domain propagation: each row's minimum activity implies bounds on its columns. A trail records
+ * every change of a bound, so that it can be undone. */
 #ifndef DOPT_MIP_DOMAIN_H
 #define DOPT_MIP_DOMAIN_H
 
@@ -12,7 +13,7 @@ typedef struct {
 typedef struct {
     dopt_arena arena;
     const dopt_linear *linear;
-    size_t rows; /* only the first ones count */
+    size_t rows; /* only these first rows propagate; the rest are cuts */
     double *lower, *upper;
     bool continuous; /* narrow continuous columns too */
     int64_t work;
@@ -24,7 +25,7 @@ typedef struct {
     bool *queued;
 } dopt_domain;
 
-/* The bounds stay the caller's. Release it even if this fails. */
+/* The domain changes the caller's arrays of bounds in place. Release it even if this fails. */
 bool dopt_domain_init(dopt_domain *domain, const dopt_linear *linear, double *lower, double *upper);
 void dopt_domain_release(dopt_domain *domain);
 
@@ -32,7 +33,7 @@ void dopt_domain_release(dopt_domain *domain);
  * trail it changes nothing, and the run stops. */
 bool dopt_domain_narrow(dopt_domain *domain, size_t column, double lower, double upper);
 
-/* Have the next propagation look at a column's rows; or at all. */
+/* Have the next propagation visit one column's rows, or all rows. */
 void dopt_domain_enqueue_rows(dopt_domain *domain, size_t column);
 void dopt_domain_enqueue_all(dopt_domain *domain);
 
@@ -42,9 +43,12 @@ bool dopt_domain_propagate(dopt_domain *domain);
 /* Go back to when the trail was this long. */
 void dopt_domain_undo(dopt_domain *domain, size_t changes);
 
-/* The least sum of a row times `sign`, leaving out infinite terms. */
+/* Whether the bounds lie within those on the trail, and the queue holds just the marked rows. */
+bool dopt_domain_audit(const dopt_domain *domain);
+
+/* The minimum activity of a row times `sign`. Infinite terms are counted instead of added. */
 typedef struct {
-    double sum, size; /* size: of its terms */
+    double sum, size; /* `size` adds up the terms' magnitudes, to bound the rounding error */
     double widest;    /* the greatest range of a term */
     size_t infinite;
 } dopt_activity;

@@ -1,11 +1,12 @@
-/* Ways to find good plans before the tree does (see T. Berthold, "Primal heuristics for mixed
- * integer programs", 2006). */
+/* Primal heuristics: rounding with propagation, diving, and large neighbourhood search (see T.
+ * Berthold, "Primal heuristics for mixed integer programs", 2006). */
 #include "base/arithmetic.h"
 #include "base/random.h"
 #include "base/sort.h"
 #include "mip/search.h"
 
-/* Fix the columns one by one at their rounded values, the surest first, and propagate. */
+/* Fix the columns one by one at their rounded values, the least fractional first, and propagate. If
+ * a value fails, try rounding the other way. */
 void dopt_heuristic_round(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
@@ -42,13 +43,13 @@ void dopt_heuristic_round(dopt_mip_search *search)
 
 enum { VECTOR_LENGTH, FRACTIONAL, PSEUDOCOST, GUIDED, UPWARDS, DIVE_RULES };
 
-/* The less, the sooner a dive takes this column. */
+/* A dive rounds the column with the least score, in the direction that this sets in `up`. */
 static double dive_score(const dopt_mip_search *search, int rule, size_t j, bool *up)
 {
     const dopt_linear *linear = &search->model.linear;
     double value = search->lp.x[j], fraction = value - floor(value);
     if (rule == VECTOR_LENGTH) {
-        /* The rise in cost for each row that it may settle. */
+        /* The score is the rise in cost per row that the column appears in. */
         *up = linear->cost[j] > 0 || (linear->cost[j] == 0 && fraction > 0.3);
         return (*up ? 1 - fraction : fraction) * (fabs(linear->cost[j]) + 1e-6) /
                (double)(dopt_sparse_length(&linear->columns, j) + 1);
@@ -73,6 +74,8 @@ static bool dive_step(dopt_mip_search *search, size_t column, double value, bool
            dopt_mip_solve_relaxation(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
 }
 
+/* Round one column and solve again, until the solution is integral. Successive dives take the rules
+ * in turn. */
 void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit)
 {
     dopt_dual *lp = &search->lp;
@@ -107,9 +110,10 @@ void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit)
     dopt_dual_restore(lp, &search->before_dive);
 }
 
-/* Search what is left after fixing the columns on which the relaxation agrees with the incumbent
- * (RINS), or without one, those that are whole (RENS). Chance fixes or frees some more, to reach a
- * share that adapts to how the last such searches went. */
+/* Solve a sub-MIP in which the columns are fixed where the relaxation agrees with the incumbent
+ * (RINS), or, without an incumbent, where it is integral (RENS). Further columns are fixed or freed
+ * at random to reach `lns_free_share`. That share shrinks when a sub-MIP runs out of work, and
+ * grows when one ends without a better plan. */
 void dopt_heuristic_lns(dopt_mip_search *search, int64_t limit)
 {
     dopt_mip_context *context = search->context;

@@ -25,7 +25,8 @@ bool dopt_model_has_big_term(const dopt_model *model, size_t row)
     return false;
 }
 
-/* Open a line with a row's small terms, and return the largest of them, gone or not. */
+/* Put a row's small terms into the open line, and return the magnitude to scale it by: that of the
+ * largest one, or of the largest fixed one if none is left. */
 static double put_small_terms(dopt_mip_search *search, size_t row)
 {
     dopt_model *model = &search->model;

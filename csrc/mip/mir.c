@@ -1,4 +1,5 @@
-/* Mixed-integer rounding (Marchand and Wolsey, 2001) of a sum of rows with their slacks. */
+/* Mixed-integer rounding (MIR) cuts (Marchand and Wolsey, 2001). The base equation is one row with
+ * its slack, or, for a Gomory cut, the combination of rows that gives a row of the tableau. */
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -35,6 +36,8 @@ static size_t add_row(dopt_separator *separator, size_t used, size_t row, double
     return used;
 }
 
+/* Substitute variable j by its distance from its nearer bound. `unit` is the step between its
+ * possible values, or 0 if it is continuous. Returns false if it has no finite bound. */
 static bool add_item(dopt_separator *separator, equation *sum, size_t j, double value, double unit)
 {
     const dopt_dual *lp = separator->lp;
@@ -97,7 +100,8 @@ static double scaled_side(const equation *sum, double factor)
     return factor * sum->side + fabs(factor) * (sum->error + SAFETY * fabs(sum->side));
 }
 
-/* How deep the cut from the equation times `factor` goes, among the items. */
+/* The efficacy of the cut from the equation times `factor`, measured in the items' space. It is 0
+ * if the cut would be numerically unsafe. */
 static double efficacy(const dopt_separator *separator, const equation *sum, double factor)
 {
     double side = scaled_side(sum, factor);
@@ -145,6 +149,8 @@ static void offer(dopt_separator *separator, size_t used, double side, double ro
         dopt_cuts_offer(separator, side + SAFETY * fabs(side), 0);
 }
 
+/* Round the equation times `factor`, undo the bound substitution, replace the slacks by their rows,
+ * and offer the result. */
 static void build_cut(dopt_separator *separator, const equation *sum, double factor)
 {
     const dopt_dual *lp = separator->lp;
@@ -187,6 +193,8 @@ static void try_factor(const dopt_separator *separator, const equation *sum, dou
         *best = factor, *best_efficacy = found;
 }
 
+/* Try dividing the row by the coefficients of a few integer columns that are off their bounds, and
+ * then multiplying the best result by 2, 4 and 8. */
 void dopt_separate_mir(dopt_separator *separator, size_t row)
 {
     const dopt_dual *lp = separator->lp;

@@ -1,10 +1,12 @@
 #include "mip/model.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/floating.h"
 #include "mip/remainder.h"
 
+/* Sums of whole numbers below this are exact in doubles. */
 #define EXACT_SUM 0x1p52
 
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns)
@@ -31,6 +33,8 @@ bool dopt_model_finish(dopt_model *model)
                 model->spacing != 1)
                 model->spacing = dopt_gcd(model->spacing, mip->whole[k]);
         }
+        /* The fixed variables give the residue, unless one is so large that the sum could
+         * overflow. */
         size_t j = 0;
         while (j < mip->variables && !dopt_mip_passes_cap(mip, j, model->base[j]))
             j++;
@@ -40,7 +44,9 @@ bool dopt_model_finish(dopt_model *model)
             model->spacing = 1;
     }
     model->spacing = dopt_max(model->spacing, 1);
-    return dopt_linear_transpose(&model->linear) &&
+    bool ok = dopt_linear_transpose(&model->linear);
+    assert(!ok || dopt_model_audit(model));
+    return ok &&
            dopt_run_tick(model->linear.arena.run, 8 * model->linear.rows.size + mip->variables);
 }
 
@@ -60,6 +66,8 @@ static double whole_size(const dopt_mip *mip, size_t row)
     return size;
 }
 
+/* Scale the costs by a power of two near their geometric mean, so that the simplex's absolute
+ * tolerances suit them. */
 static void load_costs(dopt_model *model)
 {
     const dopt_mip *mip = model->mip;
@@ -95,6 +103,7 @@ static double real_padding(const dopt_mip *mip, size_t row)
     return padding > 0 && side < HUGE_VAL ? padding + DBL_EPSILON * side : 0;
 }
 
+/* A row's sides, relaxed by as much as converting the row to doubles may have changed it. */
 static dopt_sides sides_of(const dopt_model *model, size_t row)
 {
     const dopt_mip *mip = model->mip;
@@ -160,4 +169,16 @@ int64_t dopt_model_score_bound(const dopt_model *model, double objective)
         return dopt_floating_score(gain);
     int64_t score = dopt_add_floor(0, gain);
     return dopt_abs(score) == DOPT_SUM_LIMIT ? score : round_down(model, score);
+}
+
+bool dopt_model_audit(const dopt_model *model)
+{
+    const dopt_linear *linear = &model->linear;
+    for (size_t j = 0; j < linear->count; j++) {
+        size_t variable = model->origin[j];
+        if (variable >= model->mip->variables || (j && variable <= model->origin[j - 1]) ||
+            model->base[variable] != 0 || (linear->integer[j] && model->scale[j] != 1))
+            return false;
+    }
+    return model->spacing >= 1 && dopt_linear_audit(linear);
 }

@@ -1,4 +1,6 @@
-/* What a search works on: a scaled relaxation of a program, with some variables fixed and gone. */
+/* The model that a search works on: the user's program as a scaled linear program in doubles,
+ * without the variables that presolve has fixed. "Variable" refers to the program and "column" to
+ * the model. Rounding only ever relaxes a row, so no plan is lost. */
 #ifndef DOPT_MIP_MODEL_H
 #define DOPT_MIP_MODEL_H
 
@@ -11,24 +13,27 @@
 typedef struct {
     const dopt_mip *mip;
     dopt_linear linear;
-    double cost_unit; /* a gain is minus the linear program's objective times this */
-    uint32_t *origin; /* each column's variable */
-    double *scale;    /* a column's value times this is its variable's */
-    double *base;     /* by variable: the values of those that are gone, and 0 for the rest */
+    double cost_unit;         /* a gain is minus the linear program's objective times this */
+    uint32_t *origin;         /* each column's variable */
+    double *scale;            /* a column's value times this is its variable's */
+    double *base;             /* by variable: the values of the fixed ones, and 0 for the rest */
     int64_t residue, spacing; /* every score is residue plus a multiple of spacing */
-    const double *big;        /* by row of the program: the least big M. The loaded model owns it */
-    size_t big_rows;          /* how many have one */
+    /* By row of the program: the least coefficient that is a big M. The loaded model owns this. */
+    const double *big;
+    size_t big_rows; /* how many rows have a big M */
 } dopt_model;
 
-/* The caller releases a model even if these fail. */
+/* Build the model with one column per variable. The caller releases a model even if building it
+ * fails, here and below. */
 bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip);
 
-/* Within new bounds: without fixed columns and redundant rows, and with tighter coefficients. */
+/* Copy a model within new bounds, without its fixed columns and redundant rows, and with tightened
+ * coefficients. */
 bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *lower,
                        const double *upper);
 
 typedef struct {
-    bool every_plan; /* rather than some optimal one */
+    bool every_plan; /* keep every plan, not just an optimal one */
     bool probe;
     bool continuous; /* narrow the continuous columns too */
 } dopt_presolve_settings;
@@ -38,9 +43,9 @@ typedef struct {
 bool dopt_model_presolve(dopt_model *to, const dopt_model *from, const double *lower,
                          const double *upper, dopt_presolve_settings settings, int64_t *work);
 
-/* The objective above which no plan reaches this score; and no plan whose objective is at least
- * this scores more than that. */
+/* The objective above which no plan reaches this score. */
 double dopt_model_cutoff(const dopt_model *model, int64_t score);
+/* The greatest score of a plan whose objective is at least this. */
 int64_t dopt_model_score_bound(const dopt_model *model, double objective);
 
 static inline bool dopt_model_is_floating(const dopt_model *model)
@@ -48,12 +53,16 @@ static inline bool dopt_model_is_floating(const dopt_model *model)
     return model->mip->tolerance[model->mip->rows] != 0;
 }
 
-/* For the model's own files: arrays for this many columns, and the spacing of the scores. */
+/* For the files that build models: `init` allocates the columns, and `finish`, once the rows are
+ * in, transposes them and finds the spacing of the scores. */
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns);
 bool dopt_model_finish(dopt_model *model);
 
 /* Set `scale` and `big` of a model that has a column for every variable. */
 bool dopt_model_find_scales(dopt_model *model);
 bool dopt_model_has_big_term(const dopt_model *model, size_t row);
+
+/* Whether the columns are in order of variable, no integer is scaled, and the matrix is sound. */
+bool dopt_model_audit(const dopt_model *model);
 
 #endif

@@ -1,10 +1,17 @@
-/* The open nodes. Each is stored whole: a dopt_node, the bounds of the wide columns, and a byte per
- * variable for its place in the basis and, if binary, its fixing. */
+/* The open nodes, and node selection: best bound first, with depth-first plunges.
+ *
+ * Each node is stored in full, so that any worker can load it without its ancestors. A record is a
+ * dopt_node, then the bounds of the general integer columns, then one byte per variable of the
+ * simplex. The byte holds the variable's basis status, and whether it is fixed at a bound of the
+ * model. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "mip/search.h"
 
 enum { STATE = 3, FIXED_LOW = 4, FIXED_HIGH = 8 };
 
+/* The low bits of a node's key break ties by depth. */
 #define DEPTH_BITS 12
 /* A plunge may stray this far from the best bound towards the cutoff. */
 #define PLUNGE_SHARE 0.3
@@ -36,6 +43,7 @@ bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, doub
 {
     dopt_dual *lp = &search->lp;
     const dopt_linear *linear = lp->linear;
+    assert(node.column < lp->n && linear->integer[node.column]);
     if (search->stacked == search->stack_room &&
         !dopt_grow(lp->run, &search->stack, &search->stack_room, search->stacked + 1,
                    search->node_size))
@@ -59,7 +67,8 @@ bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, doub
     return dopt_run_tick(lp->run, lp->n);
 }
 
-/* Returns false if the root's bounds now leave nothing of the node. */
+/* Make a stored node the current one. Returns false if it has become empty, as it may because the
+ * root's bounds have narrowed since it was stored. */
 static bool load(dopt_mip_search *search, const dopt_node *record)
 {
     dopt_dual *lp = &search->lp;
@@ -95,8 +104,9 @@ static bool load(dopt_mip_search *search, const dopt_node *record)
     return dopt_dual_reload(lp);
 }
 
-/* By bound, as far as the scores can tell bounds apart; then the deepest first, unless a branch
- * might never end. The key is never above the bound. */
+/* Nodes are ordered by bound, rounded to a possible score where scores are whole. Ties go to the
+ * deepest node, or to the shallowest if a branch might never end. The key is rounded down, so that
+ * it is itself a valid bound. */
 static int64_t key_of(const dopt_mip_search *search, const dopt_node *node)
 {
     int64_t score = dopt_model_score_bound(&search->model, node->bound), levels = 1 << DEPTH_BITS;
@@ -130,7 +140,7 @@ bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound)
     double best = dopt_nodes_bound(search), cutoff = dopt_mip_search_cutoff(search);
     if (search->infinite_range && search->plunged > 100 + 2 * search->lp.n)
         return false;
-    /* Depth first needs no more memory. */
+    /* When memory runs short, stay depth first, which keeps few nodes open. */
     if (run->live_bytes > run->byte_limit / 2)
         return true;
     if (cutoff == HUGE_VAL)
@@ -172,4 +182,29 @@ bool dopt_nodes_next(dopt_mip_search *search)
             return true;
     }
     return false;
+}
+
+static bool has_full_basis(const dopt_mip_search *search, const void *record)
+{
+    const uint8_t *bytes = record;
+    size_t basic = 0;
+    bytes += sizeof(dopt_node) + 2 * search->general_count * sizeof(double);
+    for (size_t j = 0; j < search->lp.n + search->lp.m; j++)
+        basic += (bytes[j] & STATE) == DOPT_BASIC;
+    return basic == search->lp.m;
+}
+
+bool dopt_nodes_audit(const dopt_mip_search *search)
+{
+    const dopt_node_pool *pool = &search->pool;
+    for (size_t k = 0; k < search->stacked; k++)
+        if (!has_full_basis(search, stacked(search, k)))
+            return false;
+    for (size_t k = 0; k < pool->open.count; k++) {
+        dopt_entry entry = pool->open.entries[k];
+        const void *record = pool->slots + entry.item * pool->slot_size;
+        if (!has_full_basis(search, record) || entry.key != key_of(search, record))
+            return false;
+    }
+    return dopt_node_pool_audit(pool);
 }

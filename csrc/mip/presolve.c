@@ -1,12 +1,16 @@
-/* Narrowing bounds before a search (see T. Achterberg et al., "Presolve reductions in mixed integer
- * programming", 2020). No variable is substituted, so a plan needs no repair afterwards. */
+/* Presolve by domain propagation, dual fixing and probing (see T. Achterberg et al., "Presolve
+ * reductions in mixed integer programming", 2020). No variable is substituted, so a plan needs no
+ * postsolve. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "mip/domain.h"
 #include "mip/model.h"
 
 #define MOST_ROUNDS 6
 
-/* Fix each column that costs nothing to move towards an end that no row objects to. */
+/* Dual fixing: if moving a column towards one of its bounds raises no cost and can violate no row,
+ * some optimal plan has it there. */
 static void fix_by_duality(dopt_domain *domain)
 {
     const dopt_linear *linear = domain->linear;
@@ -27,7 +31,9 @@ static void fix_by_duality(dopt_domain *domain)
     }
 }
 
-/* Try both values of a binary column. `seen` has room for two changes per column. */
+/* Probing: propagate both values of a binary column. If one fails, fix the other; otherwise keep
+ * the bounds that both imply. `seen` has room for two changes per column. In its first half,
+ * `column` is a stamp that says which probe wrote the entry. */
 static bool probe_column(dopt_domain *domain, size_t column, dopt_change *seen)
 {
     size_t before = domain->changes, count = 0;
@@ -100,6 +106,7 @@ static bool one_round(dopt_model *to, const dopt_model *from, const double *lowe
     }
     open = open && (!settings.probe || round != 1 || probe(&domain)) && run->status == DOPT_OK &&
            dopt_model_reduce(to, from, bounds, bounds + n);
+    assert(!open || dopt_domain_audit(&domain));
     *work += domain.work + 16 * (int64_t)(from->linear.rows.size + n);
     dopt_domain_release(&domain);
     dopt_free(run, bounds);

@@ -1,4 +1,5 @@
-/* One model from another: fixed columns out, redundant rows out, coefficients tightened. */
+/* The reductions that rebuild a model: removing fixed columns and redundant rows, tightening
+ * coefficients, and dividing integer rows by their greatest common divisor. */
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -20,9 +21,9 @@ static double finite_size(double number)
     return fabs(number) < HUGE_VAL ? fabs(number) : 0;
 }
 
-/* The share of their size by which sums of a row's sides and terms can be off, where its columns
- * (or only the fixed ones) are at their bounds. Any allowance ends up in the plans, as 0.9999999999
- * for 1, so round numbers get none. Those with many digits may be rounded decimals, and do. */
+/* The relative rounding error in a sum of a row's sides and terms, with its columns (or only the
+ * fixed ones) at their bounds. Any allowance shows in the plans, as 0.9999999999 for 1, so sums of
+ * numbers with few bits, which are exact, get none. */
 static double rounding_of(const dopt_linear *linear, size_t row, const double *lower,
                           const double *upper, bool only_fixed)
 {
@@ -43,8 +44,9 @@ static double rounding_of(const dopt_linear *linear, size_t row, const double *l
     return exact ? 0 : (double)(dopt_sparse_length(&linear->rows, row) + 4) * DBL_EPSILON;
 }
 
-/* In sign * row <= side, whose sum can exceed its side by `excess` at most, an integer column
- * needs no coefficient beyond that: one step from its worst end already makes the row hold. */
+/* Coefficient tightening of the open row, sign * row <= side, whose activity can exceed its side by
+ * at most `excess`. An integer column needs no larger coefficient than that, because one step from
+ * its worst bound already makes the row hold. */
 static void tighten_coefficients(dopt_linear *linear, dopt_sides *sides, double sign, double excess,
                                  bool exact)
 {
@@ -78,6 +80,8 @@ static void divide_by_gcd(const dopt_sparse *rows, dopt_sides *sides)
     sides->high = floor(sides->high / sides->unit / (double)divisor) * sides->unit;
 }
 
+/* Append what is left of a row to `to`, unless it is redundant. `places` maps old columns to new
+ * ones. */
 static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, const double *lower,
                        const double *upper, const uint32_t *places)
 {
@@ -86,7 +90,8 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     double rounding = rounding_of(from, row, lower, upper, false);
     dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
     dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
-    /* Fixing a column by its cost needs the rows that are gone to hold exactly. */
+    /* Dual fixing takes it that a removed row holds exactly. So a row that is only approximate
+     * counts as redundant only with room to spare. */
     bool loose = sides.padding || sides.cancels;
     double error = loose ? 2 * sides.padding + rounding * (least.size + most.size) : 0;
     double under = least.infinite ? HUGE_VAL : sides.low - least.sum;

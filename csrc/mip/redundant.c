@@ -1,4 +1,5 @@
-/* Redundant inequalities: those whose sum the other rows keep within its side. */
+/* Finding redundant inequalities: a row is redundant if its greatest activity over the linear
+ * relaxation of the other rows is within its side. */
 #include "base/arithmetic.h"
 #include "lp/sparse/dual.h"
 #include "mip/model.h"
@@ -10,7 +11,8 @@ static bool is_implied(dopt_dual *lp, dopt_linear *linear, size_t row)
     DOPT_EACH (term, &linear->rows, row)
         linear->cost[term->index] = -term->value;
     sides->high = HUGE_VAL;
-    /* A whole row may pass its side by anything short of a unit. */
+    /* An integer row's activity is a multiple of its unit, so any excess short of a unit is
+     * none. */
     double cutoff = -kept.high + 2 * kept.padding - (kept.unit ? 0.999999 * kept.unit : 0);
     bool implied = false;
     if (dopt_dual_reload(lp)) {

@@ -1,4 +1,5 @@
-/* What happens at any node: its bound, what that rules out, and its plans. */
+/* The work at any node: solving its relaxation, fixing columns by reduced cost, and checking
+ * candidate plans. */
 #include "base/arithmetic.h"
 #include "mip/search.h"
 
@@ -41,8 +42,9 @@ static void list_fractional(dopt_mip_search *search)
     }
 }
 
-/* What a proof gave up for rounding, twice over; but only as much as is slight beside the
- * objective's terms. Huge terms that cancel in the rows can make it far more. */
+/* How much to add to a safe bound so that rounding alone does not keep a tied node open. It is
+ * twice what the bound gave up, but never more than is negligible beside the objective's terms,
+ * because huge terms that cancel in the rows can make that far too much. */
 static double rounding_allowance(const dopt_dual *lp)
 {
     double size = 1 + fabs(lp->linear->offset);
@@ -67,7 +69,9 @@ dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
     double cutoff = dopt_mip_search_cutoff(search);
     dopt_indicators_update(search, true);
     dopt_outcome outcome = check_cutoff(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
-    /* The perturbation may be all that keeps the node open, unless scores are far apart. */
+    /* Solve again with the true costs and tight tolerances if the simplex failed, if the safe bound
+     * is far below the objective, or if the perturbation may be all that keeps the node open. The
+     * last matters only if the scores are finely spaced. */
     bool fine = dopt_model_is_floating(&search->model) ||
                 (double)search->model.spacing < 10 * lp->cost_error * search->model.cost_unit;
     double cost_error = 2 * lp->cost_error + 1e-7 * (1 + fabs(lp->objective));
@@ -81,7 +85,7 @@ dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
     return outcome;
 }
 
-/* How many steps a column can take from its best end. */
+/* How many units a column can move from its cheaper bound before that costs more than `room`. */
 static double steps_within(double room, double reduced)
 {
     return floor(room / fabs(reduced) * (1 + 1e-12));
@@ -167,6 +171,7 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
             context->report->culprit = j;
             return true;
         }
+    /* The model is only a relaxation, so the program's own numbers decide from here on. */
     if (continuous) {
         if (fails_outright(mip, context->x))
             return true;

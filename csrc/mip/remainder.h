@@ -53,7 +53,8 @@ static inline dopt_remainder dopt_remainder_of(const dopt_mip *mip, size_t row, 
     return (dopt_remainder){side, dopt_rest_of((high ? mip->whole_high : mip->whole_low)[row]), 0};
 }
 
-/* Take away the term of entry k, whose variable has this value. */
+/* Subtract the term of entry k, whose variable has this value. The fused multiply-add recovers the
+ * product's rounding error. */
 static inline void dopt_remainder_subtract(dopt_remainder *left, const dopt_mip *mip, size_t row,
                                            int64_t k, double value)
 {

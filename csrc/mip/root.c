@@ -1,5 +1,7 @@
-/* The root of a search: presolve, cuts and first plans; and restarts once many columns are fixed.
- */
+/* The root node: presolve, rounds of cuts and the first heuristics. Once many columns are fixed,
+ * the search restarts, so that presolve can shrink the model. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "mip/cuts.h"
 #include "mip/search.h"
@@ -14,6 +16,7 @@ static bool prepare(dopt_mip_search *search)
     dopt_dual *lp = &search->lp;
     size_t n = linear->count, rows = linear->rows.count;
     size_t row_room = rows + (size_t)dopt_min(2 * (int64_t)rows + 50, (int64_t)n + 50);
+    assert(dopt_model_audit(&search->model));
     if (!dopt_dual_init(arena->run, lp, linear, row_room) ||
         !dopt_domain_init(&search->domain, linear, lp->lower, lp->upper))
         return false;
@@ -31,7 +34,8 @@ static bool prepare(dopt_mip_search *search)
     return !arena->failed && !lp->arena.failed;
 }
 
-/* Solve, and narrow the bounds by the result until they hold its values. */
+/* Solve the root, alternating with reduced-cost fixing for a few rounds. Keep the result, so that
+ * the fixing can be repeated whenever the incumbent improves. */
 static dopt_outcome solve_root(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
@@ -60,7 +64,7 @@ static bool is_fractional(const dopt_mip_search *search, dopt_outcome outcome)
     return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_running(search);
 }
 
-/* Rounds of cuts, while they still raise the bound by a fair part of what they have so far. */
+/* Add rounds of cuts, until two in a row raise the bound by little beside the total so far. */
 static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
 {
     dopt_dual *lp = &search->lp;
@@ -85,7 +89,7 @@ static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
         double gap = dopt_mip_search_cutoff(search) - first, gain = lp->objective - first;
         if (gain < 10 * lp->cost_error + (gap < HUGE_VAL ? 0.01 * gap : 0) &&
             search->fractional_count) {
-            /* They do not pay, so go back to the program's own rows. */
+            /* The cuts would slow every node for little gain, so remove them all. */
             dopt_sparse_truncate(&linear->rows, model_rows);
             memset(lp->state, DOPT_AT_LOWER, lp->n);
             memset(lp->state + lp->n, DOPT_BASIC, model_rows);
@@ -146,7 +150,7 @@ static void release(dopt_mip_search *search)
     dopt_arena_release(&search->arena);
 }
 
-/* A restart keeps what branching has learnt. Columns stay in order of their variables. */
+/* A restart keeps the pseudocosts. Both models have their columns in order of variable. */
 static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *earlier)
 {
     for (size_t j = 0, k = 0; earlier->pseudocosts && j < search->lp.n; j++) {
@@ -162,7 +166,7 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
                            const double *upper, int level, int64_t limit)
 {
     dopt_mip_counters *counters = &context->report->counters;
-    /* A search is built from the one before, so two take turns. */
+    /* A restart builds its model from the previous search's, so two structs take turns. */
     dopt_mip_search searches[2] = {{.context = context}, {.context = context}};
     for (int restarts = 0, again = true; again; restarts++) {
         dopt_mip_search *search = &searches[restarts % 2], *earlier = &searches[1 - restarts % 2];
@@ -202,7 +206,7 @@ void dopt_mip_search_subproblem(dopt_mip_context *context)
     dopt_subproblem subproblem = dopt_subproblem_received(context->run);
     if (dopt_mip_pass_model(&search, &subproblem) && prepare(&search) && dopt_nodes_init(&search) &&
         dopt_mip_pass_tree(&search, &subproblem)) {
-        /* The heuristics have had their first turn. */
+        /* The donor has run the heuristics already, so do not begin with them. */
         search.lns_work = search.dive_work = 1000000;
         dopt_mip_search_pool(&search);
     }

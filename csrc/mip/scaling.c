@@ -1,4 +1,8 @@
-/* The units of the continuous columns, and which terms are too big to tell anything about them. */
+/* Scaling the continuous columns, and detecting big-M coefficients.
+ *
+ * A row's resolution is the smallest amount that it has to tell apart. An integer's coefficient is
+ * a big M if it is DOPT_BIG_M_RATIO times that. Such coefficients are kept out of the scaling,
+ * because they say nothing about the size of the continuous variables. */
 #include "base/arithmetic.h"
 #include "mip/model.h"
 #include "mip/remainder.h"
@@ -14,8 +18,8 @@ static void refine(double *resolution, double amount, double noise)
         *resolution = dopt_fmin(*resolution, fabs(amount));
 }
 
-/* The least amount that a row itself shows: an integer's coefficient, or what is left of a side
- * when no integer is 1, or one of them, or all those of one sign. */
+/* The resolution that a row shows by itself: the least of its integers' coefficients, and of what
+ * is left of a side when no integer is 1, or one of them, or all those of one sign. */
 static double row_resolution(const dopt_mip *mip, size_t row)
 {
     int64_t first = mip->starts[row], end = mip->starts[row + 1];
@@ -43,9 +47,9 @@ static double row_resolution(const dopt_mip *mip, size_t row)
     return resolution;
 }
 
-/* Hand the finest amounts on between rows and their continuous variables. Of a row's coefficients,
- * the one that gives the coarsest counts, or they would shrink along every cycle of rows. What has
- * an amount of its own takes only a much finer one. */
+/* Pass resolutions back and forth between the rows and their continuous variables. Each step uses
+ * the coefficient that gives the coarsest result, or they would shrink along every cycle of rows.
+ * An existing resolution gives way only to a much finer one. */
 static void propagate_resolution(dopt_run *run, const dopt_mip *mip, double *by_row,
                                  double *by_variable)
 {

@@ -1,4 +1,12 @@
-/* One search of one model, and what its parts share. */
+/* LP-based branch and cut: the state of one search of one model, and the functions that its files
+ * share.
+ *
+ * A search starts in root.c, which presolves, adds cuts and restarts. tree.c then processes the
+ * nodes: it takes one from nodes.c, bounds it in relax.c, and splits it as branch.c chooses. The
+ * heuristics may start a sub-MIP, which is another search with a work limit.
+ *
+ * The caller maximises an integer score, whereas the relaxation minimises a scaled objective.
+ * model.h converts between the two. */
 #ifndef DOPT_MIP_SEARCH_H
 #define DOPT_MIP_SEARCH_H
 
@@ -10,36 +18,39 @@
 /* A value this close to a whole number is not worth branching on. */
 #define DOPT_INTEGRALITY 1e-6
 
-/* What a search, its restarts and its side searches are all after. */
+/* What a search shares with its restarts and its sub-MIPs. */
 typedef struct {
     dopt_run *run;
     const dopt_mip *mip;
     const dopt_model *loaded; /* before any presolve */
     dopt_mip_report *report;
 
-    const int64_t *threshold; /* the least score wanted; `found` may raise it */
-    int64_t floor;            /* its first value */
+    const int64_t *threshold; /* the least score wanted; `on_plan` may raise it */
+    int64_t floor;            /* the threshold's first value */
     int64_t ceiling;          /* no score passes this */
-    /* Hears of plans that reach the threshold. If `exhaustive`, of each just once. */
+    /* Receives the plans that reach the threshold. An `exhaustive` search is for a ranking: it must
+     * report every such plan exactly once, so it uses no heuristics and no dual reductions. */
     void (*on_plan)(void *caller, const double *x, int64_t score);
     void *caller;
     bool exhaustive;
 
-    double *x;               /* scratch, by variable */
+    double *x;               /* the plan being tried, by variable */
     const double *best;      /* the incumbent, or NULL */
-    int64_t undecided_bound; /* a bound on the parts that rounding kept from a verdict */
+    int64_t undecided_bound; /* bounds the scores of nodes that rounding errors left undecided */
     int64_t work;            /* of the searches that have ended */
     uint64_t random;
 } dopt_mip_context;
 
-/* The mean rise of the objective per unit that branching moved a column, down and up. */
+/* A pseudocost: the mean rise of the objective per unit that branching moved a column. Index 0 is
+ * for branching down, and 1 for up. */
 typedef struct {
     double sum[2], count[2];
 } dopt_pseudocost;
 
 typedef struct {
     double bound;
-    /* How it came from its parent, if by one branch. */
+    /* The branch that made the node, for updating the pseudocosts. `distance` is how far it moved
+     * the column's value, or 0 if the node did not come from a fractional value. */
     double parent_objective, distance;
     uint32_t column, depth;
     bool up;
@@ -57,12 +68,13 @@ typedef struct {
     dopt_model model;
     dopt_dual lp;
     dopt_domain domain;
-    int level;     /* 0 for the search that proves; side searches are deeper */
+    int level;     /* 0 for the main search, and more for a sub-MIP */
     int64_t limit; /* on its work */
     int64_t extra_work, nodes;
 
     dopt_indicator *indicators; /* one for each of the model's `big_rows` */
-    uint32_t *columns; /* by variable, if there are indicators; DOPT_NO_HANDLE if it is gone */
+    /* If there are indicators: each variable's column, or DOPT_NO_HANDLE if presolve fixed it. */
+    uint32_t *columns;
 
     dopt_node node; /* the current one */
     double *root_lower, *root_upper, *root_reduced, *root_values;
@@ -73,19 +85,21 @@ typedef struct {
     uint32_t *fractional; /* the integer columns whose values are not whole */
     size_t fractional_count;
     dopt_entry *entries;
-    double *values; /* scratch: one per column, then two per variable */
+    double *values; /* scratch: n numbers, then two for each variable of the simplex */
     dopt_snapshot before_branch, before_dive, before_completion;
     int64_t branching_work, lns_work, dive_work, dive_calls, dive_gains, dives;
-    double lns_success;    /* the share of the recent side searches that found a better plan */
-    double lns_free_share; /* the share of the columns that a side search may change */
+    double lns_success;    /* the share of recent sub-MIPs that found a better plan */
+    double lns_free_share; /* the share of the integer columns that a sub-MIP leaves free */
 
-    /* Open nodes: the siblings along the current plunge, and the rest. See nodes.c. */
+    /* The open nodes. A plunge is a depth-first descent, whose unvisited siblings wait on the
+     * stack. All other nodes are in the pool, by bound. `plunged` counts the nodes of this
+     * plunge. */
     unsigned char *stack;
     size_t stacked, stack_room, node_size, plunged;
     dopt_node_pool pool;
-    uint32_t *general;
+    uint32_t *general; /* the integer columns that are not binary */
     size_t general_count;
-    bool donated;        /* some of them to helpers */
+    bool donated;        /* some nodes have gone to other workers */
     bool infinite_range; /* some integer column has an infinite range */
 } dopt_mip_search;
 
@@ -93,7 +107,7 @@ typedef struct {
 void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, const double *lower,
                            const double *upper, int level, int64_t limit);
 
-/* Search the parcel that the run holds. */
+/* Search the subproblem that another worker donated, which the run holds. */
 void dopt_mip_search_subproblem(dopt_mip_context *context);
 
 static inline int64_t dopt_mip_search_work(const dopt_mip_search *search)
@@ -107,11 +121,12 @@ bool dopt_mip_search_is_running(const dopt_mip_search *search);
 /* The objective above which nothing is wanted. */
 double dopt_mip_search_cutoff(const dopt_mip_search *search);
 
-/* Solve the current relaxation, prove its bound, and list the fractional columns. A bound above the
- * cutoff comes back as DOPT_CUT_OFF. */
+/* relax.c: solve the current relaxation, compute its safe bound, and list the fractional columns. A
+ * bound above the cutoff comes back as DOPT_CUT_OFF. */
 dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots);
 
-/* Narrow bounds to what can stay below the cutoff, given a proof's bound and penalties. */
+/* Reduced-cost fixing: narrow each integer column to the values that keep the last safe bound
+ * within the cutoff, and propagate. Returns false if nothing is left. */
 bool dopt_fix_by_reduced_cost(dopt_mip_search *search);
 
 /* Round the integer columns, complete the others, and report the result if it is a plan that is
@@ -121,16 +136,18 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values);
 /* Tell the run that nothing unseen has an objective below this. */
 void dopt_mip_report_bound(dopt_mip_search *search, double bound);
 
-/* complete.c: give the goal's `x`, whose integers are set, its best continuous part. */
+/* complete.c: the integers of the context's `x` are set; give it its best continuous part. */
 dopt_outcome dopt_mip_complete_plan(dopt_mip_search *search);
 
-/* branch.c: choose among the fractional columns. Returns
- * false if it narrowed the domain instead, or found that it holds nothing. */
+/* branch.c: choose a fractional column to branch on. Returns false if strong branching ruled out
+ * one side instead. The domain is then narrowed to the other, and `empty` says if that failed
+ * too. */
 typedef struct {
     size_t column;
     bool up_first, empty;
 } dopt_branch;
 bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch);
+/* Record that moving a column by `distance` raised the objective by `rise`. */
 void dopt_pseudocost_update(dopt_mip_search *search, size_t column, bool up, double distance,
                             double rise);
 double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up);
@@ -140,19 +157,19 @@ void dopt_heuristic_round(dopt_mip_search *search);
 void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit);
 void dopt_heuristic_lns(dopt_mip_search *search, int64_t limit);
 
-/* indicator.c: append the indicator rows to a presolved model; or, for a model that came with them,
- * only make the arrays. */
+/* indicator.c: `add` appends the indicator rows to a presolved model. `init` only makes the arrays,
+ * for a donated model that has the rows already. */
 bool dopt_indicators_add(dopt_mip_search *search);
 bool dopt_indicators_init(dopt_mip_search *search);
 /* Fit their sides to the current bounds, as every solve needs. Returns whether any moved. */
 bool dopt_indicators_update(dopt_mip_search *search, bool with_error);
-/* If the relaxation's values, once rounded, violate such a row: where to split one of its big
- * columns. */
+/* Whether the relaxation's values, once rounded, violate a big-M row. If so, it gives a column to
+ * branch on, and the greatest value of its lower branch. */
 bool dopt_indicators_choose(const dopt_mip_search *search, size_t *column, double *below);
 
-/* nodes.c. */
+/* nodes.c: lay out the records of the open nodes, once the root's rows are final. */
 bool dopt_nodes_init(dopt_mip_search *search);
-/* Open the current box and basis as a node, with one column's bounds replaced. */
+/* Store the current bounds and basis as an open node, with new bounds for the node's column. */
 bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper);
 /* Make another open node the current one. Returns false if none is left, or if the run stops. */
 bool dopt_nodes_next(dopt_mip_search *search);
@@ -162,20 +179,25 @@ bool dopt_nodes_end_plunge(dopt_mip_search *search);
 double dopt_nodes_bound(const dopt_mip_search *search);
 /* Whether a plunge should go on to a node with this bound. */
 bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound);
+/* Whether every open node holds a full basis, and those in the pool are in order of their bounds.
+ */
+bool dopt_nodes_audit(const dopt_mip_search *search);
 
 /* tree.c: search from the root. Returns true to ask for a restart within the root's bounds. */
 bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart);
 
-/* The same for a helper, from the nodes in its pool. */
+/* The same for a worker, from the donated nodes in its pool. */
 void dopt_mip_search_pool(dopt_mip_search *search);
 
-/* parcel.c. The tree is passed once the search is prepared for the model. */
+/* subproblem.c: pack or unpack a donation. The receiver prepares its search between the two
+ * calls. */
 bool dopt_mip_pass_model(dopt_mip_search *search, dopt_subproblem *subproblem);
 bool dopt_mip_pass_tree(dopt_mip_search *search, dopt_subproblem *subproblem);
-/* Give open nodes away, if that is wanted. */
+/* Donate open nodes, if another worker is waiting for some. */
 void dopt_nodes_donate(dopt_mip_search *search);
 
-/* Narrow the root's bounds for the current threshold. Returns the share of columns fixed. */
+/* relax.c: repeat the root's reduced-cost fixing for the current threshold. Returns the share of
+ * the columns that are fixed. */
 double dopt_fix_by_root_reduced_cost(dopt_mip_search *search);
 
 #endif

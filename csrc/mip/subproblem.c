@@ -1,4 +1,5 @@
-/* A parcel holds the root's model and bounds, what branching has learnt, and some open nodes. */
+/* Donating nodes to other workers. A subproblem holds the root's model and bounds, the pseudocosts
+ * and some open nodes. Each `pass` function both packs and unpacks, so the two cannot disagree. */
 #include "base/memory.h"
 #include "mip/search.h"
 

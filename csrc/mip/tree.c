@@ -1,15 +1,20 @@
-/* The tree: best bound first, with plunges. */
+/* The branch-and-bound loop: bound a node, then prune it, accept its solution or branch. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/sort.h"
 #include "mip/search.h"
 
-/* A path this much longer than the columns are many is taken to have no end. */
+/* A path that is this much deeper than four times the number of columns is taken to have no end. */
 #define ENDLESS_DEPTH 2000
+/* Restart once reduced costs have fixed this share of the columns. */
 #define RESTART_SHARE 0.3
 #define LONG_SEARCH 30000000
 
 typedef enum { CLOSED, OPEN } node_status;
 
+/* Rounding errors kept the current node from being decided. It is dropped, but its bound stays part
+ * of the reported one, so the search cannot claim a proof that it does not have. */
 static void mark_undecided(dopt_mip_search *search)
 {
     dopt_mip_context *context = search->context;
@@ -20,7 +25,8 @@ static void mark_undecided(dopt_mip_search *search)
                                         dopt_model_score_bound(&search->model, search->node.bound));
 }
 
-/* Ask for bounds on a column, if its variable has none. */
+/* If the column's variable has an infinite range, return true, and end the main search with a
+ * request for bounds on it. */
 static bool ask_for_bounds(dopt_mip_search *search, size_t column)
 {
     dopt_mip_context *context = search->context;
@@ -33,8 +39,10 @@ static bool ask_for_bounds(dopt_mip_search *search, size_t column)
     return open;
 }
 
-/* The relaxation's values are whole. Open nodes for every other plan here that may be wanted: each
- * agrees with those values up to some column, and differs there. */
+/* The relaxation's solution is integral, but other plans of this node may be wanted too. Split them
+ * as in Lawler's partition: each new node agrees with the solution up to some column, and differs
+ * there. The largest reduced costs come first, because their nodes are the likeliest to be pruned.
+ * The caller has put the reduced costs in `values`. */
 static void partition_remainder(dopt_mip_search *search, double bound)
 {
     dopt_dual *lp = &search->lp;
@@ -59,6 +67,8 @@ static void partition_remainder(dopt_mip_search *search, double bound)
     }
 }
 
+/* Report the plan at a node whose relaxation is integral. That ends the node only if its bound is
+ * then beyond the cutoff. */
 static void accept_integral(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
@@ -79,7 +89,9 @@ static void accept_integral(dopt_mip_search *search)
     partition_remainder(search, bound);
 }
 
-/* Split the node between `below` and the next value, and go on to one side. */
+/* Branch on column <= below or column >= below + 1. Returns OPEN if the plunge goes on, with one
+ * child as the current node. `fraction` is that of the column's value, or 0 if the branch says
+ * nothing about pseudocosts. */
 static node_status branch_on(dopt_mip_search *search, size_t column, double below, bool up_first,
                              double fraction)
 {
@@ -107,7 +119,8 @@ static node_status branch_on(dopt_mip_search *search, size_t column, double belo
                : CLOSED;
 }
 
-/* The simplex gave no answer, so halve the widest range, until nothing is left but to try. */
+/* The simplex gave no answer, so halve the widest integer range instead. Once every integer is
+ * fixed, the plan can be checked directly. */
 static node_status bisect(dopt_mip_search *search)
 {
     const dopt_dual *lp = &search->lp;
@@ -130,7 +143,8 @@ static bool is_gap_stalled(const dopt_mip_search *search)
     return bound - search->root_bound < 0.4 * (dopt_mip_search_cutoff(search) - search->root_bound);
 }
 
-/* Each heuristic gets a share of the work that grows with its success. */
+/* Run a heuristic if one is due, and return whether it ran. Each gets a share of the work that
+ * grows with its success. */
 static bool run_heuristics(dopt_mip_search *search)
 {
     if (search->context->exhaustive)
@@ -155,6 +169,8 @@ static bool run_heuristics(dopt_mip_search *search)
     return true;
 }
 
+/* Whether the relaxation's solution survives the bound changes made since this point of the
+ * trail. */
 static bool is_within_bounds(const dopt_mip_search *search, size_t since)
 {
     const dopt_dual *lp = &search->lp;
@@ -166,13 +182,19 @@ static bool is_within_bounds(const dopt_mip_search *search, size_t since)
     return true;
 }
 
+/* Returns OPEN if `search->node` is still to be searched, as a child is during a plunge. The
+ * relaxation is solved again whenever fixing, a heuristic or strong branching has changed
+ * something. */
 static node_status process_node(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     dopt_node *node = &search->node;
     search->nodes++;
     search->plunged++;
+    /* The audit reads every open node, so it runs only when the count is a power of two. */
+    assert((search->nodes & (search->nodes - 1)) || dopt_nodes_audit(search));
     for (int round = 0; dopt_mip_search_is_running(search); round++) {
+        assert(dopt_domain_audit(&search->domain));
         dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
         if (round == 0 && node->distance > 0 && outcome <= DOPT_CUT_OFF)
             dopt_pseudocost_update(search, node->column, node->up, node->distance,
@@ -225,6 +247,7 @@ static bool search_nodes(dopt_mip_search *search, bool may_restart)
             if (!advance(search))
                 break;
         }
+        /* Nodes are stored in full, so nothing before this point is ever undone. */
         search->domain.changes = 0;
         dopt_mip_report_bound(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
         if (may_restart && !search->donated && threshold != *search->context->threshold) {

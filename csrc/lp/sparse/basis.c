@@ -1,10 +1,14 @@
 /* The sparse simplex's state: setting it up, saving it and recomputing it. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/random.h"
 #include "lp/sparse/dual.h"
 
 #define PERTURBATION 5e-7
 
+/* Small random changes to the costs break ties in the ratio test, which prevents stalling. Only
+ * bounded columns get one, so that its effect on the objective is bounded too. */
 static void draw_perturbation(dopt_dual *lp)
 {
     const dopt_linear *linear = lp->linear;
@@ -105,6 +109,7 @@ static void compute_reduced_costs(dopt_dual *lp)
 
 bool dopt_dual_refactorise(dopt_dual *lp)
 {
+    /* The factorisation may replace dependent columns, so mark the basic variables afresh. */
     for (size_t i = 0; i < lp->m; i++)
         lp->state[lp->basis[i]] = DOPT_AT_LOWER;
     bool built = dopt_factor_build(&lp->factor, &lp->linear->columns, lp->basis, lp->m);
@@ -119,11 +124,13 @@ bool dopt_dual_refactorise(dopt_dual *lp)
 bool dopt_dual_reload(dopt_dual *lp)
 {
     lp->m = lp->linear->rows.count;
+    assert(lp->m <= lp->row_room);
     for (size_t i = 0; i < lp->m; i++) {
         lp->lower[lp->n + i] = -lp->linear->sides[i].high;
         lp->upper[lp->n + i] = -lp->linear->sides[i].low;
     }
     for (uint32_t j = 0, count = 0; count < lp->m; j++) {
+        assert(j < lp->n + lp->m);
         lp->basis[count] = j;
         count += lp->state[j] == DOPT_BASIC;
     }
@@ -162,10 +169,38 @@ void dopt_dual_restore(dopt_dual *lp, dopt_snapshot *snapshot)
     lp->objective = snapshot->objective;
     lp->perturbed = snapshot->perturbed;
     lp->work += (int64_t)(lp->n + lp->m);
+    /* Unless the basis has been refactorised since, the snapshot's etas are still in place. */
     if (snapshot->builds == lp->builds) {
         dopt_sparse_truncate(&lp->factor.etas, snapshot->etas);
     } else {
         dopt_dual_refactorise(lp);
         dopt_dual_save(lp, snapshot);
     }
+}
+
+bool dopt_dual_audit(dopt_dual *lp)
+{
+    if (lp->run->status != DOPT_OK)
+        return true;
+    /* The count and the sum of the variables marked as basic must match those of `basis`. */
+    size_t count = 0, sum = 0;
+    for (size_t j = 0; j < lp->n + lp->m; j++) {
+        uint8_t state = lp->state[j];
+        double bound = state == DOPT_AT_LOWER ? lp->lower[j] : lp->upper[j];
+        if (state == DOPT_BASIC)
+            count++, sum += j;
+        else if (islessgreater(lp->x[j], state == DOPT_AT_ZERO ? 0 : bound))
+            return false;
+    }
+    for (size_t i = 0; i < lp->m; i++) {
+        size_t j = lp->basis[i];
+        if (lp->state[j] != DOPT_BASIC || lp->direction[j] != 0 || lp->weights[j] < 0 ||
+            islessgreater(lp->basic_lower[i], lp->lower[j]) ||
+            islessgreater(lp->basic_upper[i], lp->upper[j]))
+            return false;
+        sum -= j;
+    }
+    return count == lp->m && sum == 0 && lp->m == lp->linear->rows.count &&
+           dopt_factor_audit(&lp->factor, &lp->linear->columns, lp->basis, lp->m, lp->column,
+                             lp->scratch);
 }

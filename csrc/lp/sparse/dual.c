@@ -1,5 +1,7 @@
 #include "lp/sparse/dual.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 
 #define SMALL_PIVOT 1e-9
@@ -23,7 +25,8 @@ static void set_nonbasic(dopt_dual *lp, size_t j, uint8_t state)
     lp->direction[j] = lp->lower[j] == lp->upper[j] ? 0 : state == DOPT_AT_UPPER ? -1 : 1;
 }
 
-/* Where a variable may as well rest, if it is at a far end for no gain. */
+/* A variable with no reduced cost may rest anywhere. If it is at a far bound, which would swamp the
+ * other values, move it to its nearer bound or to zero. */
 static uint8_t avoid_far_bound(const dopt_dual *lp, size_t j, uint8_t state)
 {
     double lower = lp->lower[j], upper = lp->upper[j];
@@ -35,8 +38,9 @@ static uint8_t avoid_far_bound(const dopt_dual *lp, size_t j, uint8_t state)
     return fabs(lower) < fabs(upper) ? DOPT_AT_LOWER : DOPT_AT_UPPER;
 }
 
-/* Put each nonbasic variable at the end that its reduced cost asks for, and compute the others.
- * Where that end is infinite, either `shift` its cost or return the worst such reduced cost. */
+/* Put each nonbasic variable at the bound that makes it dual feasible, and compute the basic
+ * values. If that bound is infinite, the variable is dual infeasible; `shift` then shifts its cost
+ * to hide that. Returns the largest dual infeasibility. */
 static double compute_primal(dopt_dual *lp, bool shift)
 {
     double tolerance = lp->cost_tolerance, worst = 0, objective = lp->linear->offset;
@@ -78,6 +82,8 @@ static double compute_primal(dopt_dual *lp, bool shift)
     return worst;
 }
 
+/* Dual steepest-edge pricing: the row with the largest squared violation per weight leaves. Returns
+ * NONE if the basis is primal feasible. */
 static size_t choose_row(const dopt_dual *lp)
 {
     size_t best = NONE;
@@ -94,8 +100,8 @@ static size_t choose_row(const dopt_dual *lp)
     return best;
 }
 
-/* Set `rho` and `alpha` to a row of the inverse and of the tableau. Returns rho's squared length.
- */
+/* Set `rho` to a row of the inverse, and `alpha` to that row of the tableau. Returns the squared
+ * norm of `rho`. */
 static double compute_row(dopt_dual *lp, size_t row)
 {
     const dopt_sparse *rows = &lp->linear->rows;
@@ -117,6 +123,8 @@ static double compute_row(dopt_dual *lp, size_t row)
     return length;
 }
 
+/* List the variables that can enter with a pivot above `least`. `sign` is 1 if the leaving variable
+ * is above its upper bound, and -1 if it is below its lower one. */
 static size_t list_breakpoints(dopt_dual *lp, double sign, double least)
 {
     size_t total = lp->n + lp->m, count = 0;
@@ -136,8 +144,9 @@ static size_t list_breakpoints(dopt_dual *lp, double sign, double least)
     return count;
 }
 
-/* Move the breakpoints up to this ratio to the front. Adds what flipping them would take off the
- * leaving variable's excess to `relief`. */
+/* Move the breakpoints up to this ratio to the front, and return their number. The slope of the
+ * dual objective is the leaving variable's violation; `slope_drop` grows by what flipping them
+ * takes off it. */
 static size_t partition(const dopt_dual *lp, dopt_breakpoint *points, size_t count, double ratio,
                         double *slope_drop)
 {
@@ -153,8 +162,10 @@ static size_t partition(const dopt_dual *lp, dopt_breakpoint *points, size_t cou
     return front;
 }
 
-/* The place of the entering variable among the breakpoints; the first `flips` of them flip.
- * NONE if flipping them all would leave some excess. */
+/* The bound-flipping ratio test. It passes breakpoints in groups while the dual objective still
+ * rises. Returns the entering variable's place among them; the first `flips` go to their other
+ * bounds. Returns NONE if flipping them all leaves a violation, which suggests that the program is
+ * infeasible. */
 static size_t ratio_test(dopt_dual *lp, size_t count, double violation, size_t *flips)
 {
     dopt_breakpoint *points = lp->breakpoints;
@@ -162,7 +173,7 @@ static size_t ratio_test(dopt_dual *lp, size_t count, double violation, size_t *
     for (int pass = 0; first < count; pass++) {
         double slope_drop = 0, limit = HUGE_VAL;
         if (pass >= 3 && pass % 2 && count - first > 16) {
-            /* A long step: halve the candidates, as in quickselect. */
+            /* The step is proving long, so halve the candidates, as in quickselect. */
             size_t front = partition(lp, points + first, count - first,
                                      points[(first + count) / 2].ratio, &slope_drop);
             if (slope_drop < violation - lp->tolerance)
@@ -171,6 +182,7 @@ static size_t ratio_test(dopt_dual *lp, size_t count, double violation, size_t *
                 count = first + front;
             continue;
         }
+        /* Harris's rule: among the ratios that tie within the tolerance, take the largest pivot. */
         for (size_t k = first; k < count; k++)
             limit = dopt_fmin(limit, points[k].ratio + lp->cost_tolerance / points[k].size);
         size_t end = first + partition(lp, points + first, count - first, limit, &slope_drop);
@@ -203,12 +215,17 @@ static void flip(dopt_dual *lp, size_t count)
         lp->basic_x[i] += lp->scratch[i];
 }
 
-/* `column` holds the entering column and `rho` the inverse times its own row, both solved. */
+/* Exchange the basic variable of `row` for `entering`, and update the values, reduced costs and
+ * weights. `column` and `rho` have been through FTRAN, and `length` is the squared norm that `rho`
+ * had before. */
 static bool pivot(dopt_dual *lp, size_t row, size_t entering, double sign, double length)
 {
     size_t leaving = lp->basis[row], total = lp->n + lp->m;
     double *restrict reduced = lp->reduced;
     const double *restrict alpha = lp->alpha, *restrict column = lp->column;
+    assert(lp->state[leaving] == DOPT_BASIC && lp->state[entering] != DOPT_BASIC);
+    /* Harris's rule may choose a reduced cost of the wrong sign. Shift the cost, so that the
+     * objective does not fall. */
     if (reduced[entering] * lp->direction[entering] < 0) {
         lp->cost[entering] -= reduced[entering];
         reduced[entering] = 0;
@@ -242,6 +259,7 @@ static bool pivot(dopt_dual *lp, size_t row, size_t entering, double sign, doubl
 
 typedef enum { PIVOTED, INFEASIBLE, UNSTABLE } iteration_result;
 
+/* One iteration, in which the basic variable of `row` is to leave. */
 static iteration_result try_pivot(dopt_dual *lp, size_t row, bool may_prove_infeasible)
 {
     double sign = lp->basic_x[row] > lp->basic_upper[row] ? 1 : -1, length = compute_row(lp, row);
@@ -264,6 +282,8 @@ static iteration_result try_pivot(dopt_dual *lp, size_t row, bool may_prove_infe
     memset(lp->column, 0, lp->m * sizeof *lp->column);
     subtract_column(lp, lp->column, entering, -1);
     dopt_factor_ftran_pair(&lp->factor, lp->column, lp->rho);
+    /* The pivot has now been computed from its row and from its column. If the two disagree, the
+     * factorisation has lost its accuracy. */
     double mismatch = fabs(lp->column[row] / lp->alpha[entering] - 1);
     if (!(mismatch < (fresh ? 0.1 : 1e-7)))
         return UNSTABLE;
@@ -284,6 +304,8 @@ static dopt_outcome iterate(dopt_dual *lp, double cutoff, int64_t pivots, bool m
                 return DOPT_UNSOLVED;
             compute_primal(lp, true);
         }
+        /* The objective includes the perturbation and rounding errors, so only the safe bound may
+         * cut off. After a failure, wait until the excess has doubled. */
         if (lp->objective > next_proof) {
             if (dopt_dual_safe_bound(lp) > cutoff)
                 return DOPT_CUT_OFF;
@@ -314,8 +336,9 @@ static void swap_bounds(dopt_dual *lp)
     }
 }
 
-/* Find a basis whose reduced costs suit the bounds, by optimising over the directions in which the
- * bounds are open. If one of them gains, there is no such basis. */
+/* Dual phase 1 by the subproblem approach: solve the program with each finite bound replaced by 0
+ * and each infinite one by 1 or -1. Its optimal basis is dual feasible for the real bounds, unless
+ * its solution is an improving ray. */
 static dopt_outcome phase_one(dopt_dual *lp, int64_t pivots)
 {
     for (size_t j = 0; j < lp->n + lp->m; j++) {
@@ -353,7 +376,8 @@ dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots)
             return outcome;
     }
     dopt_outcome outcome = iterate(lp, cutoff, pivots, true);
-    /* Values that have been far out are not to be trusted until they are computed afresh. */
+    /* Values that were updated from a far bound have lost digits, so compute them afresh and go on
+     * until that changes nothing. */
     for (int64_t round = 0, before = -1;
          lp->has_far_bound && outcome == DOPT_SOLVED && round < 8 && before != lp->pivots;
          round++) {
@@ -363,6 +387,7 @@ dopt_outcome dopt_dual_solve(dopt_dual *lp, double cutoff, int64_t pivots)
     }
     for (size_t i = 0; i < lp->m; i++)
         lp->x[lp->basis[i]] = lp->basic_x[i];
+    assert(dopt_dual_audit(lp));
     return outcome;
 }
 
@@ -371,7 +396,7 @@ dopt_outcome dopt_dual_solve_precisely(dopt_dual *lp, double cutoff, double tole
     double usual = lp->tolerance, usual_cost = lp->cost_tolerance;
     dopt_outcome outcome = DOPT_UNSOLVED;
     lp->tolerance = tolerance, lp->cost_tolerance = 1e-13;
-    /* Twice at most: the first solve may shift costs and gather rounding. */
+    /* The first solve may shift costs and gather rounding errors, so a second one checks it. */
     for (int round = 0; round < 2; round++) {
         int64_t before = lp->pivots;
         if (dopt_factor_updates(&lp->factor) && !dopt_dual_refactorise(lp))

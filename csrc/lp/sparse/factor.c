@@ -1,6 +1,9 @@
-/* Singleton rows and columns need no elimination. What is left of the kernel is eliminated column
- * by column, shortest first, with threshold pivoting on the shortest row. */
+/* Sparse LU factorisation. Singleton rows and columns come first, because they cause no fill-in.
+ * The rest is eliminated left-looking, shortest column first, with threshold pivoting that prefers
+ * the shortest row. */
 #include "lp/sparse/factor.h"
+
+#include <assert.h>
 
 #include "base/arithmetic.h"
 #include "base/sort.h"
@@ -31,7 +34,7 @@ void dopt_factor_release(dopt_factor *factor)
     dopt_sparse_release(factor->run, &factor->by_row);
 }
 
-/* Seat the unit columns, and gather the others' terms in the rows that stay open. */
+/* Put each basic slack at its own row, and copy the rest of the basis into the kernel. */
 static bool gather_kernel(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis,
                           size_t rows)
 {
@@ -64,7 +67,8 @@ static bool gather_kernel(dopt_factor *factor, const dopt_sparse *columns, uint3
     return true;
 }
 
-/* Pivot on each line of `lines` that has a single term left. A count of 0 marks a line as gone. */
+/* Pivot on singleton rows, or on singleton columns, until none is left. Each pivot may create new
+ * singletons. A count of 0 marks a row or column as eliminated. */
 static bool pivot_singletons(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis,
                              bool by_row)
 {
@@ -104,7 +108,8 @@ static bool pivot_singletons(dopt_factor *factor, const dopt_sparse *columns, ui
     return true;
 }
 
-/* Apply the etas from `first` on to a column, in `dense`. Its rows are listed in `queue`. */
+/* Apply the etas from `first` on to a column. The result is left in `dense`, and the rows of its
+ * nonzeros in `queue`. Returns their number. */
 static size_t solve_sparse(dopt_factor *factor, const dopt_sparse *columns, size_t column,
                            size_t first)
 {
@@ -133,6 +138,8 @@ static size_t solve_sparse(dopt_factor *factor, const dopt_sparse *columns, size
     return count;
 }
 
+/* Among the entries that are large enough to be stable, take the one in the shortest row. Returns
+ * UNPIVOTED if the column depends on earlier ones. */
 static uint32_t choose_pivot(const dopt_factor *factor, const uint32_t *basis, size_t count)
 {
     double largest = 0, best_size = 0;
@@ -150,6 +157,7 @@ static uint32_t choose_pivot(const dopt_factor *factor, const uint32_t *basis, s
     return best;
 }
 
+/* Eliminate kernel column k, which adds one eta to L and one to U. */
 static bool eliminate(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis, size_t k,
                       size_t first)
 {
@@ -203,6 +211,7 @@ bool dopt_factor_build(dopt_factor *factor, const dopt_sparse *columns, uint32_t
         ok = eliminate(factor, columns, basis, factor->order[k].item, first) &&
              dopt_run_tick(factor->run, (factor->work - before) / 2);
     }
+    /* Back substitution applies the etas of U last to first. */
     for (size_t k = factor->upper.count; ok && k--;)
         ok = dopt_sparse_append(factor->run, &factor->etas, &factor->upper, k);
     for (size_t i = 0; i < rows; i++)
@@ -251,6 +260,7 @@ void dopt_factor_btran(const dopt_factor *factor, double *row)
     for (size_t k = etas->count; k--;) {
         const dopt_term *pivot = etas->terms + etas->starts[k], *term = pivot + 1;
         const dopt_term *end = etas->terms + etas->starts[k + 1];
+        /* Two partial sums let the processor overlap the additions. */
         double even = row[pivot->index], odd = 0;
         for (; term + 1 < end; term += 2) {
             even -= term[0].value * row[term[0].index];
@@ -265,6 +275,7 @@ void dopt_factor_btran(const dopt_factor *factor, double *row)
 bool dopt_factor_update(dopt_factor *factor, const double *column, size_t rows, size_t row)
 {
     dopt_sparse *etas = &factor->etas;
+    assert(row < rows && column[row] != 0);
     if (!dopt_sparse_open(factor->run, etas, rows))
         return false;
     dopt_sparse_put(etas, row, 1 / column[row]);
@@ -286,4 +297,34 @@ bool dopt_factor_is_stale(const dopt_factor *factor)
     /* The updates have cost about this much in all the solves so far. */
     size_t spent = updates * (factor->etas.size - factor->etas.starts[factor->built]);
     return updates >= MOST_UPDATES || spent > 2 * factor->work + 2000;
+}
+
+/* FTRAN of the sum of the basic columns must give a vector of ones. The same steps on magnitudes
+ * bound how far rounding and dropped entries can have grown, so a badly conditioned basis passes.
+ */
+bool dopt_factor_audit(const dopt_factor *factor, const dopt_sparse *columns, const uint32_t *basis,
+                       size_t rows, double *sum, double *size)
+{
+    const dopt_sparse *etas = &factor->etas;
+    if (factor->built > etas->count || !dopt_sparse_audit(etas, rows))
+        return false;
+    for (size_t i = 0; i < rows; i++)
+        sum[i] = 0, size[i] = 1;
+    for (size_t i = 0; i < rows; i++)
+        if (basis[i] >= columns->count)
+            sum[basis[i] - columns->count] += 1;
+        else
+            DOPT_EACH (term, columns, basis[i])
+                sum[term->index] += term->value, size[term->index] += fabs(term->value);
+    dopt_factor_ftran(factor, sum);
+    for (size_t k = 0; k < etas->count; k++) {
+        const dopt_term *pivot = etas->terms + etas->starts[k];
+        double step = size[pivot->index] = 1 + size[pivot->index] * fabs(pivot->value);
+        DOPT_EACH (term, etas, k)
+            size[term->index] += term == pivot ? 0 : step * fabs(term->value);
+    }
+    for (size_t i = 0; i < rows; i++)
+        if (fabs(sum[i] - 1) > 1e-6 * size[i])
+            return false;
+    return true;
 }

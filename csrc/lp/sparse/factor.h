@@ -1,5 +1,6 @@
-/* The inverse of a sparse basis, as a product of elementary matrices: a triangular factorisation,
- * then one more for each pivot since. Dropping the last ones undoes those pivots. */
+/* The inverse of a sparse basis in product form: the eta matrices of an LU factorisation, followed
+ * by one more eta for each pivot since. Dropping the last etas undoes those pivots, which makes
+ * strong branching cheap. */
 #ifndef DOPT_LP_SPARSE_FACTOR_H
 #define DOPT_LP_SPARSE_FACTOR_H
 
@@ -9,12 +10,14 @@
 
 typedef struct {
     dopt_run *run;
-    /* In the order in which they apply to a column. Each starts with its pivot's row and
-     * reciprocal. */
+    /* One line per eta, in the order in which FTRAN applies them. Its first term holds the pivot's
+     * row and reciprocal, and the others are the rest of the pivot's column. */
     dopt_sparse etas;
-    size_t built; /* how many of them the factorisation made */
-    size_t work;  /* that it took */
+    size_t built; /* how many etas came from the factorisation */
+    size_t work;  /* the work that the factorisation took */
 
+    /* The rest is workspace for factorising. The kernel is the basis without its slack columns and
+     * their rows; `members` are its columns' variables, and `by_row` is its transpose. */
     dopt_sparse upper, kernel, by_row;
     uint32_t *members, *row_counts, *column_counts, *queue;
     double *dense;
@@ -22,22 +25,22 @@ typedef struct {
     dopt_entry *order;
 } dopt_factor;
 
-/* For up to `rows` rows. The arrays belong to the arena. */
+/* Make room for up to `rows` rows. The arrays belong to the arena. */
 void dopt_factor_init(dopt_factor *factor, dopt_arena *arena, size_t rows);
 void dopt_factor_release(dopt_factor *factor);
 
-/* Variable j below columns->count is that column; columns->count + i is the unit column of row i.
- * Reorders `basis` so that each variable sits at its pivot's row. Columns that depend on others
- * give way to unit columns. */
+/* Factorise a basis. Variable j below columns->count is that column, and columns->count + i is the
+ * slack of row i. Reorders `basis` so that each variable sits at its pivot's row. If the basis is
+ * singular, slacks replace the dependent columns. */
 bool dopt_factor_build(dopt_factor *factor, const dopt_sparse *columns, uint32_t *basis,
                        size_t rows);
 
-/* Multiply by the inverse in place: a column, two columns, or a row. */
+/* Multiply by the inverse in place: FTRAN for one or two columns, and BTRAN for a row. */
 void dopt_factor_ftran(const dopt_factor *factor, double *column);
 void dopt_factor_ftran_pair(const dopt_factor *factor, double *first, double *second);
 void dopt_factor_btran(const dopt_factor *factor, double *row);
 
-/* Replace the variable at `row` by the one with this solved column. */
+/* Replace the basic variable of `row`. `column` is the entering column after FTRAN. */
 bool dopt_factor_update(dopt_factor *factor, const double *column, size_t rows, size_t row);
 
 static inline size_t dopt_factor_updates(const dopt_factor *factor)
@@ -47,5 +50,10 @@ static inline size_t dopt_factor_updates(const dopt_factor *factor)
 
 /* Whether building it afresh would now save time. */
 bool dopt_factor_is_stale(const dopt_factor *factor);
+
+/* Whether the etas invert this basis, as closely as its condition allows. Overwrites two arrays of
+ * `rows` numbers. */
+bool dopt_factor_audit(const dopt_factor *factor, const dopt_sparse *columns, const uint32_t *basis,
+                       size_t rows, double *sum, double *size);
 
 #endif

@@ -51,3 +51,24 @@ bool dopt_linear_transpose(dopt_linear *linear)
 {
     return dopt_sparse_transpose(linear->arena.run, &linear->columns, &linear->rows, linear->count);
 }
+
+/* A hash of a matrix's entries that does not depend on the order in which they are stored. */
+static uint64_t checksum(const dopt_sparse *matrix, bool transposed)
+{
+    uint64_t sum = 0;
+    for (size_t line = 0; line < matrix->count; line++)
+        DOPT_EACH (term, matrix, line) {
+            uint64_t bits, i = transposed ? term->index : line, j = transposed ? line : term->index;
+            memcpy(&bits, &term->value, sizeof bits);
+            sum += (bits ^ bits >> 32) * (2 * i + 1) * (4 * j + 1);
+        }
+    return sum;
+}
+
+bool dopt_linear_audit(const dopt_linear *linear)
+{
+    const dopt_sparse *rows = &linear->rows, *columns = &linear->columns;
+    return columns->count == linear->count && dopt_sparse_audit(rows, columns->count) &&
+           dopt_sparse_audit(columns, rows->count) &&
+           checksum(rows, false) == checksum(columns, true);
+}

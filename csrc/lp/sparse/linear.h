@@ -8,8 +8,9 @@
 
 typedef struct {
     double low, high;
-    double unit; /* if not 0, every term and side is a multiple of it, and their sums are exact */
-    double padding; /* the sides were moved out by this much, to cover rounding */
+    /* If this is not 0, every coefficient and side is a multiple of it, and sums are exact. */
+    double unit;
+    double padding; /* how far the sides were relaxed to cover rounding errors */
     bool cancels;   /* its terms may cancel to far less than their rounding, as with a big M */
 } dopt_sides;
 
@@ -25,7 +26,7 @@ typedef struct {
     size_t side_room;
 } dopt_linear;
 
-/* No rows, and zeroed columns. Release it even if this fails. */
+/* Start with no rows and with zeroed columns. Release the program even if this fails. */
 bool dopt_linear_init(dopt_run *run, dopt_linear *linear, size_t columns);
 void dopt_linear_release(dopt_linear *linear);
 
@@ -37,5 +38,8 @@ bool dopt_linear_transpose(dopt_linear *linear);
 
 /* The power of two that takes a positive number to between 1 and 2. */
 double dopt_normaliser(double number);
+
+/* Whether `columns` is the transpose of `rows`. */
+bool dopt_linear_audit(const dopt_linear *linear);
 
 #endif

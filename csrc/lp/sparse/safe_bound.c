@@ -1,12 +1,14 @@
-/* Bounds that survive rounding. */
+/* Safe dual bounds (Neumaier and Shcherbina, 2004). Any multipliers give a Lagrangian bound, so
+ * errors in the simplex can only weaken it. What remains is to allow for the rounding in evaluating
+ * it. */
 #include <float.h>
 
 #include "base/arithmetic.h"
 #include "lp/sparse/dual.h"
 
-/* A reduced cost counts as zero, where it may, below this share of its terms. */
+/* A reduced cost is taken for rounding noise if it is below CANCELLED times the size of its terms,
+ * plus NOISE times the largest multiplier. */
 #define CANCELLED 1e-11
-/* Or of the largest multiplier. */
 #define NOISE 1e-13
 
 /* A column's tiny coefficient, as beside a big M, makes a tiny reduced cost that is no noise. */
@@ -21,7 +23,9 @@ static double share_of_noise(const dopt_linear *linear, size_t column)
     return least / TINY;
 }
 
-/* The least of (cost - multipliers . A) . x - multipliers . slacks over the bounds. */
+/* A lower bound on the minimum of (cost - multipliers . A) . x - multipliers . slacks over the
+ * bounds. `cost` is NULL for a Farkas proof. Sets `reduced` to the reduced costs, rounded towards
+ * zero. */
 static double lagrangian(dopt_dual *lp, const double *cost, const double *multipliers,
                          double *reduced)
 {
@@ -56,6 +60,8 @@ static double lagrangian(dopt_dual *lp, const double *cost, const double *multip
             reduced[j] = value - copysign(error, value);
             cost_error += error * fabs(end);
         } else {
+            /* The sign of this reduced cost is unknown. An infinite bound would ruin the proof, so
+             * a continuous or unbounded column stays at its current value. */
             double magnitude = dopt_fmax(fabs(lp->lower[j]), fabs(lp->upper[j]));
             if (magnitude == HUGE_VAL || !linear->integer[j]) {
                 end = dopt_fmin(dopt_fmax(cost ? lp->x[j] : 0, lp->lower[j]), lp->upper[j]);
@@ -87,5 +93,6 @@ double dopt_dual_safe_bound(dopt_dual *lp)
 
 bool dopt_dual_proves_infeasible(dopt_dual *lp, const double *multipliers)
 {
+    /* Phase 1 never asks for this proof, so its array is free to take the reduced costs. */
     return lagrangian(lp, NULL, multipliers, lp->phase1_lower) > 0;
 }

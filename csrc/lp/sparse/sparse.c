@@ -36,6 +36,8 @@ bool dopt_sparse_transpose(dopt_run *run, dopt_sparse *to, const dopt_sparse *fr
     size_t size = from->count ? from->starts[from->count] : 0;
     if (!reserve(run, to, width, size))
         return false;
+    /* This is a counting sort. The counts are kept two places on, so that filling each line moves
+     * its start into the right place. */
     memset(to->starts, 0, (width + 2) * sizeof *to->starts);
     for (size_t k = 0; k < size; k++)
         to->starts[from->terms[k].index + 2]++;
@@ -54,4 +56,17 @@ void dopt_sparse_release(dopt_run *run, dopt_sparse *matrix)
     dopt_free(run, matrix->starts);
     dopt_free(run, matrix->terms);
     *matrix = (dopt_sparse){0};
+}
+
+bool dopt_sparse_audit(const dopt_sparse *matrix, size_t width)
+{
+    for (size_t line = 0; line < matrix->count; line++) {
+        size_t end = matrix->starts[line + 1];
+        if (matrix->starts[line] > end || end > matrix->size)
+            return false;
+        DOPT_EACH (term, matrix, line)
+            if (term->index >= width)
+                return false;
+    }
+    return matrix->size <= matrix->term_room;
 }

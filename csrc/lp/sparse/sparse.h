@@ -1,4 +1,6 @@
-/* A sparse matrix, stored line by line. A zeroed struct is empty. */
+/* A sparse matrix in compressed form. A "line" is a row or a column, whichever the owner stores.
+ * Lines are appended one at a time: open one, put its terms, and close it. A zeroed struct is an
+ * empty matrix. */
 #ifndef DOPT_LP_SPARSE_SPARSE_H
 #define DOPT_LP_SPARSE_SPARSE_H
 
@@ -10,7 +12,7 @@ typedef struct {
 } dopt_term;
 
 typedef struct {
-    size_t count, size; /* of closed lines; of terms, those of an open line included */
+    size_t count, size; /* the closed lines, and all terms, those of an open line included */
     size_t *starts;
     dopt_term *terms;
     size_t line_room, term_room;
@@ -50,9 +52,12 @@ static inline void dopt_sparse_truncate(dopt_sparse *matrix, size_t count)
 /* Append a line of another matrix. */
 bool dopt_sparse_append(dopt_run *run, dopt_sparse *matrix, const dopt_sparse *from, size_t line);
 
-/* Overwrite `to`, which gets `width` lines, each in order of index. */
+/* Overwrite `to` with the transpose, which has `width` lines, each sorted by index. */
 bool dopt_sparse_transpose(dopt_run *run, dopt_sparse *to, const dopt_sparse *from, size_t width);
 
 void dopt_sparse_release(dopt_run *run, dopt_sparse *matrix);
+
+/* Whether the closed lines lie end to end in the allocated space, with indices below `width`. */
+bool dopt_sparse_audit(const dopt_sparse *matrix, size_t width);
 
 #endif

@@ -1,9 +1,12 @@
-/* Formula numbers are those of Semenova and Chayka. Numbers are only added, subtracted and
- * compared. */
+/* Balas's additive algorithm, and its extension to several objectives by Semenova and Chayka, whose
+ * formula numbers these are. Numbers are only added, subtracted and compared. */
+#include <assert.h>
+
 #include "base/arena.h"
 #include "base/arithmetic.h"
 #include "mip/published/integer.h"
 
+/* CHOSEN and FORCED variables are 1. Only a CHOSEN one is tried at 0 on backtracking. */
 enum { FREE, CHOSEN, FORCED, EXCLUDED };
 
 typedef struct {
@@ -56,8 +59,30 @@ static bool is_feasible(const trial *search)
     return row == search->program->rows;
 }
 
+#ifndef NDEBUG
+/* Whether the trail holds just the decided variables, and the slacks are those of the trial plan.
+ */
+static bool trial_audit(const trial *search)
+{
+    const dopt_inequalities *program = search->program;
+    size_t decided = 0;
+    for (size_t j = 0; j < program->variables; j++)
+        decided += search->states[j] != FREE;
+    for (size_t i = 0; i < program->rows; i++) {
+        int64_t slack = program->sides[i];
+        for (size_t k = 0; k < search->decided; k++)
+            if (search->states[search->trail[k]] != EXCLUDED)
+                slack -= program->matrix[search->trail[k] * program->rows + i];
+        if (slack != search->slacks[i])
+            return false;
+    }
+    return decided == search->decided;
+}
+#endif
+
 static void record_trial(trial *search)
 {
+    assert(trial_audit(search));
     search->counters->iterations++;
     if (!is_feasible(search) || is_dominated(search, search->scores))
         return;
@@ -134,6 +159,8 @@ static bool advance(trial *search)
     size_t rows = program->rows, count = list_improving(search, is_feasible(search)), forced = 0;
     if (count == 0)
         return false;
+    /* Find each row's greatest possible slack. If that is exactly 0 in a violated row, every
+     * variable that helps the row is forced to 1. */
     memcpy(search->best_slacks, search->slacks, rows * sizeof *search->best_slacks);
     for (size_t k = 0; k < count; k++)
         for (size_t i = 0; i < rows; i++)
@@ -162,7 +189,7 @@ static bool advance(trial *search)
     return true;
 }
 
-/* Go back to the last choice, and cross it out. */
+/* Go back to the last free choice, and set that variable to 0 instead. */
 static bool backtrack(trial *search)
 {
     while (search->decided) {

@@ -1,3 +1,7 @@
+/* Multistart local search: each descent moves one or two variables at a time, in a shuffled order,
+ * until no move helps. */
+#include <assert.h>
+
 #include "base/arena.h"
 #include "base/arithmetic.h"
 #include "base/random.h"
@@ -8,7 +12,7 @@ typedef struct {
     const dopt_inequalities *program;
     const double *norms;
     int64_t *x, *slacks, score;
-    size_t violated; /* rows */
+    size_t violated; /* the number of rows with negative slack */
 } point;
 
 /* Move variable j by `step`, and variable k by `other`. */
@@ -57,7 +61,7 @@ static bool try_move(point *at, move change)
     return true;
 }
 
-/* Each variable in turn, up and then down, by steps that double while they help. */
+/* Move each variable in turn, up and then down, by steps that double while they help. */
 static bool sweep_singles(point *at, const int64_t *order)
 {
     bool moved = false;
@@ -97,6 +101,24 @@ static void restart(point *at, const int64_t *start)
         at->violated += at->slacks[row] < 0;
 }
 
+#ifndef NDEBUG
+/* Whether the slacks, which moves update, and the count of violated rows are those of `x`. */
+static bool point_audit(const point *at)
+{
+    const dopt_inequalities *program = at->program;
+    size_t violated = 0;
+    for (size_t row = 0; row < program->rows; row++) {
+        int64_t slack = program->sides[row];
+        for (size_t j = 0; j < program->variables; j++)
+            slack -= at->x[j] * program->matrix[j * program->rows + row];
+        if (slack != at->slacks[row])
+            return false;
+        violated += slack < 0;
+    }
+    return violated == at->violated;
+}
+#endif
+
 void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,
                              dopt_descent_settings settings, int64_t *x,
                              dopt_trial_counters *counters)
@@ -116,6 +138,7 @@ void dopt_stochastic_descent(dopt_run *run, const dopt_inequalities *program,
         while (run->status == DOPT_OK &&
                (sweep_singles(&at, order) || (settings.order == 2 && sweep_pairs(&at, order))))
             ;
+        assert(point_audit(&at));
         if (!at.violated && dopt_run_improve(run, at.score)) {
             memcpy(x, at.x, n * sizeof *x);
             counters->best_iteration = counters->iterations;

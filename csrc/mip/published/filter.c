@@ -1,3 +1,5 @@
+/* Filtered ranking: list the plans of a relaxation, best first, and keep those that meet every
+ * row. */
 #include "base/arithmetic.h"
 #include "mip/published/integer.h"
 

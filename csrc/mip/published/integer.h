@@ -42,8 +42,9 @@ typedef struct {
     int64_t forced_groups;
 } dopt_trial_counters;
 
-/* The additive algorithm for binary variables: Balas's, for the run's incumbent and `x`; or given
- * an archive, Semenova and Chayka's. No variable may have a gain without also having a loss. */
+/* Implicit enumeration of binary variables by the additive algorithm. Without an archive it is
+ * Balas's, and improves the run's incumbent in `x`. With one it is Semenova and Chayka's, for
+ * several objectives. No variable may have a gain without also having a loss. */
 void dopt_additive(dopt_run *run, const dopt_inequalities *program, dopt_archive *archive,
                    int64_t *x, dopt_trial_counters *counters);
 

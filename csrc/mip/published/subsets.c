@@ -1,7 +1,7 @@
-/* A node leaves out one more item than its parent, later in the order. Its plan is the first
- * `most` items that are not left out. With the items taken before the last one left out, a node is
- * the book's pair (u, v). It is admissible if, for each row, some choice of the later items meets
- * it. */
+/* Best-first enumeration of subsets by their total gain. A node leaves out one more item than its
+ * parent, later in the order. Its plan is the first `most` items that are not left out. With the
+ * items taken before the last one left out, a node is the pair (u, v) of Emelichev and Komlik. It
+ * is admissible if, for each row, some choice of the later items meets it. */
 #include <string.h>
 
 #include "base/arithmetic.h"
@@ -11,8 +11,8 @@ typedef struct {
     dopt_ordering base;
     const int64_t *gains, *order, *matrix;
     size_t most, rows;
-    int64_t
-        slacks[]; /* by row, under the best choice of undecided items: in a node, and the root */
+    /* By row, under the best choice of the undecided items: in a node, then in the root. */
+    int64_t slacks[];
 } subsets;
 
 #define LEFT_OUT (-1)
