@@ -3,18 +3,18 @@
 #include "base/floating.h"
 #include "location/location.h"
 
-bool dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem)
+bool dopt_evaluator_init(dopt_evaluator *evaluator, dopt_arena *arena, const dopt_location *problem)
 {
-    *books = (dopt_evaluator){.problem = problem};
-    DOPT_TAKE(arena, books->sums, problem->limits);
-    DOPT_TAKE(arena, books->transports, problem->market_count);
+    *evaluator = (dopt_evaluator){.problem = problem};
+    DOPT_TAKE(arena, evaluator->sums, problem->limits);
+    DOPT_TAKE(arena, evaluator->transports, problem->market_count);
     for (size_t k = 0; !arena->failed && k < problem->market_count; k++) {
         const dopt_market *market = &problem->markets[k];
         bool inbound = market->kind == DOPT_INBOUND;
         if (dopt_transport_init(
-                &books->transports[k], arena, inbound ? market->parties : market->ports,
+                &evaluator->transports[k], arena, inbound ? market->parties : market->ports,
                 inbound ? market->ports : market->parties, market->shipping, market->tolerance))
-            memcpy(books->transports[k].amounts + (inbound ? 0 : market->ports), market->amount,
+            memcpy(evaluator->transports[k].amounts + (inbound ? 0 : market->ports), market->amount,
                    market->parties * sizeof *market->amount);
     }
     return !arena->failed;
@@ -28,10 +28,10 @@ double dopt_location_cutoff(const dopt_location *problem, int64_t score)
                                 : -dopt_floating_gain(score);
 }
 
-static bool is_admissible(dopt_evaluator *books, const int64_t *x)
+static bool is_admissible(dopt_evaluator *evaluator, const int64_t *x)
 {
-    const dopt_location *problem = books->problem;
-    memset(books->sums, 0, problem->limits * sizeof *books->sums);
+    const dopt_location *problem = evaluator->problem;
+    memset(evaluator->sums, 0, problem->limits * sizeof *evaluator->sums);
     for (size_t block = 0; block < problem->blocks; block++) {
         int64_t weight = 0;
         for (int64_t stage = problem->block_starts[block]; stage < problem->block_starts[block + 1];
@@ -41,13 +41,13 @@ static bool is_admissible(dopt_evaluator *books, const int64_t *x)
                 return false;
             weight += problem->weight[option];
             for (int64_t k = problem->use_starts[option]; k < problem->use_starts[option + 1]; k++)
-                books->sums[problem->use_index[k]] += problem->use[k];
+                evaluator->sums[problem->use_index[k]] += problem->use[k];
         }
         if (weight < problem->low[block] || weight > problem->high[block])
             return false;
     }
     size_t limit = 0;
-    while (limit < problem->limits && books->sums[limit] <= problem->most[limit])
+    while (limit < problem->limits && evaluator->sums[limit] <= problem->most[limit])
         limit++;
     return limit == problem->limits;
 }
@@ -62,15 +62,15 @@ static int64_t whole_cost(const dopt_transport *transport)
     return cost;
 }
 
-int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+int64_t dopt_evaluator_score(dopt_evaluator *evaluator, const int64_t *x, int64_t least,
                              const double *floors)
 {
-    const dopt_location *problem = books->problem;
-    if (!is_admissible(books, x))
+    const dopt_location *problem = evaluator->problem;
+    if (!is_admissible(evaluator, x))
         return DOPT_NO_SCORE;
     double cost = 0, size = 0, cutoff = dopt_location_cutoff(problem, least);
     int64_t whole = 0;
-    books->evaluated++;
+    evaluator->evaluated++;
     for (size_t stage = 0; stage < problem->stages; stage++) {
         int64_t option = problem->starts[stage] + x[stage];
         cost += problem->fixed[option];
@@ -79,7 +79,7 @@ int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t le
     }
     for (size_t k = 0; k < problem->market_count; k++) {
         const dopt_market *market = &problem->markets[k];
-        dopt_transport *transport = &books->transports[k];
+        dopt_transport *transport = &evaluator->transports[k];
         int64_t *loads = transport->amounts + (market->kind == DOPT_INBOUND ? market->parties : 0);
         double rest = 0;
         for (size_t port = 0, stage = market->first; port < market->ports; port++, stage++)

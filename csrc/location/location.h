@@ -68,11 +68,12 @@ typedef struct {
 } dopt_evaluator;
 
 /* Its arrays belong to the arena. */
-bool dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem);
+bool dopt_evaluator_init(dopt_evaluator *evaluator, dopt_arena *arena,
+                         const dopt_location *problem);
 
 /* The plan's score; or DOPT_NO_SCORE if it is infeasible or the run stops, and perhaps if it is
  * below `least`. `floors`, if not NULL, are lower bounds on the markets' costs. */
-int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+int64_t dopt_evaluator_score(dopt_evaluator *evaluator, const int64_t *x, int64_t least,
                              const double *floors);
 
 /* The cost above which a plan does not reach this score. */

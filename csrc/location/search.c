@@ -19,21 +19,21 @@ typedef struct {
     dopt_arena arena;
     const dopt_location *problem;
     dopt_location_counters *counters;
-    dopt_evaluator books;
-    dopt_prices priced;
+    dopt_evaluator evaluator;
+    dopt_location_relaxation relaxation;
     dopt_tables tables;
-    dopt_subgradient ascent;
+    dopt_subgradient subgradient;
     dopt_plan_set seen;
     dopt_node_pool pool;
 
     /* The current node, as the pool stores it: its prices, then what it allows. */
-    double *prices;
+    double *multipliers;
     uint8_t *allowed;
     double bound, margin; /* of the last pricing */
     double ceiling;       /* no plan costs more */
     double least_term;    /* the least size of a cost other than 0 */
     double unit;          /* a cost that is small, but not negligible */
-    double *usage, *losses, *floors;
+    double *usage, *reduced_costs, *floors;
     double usage_total, best_bound;
     int64_t *least_uses;
     int step;
@@ -90,46 +90,47 @@ static void examine(void *context)
         return;
     for (size_t k = 0; k < problem->market_count; k++) {
         const dopt_market *market = &problem->markets[k];
-        const double *shares = tree->priced.shares + k * (size_t)problem->starts[problem->stages];
-        tree->floors[k] = tree->priced.rebates[k] - tree->margin;
+        const double *transport_costs =
+            tree->relaxation.transport_costs + k * (size_t)problem->starts[problem->stages];
+        tree->floors[k] = tree->relaxation.constants[k] - tree->margin;
         for (size_t stage = market->first; stage < market->first + market->ports; stage++)
-            tree->floors[k] += shares[problem->starts[stage] + x[stage]];
+            tree->floors[k] += transport_costs[problem->starts[stage] + x[stage]];
     }
-    int64_t score = dopt_evaluator_score(&tree->books, x, *tree->threshold, tree->floors);
+    int64_t score = dopt_evaluator_score(&tree->evaluator, x, *tree->threshold, tree->floors);
     if (score >= *tree->threshold)
         keep(tree, x, score);
 }
 
-static double price(search *tree, const double *prices, bool tabulate)
+static double lagrangian_bound(search *tree, const double *multipliers, bool tabulate)
 {
     const dopt_location *problem = tree->problem;
     tree->counters->pricings++;
-    dopt_prices_apply(&tree->priced, prices, tree->allowed);
-    double total = dopt_tables_solve(&tree->tables, tree->priced.costs, tabulate);
+    dopt_relaxation_apply(&tree->relaxation, multipliers, tree->allowed);
+    double total = dopt_tables_solve(&tree->tables, tree->relaxation.costs, tabulate);
     if (tree->run->status != DOPT_OK || total == HUGE_VAL)
         return tree->run->status != DOPT_OK ? -HUGE_VAL : HUGE_VAL;
-    double terms = (double)(tree->priced.count + problem->stages + 16);
-    tree->margin = terms * DBL_EPSILON * (tree->priced.size + tree->tables.size);
-    return total + tree->priced.rebates[problem->market_count] - tree->margin;
+    double terms = (double)(tree->relaxation.count + problem->stages + 16);
+    tree->margin = terms * DBL_EPSILON * (tree->relaxation.size + tree->tables.size);
+    return total + tree->relaxation.constants[problem->market_count] - tree->margin;
 }
 
 static int64_t pivots_of(const search *tree)
 {
     int64_t pivots = 0;
-    for (size_t k = 0; tree->books.transports && k < tree->problem->market_count; k++)
-        pivots += tree->books.transports[k].pivots;
+    for (size_t k = 0; tree->evaluator.transports && k < tree->problem->market_count; k++)
+        pivots += tree->evaluator.transports[k].pivots;
     return pivots;
 }
 
-static double evaluate(void *context, const double *prices, double *slopes)
+static double evaluate(void *context, const double *multipliers, double *slopes)
 {
     search *tree = context;
     if (!tree->list && dopt_run_closed(tree->run))
         return HUGE_VAL;
-    double bound = price(tree, prices, false), weight = ++tree->step;
+    double bound = lagrangian_bound(tree, multipliers, false), weight = ++tree->step;
     if (!(fabs(bound) < HUGE_VAL))
         return bound;
-    dopt_prices_slopes(&tree->priced, tree->tables.x, tree->ascent.sizes, slopes);
+    dopt_relaxation_slopes(&tree->relaxation, tree->tables.x, tree->subgradient.sizes, slopes);
     /* How often an option is chosen, of late, stands in for its value in the relaxation. */
     for (size_t stage = 0; stage < tree->problem->stages; stage++)
         tree->usage[tree->problem->starts[stage] + tree->tables.x[stage]] += weight;
@@ -150,14 +151,14 @@ static double eliminate(search *tree, double gap)
 {
     const dopt_location *problem = tree->problem;
     double open = 0, gone = 0;
-    dopt_tables_losses(&tree->tables, tree->priced.costs, tree->losses);
+    dopt_tables_reduced_costs(&tree->tables, tree->relaxation.costs, tree->reduced_costs);
     for (size_t k = 0; k < tree->tables.open_count; k++)
         for (int64_t option = problem->starts[tree->tables.open[k]];
              option < problem->starts[tree->tables.open[k] + 1]; option++) {
             open += tree->allowed[option];
-            if (tree->allowed[option] && !(tree->losses[option] <= gap)) {
+            if (tree->allowed[option] && !(tree->reduced_costs[option] <= gap)) {
                 tree->allowed[option] = false;
-                tree->priced.costs[option] = HUGE_VAL;
+                tree->relaxation.costs[option] = HUGE_VAL;
                 gone++;
             }
         }
@@ -188,8 +189,9 @@ static size_t choose_branch(const search *tree, int64_t *middle)
                     if (!(merit <= greatest))
                         greatest = merit, best = stage, *middle = i;
                 }
-                double part = tree->usage[option] / tree->usage_total +
-                              1e-4 * tree->unit / (tree->unit + dopt_fmax(tree->losses[option], 0));
+                double part =
+                    tree->usage[option] / tree->usage_total +
+                    1e-4 * tree->unit / (tree->unit + dopt_fmax(tree->reduced_costs[option], 0));
                 *(pass ? &heavy_mass : &mass) += part;
                 *(pass ? &heavy_spent : &spent) += part * problem->fixed[option];
             }
@@ -201,16 +203,16 @@ static void branch(search *tree, size_t stage, int64_t middle, double bound)
 {
     const dopt_location *problem = tree->problem;
     for (int light = 0; light < 2; light++) {
-        double loss = HUGE_VAL;
+        double reduced = HUGE_VAL;
         for (int64_t i = problem->starts[stage]; i < problem->starts[stage + 1]; i++) {
             uint32_t option = tree->tables.order[i];
             /* The second bit remembers an option for the other side. */
             bool was = tree->allowed[option] & (light ? 2 : 1), here = (i >= middle) == light;
             tree->allowed[option] = (uint8_t)(!was ? 0 : here ? 1 : 2);
-            loss = was && here ? dopt_fmin(loss, tree->losses[option]) : loss;
+            reduced = was && here ? dopt_fmin(reduced, tree->reduced_costs[option]) : reduced;
         }
-        double key = dopt_fmax(bound, tree->bound + loss * (1 - 1e-12) - tree->margin);
-        dopt_node_pool_push(tree->run, &tree->pool, dopt_key_of(key), tree->prices);
+        double key = dopt_fmax(bound, tree->bound + reduced * (1 - 1e-12) - tree->margin);
+        dopt_node_pool_push(tree->run, &tree->pool, dopt_key_of(key), tree->multipliers);
     }
 }
 
@@ -227,17 +229,17 @@ static void visit(search *tree, double bound, bool root)
          round++) {
         memset(tree->usage, 0, options * sizeof *tree->usage);
         tree->usage_total = tree->step = 0, tree->best_bound = -HUGE_VAL;
-        dopt_pace pace = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit};
+        dopt_step_rule rule = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit};
         if (root && round == 0)
-            pace = (dopt_pace){80 + 2 * (int)dopt_min((int64_t)tree->problem->stages, 200), 10,
-                               200 * tree->unit, 1e-3 * tree->unit};
+            rule = (dopt_step_rule){80 + 2 * (int)dopt_min((int64_t)tree->problem->stages, 200), 10,
+                                    200 * tree->unit, 1e-3 * tree->unit};
         if (tree->tables.open_count == 0)
-            pace.steps = 1;
-        bound = dopt_fmax(
-            bound, dopt_subgradient_ascend(&tree->ascent, tree->prices, cutoff_of(tree), pace));
+            rule.steps = 1;
+        bound = dopt_fmax(bound, dopt_subgradient_ascend(&tree->subgradient, tree->multipliers,
+                                                         cutoff_of(tree), rule));
         if (bound > cutoff_of(tree))
             return;
-        if (!(fabs(tree->bound = price(tree, tree->prices, true)) < HUGE_VAL))
+        if (!(fabs(tree->bound = lagrangian_bound(tree, tree->multipliers, true)) < HUGE_VAL))
             return;
         bound = dopt_fmax(bound, tree->bound);
         examine(tree);
@@ -245,8 +247,8 @@ static void visit(search *tree, double bound, bool root)
             return;
         double gap = (cutoff_of(tree) - tree->bound + tree->margin) * (1 + 1e-12),
                gone = eliminate(tree, gap);
-        if (dopt_tables_list(&tree->tables, tree->priced.costs, gap, FEW_PLANS, NULL, NULL)) {
-            dopt_tables_list(&tree->tables, tree->priced.costs, gap, FEW_PLANS, examine, tree);
+        if (dopt_tables_list(&tree->tables, tree->relaxation.costs, gap, FEW_PLANS, NULL, NULL)) {
+            dopt_tables_list(&tree->tables, tree->relaxation.costs, gap, FEW_PLANS, examine, tree);
             return;
         }
         int64_t middle = 0;
@@ -266,8 +268,9 @@ static void measure(search *tree)
     dopt_location_scales costs = dopt_location_measure(tree->problem, tree->allowed);
     tree->least_term = costs.least_term;
     tree->ceiling = costs.size * (1 + 1e-9) + DBL_MIN;
-    double first =
-        dopt_tables_lay_out(&tree->tables, tree->allowed) ? price(tree, tree->prices, false) : 0;
+    double first = dopt_tables_lay_out(&tree->tables, tree->allowed)
+                       ? lagrangian_bound(tree, tree->multipliers, false)
+                       : 0;
     first = fabs(first) < HUGE_VAL ? fabs(first) : 0;
     /* A second-cheapest route may be prohibitive. */
     double typical = dopt_fmax(
@@ -282,10 +285,10 @@ static void give(search *tree)
     while (dopt_share_is_wanted(run) && *tree->threshold > DOPT_NO_SCORE + 1 &&
            tree->pool.open.count > (run->share->wanted_all ? 0 : 1)) {
         int64_t bound = score_bound(tree, dopt_number_of(tree->pool.open.entries[0].key));
-        dopt_subproblem parcel = dopt_subproblem_to_donate(run);
+        dopt_subproblem subproblem = dopt_subproblem_to_donate(run);
         tree->given = dopt_max(tree->given, bound);
-        dopt_subproblem_pass_nodes(&parcel, &tree->pool, tree->prices);
-        dopt_subproblem_donate(&parcel, bound, *tree->threshold);
+        dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
+        dopt_subproblem_donate(&subproblem, bound, *tree->threshold);
     }
 }
 
@@ -296,8 +299,8 @@ static double explore(search *tree)
     measure(tree);
     bool helping = dopt_share_is_worker(tree->run);
     if (helping) {
-        dopt_subproblem parcel = dopt_subproblem_received(tree->run);
-        dopt_subproblem_pass_nodes(&parcel, &tree->pool, tree->prices);
+        dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
+        dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
     }
     for (bool root = true;; root = false) {
         if (tree->list && tree->run->share)
@@ -310,7 +313,7 @@ static double explore(search *tree)
             return bound;
         if (!tree->pool.open.count || *tree->threshold > tree->top)
             return HUGE_VAL;
-        bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->prices));
+        bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->multipliers));
         if (bound > cutoff_of(tree))
             return HUGE_VAL;
         if (!tree->list)
@@ -331,30 +334,31 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
                      .given = DOPT_NO_SCORE,
                      .top = DOPT_NO_BOUND};
     dopt_arena *arena = &tree->arena;
-    dopt_evaluator_init(&tree->books, arena, problem);
-    dopt_prices_init(&tree->priced, arena, problem);
+    dopt_evaluator_init(&tree->evaluator, arena, problem);
+    dopt_relaxation_init(&tree->relaxation, arena, problem);
     dopt_tables_init(&tree->tables, arena, problem);
-    tree->ascent = (dopt_subgradient){.evaluate = evaluate, .context = tree};
-    dopt_subgradient_init(&tree->ascent, arena, tree->priced.count);
-    dopt_node_pool_init(&tree->pool, tree->priced.count * sizeof *tree->prices + options);
-    tree->prices = dopt_arena_take(arena, tree->pool.payload_size, 1);
+    tree->subgradient = (dopt_subgradient){.evaluate = evaluate, .context = tree};
+    dopt_subgradient_init(&tree->subgradient, arena, tree->relaxation.count);
+    dopt_node_pool_init(&tree->pool, tree->relaxation.count * sizeof *tree->multipliers + options);
+    tree->multipliers = dopt_arena_take(arena, tree->pool.payload_size, 1);
     DOPT_TAKE(arena, tree->usage, options);
-    DOPT_TAKE(arena, tree->losses, options);
+    DOPT_TAKE(arena, tree->reduced_costs, options);
     DOPT_TAKE(arena, tree->floors, problem->market_count);
     DOPT_TAKE(arena, tree->least_uses, 3 * problem->limits);
     DOPT_TAKE(arena, tree->positions, problem->stages);
     if (!DOPT_TAKE(arena, tree->code, problem->stages + 1))
         return false;
-    tree->allowed = (uint8_t *)(tree->prices + tree->priced.count);
+    tree->allowed = (uint8_t *)(tree->multipliers + tree->relaxation.count);
     for (size_t option = 0; option < options; option++)
         tree->allowed[option] = problem->fixed[option] < HUGE_VAL;
-    dopt_prices_describe(&tree->priced, tree->prices, tree->ascent.sizes, tree->ascent.signs);
+    dopt_relaxation_describe(&tree->relaxation, tree->multipliers, tree->subgradient.sizes,
+                             tree->subgradient.signs);
     return true;
 }
 
 static void end(search *tree)
 {
-    tree->counters->evaluated += tree->books.evaluated;
+    tree->counters->evaluated += tree->evaluator.evaluated;
     tree->counters->pivots += pivots_of(tree);
     dopt_free(tree->run, tree->tables.table);
     dopt_plan_set_release(tree->run, &tree->seen);
@@ -368,7 +372,7 @@ static void try_largest(search *tree)
     const dopt_location *problem = tree->problem;
     for (size_t stage = 0; stage < problem->stages; stage++)
         tree->tables.x[stage] = tree->tables.order[problem->starts[stage]] - problem->starts[stage];
-    int64_t score = dopt_evaluator_score(&tree->books, tree->tables.x, *tree->threshold, NULL);
+    int64_t score = dopt_evaluator_score(&tree->evaluator, tree->tables.x, *tree->threshold, NULL);
     if (score >= *tree->threshold)
         keep(tree, tree->tables.x, score);
 }
@@ -409,7 +413,7 @@ void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64
     }
     tree.list = list, tree.threshold = &list->threshold, tree.floor = floor;
     if (going && dopt_plan_set_add(run, &tree.seen, optimum))
-        tree.top = dopt_evaluator_score(&tree.books, optimum, DOPT_NO_SCORE, NULL);
+        tree.top = dopt_evaluator_score(&tree.evaluator, optimum, DOPT_NO_SCORE, NULL);
     going = going && run->status == DOPT_OK;
     if (going)
         keep(&tree, optimum, tree.top);

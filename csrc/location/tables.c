@@ -26,7 +26,7 @@ bool dopt_tables_init(dopt_tables *tables, dopt_arena *arena, const dopt_locatio
     DOPT_TAKE(arena, tables->x, stages);
     DOPT_TAKE(arena, tables->needs, stages + 1);
     DOPT_TAKE(arena, tables->tried, stages + 1);
-    DOPT_TAKE(arena, tables->losses, stages + 1);
+    DOPT_TAKE(arena, tables->reduced_costs, stages + 1);
     for (size_t stage = 0; !arena->failed && stage < stages; stage++) {
         size_t first = (size_t)problem->starts[stage],
                count = (size_t)problem->starts[stage + 1] - first;
@@ -47,7 +47,7 @@ static bool lay_out_block(dopt_tables *tables, size_t index, const uint8_t *allo
     int64_t lightest = 0, range = 0, unit = 0, rounding = 0;
     block->first = tables->open_count;
     block->need = problem->low[index];
-    block->hard = false;
+    block->needs_table = false;
     for (int64_t stage = problem->block_starts[index]; stage < problem->block_starts[index + 1];
          stage++) {
         int64_t count = 0, heaviest = 0, weight = 0;
@@ -74,10 +74,10 @@ static bool lay_out_block(dopt_tables *tables, size_t index, const uint8_t *allo
     if (low > range || high < low)
         return false;
     block->covering = high >= range;
-    int64_t goal = block->covering ? low : high,
+    int64_t target = block->covering ? low : high,
             widest = block->covering ? WIDEST_COVER : WIDEST_EXACT;
     unit = dopt_max(unit, 1);
-    unit *= goal / unit / widest + 1;
+    unit *= target / unit / widest + 1;
     for (size_t k = block->first; k < block->end; k++) {
         int64_t first = problem->starts[tables->open[k]], most = 0;
         for (int64_t option = first; option < problem->starts[tables->open[k] + 1]; option++) {
@@ -119,14 +119,14 @@ static double *row_of(const dopt_tables *tables, const dopt_block *block, size_t
     return tables->table + block->offset + (k - block->first) * block->width;
 }
 
-DOPT_KERNEL int lower_kernel(double *restrict to, const double *restrict from, size_t count,
-                             double cost)
+DOPT_KERNEL int relax_row_kernel(double *restrict to, const double *restrict from, size_t count,
+                                 double cost)
 {
     for (size_t c = 0; c < count; c++)
         to[c] = dopt_fmin(to[c], from[c] + cost);
     return 0;
 }
-DOPT_DISPATCH(int, lower,
+DOPT_DISPATCH(int, relax_row,
               (double *restrict to, const double *restrict from, size_t count, double cost),
               (to, from, count, cost))
 
@@ -157,7 +157,7 @@ static void fill_block(dopt_tables *tables, const dopt_block *block, const doubl
             if (!(cost < cheapest))
                 continue;
             if (size < width)
-                lower(row + size, row + width, width - size, cost);
+                relax_row(row + size, row + width, width - size, cost);
             if (block->covering)
                 cap(row, capped = size < capped ? size : capped, row[width] + (cheapest = cost),
                     false);
@@ -187,7 +187,7 @@ static double cost_through(const dopt_tables *tables, const dopt_block *block, c
 
 /* Solve a covering block without its table, and without rounding its weights. Returns by how much
  * a bound falls short of the plan found, or HUGE_VAL if there is none. */
-static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
+static double solve_covering(dopt_tables *tables, dopt_block *block, const double *costs)
 {
     const dopt_location *problem = tables->problem;
     size_t count = block->end - block->first, used = 0;
@@ -222,8 +222,8 @@ static double cover(dopt_tables *tables, dopt_block *block, const double *costs)
     size_t allowance = dopt_run_bytes(&part) + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;
     dopt_stages_solve(&part, &stages, x, &counters);
-    block->hard = part.status == DOPT_MEMORY_LIMIT;
-    part.status = block->hard ? tables->run->status : part.status;
+    block->needs_table = part.status == DOPT_MEMORY_LIMIT;
+    part.status = block->needs_table ? tables->run->status : part.status;
     dopt_run_join(tables->run, &part);
     if (cover.incumbent == DOPT_NO_SCORE)
         return HUGE_VAL;
@@ -240,11 +240,11 @@ double dopt_tables_solve(dopt_tables *tables, const double *costs, bool tabulate
     for (size_t index = 0; index < problem->blocks; index++) {
         dopt_block *block = &tables->blocks[index];
         size_t need = block->width - 1;
-        if (!tabulate && block->covering && block->width > WIDE && !block->hard) {
-            double shortfall = cover(tables, block, costs);
-            if (!block->hard && (total -= shortfall) == -HUGE_VAL)
+        if (!tabulate && block->covering && block->width > WIDE && !block->needs_table) {
+            double shortfall = solve_covering(tables, block, costs);
+            if (!block->needs_table && (total -= shortfall) == -HUGE_VAL)
                 return HUGE_VAL;
-            if (!block->hard)
+            if (!block->needs_table)
                 continue;
         }
         fill_block(tables, block, costs);
@@ -288,7 +288,7 @@ DOPT_KERNEL double least_sum_kernel(const double *first, const double *second, s
 DOPT_DISPATCH(double, least_sum, (const double *first, const double *second, size_t count),
               (first, second, count))
 
-void dopt_tables_losses(dopt_tables *tables, const double *costs, double *losses)
+void dopt_tables_reduced_costs(dopt_tables *tables, const double *costs, double *reduced_costs)
 {
     const dopt_location *problem = tables->problem;
     for (size_t index = 0; index < problem->blocks; index++) {
@@ -307,15 +307,15 @@ void dopt_tables_losses(dopt_tables *tables, const double *costs, double *losses
                  i-- > problem->starts[tables->open[k]];) {
                 size_t option = tables->order[i];
                 size_t size = tables->sizes[option] < width ? tables->sizes[option] : width;
-                losses[option] = HUGE_VAL;
+                reduced_costs[option] = HUGE_VAL;
                 if (costs[option] == HUGE_VAL)
                     continue;
                 for (; block->covering && scanned < size; scanned++)
                     covered = dopt_fmin(covered, before[scanned]);
                 double least =
                     dopt_fmin(least_sum(before + size, later, width - size), covered + later[0]);
-                losses[option] = least + costs[option] - optimum;
-                lower(after, before + size, width - size, costs[option]);
+                reduced_costs[option] = least + costs[option] - optimum;
+                relax_row(after, before + size, width - size, costs[option]);
                 after[0] = dopt_fmin(after[0], covered + costs[option]);
                 dopt_run_tick(tables->run, width / 2 + 8);
             }
@@ -338,7 +338,7 @@ bool dopt_tables_list(dopt_tables *tables, const double *costs, double gap, int6
 {
     const dopt_location *problem = tables->problem;
     size_t k = 0;
-    tables->losses[0] = 0, tables->tried[0] = 0;
+    tables->reduced_costs[0] = 0, tables->tried[0] = 0;
     for (;;) {
         if (k == tables->open_count) {
             if (most-- == 0 || !dopt_run_tick(tables->run, 8 * k + 8))
@@ -352,11 +352,11 @@ bool dopt_tables_list(dopt_tables *tables, const double *costs, double gap, int6
                    need = k == block->first ? block->width - 1 : tables->needs[k];
             size_t option = (size_t)problem->starts[stage] + tables->tried[k]++;
             double cost = cost_through(tables, block, costs, k, need, option);
-            double loss = tables->losses[k] + (cost - row_of(tables, block, k)[need]);
-            if (cost < HUGE_VAL && loss <= gap) {
+            double reduced = tables->reduced_costs[k] + (cost - row_of(tables, block, k)[need]);
+            if (cost < HUGE_VAL && reduced <= gap) {
                 tables->x[stage] = (int64_t)option - problem->starts[stage];
                 tables->needs[++k] = need_after(tables, block, need, option);
-                tables->losses[k] = loss, tables->tried[k] = 0;
+                tables->reduced_costs[k] = reduced, tables->tried[k] = 0;
             }
             continue;
         }

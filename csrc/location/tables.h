@@ -13,7 +13,7 @@ typedef struct {
     size_t width;      /* the weight needed at the start is width - 1 */
     size_t slack;      /* what may be left of that at the end */
     bool covering;     /* more than is needed will do */
-    bool hard;         /* for anything but its table */
+    bool needs_table;  /* for anything but its table */
     size_t offset;     /* of its rows in the table */
 } dopt_block;
 
@@ -32,7 +32,7 @@ typedef struct {
     double size; /* of the costs in the cheapest plan */
     int64_t *scratch;
     size_t *needs, *tried;
-    double *losses;
+    double *reduced_costs;
 } dopt_tables;
 
 /* Its arrays belong to the arena, but for `table`. */
@@ -47,7 +47,7 @@ bool dopt_tables_lay_out(dopt_tables *tables, const uint8_t *allowed);
 double dopt_tables_solve(dopt_tables *tables, const double *costs, bool tabulate);
 
 /* After tabulating: what the cheapest plan with each option of an open stage costs more. */
-void dopt_tables_losses(dopt_tables *tables, const double *costs, double *losses);
+void dopt_tables_reduced_costs(dopt_tables *tables, const double *costs, double *reduced_costs);
 
 /* After that: go through the plans that cost at most `gap` more, in `x`, and show each to `visit`
  * if there is one. Returns whether there were at most `most`. */

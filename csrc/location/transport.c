@@ -33,15 +33,15 @@ static void detach(dopt_transport *t, uint32_t node)
     t->flow[node] = 0;
 }
 
-static void survey(dopt_transport *t, dopt_arena *arena)
+static void measure_costs(dopt_transport *t, dopt_arena *arena)
 {
     size_t n = t->customers;
     for (size_t cell = 0; cell < t->suppliers * n; cell++)
         if (t->cost[cell] != 0 && t->cost[cell] < HUGE_VAL) {
             t->smallest = dopt_fmin(t->smallest, fabs(t->cost[cell]));
-            t->most = dopt_fmax(t->most, t->cost[cell]);
+            t->largest = dopt_fmax(t->largest, t->cost[cell]);
         }
-    if (t->most <= SPREAD * t->smallest || !DOPT_TAKE(arena, t->cheapest, n))
+    if (t->largest <= SPREAD * t->smallest || !DOPT_TAKE(arena, t->cheapest, n))
         return;
     DOPT_TAKE(arena, t->capped, t->suppliers * n);
     for (size_t cell = 0; cell < t->suppliers * n; cell++)
@@ -69,9 +69,9 @@ bool dopt_transport_init(dopt_transport *t, dopt_arena *arena, size_t suppliers,
     DOPT_TAKE(arena, t->flow, nodes);
     DOPT_TAKE(arena, t->potential, nodes);
     DOPT_TAKE(arena, t->masked, nodes);
-    DOPT_TAKE(arena, t->awake, suppliers);
+    DOPT_TAKE(arena, t->active, suppliers);
     DOPT_TAKE(arena, t->inside, nodes);
-    survey(t, arena);
+    measure_costs(t, arena);
     return !arena->failed;
 }
 
@@ -107,7 +107,7 @@ static size_t list_subtree(dopt_transport *t, uint32_t top)
 }
 
 /* On each route of the tree, the customer's potential less the supplier's is the cost. */
-static void recompute(dopt_transport *t)
+static void compute_tree(dopt_transport *t)
 {
     size_t count = list_subtree(t, root_of(t));
     for (size_t k = 1; k < count; k++) {
@@ -122,7 +122,7 @@ static void recompute(dopt_transport *t)
 }
 
 /* Take the suppliers that have nothing out of the tree, where that is easy, with their leaves. */
-static void prune(dopt_transport *t)
+static void remove_idle(dopt_transport *t)
 {
     for (uint32_t i = 0; i < t->suppliers; i++) {
         if (t->amounts[i] > 0 || t->parent[i] == NONE)
@@ -139,11 +139,11 @@ static void prune(dopt_transport *t)
 
 /* Put each node that is needed where no route gets a negative reduced cost. Returns false if a
  * demand has no route. */
-static bool graft(dopt_transport *t)
+static bool attach_missing(dopt_transport *t)
 {
     size_t s = t->suppliers, n = t->customers;
     bool served = true;
-    t->awake_count = 0;
+    t->active_count = 0;
     for (uint32_t i = 0; i < s; i++) {
         if (t->parent[i] == NONE && t->amounts[i] > 0) {
             uint32_t parent = root_of(t);
@@ -157,24 +157,24 @@ static bool graft(dopt_transport *t)
             dopt_run_tick(t->run, n);
         }
         if (t->parent[i] != NONE)
-            t->awake[t->awake_count++] = i;
+            t->active[t->active_count++] = i;
     }
     for (size_t j = 0; j < n; j++) {
         uint32_t best = NONE;
         double least = HUGE_VAL;
         if (t->parent[s + j] != NONE || t->amounts[s + j] == 0)
             continue;
-        for (size_t k = 0; k < t->awake_count; k++) {
-            double cost = t->cost[t->awake[k] * n + j] + t->potential[t->awake[k]];
+        for (size_t k = 0; k < t->active_count; k++) {
+            double cost = t->cost[t->active[k] * n + j] + t->potential[t->active[k]];
             if (cost < least)
-                least = cost, best = t->awake[k];
+                least = cost, best = t->active[k];
         }
         if (best != NONE) {
             attach(t, (uint32_t)(s + j), best);
             t->potential[s + j] = least;
         }
         served &= best != NONE || t->amounts[s + j] <= t->tolerance;
-        dopt_run_tick(t->run, t->awake_count);
+        dopt_run_tick(t->run, t->active_count);
     }
     return served;
 }
@@ -226,8 +226,8 @@ static route choose_entering(dopt_transport *t, bool outwards, size_t count)
         t->masked[j] = t->inside[s + j] != outwards && t->parent[s + j] != NONE
                            ? t->potential[s + j]
                            : -HUGE_VAL;
-    for (size_t place = 0; place < t->awake_count; place++) {
-        uint32_t i = t->awake[place];
+    for (size_t place = 0; place < t->active_count; place++) {
+        uint32_t i = t->active[place];
         if (t->inside[i] != outwards)
             continue;
         const double *costs = t->cost + i * n;
@@ -250,7 +250,7 @@ static route choose_entering(dopt_transport *t, bool outwards, size_t count)
 }
 
 /* Send an amount along the entering route and round its cycle, and hang the subtree from it. */
-static void exchange(dopt_transport *t, uint32_t leaving, route entering, int64_t amount)
+static void pivot(dopt_transport *t, uint32_t leaving, route entering, int64_t amount)
 {
     /* Above the nodes' common ancestor the two changes cancel. */
     for (uint32_t node = entering.supplier; node != root_of(t); node = t->parent[node])
@@ -291,10 +291,10 @@ static uint32_t choose_leaving(const dopt_transport *t, bool by_bland)
 static double solve(dopt_transport *t, double cutoff)
 {
     size_t nodes = root_of(t), stalled = 0;
-    prune(t);
-    if (!graft(t))
+    remove_idle(t);
+    if (!attach_missing(t))
         return HUGE_VAL;
-    recompute(t);
+    compute_tree(t);
     /* The cost of the tree's flows, negative ones included, is a bound that only rises. */
     double size = 0, bound = total_cost(t, INT64_MIN, &size);
     for (uint32_t leaving; (leaving = choose_leaving(t, stalled > nodes)) != NONE;) {
@@ -311,7 +311,7 @@ static double solve(dopt_transport *t, double cutoff)
             bound += rise;
             size += fabs(rise);
             stalled = rise > DBL_EPSILON * size ? 0 : stalled + 1;
-            exchange(t, leaving, entering, -t->flow[leaving]);
+            pivot(t, leaving, entering, -t->flow[leaving]);
             t->pivots++;
         }
         for (size_t k = 0; k < count; k++) {
@@ -329,7 +329,7 @@ static double solve(dopt_transport *t, double cutoff)
 static void set_cap(dopt_transport *t, double cap)
 {
     size_t cells = t->suppliers * t->customers;
-    cap = cap < t->most ? cap : HUGE_VAL;
+    cap = cap < t->largest ? cap : HUGE_VAL;
     if (cap == t->cap)
         return;
     for (size_t cell = 0; cell < cells; cell++)

@@ -17,17 +17,17 @@ typedef struct {
     size_t suppliers, customers;
     const double *cost; /* per unit, supplier by supplier; HUGE_VAL forbids a route */
     const double *given;
-    double *capped;             /* NULL if the costs are too alike to need a cap */
-    double cap, smallest, most; /* the last two are sizes of finite costs other than 0 */
-    double *cheapest;           /* by customer */
-    int64_t tolerance;          /* a flow may fall this far below 0 */
-    int64_t *amounts;           /* by node; the caller sets them */
+    double *capped;                /* NULL if the costs are too alike to need a cap */
+    double cap, smallest, largest; /* the last two are sizes of finite costs other than 0 */
+    double *cheapest;              /* by customer */
+    int64_t tolerance;             /* a flow may fall this far below 0 */
+    int64_t *amounts;              /* by node; the caller sets them */
     int64_t pivots;
 
     int64_t *flow; /* on the route between a node and its parent */
     uint32_t *parent, *child, *next, *previous, *members;
-    uint32_t *awake; /* the suppliers in the tree; those with nothing to supply may be left out */
-    size_t awake_count;
+    uint32_t *active; /* the suppliers in the tree; those with nothing to supply may be left out */
+    size_t active_count;
     double *potential, *masked;
     bool *inside;
 } dopt_transport;

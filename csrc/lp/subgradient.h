@@ -8,7 +8,7 @@
 typedef struct {
     /* The bound at these prices, and by how much each row is broken, in units of its own size.
      * -HUGE_VAL if the run stops. */
-    double (*evaluate)(void *context, const double *prices, double *slopes);
+    double (*evaluate)(void *context, const double *multipliers, double *slopes);
     void *context;
     size_t count;
     double *sizes; /* of the rows */
@@ -18,15 +18,15 @@ typedef struct {
 
 typedef struct {
     int steps, patience; /* in all; and without a gain, before the reach is halved */
-    double reach, least_reach;
-} dopt_pace;
+    double distance, least_distance;
+} dopt_step_rule;
 
 /* Its arrays belong to the arena. The caller sets `sizes`, which start at 1, and `signs`. */
-bool dopt_subgradient_init(dopt_subgradient *ascent, dopt_arena *arena, size_t count);
+bool dopt_subgradient_init(dopt_subgradient *method, dopt_arena *arena, size_t count);
 
 /* Move to the best prices found, and return their bound. Stops early once that is above the cutoff,
  * or if no row is broken. */
-double dopt_subgradient_ascend(dopt_subgradient *ascent, double *prices, double cutoff,
-                               dopt_pace pace);
+double dopt_subgradient_ascend(dopt_subgradient *method, double *multipliers, double cutoff,
+                               dopt_step_rule rule);
 
 #endif

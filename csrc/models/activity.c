@@ -1,76 +1,76 @@
 #include "models/activity.h"
 
-bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *tally, const dopt_choices *problem)
+bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *activity, const dopt_choices *problem)
 {
-    *tally = (dopt_row_activity){.problem = problem, .arena = {.run = run}};
+    *activity = (dopt_row_activity){.problem = problem, .arena = {.run = run}};
     size_t options = (size_t)problem->firsts[problem->stages];
     size_t entries = (size_t)problem->starts[problem->rows];
-    DOPT_TAKE(&tally->arena, tally->starts, options + 2);
-    DOPT_TAKE(&tally->arena, tally->uses, entries);
-    DOPT_TAKE(&tally->arena, tally->stage, options);
-    DOPT_TAKE(&tally->arena, tally->chosen, problem->stages);
-    DOPT_TAKE(&tally->arena, tally->rows, problem->rows);
-    if (tally->arena.failed)
+    DOPT_TAKE(&activity->arena, activity->starts, options + 2);
+    DOPT_TAKE(&activity->arena, activity->uses, entries);
+    DOPT_TAKE(&activity->arena, activity->stage, options);
+    DOPT_TAKE(&activity->arena, activity->chosen, problem->stages);
+    DOPT_TAKE(&activity->arena, activity->rows, problem->rows);
+    if (activity->arena.failed)
         return false;
     for (size_t k = 0; k < entries; k++)
-        tally->starts[problem->index[k] + 2]++;
+        activity->starts[problem->index[k] + 2]++;
     for (size_t j = 0; j < options; j++)
-        tally->starts[j + 2] += tally->starts[j + 1];
+        activity->starts[j + 2] += activity->starts[j + 1];
     for (size_t r = 0; r < problem->rows; r++) {
         double size = 0;
         bool whole = true;
         for (int64_t k = problem->starts[r]; k < problem->starts[r + 1]; k++) {
             double usage = problem->usage[k];
-            tally->uses[tally->starts[problem->index[k] + 1]++] =
+            activity->uses[activity->starts[problem->index[k] + 1]++] =
                 (dopt_use){r, usage, problem->gives[k]};
             size = dopt_fmax(size, fabs(usage));
             whole &= usage == floor(usage);
         }
         double error = whole ? 0 : 1e-13 * size;
-        tally->rows[r] = (dopt_row_sum){0, 0, problem->low[r] - error, problem->high[r] + error};
+        activity->rows[r] = (dopt_row_sum){0, 0, problem->low[r] - error, problem->high[r] + error};
     }
     for (size_t i = 0; i < problem->stages; i++) {
-        tally->chosen[i] = problem->firsts[i];
+        activity->chosen[i] = problem->firsts[i];
         for (int64_t j = problem->firsts[i]; j < problem->firsts[i + 1]; j++)
-            tally->stage[j] = i;
+            activity->stage[j] = i;
     }
-    return dopt_row_activity_recount(tally);
+    return dopt_row_activity_recount(activity);
 }
 
-static size_t add(dopt_row_activity *tally, int64_t option, double sign)
+static size_t add(dopt_row_activity *activity, int64_t option, double sign)
 {
-    for (size_t k = tally->starts[option]; k < tally->starts[option + 1]; k++) {
-        const dopt_use *use = &tally->uses[k];
-        tally->rows[use->row].sum += sign * use->usage;
-        tally->rows[use->row].give += sign * use->give;
+    for (size_t k = activity->starts[option]; k < activity->starts[option + 1]; k++) {
+        const dopt_use *use = &activity->uses[k];
+        activity->rows[use->row].sum += sign * use->usage;
+        activity->rows[use->row].give += sign * use->give;
     }
-    return 1 + tally->starts[option + 1] - tally->starts[option];
+    return 1 + activity->starts[option + 1] - activity->starts[option];
 }
 
-bool dopt_row_activity_recount(dopt_row_activity *tally)
+bool dopt_row_activity_recount(dopt_row_activity *activity)
 {
-    const dopt_choices *problem = tally->problem;
+    const dopt_choices *problem = activity->problem;
     size_t work = problem->rows + 1;
     for (size_t r = 0; r < problem->rows; r++)
-        tally->rows[r].sum = 0, tally->rows[r].give = problem->give[r];
+        activity->rows[r].sum = 0, activity->rows[r].give = problem->give[r];
     for (size_t i = 0; i < problem->stages; i++)
-        work += add(tally, tally->chosen[i], 1);
-    return dopt_run_tick(tally->arena.run, work);
+        work += add(activity, activity->chosen[i], 1);
+    return dopt_run_tick(activity->arena.run, work);
 }
 
-size_t dopt_row_activity_choose(dopt_row_activity *tally, int64_t option)
+size_t dopt_row_activity_choose(dopt_row_activity *activity, int64_t option)
 {
-    int64_t *chosen = &tally->chosen[tally->stage[option]];
-    size_t work = add(tally, *chosen, -1);
+    int64_t *chosen = &activity->chosen[activity->stage[option]];
+    size_t work = add(activity, *chosen, -1);
     *chosen = option;
-    return work + add(tally, option, 1);
+    return work + add(activity, option, 1);
 }
 
-double dopt_row_activity_level(const dopt_row_activity *tally)
+double dopt_row_activity_level(const dopt_row_activity *activity)
 {
     double level = 0;
-    for (size_t r = 0; r < tally->problem->rows; r++) {
-        double excess = dopt_row_excess(&tally->rows[r], 0), give = tally->rows[r].give;
+    for (size_t r = 0; r < activity->problem->rows; r++) {
+        double excess = dopt_row_excess(&activity->rows[r], 0), give = activity->rows[r].give;
         if (excess > 0)
             level = dopt_fmax(level, give > 0 ? excess / give : HUGE_VAL);
     }

@@ -27,16 +27,17 @@ typedef struct {
 } dopt_row_activity;
 
 /* With each stage at its first option. The caller releases the arena even if this fails. */
-bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *tally, const dopt_choices *problem);
+bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *activity,
+                            const dopt_choices *problem);
 
 /* Add up the rows afresh, after changes to `chosen`. Returns false if the run stops. */
-bool dopt_row_activity_recount(dopt_row_activity *tally);
+bool dopt_row_activity_recount(dopt_row_activity *activity);
 
 /* Give an option's stage that option. Returns the work. */
-size_t dopt_row_activity_choose(dopt_row_activity *tally, int64_t option);
+size_t dopt_row_activity_choose(dopt_row_activity *activity, int64_t option);
 
 /* The plan's level; infinite if a row with no give fails. */
-double dopt_row_activity_level(const dopt_row_activity *tally);
+double dopt_row_activity_level(const dopt_row_activity *activity);
 
 /* How far a row is from holding at a level; not positive if it holds. */
 static inline double dopt_row_excess(const dopt_row_sum *row, double level)

@@ -28,29 +28,31 @@ typedef struct {
     double *takers, margin;
     int64_t *taker;
     /* By agent and job: what the bound loses by that assignment. */
-    double *losses;
+    double *reduced_costs;
 
-    double *table, *profits, *direction, *trial, *release;
+    double *table, *profits, *direction, *trial, *removal_costs;
     size_t table_room;
-    uint32_t *picks;
-} dopt_pricing;
+    uint32_t *items;
+} dopt_gap_relaxation;
 
 /* Release it even if this fails. */
-bool dopt_pricing_init(dopt_run *run, dopt_pricing *pricing, const dopt_generalized *problem);
-void dopt_pricing_release(dopt_pricing *pricing);
+bool dopt_gap_relaxation_init(dopt_run *run, dopt_gap_relaxation *relaxation,
+                              const dopt_generalized *problem);
+void dopt_gap_relaxation_release(dopt_gap_relaxation *relaxation);
 
 /* Take in a change to the partial assignment. */
-void dopt_pricing_gather(dopt_pricing *pricing);
+void dopt_gap_relaxation_update(dopt_gap_relaxation *relaxation);
 
 /* Move the prices to lower the bound, by subgradient steps, and return it. Stops early once it is
  * below `cutoff`, or if the agents take each job once. */
-double dopt_pricing_descend(dopt_pricing *pricing, double *prices, double cutoff, int steps);
+double dopt_gap_bound(dopt_gap_relaxation *relaxation, double *multipliers, double cutoff,
+                      int steps);
 
 /* The same from scratch and for longer, with no cutoff but the worst score. */
-double dopt_pricing_start(dopt_pricing *pricing, double *prices);
+double dopt_gap_root_bound(dopt_gap_relaxation *relaxation, double *multipliers);
 
 /* Set the losses of the open jobs' allowed options, and return the bound. */
-double dopt_pricing_losses(dopt_pricing *pricing, const double *prices);
+double dopt_gap_reduced_costs(dopt_gap_relaxation *relaxation, const double *multipliers);
 
 /* A local search that may overload agents, at a penalty that adapts. */
 typedef struct {
@@ -58,10 +60,11 @@ typedef struct {
     double *penalties;
     uint64_t random;
     bool started;
-} dopt_shifting;
+} dopt_gap_local_search;
 
 /* Go on for about this much work, or a little more to find a first plan. Reports better plans to
  * the run and in `plan`. */
-void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t work, int64_t *plan);
+void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work,
+                      int64_t *plan);
 
 #endif

@@ -16,11 +16,11 @@ typedef struct {
 
 typedef struct search {
     dopt_run *run;
-    dopt_pricing pricing;
+    dopt_gap_relaxation relaxation;
     decision *trail;
-    size_t decided, depth, price_room;
-    double *prices; /* a row for each depth */
-    double *root_prices;
+    size_t decided, depth, multiplier_room;
+    double *multipliers; /* a row for each depth */
+    double *root_multipliers;
     int64_t nodes, root_bound;
 
     int64_t floor;
@@ -39,15 +39,15 @@ static double cutoff_of(const search *tree)
 
 static void apply(search *tree, decision step, int64_t sign)
 {
-    dopt_pricing *pricing = &tree->pricing;
-    size_t cell = step.agent * pricing->problem->jobs + step.job;
+    dopt_gap_relaxation *relaxation = &tree->relaxation;
+    size_t cell = step.agent * relaxation->problem->jobs + step.job;
     if (step.kind == FORBIDDEN) {
-        pricing->allowed[cell] = sign < 0;
+        relaxation->allowed[cell] = sign < 0;
         return;
     }
-    pricing->owner[step.job] = sign > 0 ? (int64_t)step.agent : DOPT_UNASSIGNED;
-    pricing->room[step.agent] -= sign * pricing->problem->weight[cell];
-    pricing->score += sign * pricing->problem->gain[cell];
+    relaxation->owner[step.job] = sign > 0 ? (int64_t)step.agent : DOPT_UNASSIGNED;
+    relaxation->room[step.agent] -= sign * relaxation->problem->weight[cell];
+    relaxation->score += sign * relaxation->problem->gain[cell];
 }
 
 static void decide(search *tree, decision step)
@@ -59,24 +59,24 @@ static void decide(search *tree, decision step)
  * branch: the job whose second best option loses most. Returns false if a job has no option. */
 static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
 {
-    dopt_pricing *pricing = &tree->pricing;
-    const dopt_generalized *problem = pricing->problem;
+    dopt_gap_relaxation *relaxation = &tree->relaxation;
+    const dopt_generalized *problem = relaxation->problem;
     double greatest = -HUGE_VAL;
-    for (size_t k = 0; k < pricing->open_count; k++) {
-        uint32_t job = pricing->open[k], best_agent = 0;
+    for (size_t k = 0; k < relaxation->open_count; k++) {
+        uint32_t job = relaxation->open[k], best_agent = 0;
         double best = HUGE_VAL, second = HUGE_VAL;
         for (uint32_t agent = 0; agent < problem->agents; agent++) {
             size_t cell = agent * problem->jobs + job;
-            double loss = pricing->losses[cell];
-            if (!pricing->allowed[cell])
+            double reduced = relaxation->reduced_costs[cell];
+            if (!relaxation->allowed[cell])
                 continue;
-            if (!(loss <= gap) || problem->weight[cell] > pricing->room[agent]) {
+            if (!(reduced <= gap) || problem->weight[cell] > relaxation->room[agent]) {
                 decide(tree, (decision){agent, job, FORBIDDEN});
                 continue;
             }
-            second = dopt_fmin(second, dopt_fmax(best, loss));
-            if (loss < best)
-                best = loss, best_agent = agent;
+            second = dopt_fmin(second, dopt_fmax(best, reduced));
+            if (reduced < best)
+                best = reduced, best_agent = agent;
         }
         if (best == HUGE_VAL)
             return false;
@@ -95,52 +95,54 @@ static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
 /* If the agents took each job once, that may be a plan. */
 static void examine(search *tree)
 {
-    const dopt_pricing *pricing = &tree->pricing;
-    const dopt_generalized *problem = pricing->problem;
-    int64_t score = pricing->score;
-    for (size_t k = 0; k < pricing->open_count; k++)
-        if (pricing->takers[pricing->open[k]] != 1)
+    const dopt_gap_relaxation *relaxation = &tree->relaxation;
+    const dopt_generalized *problem = relaxation->problem;
+    int64_t score = relaxation->score;
+    for (size_t k = 0; k < relaxation->open_count; k++)
+        if (relaxation->takers[relaxation->open[k]] != 1)
             return;
     for (size_t j = 0; j < problem->jobs; j++)
-        pricing->taker[j] =
-            pricing->owner[j] == DOPT_UNASSIGNED ? pricing->taker[j] : pricing->owner[j];
+        relaxation->taker[j] =
+            relaxation->owner[j] == DOPT_UNASSIGNED ? relaxation->taker[j] : relaxation->owner[j];
     for (size_t agent = 0; agent < problem->agents; agent++) {
-        int64_t room = pricing->room[agent];
-        for (size_t k = 0; k < pricing->open_count; k++) {
-            size_t cell = agent * problem->jobs + pricing->open[k];
-            if (pricing->taker[pricing->open[k]] == (int64_t)agent)
+        int64_t room = relaxation->room[agent];
+        for (size_t k = 0; k < relaxation->open_count; k++) {
+            size_t cell = agent * problem->jobs + relaxation->open[k];
+            if (relaxation->taker[relaxation->open[k]] == (int64_t)agent)
                 room -= problem->weight[cell], score += problem->gain[cell];
         }
         if (room < 0)
             return;
     }
     if (score >= *tree->threshold)
-        tree->found(tree, pricing->taker, score);
+        tree->found(tree, relaxation->taker, score);
 }
 
 /* Returns whether the node needs a branch. */
 static bool visit(search *tree, decision *branch)
 {
-    dopt_pricing *pricing = &tree->pricing;
-    double *prices = tree->prices + tree->depth * pricing->problem->jobs;
+    dopt_gap_relaxation *relaxation = &tree->relaxation;
+    double *multipliers = tree->multipliers + tree->depth * relaxation->problem->jobs;
     tree->nodes++;
     for (;;) {
-        dopt_pricing_gather(pricing);
-        if (pricing->open_count == 0) {
+        dopt_gap_relaxation_update(relaxation);
+        if (relaxation->open_count == 0) {
             examine(tree);
             return false;
         }
-        double bound = dopt_pricing_descend(pricing, prices, cutoff_of(tree), STEPS);
+        double bound = dopt_gap_bound(relaxation, multipliers, cutoff_of(tree), STEPS);
         if (!tree->listing.list && bound < HUGE_VAL)
             examine(tree);
         if (bound < cutoff_of(tree))
             return false;
-        double gap = dopt_pricing_losses(pricing, prices) + pricing->margin - cutoff_of(tree);
-        size_t fixed = 0, open = pricing->open_count;
+        double gap =
+            dopt_gap_reduced_costs(relaxation, multipliers) + relaxation->margin - cutoff_of(tree);
+        size_t fixed = 0, open = relaxation->open_count;
         if (tree->run->status != DOPT_OK || !fix(tree, gap, branch, &fixed))
             return false;
-        size_t cell = branch->agent * pricing->problem->jobs + branch->job;
-        if (4 * fixed < open && pricing->problem->weight[cell] <= pricing->room[branch->agent])
+        size_t cell = branch->agent * relaxation->problem->jobs + branch->job;
+        if (4 * fixed < open &&
+            relaxation->problem->weight[cell] <= relaxation->room[branch->agent])
             return true;
     }
 }
@@ -160,10 +162,11 @@ static bool retreat(search *tree)
     return false;
 }
 
-static bool pass_branch(search *tree, size_t *count, double *prices, dopt_subproblem *parcel)
+static bool pass_branch(search *tree, size_t *count, double *multipliers,
+                        dopt_subproblem *subproblem)
 {
-    return DOPT_PASS(parcel, count, 1) && DOPT_PASS(parcel, tree->trail, *count) &&
-           DOPT_PASS(parcel, prices, tree->pricing.problem->jobs);
+    return DOPT_PASS(subproblem, count, 1) && DOPT_PASS(subproblem, tree->trail, *count) &&
+           DOPT_PASS(subproblem, multipliers, tree->relaxation.problem->jobs);
 }
 
 /* The other side of the first choice that has one. */
@@ -174,27 +177,28 @@ static void give(search *tree)
         depth += tree->trail[count].kind == GIVEN;
     if (count++ == tree->decided)
         return;
-    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
-    pass_branch(tree, &count, tree->prices + depth * tree->pricing.problem->jobs, &parcel);
+    dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
+    pass_branch(tree, &count, tree->multipliers + depth * tree->relaxation.problem->jobs,
+                &subproblem);
     int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->search->bound;
-    if (dopt_subproblem_donate(&parcel, bound, dopt_max(tree->floor, *tree->threshold)))
+    if (dopt_subproblem_donate(&subproblem, bound, dopt_max(tree->floor, *tree->threshold)))
         tree->trail[count - 1].kind = GIVEN;
 }
 
 static bool give_all(search *tree, int64_t floor)
 {
     size_t count = 0;
-    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
-    pass_branch(tree, &count, tree->root_prices, &parcel);
-    return dopt_subproblem_donate(&parcel, tree->run->search->bound,
+    dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
+    pass_branch(tree, &count, tree->root_multipliers, &subproblem);
+    return dopt_subproblem_donate(&subproblem, tree->run->search->bound,
                                   dopt_max(floor, *tree->threshold));
 }
 
 static void take_branch(search *tree)
 {
     size_t count = 0;
-    dopt_subproblem parcel = dopt_subproblem_received(tree->run);
-    bool whole = pass_branch(tree, &count, tree->prices, &parcel);
+    dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
+    bool whole = pass_branch(tree, &count, tree->multipliers, &subproblem);
     for (size_t k = 0; whole && k < count; k++) {
         decision step = tree->trail[k];
         step.kind = k + 1 == count || step.kind == FORBIDDEN ? FORBIDDEN : FORCED;
@@ -205,21 +209,22 @@ static void take_branch(search *tree)
 /* Until done, or until the pricing has worked this much in all. */
 static void explore(search *tree, int64_t limit)
 {
-    size_t n = tree->pricing.problem->jobs;
-    memcpy(tree->prices, tree->root_prices, n * sizeof *tree->prices);
+    size_t n = tree->relaxation.problem->jobs;
+    memcpy(tree->multipliers, tree->root_multipliers, n * sizeof *tree->multipliers);
     if (dopt_share_is_worker(tree->run))
         take_branch(tree);
     for (bool open = true; open;) {
         if (limit == INT64_MAX && dopt_share_is_wanted(tree->run))
             give(tree);
         decision branch = {0};
-        bool on = dopt_run_tick(tree->run, n + 16) && tree->pricing.work < limit &&
+        bool on = dopt_run_tick(tree->run, n + 16) && tree->relaxation.work < limit &&
                   *tree->threshold <=
                       (tree->listing.list ? tree->listing.optimum : tree->run->search->bound);
         if (on && visit(tree, &branch) &&
-            DOPT_RESERVE(tree->run, tree->prices, tree->price_room, (tree->depth + 2) * n)) {
-            double *prices = tree->prices + tree->depth++ * n;
-            memcpy(prices + n, prices, n * sizeof *prices);
+            DOPT_RESERVE(tree->run, tree->multipliers, tree->multiplier_room,
+                         (tree->depth + 2) * n)) {
+            double *multipliers = tree->multipliers + tree->depth++ * n;
+            memcpy(multipliers + n, multipliers, n * sizeof *multipliers);
             decide(tree, branch);
         } else {
             open = retreat(tree);
@@ -229,72 +234,74 @@ static void explore(search *tree, int64_t limit)
 
 static bool begin(search *tree, dopt_run *run, const dopt_generalized *problem)
 {
-    dopt_pricing *pricing = &tree->pricing;
+    dopt_gap_relaxation *relaxation = &tree->relaxation;
     size_t n = problem->jobs;
     *tree = (search){.run = run};
-    dopt_pricing_init(run, pricing, problem);
-    DOPT_TAKE(&pricing->arena, tree->trail, (problem->agents + 1) * n);
-    DOPT_TAKE(&pricing->arena, tree->root_prices, n);
-    dopt_pool_writer_init(&tree->listing, &pricing->arena, n);
-    return !pricing->arena.failed && DOPT_RESERVE(run, tree->prices, tree->price_room, n + 1);
+    dopt_gap_relaxation_init(run, relaxation, problem);
+    DOPT_TAKE(&relaxation->arena, tree->trail, (problem->agents + 1) * n);
+    DOPT_TAKE(&relaxation->arena, tree->root_multipliers, n);
+    dopt_pool_writer_init(&tree->listing, &relaxation->arena, n);
+    return !relaxation->arena.failed &&
+           DOPT_RESERVE(run, tree->multipliers, tree->multiplier_room, n + 1);
 }
 
-static bool price_root(search *tree)
+static bool bound_root(search *tree)
 {
     if (!dopt_share_is_worker(tree->run))
-        tree->root_bound = dopt_add_floor(0, dopt_pricing_start(&tree->pricing, tree->root_prices));
+        tree->root_bound =
+            dopt_add_floor(0, dopt_gap_root_bound(&tree->relaxation, tree->root_multipliers));
     return tree->run->status == DOPT_OK;
 }
 
 static void end(search *tree, dopt_generalized_counters *counters)
 {
     counters->nodes += tree->nodes;
-    counters->pricings += tree->pricing.pricings;
-    dopt_free(tree->run, tree->prices);
-    dopt_pricing_release(&tree->pricing);
+    counters->pricings += tree->relaxation.pricings;
+    dopt_free(tree->run, tree->multipliers);
+    dopt_gap_relaxation_release(&tree->relaxation);
 }
 
 static void improve(search *tree, const int64_t *plan, int64_t score)
 {
     if (dopt_run_improve(tree->run, score))
-        memcpy(tree->plan, plan, tree->pricing.problem->jobs * sizeof *plan);
+        memcpy(tree->plan, plan, tree->relaxation.problem->jobs * sizeof *plan);
 }
 
 /* Lower the floor in steps that about double the work, with a local search between them. */
 static void prove(search *tree)
 {
     dopt_run *run = tree->run;
-    dopt_pricing *pricing = &tree->pricing;
-    dopt_shifting shifting = {0};
-    double step = dopt_fmax(pricing->spread / 200, 1);
-    dopt_shifting_search(&shifting, pricing, 0, tree->plan);
-    price_root(tree);
-    shifting = (dopt_shifting){0};
-    int64_t last = pricing->work / 8, dive = 2 * pricing->work;
-    dopt_run_tighten(run, tree->root_bound < pricing->worst ? DOPT_NO_SCORE : tree->root_bound);
-    if (dopt_pricing_losses(pricing, tree->root_prices) < HUGE_VAL)
-        dopt_shifting_search(&shifting, pricing, pricing->work / 4, tree->plan);
+    dopt_gap_relaxation *relaxation = &tree->relaxation;
+    dopt_gap_local_search local_search = {0};
+    double step = dopt_fmax(relaxation->spread / 200, 1);
+    dopt_gap_improve(&local_search, relaxation, 0, tree->plan);
+    bound_root(tree);
+    local_search = (dopt_gap_local_search){0};
+    int64_t last = relaxation->work / 8, dive = 2 * relaxation->work;
+    dopt_run_tighten(run, tree->root_bound < relaxation->worst ? DOPT_NO_SCORE : tree->root_bound);
+    if (dopt_gap_reduced_costs(relaxation, tree->root_multipliers) < HUGE_VAL)
+        dopt_gap_improve(&local_search, relaxation, relaxation->work / 4, tree->plan);
     for (int64_t spent = 0; run->status == DOPT_OK && !dopt_run_closed(run);) {
-        int64_t floor = dopt_max(dopt_add_floor(run->search->bound, 1 - step), pricing->worst);
+        int64_t floor = dopt_max(dopt_add_floor(run->search->bound, 1 - step), relaxation->worst);
         int64_t helped = run->share ? run->share->work : 0;
         /* A helper can start on the proof while this thread looks for plans. */
         bool given = spent && dopt_share_is_wanted(run) && give_all(tree, floor);
         if (spent)
-            dopt_shifting_search(&shifting, pricing, spent / 8, tree->plan);
+            dopt_gap_improve(&local_search, relaxation, spent / 8, tree->plan);
         if (spent > dive && run->search->incumbent != DOPT_NO_SCORE) {
             /* The proof is slow, so try for a plan between the bound and the incumbent. */
             tree->floor = run->search->bound - (run->search->bound - run->search->incumbent) / 2;
-            explore(tree, pricing->work + spent / 2);
+            explore(tree, relaxation->work + spent / 2);
         }
-        spent = -pricing->work - helped;
+        spent = -relaxation->work - helped;
         tree->floor = floor;
         if (!given)
             explore(tree, INT64_MAX);
         dopt_share_gather(run, NULL, NULL);
         if (run->status != DOPT_OK)
             break;
-        dopt_run_tighten_pruned(run, floor > pricing->worst ? floor - 1 : DOPT_NO_SCORE);
-        spent = dopt_max(spent + pricing->work + (run->share ? run->share->work : 0), 1);
+        dopt_run_tighten_pruned(run, floor > relaxation->worst ? floor - 1 : DOPT_NO_SCORE);
+        spent = dopt_max(spent + relaxation->work + (run->share ? run->share->work : 0), 1);
         step = spent < last + last / 2 ? 2 * step : spent > 5 * last ? ceil(step / 2) : step;
         last = spent;
     }
@@ -308,10 +315,10 @@ void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int6
         tree.threshold = &run->search->target;
         tree.found = improve;
         tree.plan = plan;
-        tree.floor = tree.pricing.worst;
+        tree.floor = tree.relaxation.worst;
         if (dopt_share_is_worker(run)) {
             explore(&tree, INT64_MAX);
-            run->share->work = tree.pricing.work;
+            run->share->work = tree.relaxation.work;
             if (run->status == DOPT_OK)
                 dopt_run_close(run);
         } else {
@@ -331,7 +338,7 @@ static void list_window(void *context, dopt_solution_pool *list)
     search *tree = context;
     tree->threshold = &list->threshold;
     tree->floor = list->threshold;
-    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->pricing.problem->agents - 1))
+    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->relaxation.problem->agents - 1))
         explore(tree, INT64_MAX);
 }
 
@@ -341,7 +348,7 @@ void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem, const
 {
     search tree;
     *list = (dopt_solution_pool){0};
-    if (begin(&tree, run, problem) && price_root(&tree)) {
+    if (begin(&tree, run, problem) && bound_root(&tree)) {
         tree.found = enlist;
         for (size_t j = 0; j < problem->jobs; j++)
             tree.listing.optimum += problem->gain[(size_t)optimum[j] * problem->jobs + j];
@@ -352,8 +359,9 @@ void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem, const
                                 problem->jobs,
                                 tree.listing.optimum,
                                 gap,
-                                dopt_fmax(gap / 8, tree.pricing.spread / 200)};
-        dopt_windows_rank(run, &windows, limit, dopt_max(floor, tree.pricing.worst), width, list);
+                                dopt_fmax(gap / 8, tree.relaxation.spread / 200)};
+        dopt_windows_rank(run, &windows, limit, dopt_max(floor, tree.relaxation.worst), width,
+                          list);
     }
     end(&tree, counters);
 }

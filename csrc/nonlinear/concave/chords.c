@@ -39,7 +39,7 @@ static void gather_options(dopt_concave *search, double slack)
 {
     const dopt_sites *problem = search->problem;
     size_t n = problem->customers, count = 0;
-    search->choosers = 0;
+    search->flexible = 0;
     for (size_t j = 0; j < n; j++) {
         size_t first = search->option_starts[j] = count, best = (size_t)search->x[j];
         for (size_t i = 0; i < problem->sites; i++) {
@@ -57,15 +57,15 @@ static void gather_options(dopt_concave *search, double slack)
         if (count == first)
             search->sites[best].forced += problem->load[best * n + j];
         else
-            search->entries[search->choosers++] =
+            search->entries[search->flexible++] =
                 (dopt_entry){dopt_key_of(search->options[first].regret), 0, (uint32_t)j};
         dopt_run_tick(search->run, (count - first) * (count - first) / 8);
     }
     search->option_starts[n] = count;
-    dopt_sort(NULL, search->entries, search->entries + n, search->choosers);
+    dopt_sort(NULL, search->entries, search->entries + n, search->flexible);
 }
 
-double dopt_concave_separate(dopt_concave *search)
+double dopt_concave_chord_bound(dopt_concave *search)
 {
     const dopt_sites *problem = search->problem;
     double bound = 0, size = 0;
@@ -90,9 +90,9 @@ double dopt_concave_separate(dopt_concave *search)
                 fabs(problem->cost[(size_t)search->x[j] * problem->customers + j]);
     }
     search->floor = bound - search->rounding * size;
-    if (!dopt_driver_ranks(&search->goal))
+    if (!dopt_driver_ranks(&search->driver))
         dopt_concave_offer(search);
-    double slack = dopt_driver_cutoff(&search->goal) - search->floor;
+    double slack = dopt_driver_cutoff(&search->driver) - search->floor;
     if (!dopt_run_tick(search->run, problem->sites * problem->customers) || slack < 0)
         return search->floor;
     gather_options(search, slack * (1 + search->rounding));
@@ -117,8 +117,9 @@ static bool visit(dopt_concave *search, size_t end, double bound, int64_t *budge
         const dopt_option *first = search->options + search->option_starts[j], *option = first;
         int64_t best = search->x[j];
         bool going = true;
-        for (; going && option < search->options + search->option_starts[j + 1] &&
-               bound + option->regret * (1 - search->rounding) <= dopt_driver_cutoff(&search->goal);
+        for (;
+             going && option < search->options + search->option_starts[j + 1] &&
+             bound + option->regret * (1 - search->rounding) <= dopt_driver_cutoff(&search->driver);
              option++) {
             search->x[j] = (int64_t)option->site;
             going = visit(search, k, bound + option->regret * (1 - search->rounding), budget);
@@ -130,12 +131,12 @@ static bool visit(dopt_concave *search, size_t end, double bound, int64_t *budge
     return true;
 }
 
-bool dopt_concave_few(dopt_concave *search, int64_t most)
+bool dopt_concave_has_few_plans(dopt_concave *search, int64_t most)
 {
-    return visit(search, search->choosers, search->floor, &most);
+    return visit(search, search->flexible, search->floor, &most);
 }
 
 void dopt_concave_list(dopt_concave *search)
 {
-    visit(search, search->choosers, search->floor, NULL);
+    visit(search, search->flexible, search->floor, NULL);
 }

@@ -79,8 +79,8 @@ void dopt_curve_knots(dopt_run *run, const dopt_curves *curves, size_t curve, do
     }
 }
 
-double dopt_curve_reach(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
-                        double high, bool whole)
+double dopt_curve_magnitude(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
+                            double high, bool whole)
 {
     double middle = low + (high - low) / 2, most = 0;
     double places[] = {low, whole ? floor(middle) : middle, high};

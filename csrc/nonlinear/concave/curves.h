@@ -40,7 +40,7 @@ static inline dopt_line dopt_line_through(double x0, double y0, double x1, doubl
 }
 
 /* The curve does not pass this in size between `low` and `high`. */
-double dopt_curve_reach(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
-                        double high, bool whole);
+double dopt_curve_magnitude(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
+                            double high, bool whole);
 
 #endif

@@ -8,19 +8,19 @@ static dopt_line chord_of(const dopt_knots *knots, size_t k)
 }
 
 /* The customers that pay for themselves at this cost per unit of load. */
-static size_t gather(dopt_concave *search, size_t i, const double *prices, double slope)
+static size_t gather(dopt_concave *search, size_t i, const double *multipliers, double slope)
 {
     size_t n = search->problem->customers, count = 0;
     const double *cost = search->problem->cost + i * n, *load = search->problem->load + i * n;
     size_t *wanted = search->wanted;
     for (size_t j = 0; j < n; j++) {
         wanted[count] = j;
-        count += (cost[j] + slope * load[j] < prices[j]) & (load[j] > 0);
+        count += (cost[j] + slope * load[j] < multipliers[j]) & (load[j] > 0);
     }
     return count;
 }
 
-static void value_chords(dopt_concave *search, size_t i, const double *prices)
+static void value_chords(dopt_concave *search, size_t i, const double *multipliers)
 {
     dopt_site *site = &search->sites[i];
     size_t n = search->problem->customers, chords = site->knots.count - 1;
@@ -31,13 +31,13 @@ static void value_chords(dopt_concave *search, size_t i, const double *prices)
         lines[k] = chord_of(&site->knots, k);
         least = dopt_fmin(least, lines[k].slope);
     }
-    size_t count = gather(search, i, prices, least);
+    size_t count = gather(search, i, multipliers, least);
     site->best = HUGE_VAL;
     for (size_t k = 0; k < chords; k++) {
         double total = 0;
         for (size_t c = 0; c < count; c++) {
             size_t j = search->wanted[c];
-            total += dopt_fmin(cost[j] + lines[k].slope * load[j] - prices[j], 0);
+            total += dopt_fmin(cost[j] + lines[k].slope * load[j] - multipliers[j], 0);
         }
         double size = fabs(lines[k].base) + fabs(lines[k].slope) * site->knots.at[k + 1] - total;
         site->values[k] = lines[k].base + total - search->rounding * size;
@@ -48,7 +48,7 @@ static void value_chords(dopt_concave *search, size_t i, const double *prices)
 }
 
 /* The sites that must open, and the most profitable others that the limit allows. */
-static void take_sites(dopt_concave *search, const double *prices)
+static void take_sites(dopt_concave *search, const double *multipliers)
 {
     size_t m = search->problem->sites, room = search->problem->most, count = 0;
     for (size_t i = 0; i < m; i++) {
@@ -57,15 +57,15 @@ static void take_sites(dopt_concave *search, const double *prices)
         room -= site->taken;
         if (!dopt_range_opens(&search->ranges[i]))
             continue;
-        value_chords(search, i, prices);
+        value_chords(search, i, multipliers);
         if (!site->taken && site->best < 0)
             search->entries[count++] = (dopt_entry){dopt_key_of(site->best), 0, (uint32_t)i};
     }
-    search->last_taken = search->next_up = 0;
+    search->last_taken = search->first_left = 0;
     if (count >= room && room > 0) {
         dopt_sort(NULL, search->entries, search->entries + m, count);
         search->last_taken = dopt_number_of(search->entries[room - 1].key);
-        search->next_up = count > room ? dopt_number_of(search->entries[room].key) : 0;
+        search->first_left = count > room ? dopt_number_of(search->entries[room].key) : 0;
     }
     for (size_t k = 0; k < count && k < room; k++)
         search->sites[search->entries[k].item].taken = true;
@@ -99,17 +99,17 @@ static void build_plan(dopt_concave *search)
     dopt_concave_offer(search);
 }
 
-static double evaluate(void *context, const double *prices, double *slopes)
+static double evaluate(void *context, const double *multipliers, double *slopes)
 {
     dopt_concave *search = context;
     double bound = 0, size = 0;
-    if (!dopt_driver_ranks(&search->goal) && dopt_run_closed(search->run))
+    if (!dopt_driver_ranks(&search->driver) && dopt_run_closed(search->run))
         return HUGE_VAL;
-    take_sites(search, prices);
+    take_sites(search, multipliers);
     for (size_t j = 0; j < search->problem->customers; j++) {
-        slopes[j] = search->loadless[j] >= prices[j];
-        bound += dopt_fmin(prices[j], search->loadless[j]);
-        size += fabs(prices[j]) + fabs(dopt_fmin(prices[j], search->loadless[j]));
+        slopes[j] = search->unloaded_cost[j] >= multipliers[j];
+        bound += dopt_fmin(multipliers[j], search->unloaded_cost[j]);
+        size += fabs(multipliers[j]) + fabs(dopt_fmin(multipliers[j], search->unloaded_cost[j]));
     }
     for (size_t i = 0; i < search->problem->sites; i++) {
         dopt_site *site = &search->sites[i];
@@ -117,11 +117,11 @@ static double evaluate(void *context, const double *prices, double *slopes)
         if (!site->taken)
             continue;
         bound += site->best, size += fabs(site->best);
-        size_t count = gather(search, i, prices, chord_of(&site->knots, site->chord).slope);
+        size_t count = gather(search, i, multipliers, chord_of(&site->knots, site->chord).slope);
         while (count--)
             slopes[search->wanted[count]]--;
     }
-    if (++search->counters->pricings % 2 && !dopt_driver_ranks(&search->goal))
+    if (++search->counters->pricings % 2 && !dopt_driver_ranks(&search->driver))
         build_plan(search);
     return search->run->status == DOPT_OK ? bound - 2 * search->rounding * size : -HUGE_VAL;
 }
@@ -138,20 +138,20 @@ static void narrow(dopt_concave *search, size_t i, double slack)
         end--;
     range->low = dopt_fmax(range->low, site->knots.at[first]);
     range->high = first < end ? site->knots.at[end] : 0;
-    range->may_close &= !(site->taken && search->next_up - site->best > slack);
+    range->may_close &= !(site->taken && search->first_left - site->best > slack);
 }
 
-double dopt_concave_price(dopt_concave *search, double bound, int steps)
+double dopt_concave_lagrangian_bound(dopt_concave *search, double bound, int steps)
 {
-    double cutoff = dopt_driver_cutoff(&search->goal);
+    double cutoff = dopt_driver_cutoff(&search->driver);
     double size = fabs(bound) + dopt_fmin(fabs(cutoff), 1e3 * fabs(bound) + 1e-9 * fabs(cutoff));
-    double reach = dopt_fmax(dopt_fmin((cutoff - bound) / 2, size), 1e-9 * size);
-    search->ascent.evaluate = evaluate;
-    search->ascent.context = search;
-    dopt_subgradient_ascend(&search->ascent, search->prices, cutoff,
-                            (dopt_pace){steps, 6, reach, 1e-12 * size});
-    bound = evaluate(search, search->prices, search->ascent.slopes);
-    double slack = dopt_driver_cutoff(&search->goal) - bound;
+    double distance = dopt_fmax(dopt_fmin((cutoff - bound) / 2, size), 1e-9 * size);
+    search->subgradient.evaluate = evaluate;
+    search->subgradient.context = search;
+    dopt_subgradient_ascend(&search->subgradient, search->multipliers, cutoff,
+                            (dopt_step_rule){steps, 6, distance, 1e-12 * size});
+    bound = evaluate(search, search->multipliers, search->subgradient.slopes);
+    double slack = dopt_driver_cutoff(&search->driver) - bound;
     for (size_t i = 0; slack >= 0 && i < search->problem->sites; i++)
         if (dopt_range_opens(&search->ranges[i]))
             narrow(search, i, slack);

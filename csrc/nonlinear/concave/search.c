@@ -30,11 +30,11 @@ void dopt_concave_offer(dopt_concave *search)
         used += load > 0;
         inside &= load > 0 ? range->low <= load && load <= range->high : range->may_close;
     }
-    if (used <= search->problem->most && (inside || !dopt_driver_ranks(&search->goal)))
-        dopt_driver_offer(&search->goal, search->x, cost);
+    if (used <= search->problem->most && (inside || !dopt_driver_ranks(&search->driver)))
+        dopt_driver_offer(&search->driver, search->x, cost);
 }
 
-bool dopt_concave_settle(dopt_concave *search, bool *undecided)
+bool dopt_concave_propagate(dopt_concave *search, bool *undecided)
 {
     const dopt_sites *problem = search->problem;
     size_t needed = 0, possible = 0;
@@ -62,7 +62,7 @@ bool dopt_concave_settle(dopt_concave *search, bool *undecided)
 }
 
 /* It falls as the ranges narrow. */
-static double looseness(const dopt_concave *search)
+static double chord_error(const dopt_concave *search)
 {
     double total = 0;
     for (size_t i = 0; i < search->problem->sites; i++)
@@ -82,7 +82,7 @@ static size_t choose_site(const dopt_concave *search, bool undecided)
         if (!dopt_range_opens(range) || (undecided && !range->may_close))
             continue;
         if (undecided)
-            merit = 1 + merit / (looseness(search) + 1e-300);
+            merit = 1 + merit / (chord_error(search) + 1e-300);
         merit *= range->may_close ? 0.01 + dopt_fmin(site->share, 1.1 - site->share) : 0.01;
         if (merit > most)
             most = merit, best = i;
@@ -107,16 +107,16 @@ static void branch(dopt_concave *search, dopt_node_pool *pool, double bound, boo
 
 static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bool root)
 {
-    dopt_driver *goal = &search->goal;
+    dopt_driver *driver = &search->driver;
     double before = HUGE_VAL, earlier = bound;
     bool undecided;
-    for (int round = 0; dopt_concave_settle(search, &undecided); round++) {
-        bound = dopt_fmax(bound, dopt_concave_separate(search));
-        double cutoff = dopt_driver_cutoff(goal), error = looseness(search);
+    for (int round = 0; dopt_concave_propagate(search, &undecided); round++) {
+        bound = dopt_fmax(bound, dopt_concave_chord_bound(search));
+        double cutoff = dopt_driver_cutoff(driver), error = chord_error(search);
         if (bound > cutoff || search->run->status != DOPT_OK)
             return;
         if ((!undecided && error <= (cutoff - search->floor) / 8) ||
-            dopt_concave_few(search, FEW)) {
+            dopt_concave_has_few_plans(search, FEW)) {
             dopt_concave_list(search);
             return;
         }
@@ -126,15 +126,16 @@ static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bo
             return;
         }
         if (root && round == 0)
-            memcpy(search->prices, search->cheapest, search->problem->customers * sizeof(double));
+            memcpy(search->multipliers, search->cheapest,
+                   search->problem->customers * sizeof(double));
         before = error, earlier = bound;
-        if (!dopt_concave_settle(search, &undecided))
+        if (!dopt_concave_propagate(search, &undecided))
             return;
-        bound = dopt_fmax(bound, dopt_concave_price(search, bound, root ? 80 : 40));
-        if (bound > dopt_driver_cutoff(goal))
+        bound = dopt_fmax(bound, dopt_concave_lagrangian_bound(search, bound, root ? 80 : 40));
+        if (bound > dopt_driver_cutoff(driver))
             return;
         if (root)
-            dopt_driver_bound(goal, bound);
+            dopt_driver_bound(driver, bound);
     }
 }
 
@@ -163,38 +164,38 @@ static void explore(void *context)
     for (size_t i = 0; i < search->problem->sites; i++)
         search->ranges[i] = full_range(search->problem, i);
     double bound = -HUGE_VAL;
-    for (bool root = true; bound <= dopt_driver_cutoff(&search->goal); root = false) {
+    for (bool root = true; bound <= dopt_driver_cutoff(&search->driver); root = false) {
         search->counters->nodes++;
         dopt_run_prune_by_gap(search->run, 0.25);
         process(search, &pool, bound, root);
         if (search->run->status != DOPT_OK || !pool.open.count)
             break;
         bound = dopt_number_of(dopt_node_pool_pop(&pool, search->ranges));
-        dopt_driver_bound(&search->goal, bound);
+        dopt_driver_bound(&search->driver, bound);
     }
     dopt_node_pool_release(search->run, &pool);
 }
 
-static double survey(dopt_concave *search)
+static double prepare(dopt_concave *search)
 {
     const dopt_sites *problem = search->problem;
     double ceiling = 0;
     for (size_t j = 0, n = problem->customers; j < n; j++) {
         double most = 0;
-        search->loadless[j] = HUGE_VAL;
+        search->unloaded_cost[j] = HUGE_VAL;
         for (size_t i = 0; i < problem->sites; i++) {
             double cost = problem->cost[i * n + j];
             most = cost < HUGE_VAL ? dopt_fmax(most, fabs(cost)) : most;
             if (problem->load[i * n + j] == 0)
-                search->loadless[j] = dopt_fmin(search->loadless[j], cost);
+                search->unloaded_cost[j] = dopt_fmin(search->unloaded_cost[j], cost);
         }
         ceiling += most;
     }
     for (size_t i = 0; i < problem->sites; i++) {
         dopt_range range = search->ranges[i] = full_range(problem, i);
         if (dopt_range_opens(&range))
-            ceiling += dopt_curve_reach(search->run, &problem->curves, i, range.low, range.high,
-                                        problem->whole_loads);
+            ceiling += dopt_curve_magnitude(search->run, &problem->curves, i, range.low, range.high,
+                                            problem->whole_loads);
     }
     return ceiling * (1 + search->rounding);
 }
@@ -210,24 +211,24 @@ void dopt_sites_search(dopt_run *run, const dopt_sites *problem, const dopt_requ
     DOPT_TAKE(&arena, search.sites, m);
     DOPT_TAKE(&arena, search.loads, m);
     DOPT_TAKE(&arena, search.x, n);
-    DOPT_TAKE(&arena, search.loadless, n);
+    DOPT_TAKE(&arena, search.unloaded_cost, n);
     DOPT_TAKE(&arena, search.cheapest, n);
     DOPT_TAKE(&arena, search.wanted, n + 1);
     DOPT_TAKE(&arena, search.option_starts, n + 1);
     DOPT_TAKE(&arena, search.options, m * n);
     DOPT_TAKE(&arena, search.entries, 2 * (m + n));
-    if (dopt_subgradient_init(&search.ascent, &arena, n)) {
-        search.prices = (double *)(search.ranges + m);
-        search.goal = (dopt_driver){.request = request,
-                                    .length = n,
-                                    .largest = m ? (int64_t)m - 1 : 0,
-                                    .whole = problem->whole_costs,
-                                    .ceiling = survey(&search),
-                                    .search = explore,
-                                    .context = &search};
-        if (dopt_driver_ranks(&search.goal))
-            search.goal.spread = dopt_concave_spread(&search, request->optimum, request->limit);
-        dopt_driver_run(&search.goal, &arena);
+    if (dopt_subgradient_init(&search.subgradient, &arena, n)) {
+        search.multipliers = (double *)(search.ranges + m);
+        search.driver = (dopt_driver){.request = request,
+                                      .length = n,
+                                      .largest = m ? (int64_t)m - 1 : 0,
+                                      .whole = problem->whole_costs,
+                                      .ceiling = prepare(&search),
+                                      .search = explore,
+                                      .context = &search};
+        if (dopt_driver_ranks(&search.driver))
+            search.driver.spread = dopt_concave_spread(&search, request->optimum, request->limit);
+        dopt_driver_run(&search.driver, &arena);
     }
     dopt_arena_release(&arena);
 }

@@ -42,47 +42,47 @@ typedef struct {
 typedef struct {
     dopt_run *run;
     const dopt_sites *problem;
-    dopt_driver goal;
+    dopt_driver driver;
     dopt_sites_counters *counters;
     double rounding; /* of a sum, as a share of its terms */
 
     /* The node: one block, which the pool stores. */
     dopt_range *ranges;
-    double *prices;
+    double *multipliers;
 
     dopt_site *sites;
     int64_t *x;
     double *loads;
 
-    dopt_subgradient ascent;
-    double *loadless;           /* by customer: the least cost of a pair without load */
-    double last_taken, next_up; /* the values at the edge of the limit on sites, or 0 */
-    uint64_t tried;             /* a hash of the last chords that a plan was built from */
+    dopt_subgradient subgradient;
+    double *unloaded_cost;         /* by customer: the least cost of a pair without load */
+    double last_taken, first_left; /* the values at the edge of the limit on sites, or 0 */
+    uint64_t tried;                /* a hash of the last chords that a plan was built from */
     size_t *wanted;
     dopt_entry *entries;
 
     double *cheapest; /* by customer, under the single chords */
     double floor;     /* their bound */
     dopt_option *options;
-    size_t *option_starts, choosers;
+    size_t *option_starts, flexible;
 } dopt_concave;
 
 /* Bring the knots up to date with the ranges, and apply the limit on sites. Returns false if no
  * plan is left. `undecided` receives whether that limit can still be broken. */
-bool dopt_concave_settle(dopt_concave *search, bool *undecided);
+bool dopt_concave_propagate(dopt_concave *search, bool *undecided);
 
 /* The separable bound. Narrows the ranges, and leaves its best plan in x. */
-double dopt_concave_separate(dopt_concave *search);
+double dopt_concave_chord_bound(dopt_concave *search);
 
 /* After that: whether at most this many plans lie under the cutoff; and offering them. */
-bool dopt_concave_few(dopt_concave *search, int64_t most);
+bool dopt_concave_has_few_plans(dopt_concave *search, int64_t most);
 void dopt_concave_list(dopt_concave *search);
 
 /* Offer x if it keeps to the limit on sites and, in a ranking, to the ranges. */
 void dopt_concave_offer(dopt_concave *search);
 
 /* The priced bound, after at most this many steps from `bound`. Narrows the ranges. */
-double dopt_concave_price(dopt_concave *search, double bound, int steps);
+double dopt_concave_lagrangian_bound(dopt_concave *search, double bound, int steps);
 
 /* Given the full ranges, a guess at how much more than the optimum the last of the best `plans`
  * costs; or 0 for none. */

@@ -12,7 +12,7 @@ typedef struct {
     const dopt_curves *curves;
     const double *box;
     size_t count;
-    dopt_driver goal;
+    dopt_driver driver;
     int64_t *nodes;
 
     /* One block: the node. Its vertices are 0 in some columns, and above 0 in others. */
@@ -73,10 +73,10 @@ static double offer(search *tree)
         cost += value;
     }
     memcpy(tree->plan, tree->x, tree->count * sizeof *tree->x);
-    if (!dopt_driver_ranks(&tree->goal) ||
-        (cost <= dopt_driver_cutoff(&tree->goal) && is_inside(tree) &&
+    if (!dopt_driver_ranks(&tree->driver) ||
+        (cost <= dopt_driver_cutoff(&tree->driver) && is_inside(tree) &&
          dopt_plan_set_add(tree->run, &tree->offered, tree->walk->marks)))
-        dopt_driver_offer(&tree->goal, tree->plan, cost);
+        dopt_driver_offer(&tree->driver, tree->plan, cost);
     return cost;
 }
 
@@ -100,7 +100,7 @@ static bool branch(search *tree, dopt_node_pool *pool, double bound)
     return true;
 }
 
-static void part_faces(search *tree, dopt_node_pool *pool, double bound)
+static void partition_faces(search *tree, dopt_node_pool *pool, double bound)
 {
     const dopt_polytope *polytope = tree->walk->tableau.polytope;
     for (size_t j = 0; j < polytope->columns; j++) {
@@ -122,13 +122,13 @@ static void process(search *tree, dopt_node_pool *pool, double bound)
     if (linear == HUGE_VAL)
         return;
     bound = dopt_fmax(bound, base + linear - ROUNDING * fabs(linear));
-    if (bound > dopt_driver_cutoff(&tree->goal))
+    if (bound > dopt_driver_cutoff(&tree->driver))
         return;
-    double cost = offer(tree), cutoff = dopt_driver_cutoff(&tree->goal);
+    double cost = offer(tree), cutoff = dopt_driver_cutoff(&tree->driver);
     /* Without an error to branch on, nothing in the box beats the vertex, but for rounding. */
     if (bound <= cutoff && !(cost > cutoff && branch(tree, pool, bound)) &&
-        dopt_driver_ranks(&tree->goal))
-        part_faces(tree, pool, bound);
+        dopt_driver_ranks(&tree->driver))
+        partition_faces(tree, pool, bound);
 }
 
 static void explore(void *context)
@@ -139,13 +139,13 @@ static void explore(void *context)
     tree->offered = (dopt_plan_set){.length = tree->words};
     memset(tree->zeros, 0, 2 * tree->words * sizeof *tree->zeros);
     memcpy(tree->low, tree->box, 2 * tree->count * sizeof *tree->low);
-    for (double bound = -HUGE_VAL; bound <= dopt_driver_cutoff(&tree->goal);) {
+    for (double bound = -HUGE_VAL; bound <= dopt_driver_cutoff(&tree->driver);) {
         dopt_run_prune_by_gap(tree->run, 0.25);
         process(tree, &pool, bound);
         if (tree->run->status != DOPT_OK || !pool.open.count)
             break;
         bound = dopt_number_of(dopt_node_pool_pop(&pool, tree->low));
-        dopt_driver_bound(&tree->goal, bound);
+        dopt_driver_bound(&tree->driver, bound);
     }
     dopt_plan_set_release(tree->run, &tree->offered);
     dopt_node_pool_release(tree->run, &pool);
@@ -168,14 +168,15 @@ void dopt_polytope_search(dopt_walk *walk, const dopt_curves *curves, const doub
     if (!arena.failed) {
         tree.high = tree.low + n;
         tree.zeros = (int64_t *)(tree.high + n), tree.positive = tree.zeros + tree.words;
-        tree.goal = (dopt_driver){
+        tree.driver = (dopt_driver){
             .request = request, .length = n, .largest = -1, .search = explore, .context = &tree};
         for (size_t j = 0; j < n; j++)
-            tree.goal.ceiling += dopt_curve_reach(tree.run, curves, j, box[j], box[n + j], false);
+            tree.driver.ceiling +=
+                dopt_curve_magnitude(tree.run, curves, j, box[j], box[n + j], false);
         /* The next vertex lies a step along an edge away, so narrower windows would be empty. */
-        if (dopt_driver_ranks(&tree.goal))
-            tree.goal.spread = fabs(dopt_floating_gain(request->score)) / (double)(8 * n + 8);
-        dopt_driver_run(&tree.goal, &arena);
+        if (dopt_driver_ranks(&tree.driver))
+            tree.driver.spread = fabs(dopt_floating_gain(request->score)) / (double)(8 * n + 8);
+        dopt_driver_run(&tree.driver, &arena);
     }
     dopt_arena_release(&arena);
 }

@@ -94,15 +94,15 @@ static bool is_limited(const dopt_tableau *tableau, size_t row)
 int64_t dopt_tableau_leaving(const dopt_tableau *tableau, size_t column)
 {
     int64_t best = -1;
-    double step = 0, nudge = 0;
+    double step = 0, epsilon = 0;
     for (size_t i = 0, side = tableau->width - 2; i < tableau->rows; i++) {
         const double *row = dopt_tableau_row(tableau, i);
         if (!(row[column] > 0) || !is_limited(tableau, i))
             continue;
         double ratio = row[side] / row[column], second = row[side + 1] / row[column];
-        double lead = difference(ratio, step);
-        if (best < 0 || lead < 0 || (lead == 0 && second < nudge))
-            best = (int64_t)i, step = ratio, nudge = second;
+        double change = difference(ratio, step);
+        if (best < 0 || change < 0 || (change == 0 && second < epsilon))
+            best = (int64_t)i, step = ratio, epsilon = second;
     }
     return best;
 }
@@ -199,7 +199,7 @@ static int64_t find_basis(dopt_tableau *tableau)
 }
 
 /* The dual simplex, on random costs that make the basis optimal and rule out ties. */
-static bool reach_polytope(dopt_tableau *tableau, double *cost, uint64_t *random)
+static bool phase_one(dopt_tableau *tableau, double *cost, uint64_t *random)
 {
     size_t columns = tableau->polytope->columns;
     for (size_t j = 0; j < columns; j++)
@@ -232,10 +232,10 @@ static void perturb(dopt_tableau *tableau, uint64_t *random)
 {
     size_t last = tableau->width - 1;
     for (size_t i = 0; i < tableau->rows; i++) {
-        double nudge = dopt_tableau_row(tableau, i)[last] = 1 + dopt_random_unit(random);
+        double epsilon = dopt_tableau_row(tableau, i)[last] = 1 + dopt_random_unit(random);
         for (size_t k = 0; k < tableau->rows; k++) {
             double *row = tableau->start + k * tableau->width;
-            row[last] += nudge * row[tableau->basis[i]];
+            row[last] += epsilon * row[tableau->basis[i]];
         }
     }
 }
@@ -257,7 +257,7 @@ int64_t dopt_tableau_init(dopt_tableau *tableau, dopt_arena *arena, const dopt_p
         row[columns] = polytope->sides[i];
     }
     int64_t line = find_basis(tableau);
-    if (line == DOPT_EMPTY || !reach_polytope(tableau, cost, &random))
+    if (line == DOPT_EMPTY || !phase_one(tableau, cost, &random))
         return DOPT_EMPTY;
     perturb(tableau, &random);
     for (size_t j = 0; j < columns; j++)

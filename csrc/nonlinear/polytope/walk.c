@@ -66,7 +66,7 @@ static void add(dopt_walk *walk, double cost)
 }
 
 /* Returns the cost of the best vertex. */
-static double aim(dopt_walk *walk, const double *cost)
+static double optimise(dopt_walk *walk, const double *cost)
 {
     const dopt_polytope *polytope = walk->tableau.polytope;
     memset(walk->cost, 0, polytope->columns * sizeof *walk->cost);
@@ -82,7 +82,7 @@ static double aim(dopt_walk *walk, const double *cost)
 void dopt_walk_start(dopt_walk *walk, const double *cost)
 {
     walk->bases.length = walk->vertices.length = dopt_mark_words(walk->tableau.polytope);
-    add(walk, aim(walk, cost));
+    add(walk, optimise(walk, cost));
 }
 
 double dopt_walk_face(dopt_walk *walk, const double *cost, const int64_t *zeros, double *x)
@@ -96,7 +96,7 @@ double dopt_walk_face(dopt_walk *walk, const double *cost, const int64_t *zeros,
         return HUGE_VAL;
     for (size_t j = 0; j < columns; j++)
         tableau->barred[j] = tableau->reduced[j] > DOPT_CANCELLED;
-    double least = aim(walk, cost);
+    double least = optimise(walk, cost);
     memset(tableau->barred, 0, columns * sizeof *tableau->barred);
     write_vertex(walk, x);
     return walk->arena.run->status == DOPT_OK ? least : HUGE_VAL;

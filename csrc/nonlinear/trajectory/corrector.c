@@ -13,13 +13,13 @@ bool dopt_corrector_init(dopt_corrector *self, dopt_arena *arena, const dopt_cor
     width *= most;
     *self = (dopt_corrector){.run = arena->run, .problem = problem};
     DOPT_TAKE(arena, self->impulses, width);
-    DOPT_TAKE(arena, self->pulls, width);
+    DOPT_TAKE(arena, self->scaled, width);
     DOPT_TAKE(arena, self->columns, width * m);
     DOPT_TAKE(arena, self->factor, width * m);
     DOPT_TAKE(arena, self->basis, (m + 1) * m);
     DOPT_TAKE(arena, self->triangle, m * m);
     DOPT_TAKE(arena, self->dual, m);
-    DOPT_TAKE(arena, self->goal, m);
+    DOPT_TAKE(arena, self->target, m);
     DOPT_TAKE(arena, self->image, m);
     DOPT_TAKE(arena, self->multipliers, m);
     DOPT_TAKE(arena, self->ends, most + 1);
@@ -87,7 +87,7 @@ static bool reduce(dopt_corrector *self, const int64_t *x)
     if (extends_basis(self, problem->target))
         return false;
     for (size_t k = 0; k < self->rank; k++) {
-        self->goal[k] = dot(self->basis + k * m, problem->target, m);
+        self->target[k] = dot(self->basis + k * m, problem->target, m);
         for (size_t c = 0; c < self->width; c++)
             self->columns[k * self->width + c] = dot(self->basis + k * m, self->factor + c * m, m);
     }
@@ -109,14 +109,14 @@ static double project(dopt_corrector *self, const double *weights, double barrie
     for (size_t k = 0; k < rank; k++) {
         double *row = memset(self->triangle + k * rank, 0, rank * sizeof *row);
         row[k] = orthonormalise(self->factor, k, width, row);
-        self->image[k] = (self->goal[k] - dot(row, self->image, k)) / row[k];
+        self->image[k] = (self->target[k] - dot(row, self->image, k)) / row[k];
     }
     dopt_run_tick(self->run, 20 + rank * rank * width);
     return value + dot(self->image, self->image, rank);
 }
 
 /* Set `pulls` to the impulses over the roots of their weights, and tighten both bounds. */
-static void measure(dopt_corrector *self)
+static void update_bounds(dopt_corrector *self)
 {
     size_t rank = self->rank, width = self->width, m = self->problem->rows;
     double *u = self->multipliers, upper = 0, most = 0;
@@ -129,22 +129,22 @@ static void measure(dopt_corrector *self)
     for (size_t i = 0; i < self->count; i++) {
         double length = 0, norm = 0;
         for (size_t c = self->ends[i]; c < self->ends[i + 1]; c++) {
-            double pull = 0, price = 0;
+            double entry = 0, product = 0;
             for (size_t k = 0; k < rank; k++) {
-                pull += self->factor[k * width + c] * self->image[k];
-                price += self->columns[k * width + c] * u[k];
+                entry += self->factor[k * width + c] * self->image[k];
+                product += self->columns[k * width + c] * u[k];
             }
-            self->pulls[c] = pull;
-            length += pull * pull, norm += price * price;
+            self->scaled[c] = entry;
+            length += entry * entry, norm += product * product;
         }
         upper += sqrt(length * self->weights[i]);
         most = dopt_fmax(most, norm);
     }
     for (size_t i = 0; upper < self->upper && i < self->count; i++)
         for (size_t c = self->ends[i]; c < self->ends[i + 1]; c++)
-            self->impulses[c] = self->pulls[c] * sqrt(self->weights[i]);
+            self->impulses[c] = self->scaled[c] * sqrt(self->weights[i]);
     self->upper = dopt_fmin(upper, self->upper);
-    double lower = dot(self->goal, u, rank) / sqrt(most);
+    double lower = dot(self->target, u, rank) / sqrt(most);
     for (size_t r = 0; lower > self->lower && r < m; r++) {
         self->dual[r] = 0;
         for (size_t k = 0; k < rank; k++)
@@ -160,16 +160,16 @@ static double find_step(dopt_corrector *self, double barrier)
     double *step = self->step, gain = 0;
     for (size_t i = 0; i < count; i++) {
         size_t first = self->ends[i], length = self->ends[i + 1] - first;
-        const double *pulls = self->pulls + first;
+        const double *scaled = self->scaled + first;
         double *span = self->spans + i * rank, *row = self->hessian + i * count;
         for (size_t k = 0; k < rank; k++)
-            span[k] = dot(self->factor + k * self->width + first, pulls, length);
+            span[k] = dot(self->factor + k * self->width + first, scaled, length);
         for (size_t j = 0; j < i; j++) {
             const double *other = self->hessian + j * count;
             row[j] = (2 * dot(span, self->spans + j * rank, rank) - dot(row, other, j)) / other[j];
         }
         row[i] = sqrt(barrier + dopt_fmax(2 * dot(span, span, rank) - dot(row, row, i), 0));
-        double descent = dot(pulls, pulls, length) + barrier - self->weights[i];
+        double descent = dot(scaled, scaled, length) + barrier - self->weights[i];
         step[i] = (descent - dot(row, step, i)) / row[i];
         gain += step[i] * step[i];
     }
@@ -207,7 +207,7 @@ dopt_verdict dopt_correct(dopt_corrector *self, const int64_t *x, double cutoff)
     self->lower = self->upper = 0;
     memset(self->impulses, 0, self->width * sizeof *self->impulses);
     memset(self->dual, 0, self->problem->rows * sizeof *self->dual);
-    if (dot(self->goal, self->goal, self->rank) == 0)
+    if (dot(self->target, self->target, self->rank) == 0)
         return DOPT_REACHED;
     self->upper = HUGE_VAL;
     double weight = 1;
@@ -215,12 +215,12 @@ dopt_verdict dopt_correct(dopt_corrector *self, const int64_t *x, double cutoff)
         for (size_t i = 0; i < self->count; i++)
             self->weights[i] = weight;
         project(self, self->weights, 0);
-        measure(self);
+        update_bounds(self);
     }
     double barrier = weight / 4;
     for (int step = 0, polished = 0; step < 300 && polished < 12; step++) {
         if (self->lower > cutoff || self->run->status != DOPT_OK)
-            return DOPT_DEARER;
+            return DOPT_ABOVE_CUTOFF;
         if (self->upper - self->lower <= 1e-12 * self->upper)
             break;
         double gain = find_step(self, barrier);
@@ -229,7 +229,7 @@ dopt_verdict dopt_correct(dopt_corrector *self, const int64_t *x, double cutoff)
         else if (gain < barrier / 4)
             gain = find_step(self, barrier /= 10);
         take_step(self, barrier, gain);
-        measure(self);
+        update_bounds(self);
         self->steps++;
     }
     return fabs(self->upper - self->lower) <= 5e-10 * self->upper ? DOPT_REACHED : DOPT_UNSURE;

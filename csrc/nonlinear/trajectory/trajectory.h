@@ -26,7 +26,7 @@ typedef struct {
     int64_t steps;
 
     size_t count, width, rank, *ends;
-    double *basis, *columns, *goal, *factor, *triangle, *image, *multipliers, *pulls;
+    double *basis, *columns, *target, *factor, *triangle, *image, *multipliers, *scaled;
     double *weights, *step, *trial, *spans, *hessian;
 } dopt_corrector;
 
@@ -35,10 +35,10 @@ bool dopt_corrector_init(dopt_corrector *corrector, dopt_arena *arena,
                          const dopt_correction *problem, size_t most);
 
 typedef enum {
-    DOPT_REACHED,     /* the bounds agree to a relative 1e-9 */
-    DOPT_UNREACHABLE, /* the target lies outside the span of the effects */
-    DOPT_DEARER,      /* the lower bound is above the cutoff, or the run stopped */
-    DOPT_UNSURE       /* rounding kept the bounds apart */
+    DOPT_REACHED,      /* the bounds agree to a relative 1e-9 */
+    DOPT_UNREACHABLE,  /* the target lies outside the span of the effects */
+    DOPT_ABOVE_CUTOFF, /* the lower bound is above the cutoff, or the run stopped */
+    DOPT_UNSURE        /* rounding kept the bounds apart */
 } dopt_verdict;
 
 /* x marks the moments. */

@@ -48,8 +48,8 @@ cdef extern from "location/location.h" nogil:
 
     void dopt_arena_release(dopt_arena *arena)
     size_t dopt_transport_route(const dopt_transport *transport, size_t node)
-    bint dopt_evaluator_init(dopt_evaluator *books, dopt_arena *arena, const dopt_location *problem)
-    int64_t dopt_evaluator_score(dopt_evaluator *books, const int64_t *x, int64_t least,
+    bint dopt_evaluator_init(dopt_evaluator *self, dopt_arena *arena, const dopt_location *problem)
+    int64_t dopt_evaluator_score(dopt_evaluator *self, const int64_t *x, int64_t least,
                                  const double *floors)
 
 

@@ -7,7 +7,7 @@
 #include <string.h>
 
 typedef struct {
-    dopt_row_activity tally;
+    dopt_row_activity activity;
     size_t faces;
     int64_t alpha, *order;
     double *shortfalls, *priorities;
@@ -26,11 +26,11 @@ static void queue_by(shift *search, const double *keys, int64_t alpha)
     dopt_random_shuffle(search->order, search->faces, alpha, &search->random);
 }
 
-static bool fits(const dopt_row_activity *tally, int64_t option)
+static bool fits(const dopt_row_activity *activity, int64_t option)
 {
-    for (size_t k = tally->starts[option]; k < tally->starts[option + 1]; k++) {
-        const dopt_use *use = &tally->uses[k];
-        const dopt_row_sum *row = &tally->rows[use->row];
+    for (size_t k = activity->starts[option]; k < activity->starts[option + 1]; k++) {
+        const dopt_use *use = &activity->uses[k];
+        const dopt_row_sum *row = &activity->rows[use->row];
         if (use->give == 0 && row->sum + use->usage > row->high)
             return false;
     }
@@ -39,25 +39,25 @@ static bool fits(const dopt_row_activity *tally, int64_t option)
 
 static bool fill(shift *search)
 {
-    dopt_row_activity *tally = &search->tally;
-    const dopt_choices *problem = tally->problem;
+    dopt_row_activity *activity = &search->activity;
+    const dopt_choices *problem = activity->problem;
     size_t intervals = search->faces ? problem->stages / search->faces : 0;
-    memcpy(tally->chosen, problem->firsts, problem->stages * sizeof *tally->chosen);
-    dopt_row_activity_recount(tally);
+    memcpy(activity->chosen, problem->firsts, problem->stages * sizeof *activity->chosen);
+    dopt_row_activity_recount(activity);
     for (size_t t = 0; t < intervals; t++) {
         if (t > 0)
             queue_by(search, search->shortfalls, search->alpha);
         for (size_t k = 0; k < search->faces; k++) {
             size_t stage = (size_t)search->order[k] * intervals + t;
             int64_t option = problem->firsts[stage] + 1;
-            if (option < problem->firsts[stage + 1] && fits(tally, option))
-                dopt_row_activity_choose(tally, option);
+            if (option < problem->firsts[stage + 1] && fits(activity, option))
+                dopt_row_activity_choose(activity, option);
         }
         for (size_t i = 0; i < search->faces; i++) {
             double target = problem->low[i];
-            search->shortfalls[i] = target > 0 ? (target - tally->rows[i].sum) / target : 0;
+            search->shortfalls[i] = target > 0 ? (target - activity->rows[i].sum) / target : 0;
         }
-        if (!dopt_run_tick(tally->arena.run, 30 * search->faces))
+        if (!dopt_run_tick(activity->arena.run, 30 * search->faces))
             return false;
     }
     return true;
@@ -67,28 +67,28 @@ void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces
                         int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
 {
     shift search = {.faces = faces, .alpha = alpha, .random = seed};
-    dopt_row_activity *tally = &search.tally;
-    dopt_row_activity_init(run, tally, problem);
-    DOPT_TAKE(&tally->arena, search.order, faces);
-    DOPT_TAKE(&tally->arena, search.shortfalls, faces);
-    DOPT_TAKE(&tally->arena, search.priorities, faces);
-    DOPT_TAKE(&tally->arena, search.entries, 2 * faces);
-    double record = HUGE_VAL;
+    dopt_row_activity *activity = &search.activity;
+    dopt_row_activity_init(run, activity, problem);
+    DOPT_TAKE(&activity->arena, search.order, faces);
+    DOPT_TAKE(&activity->arena, search.shortfalls, faces);
+    DOPT_TAKE(&activity->arena, search.priorities, faces);
+    DOPT_TAKE(&activity->arena, search.entries, 2 * faces);
+    double best_level = HUGE_VAL;
     bool failed = false;
     while (run->status == DOPT_OK && counters->iterations < iterations && !dopt_run_closed(run)) {
         counters->iterations++;
         queue_by(&search, search.priorities, failed ? alpha : 1);
         if (!fill(&search))
             break;
-        double level = dopt_row_activity_level(tally);
+        double level = dopt_row_activity_level(activity);
         failed = level == HUGE_VAL;
         for (size_t i = 0; i < faces; i++)
             search.priorities[i] = failed ? search.priorities[i] + search.shortfalls[i] : 0;
-        if (level < record) {
-            record = level;
+        if (level < best_level) {
+            best_level = level;
             counters->best_iteration = counters->iterations;
-            problem->found(problem->host, tally->chosen);
+            problem->found(problem->host, activity->chosen);
         }
     }
-    dopt_arena_release(&tally->arena);
+    dopt_arena_release(&activity->arena);
 }

@@ -6,14 +6,15 @@
 #define EAGER_SWEEPS 30
 
 /* What adding this weight to an agent costs in penalty. */
-static double surcharge(const dopt_shifting *state, const dopt_generalized *problem, size_t agent,
-                        int64_t weight)
+static double penalty_change(const dopt_gap_local_search *state, const dopt_generalized *problem,
+                             size_t agent, int64_t weight)
 {
     int64_t over = state->load[agent] - problem->capacity[agent];
     return state->penalties[agent] * (double)(dopt_max(over + weight, 0) - dopt_max(over, 0));
 }
 
-static void move(dopt_shifting *state, const dopt_generalized *problem, size_t job, size_t agent)
+static void move(dopt_gap_local_search *state, const dopt_generalized *problem, size_t job,
+                 size_t agent)
 {
     size_t from = (size_t)state->owner[job];
     state->load[from] -= problem->weight[from * problem->jobs + job];
@@ -22,19 +23,19 @@ static void move(dopt_shifting *state, const dopt_generalized *problem, size_t j
 }
 
 /* Make the best shift of this job, or swap with another, that gains more than `least`. */
-static bool improve_job(dopt_shifting *state, const dopt_generalized *problem, size_t job,
+static bool improve_job(dopt_gap_local_search *state, const dopt_generalized *problem, size_t job,
                         double least)
 {
     size_t n = problem->jobs, from = (size_t)state->owner[job], own = from * n + job;
     size_t partner = job, target = from;
     const int64_t *gain = problem->gain, *weight = problem->weight;
-    double relief = surcharge(state, problem, from, -weight[own]);
+    double relief = penalty_change(state, problem, from, -weight[own]);
     for (size_t agent = 0; agent < problem->agents; agent++) {
         size_t cell = agent * n + job;
         if (agent == from || !problem->allowed[cell])
             continue;
         double change = (double)(gain[cell] - gain[own]) - relief -
-                        surcharge(state, problem, agent, weight[cell]);
+                        penalty_change(state, problem, agent, weight[cell]);
         if (change > least)
             least = change, target = agent;
     }
@@ -44,8 +45,8 @@ static bool improve_job(dopt_shifting *state, const dopt_generalized *problem, s
         if (agent == from || !problem->allowed[there] || !problem->allowed[here])
             continue;
         double change = (double)(gain[there] - gain[own]) + (double)(gain[here] - gain[theirs]) -
-                        surcharge(state, problem, from, weight[here] - weight[own]) -
-                        surcharge(state, problem, agent, weight[there] - weight[theirs]);
+                        penalty_change(state, problem, from, weight[here] - weight[own]) -
+                        penalty_change(state, problem, agent, weight[there] - weight[theirs]);
         if (change > least)
             least = change, target = agent, partner = other;
     }
@@ -56,19 +57,19 @@ static bool improve_job(dopt_shifting *state, const dopt_generalized *problem, s
 }
 
 /* From the assignments that cost the bound least. */
-static bool start(dopt_shifting *state, dopt_pricing *pricing)
+static bool start(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
 {
-    const dopt_generalized *problem = pricing->problem;
+    const dopt_generalized *problem = relaxation->problem;
     size_t m = problem->agents, n = problem->jobs;
-    DOPT_TAKE(&pricing->arena, state->owner, n);
-    DOPT_TAKE(&pricing->arena, state->load, m);
-    if (!DOPT_TAKE(&pricing->arena, state->penalties, m))
+    DOPT_TAKE(&relaxation->arena, state->owner, n);
+    DOPT_TAKE(&relaxation->arena, state->load, m);
+    if (!DOPT_TAKE(&relaxation->arena, state->penalties, m))
         return false;
     double total = 1;
     for (size_t j = 0; j < n; j++) {
         size_t best = 0;
         for (size_t agent = 1; agent < m; agent++)
-            if (pricing->losses[agent * n + j] < pricing->losses[best * n + j])
+            if (relaxation->reduced_costs[agent * n + j] < relaxation->reduced_costs[best * n + j])
                 best = agent;
         if (!problem->allowed[best * n + j])
             return false;
@@ -77,31 +78,33 @@ static bool start(dopt_shifting *state, dopt_pricing *pricing)
         total += (double)problem->weight[best * n + j];
     }
     for (size_t agent = 0; agent < m; agent++)
-        state->penalties[agent] = pricing->spread * (double)n / total;
+        state->penalties[agent] = relaxation->spread * (double)n / total;
     return true;
 }
 
-static bool offer(const dopt_shifting *state, dopt_pricing *pricing, int64_t *plan)
+static bool offer(const dopt_gap_local_search *state, dopt_gap_relaxation *relaxation,
+                  int64_t *plan)
 {
-    const dopt_generalized *problem = pricing->problem;
+    const dopt_generalized *problem = relaxation->problem;
     int64_t score = 0;
     for (size_t agent = 0; agent < problem->agents; agent++)
         if (state->load[agent] > problem->capacity[agent])
             return false;
     for (size_t j = 0; j < problem->jobs; j++)
         score += problem->gain[(size_t)state->owner[j] * problem->jobs + j];
-    if (dopt_run_improve(pricing->arena.run, score))
+    if (dopt_run_improve(relaxation->arena.run, score))
         memcpy(plan, state->owner, problem->jobs * sizeof *plan);
     return true;
 }
 
-void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t work, int64_t *plan)
+void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work,
+                      int64_t *plan)
 {
-    const dopt_generalized *problem = pricing->problem;
-    dopt_run *run = pricing->arena.run;
+    const dopt_generalized *problem = relaxation->problem;
+    dopt_run *run = relaxation->arena.run;
     size_t m = problem->agents, n = problem->jobs;
     if (!state->owner)
-        state->started = start(state, pricing);
+        state->started = start(state, relaxation);
     for (int sweep = 0;
          state->started && n && !dopt_run_closed(run) &&
          (work > 0 || (sweep < EAGER_SWEEPS && run->search->incumbent == DOPT_NO_SCORE));
@@ -109,16 +112,16 @@ void dopt_shifting_search(dopt_shifting *state, dopt_pricing *pricing, int64_t w
         for (size_t j = 0; j < n; j++) {
             if (!dopt_run_tick(run, 2 * (n + m)))
                 return;
-            improve_job(state, problem, j, 1e-9 * pricing->spread);
+            improve_job(state, problem, j, 1e-9 * relaxation->spread);
         }
         work -= (int64_t)(2 * n * (n + m));
-        bool feasible = offer(state, pricing, plan);
+        bool feasible = offer(state, relaxation, plan);
         for (size_t agent = 0; agent < m; agent++) {
             double chance = dopt_random_unit(&state->random), *penalty = &state->penalties[agent];
             if (feasible)
                 *penalty *= 1 - 0.5 * chance;
             else if (state->load[agent] > problem->capacity[agent])
-                *penalty = dopt_fmin(*penalty * (1.05 + 0.3 * chance), 1e3 * pricing->spread);
+                *penalty = dopt_fmin(*penalty * (1.05 + 0.3 * chance), 1e3 * relaxation->spread);
         }
         /* A forced move, so that no local optimum holds it for good. */
         improve_job(state, problem, dopt_random_below(&state->random, n), -HUGE_VAL);
