@@ -1,5 +1,6 @@
-/* The linear relaxation of a knapsack (Dantzig), solved by selection in expected linear time
- * (Balas and Zemel). */
+/* The linear relaxation of a knapsack (Dantzig), solved by weighted selection in expected linear
+ * time (Balas and Zemel). Its optimum takes the entries by rising key up to the break entry, the
+ * first that does not fit whole. */
 #ifndef DOPT_KNAPSACK_DANTZIG_H
 #define DOPT_KNAPSACK_DANTZIG_H
 
@@ -9,15 +10,15 @@
 
 typedef struct {
     size_t position; /* of the first entry that does not fit whole; `count` if all do */
-    int64_t room;    /* what the entries before it leave */
-    /* No key before `first`, and none from `last` on, belongs between them. They lie at least
-     * `reach` entries from the position, where the array is that long. */
+    int64_t room;    /* the capacity that the entries before it leave */
+    /* The entries are partitioned at these two positions as well, so that a caller can sort just
+     * those near the break. Each lies at least `reach` entries from the break, or at an end. */
     size_t first, last;
 } dopt_break;
 
 /* Rearrange the entries so that no key before the break is greater than the break's, and none
- * after it is less. mass[entry.item] is the capacity that an entry takes up. */
-dopt_break dopt_dantzig_break(dopt_entry *entries, size_t count, const int64_t *mass,
+ * after it is less. weight[entry.item] is the capacity that an entry takes up. */
+dopt_break dopt_dantzig_break(dopt_entry *entries, size_t count, const int64_t *weight,
                               int64_t capacity, size_t reach);
 
 #endif

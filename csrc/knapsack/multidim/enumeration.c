@@ -132,7 +132,8 @@ static void add_rows(board *state, const dopt_simplex *simplex, const dopt_lp *l
         for (size_t k = 0; k < state->tabled; k++)
             row.tabled_size += fabs(row.change[k]);
         if (index == simplex->rows) {
-            add_side(state, &row, -1, lp->settled + sum - cutoff + rounding * simplex->cost_size);
+            add_side(state, &row, -1,
+                     lp->fixed_cost + sum - cutoff + rounding * simplex->cost_size);
             continue;
         }
         double slack = lp->rhs[index] - sum, error = rounding * simplex->row_size;

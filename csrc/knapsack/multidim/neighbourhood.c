@@ -28,7 +28,7 @@ static void shuffle(dopt_neighbourhoods *parts, size_t count, const int64_t *cen
         size_t j = order[k].item, i = simplex->width + j;
         /* Going back to where the relaxation has it loses nothing. */
         bool astray =
-            grouped ? root->key[i] == i : (double)centre[j] != dopt_lp_resting_value(root, i);
+            grouped ? root->key[i] == i : (double)centre[j] != dopt_lp_nonbasic_value(root, i);
         double loss = astray ? 0 : dopt_number_of(-order[k].key);
         order[k].key =
             -dopt_key_of((loss * loss + blur * blur + 1e-30) * dopt_random_unit(&parts->random));
@@ -57,7 +57,7 @@ static void restrict_part(dopt_neighbourhoods *parts, dopt_lp *lp, const int64_t
         if (order[k].key > last || (order[k].key == last && (double)ties++ < parts->size))
             continue;
         size_t j = order[k].item, i = simplex->width + j;
-        double value = centre && !grouped ? (double)centre[j] : dopt_lp_resting_value(root, i);
+        double value = centre && !grouped ? (double)centre[j] : dopt_lp_nonbasic_value(root, i);
         dopt_lp_restrict(simplex, lp, i, value, value);
     }
 }

@@ -1,4 +1,5 @@
-/* An integer program: maximise cost . x with low <= matrix . x <= high and 0 <= x <= upper. */
+/* An integer program with a dense matrix: maximise cost . x subject to low <= matrix . x <= high
+ * and 0 <= x <= upper. */
 #ifndef DOPT_LP_DENSE_PROGRAM_H
 #define DOPT_LP_DENSE_PROGRAM_H
 
@@ -16,7 +17,8 @@ typedef struct {
     size_t groups;
     const int64_t *starts;
 
-    bool counts_items; /* the last row is all ones, and worth branching on */
+    /* Whether the last row is a cardinality row: all ones, and worth branching on. */
+    bool counts_items;
 } dopt_dense_program;
 
 #endif

@@ -1,10 +1,11 @@
 /* Loading, copying, restricting and shrinking relaxations. */
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/simd.h"
-#include "lp/dense/simplex_parts.h"
+#include "lp/dense/simplex_internal.h"
 
 #define ALIGNMENT 64
 
@@ -14,6 +15,7 @@ static double *aligned(void *block)
                               (ALIGNMENT - (uintptr_t)block % ALIGNMENT) % ALIGNMENT);
 }
 
+/* Make a block hold `bytes` after alignment. Its contents are lost if it has to grow. */
 static bool reserve(dopt_run *run, void **block, size_t *size, size_t bytes)
 {
     if (bytes + ALIGNMENT <= *size)
@@ -30,16 +32,17 @@ static size_t state_bytes(const dopt_simplex *simplex, size_t span)
            (simplex->program->groups ? span * sizeof(uint32_t) : 0);
 }
 
-/* The arrays per position come last, so that they can shrink in place. */
+/* Point the arrays into the block. Those per position come last, so that they can shrink in
+ * place. */
 static void lay_out(const dopt_simplex *simplex, dopt_lp *lp)
 {
     size_t width = simplex->width;
     lp->span = width + lp->columns.stride;
     lp->inverse = aligned(lp->block);
     lp->values = lp->inverse + simplex->rows * width;
-    lp->floors = lp->values + width;
-    lp->ceilings = lp->floors + width;
-    lp->norms = lp->ceilings + width;
+    lp->basic_lower = lp->values + width;
+    lp->basic_upper = lp->basic_lower + width;
+    lp->norms = lp->basic_upper + width;
     lp->rhs = lp->norms + width;
     lp->basis = (uint32_t *)(lp->rhs + width);
     lp->reduced = lp->rhs + 2 * width;
@@ -49,7 +52,8 @@ static void lay_out(const dopt_simplex *simplex, dopt_lp *lp)
     lp->key = (uint32_t *)(lp->direction + lp->span);
 }
 
-/* Room for the relaxation's own columns. If it has them already, they stay where they are. */
+/* Make room for columns that the relaxation owns. If it has some already, they stay where they
+ * are. */
 static bool own_columns(const dopt_simplex *simplex, dopt_lp *lp, size_t count,
                         dopt_columns *columns)
 {
@@ -77,11 +81,12 @@ void dopt_lp_reset(dopt_simplex *simplex, dopt_lp *lp)
         lp->inverse[row * width + row] = 1;
         dopt_lp_set_basic(simplex, lp, row, row);
     }
-    lp->estimate = lp->offset = lp->settled;
+    lp->estimate = lp->offset = lp->fixed_cost;
     lp->dual_size = 0;
     lp->age = 0;
     /* The costs, the matrix and the dropped columns' sums were all rounded. */
     lp->error = DBL_EPSILON * (double)(simplex->program->variables + 8) * simplex->cost_size;
+    /* Put each column at the bound that its cost prefers, which makes the basis dual feasible. */
     for (size_t i = width, last; i < end; i = last) {
         last = i + 1;
         if (simplex->program->groups) {
@@ -91,15 +96,15 @@ void dopt_lp_reset(dopt_simplex *simplex, dopt_lp *lp)
             continue;
         }
         lp->direction[i] = lp->upper[i] == lp->lower[i] ? 0 : lp->reduced[i] > 0 ? -1 : 1;
-        lp->estimate += lp->reduced[i] * dopt_lp_resting_value(lp, i);
-        dopt_lp_add_column(simplex, lp, i, -dopt_lp_resting_value(lp, i), lp->values);
+        lp->estimate += lp->reduced[i] * dopt_lp_nonbasic_value(lp, i);
+        dopt_lp_add_column(simplex, lp, i, -dopt_lp_nonbasic_value(lp, i), lp->values);
     }
 }
 
-/* What a row of the program can add up to. */
+/* The range of a row's activity, the common divisor of its entries, and its scale. */
 typedef struct {
     int64_t least, most, divisor;
-    double size, unit; /* the greatest sum of magnitudes; a power of two near its largest entry */
+    double size, unit; /* the greatest sum of magnitudes, and a power of two above every entry */
 } extent;
 
 static extent measure(const dopt_dense_program *program, const int64_t *row)
@@ -151,10 +156,11 @@ static bool load(dopt_simplex *simplex, dopt_lp *lp)
         extent sums = measure(program, program->matrix + row * count);
         int64_t low = dopt_max(program->low[row], sums.least),
                 high = dopt_min(program->high[row], sums.most);
-        lp->empty |= low > high;
+        lp->infeasible |= low > high;
+        /* The activity is a multiple of the divisor, so the limits can be rounded inwards. */
         low = -dopt_floor_div(-dopt_min(low, sums.most), sums.divisor) * sums.divisor;
         high = dopt_floor_div(dopt_max(high, sums.least), sums.divisor) * sums.divisor;
-        lp->empty |= low > high;
+        lp->infeasible |= low > high;
         load_row(simplex, lp, row, program->matrix + row * count, sums.unit);
         lp->lower[row] = -(double)high / sums.unit;
         lp->upper[row] = -(double)low / sums.unit;
@@ -168,7 +174,7 @@ static bool load(dopt_simplex *simplex, dopt_lp *lp)
     simplex->cost_unit = costs.unit;
     simplex->cost_size = dopt_fmax(costs.size / costs.unit, 1);
     simplex->worst = costs.least;
-    simplex->spacing = costs.divisor;
+    simplex->granularity = costs.divisor;
     for (size_t j = 0, group = 0; j < count; j++) {
         lp->columns.variable[j] = (uint32_t)j;
         lp->upper[width + j] = (double)program->upper[j];
@@ -190,27 +196,28 @@ bool dopt_simplex_init(dopt_run *run, dopt_simplex *simplex, const dopt_dense_pr
                               .program = program,
                               .rows = program->rows,
                               .width = width,
-                              .code = &dopt_simplex_plain};
+                              .kernels = &dopt_simplex_plain};
 #ifdef DOPT_HAS_VARIANTS
     if (dopt_simd_level() != DOPT_PLAIN)
-        simplex->code = dopt_simd_level() == DOPT_AVX2 ? &dopt_simplex_avx2 : &dopt_simplex_avx512;
+        simplex->kernels =
+            dopt_simd_level() == DOPT_AVX2 ? &dopt_simplex_avx2 : &dopt_simplex_avx512;
 #endif
     simplex->scratch = dopt_alloc_zeros(run, 7 * span + 3 * width + 8, sizeof(double));
     if (!simplex->scratch)
         return false;
     simplex->alpha = aligned(simplex->scratch);
     simplex->ratios = simplex->alpha + span;
-    simplex->indices = simplex->ratios + span;
-    simplex->numbers = simplex->indices + span;
-    simplex->column = simplex->numbers + width;
+    simplex->index_tags = simplex->ratios + span;
+    simplex->row_numbers = simplex->index_tags + span;
+    simplex->column = simplex->row_numbers + width;
     simplex->moved = simplex->column + width;
     simplex->entries = (dopt_entry *)(simplex->moved + width);
-    simplex->mass = (int64_t *)(simplex->entries + span);
-    simplex->places = (uint32_t *)(simplex->mass + span);
+    simplex->flip_sizes = (int64_t *)(simplex->entries + span);
+    simplex->places = (uint32_t *)(simplex->flip_sizes + span);
     for (size_t i = 0; i < span; i++)
-        simplex->indices[i] = dopt_number_of((int64_t)i);
+        simplex->index_tags[i] = dopt_number_of((int64_t)i);
     for (size_t i = 0; i < width; i++)
-        simplex->numbers[i] = (double)i;
+        simplex->row_numbers[i] = (double)i;
     return load(simplex, root);
 }
 
@@ -230,21 +237,21 @@ bool dopt_lp_copy(const dopt_simplex *simplex, dopt_lp *to, const dopt_lp *from)
     return true;
 }
 
-bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_subproblem *parcel)
+bool dopt_lp_pass(const dopt_simplex *simplex, dopt_lp *lp, dopt_subproblem *subproblem)
 {
     dopt_columns *columns = &lp->columns;
-    if (!dopt_subproblem_pass(parcel, lp, offsetof(dopt_lp, block)))
+    if (!dopt_subproblem_pass(subproblem, lp, offsetof(dopt_lp, block)))
         return false;
     size_t bytes = state_bytes(simplex, lp->span);
-    if (!parcel->packing) {
+    if (!subproblem->packing) {
         if (!reserve(simplex->run, &lp->block, &lp->block_size, bytes) ||
             !own_columns(simplex, lp, columns->count, columns))
             return false;
         lay_out(simplex, lp);
     }
-    return dopt_subproblem_pass(parcel, lp->inverse, bytes) &&
-           DOPT_PASS(parcel, columns->matrix, (simplex->rows + 1) * columns->stride) &&
-           DOPT_PASS(parcel, columns->variable, columns->count);
+    return dopt_subproblem_pass(subproblem, lp->inverse, bytes) &&
+           DOPT_PASS(subproblem, columns->matrix, (simplex->rows + 1) * columns->stride) &&
+           DOPT_PASS(subproblem, columns->variable, columns->count);
 }
 
 void dopt_lp_release(const dopt_simplex *simplex, dopt_lp *lp)
@@ -257,8 +264,8 @@ void dopt_lp_release(const dopt_simplex *simplex, dopt_lp *lp)
 double dopt_simplex_cutoff(const dopt_simplex *simplex, int64_t score)
 {
     score = dopt_max(score, simplex->worst);
-    if (simplex->spacing > 1)
-        score = -dopt_floor_div(-score, simplex->spacing) * simplex->spacing;
+    if (simplex->granularity > 1)
+        score = -dopt_floor_div(-score, simplex->granularity) * simplex->granularity;
     double scaled = (double)score / simplex->cost_unit;
     return scaled - DOPT_MARGIN * fabs(scaled);
 }
@@ -268,18 +275,20 @@ int64_t dopt_lp_score_bound(const dopt_simplex *simplex, const dopt_lp *lp)
     int64_t bound = dopt_add_floor(0, lp->bound * simplex->cost_unit);
     if (bound == DOPT_NO_BOUND || bound < simplex->worst)
         return bound;
-    return dopt_floor_div(bound, simplex->spacing) * simplex->spacing;
+    return dopt_floor_div(bound, simplex->granularity) * simplex->granularity;
 }
 
 bool dopt_lp_solve(dopt_simplex *simplex, dopt_lp *lp, double cutoff)
 {
-    /* Start afresh if rounding has piled up. */
+    assert(dopt_lp_audit(simplex, lp));
+    /* The inverse is never refactorised, so go back to the slack basis if rounding has piled up. */
     if (!(lp->error < 1e-7 * simplex->cost_size) ||
         lp->age > 2000 + 20 * simplex->program->variables)
         dopt_lp_reset(simplex, lp);
-    return simplex->code->solve(simplex, lp, cutoff);
+    return simplex->kernels->solve(simplex, lp, cutoff);
 }
 
+/* The row in which a position is basic, or SIZE_MAX. */
 static size_t row_of(const dopt_simplex *simplex, const dopt_lp *lp, size_t position)
 {
     for (size_t row = 0; lp->direction[position] == 0 && row < simplex->rows; row++)
@@ -288,31 +297,33 @@ static size_t row_of(const dopt_simplex *simplex, const dopt_lp *lp, size_t posi
     return SIZE_MAX;
 }
 
+/* A nonbasic position moves with the bound that it is at, and the basic values follow. */
 static void set_bounds(dopt_simplex *simplex, dopt_lp *lp, size_t position, double lower,
                        double upper)
 {
     size_t row = row_of(simplex, lp, position);
-    double before = dopt_lp_resting_value(lp, position);
+    double before = dopt_lp_nonbasic_value(lp, position);
     lp->lower[position] = lower;
     lp->upper[position] = upper;
     if (row != SIZE_MAX) {
         dopt_lp_set_basic(simplex, lp, row, position);
         return;
     }
-    double change = dopt_lp_resting_value(lp, position) - before;
+    double change = dopt_lp_nonbasic_value(lp, position) - before;
     if (lower == upper)
         lp->direction[position] = 0;
     if (change == 0)
         return;
     memset(simplex->column, 0, simplex->width * sizeof *simplex->column);
     dopt_lp_add_column(simplex, lp, position, change, simplex->column);
-    simplex->code->shift(simplex, lp, simplex->column);
+    simplex->kernels->update_values(simplex, lp, simplex->column);
     lp->estimate += lp->reduced[position] * change;
 }
 
 void dopt_lp_restrict(dopt_simplex *simplex, dopt_lp *lp, size_t position, double lower,
                       double upper)
 {
+    assert(position < simplex->width + lp->columns.count && !(lower > upper));
     if (!simplex->program->groups || position < simplex->width) {
         set_bounds(simplex, lp, position, lower, upper);
         return;
@@ -332,7 +343,8 @@ const double *dopt_lp_values(dopt_simplex *simplex, const dopt_lp *lp)
     double *values = simplex->ratios;
     bool grouped = simplex->program->groups;
     for (size_t i = 0; i < simplex->width + lp->columns.count; i++)
-        values[i] = grouped && i >= simplex->width ? lp->key[i] == i : dopt_lp_resting_value(lp, i);
+        values[i] =
+            grouped && i >= simplex->width ? lp->key[i] == i : dopt_lp_nonbasic_value(lp, i);
     for (size_t row = 0; row < simplex->rows; row++) {
         values[lp->basis[row]] = lp->values[row];
         if (grouped && lp->basis[row] >= simplex->width)
@@ -341,7 +353,8 @@ const double *dopt_lp_values(dopt_simplex *simplex, const dopt_lp *lp)
     return values;
 }
 
-/* Set places[i] to whether column i must stay, and count those. */
+/* Set places[i] to whether column i must stay, and count those that must. A column stays if it
+ * can move, if it is basic, or if it is the key of one that stays. */
 static size_t mark_live(const dopt_simplex *simplex, const dopt_lp *lp)
 {
     size_t width = simplex->width, end = width + lp->columns.count, count = 0;
@@ -358,7 +371,7 @@ static size_t mark_live(const dopt_simplex *simplex, const dopt_lp *lp)
     return count;
 }
 
-/* `to` may overlap `from`, if it starts no later. */
+/* Copy the kept entries and pad them with zeros. `to` may overlap `from` if it starts no later. */
 static void gather(double *to, const double *from, const uint32_t *kept, size_t count,
                    size_t stride)
 {
@@ -368,6 +381,7 @@ static void gather(double *to, const double *from, const uint32_t *kept, size_t 
         to[j] = 0;
 }
 
+/* Keep the `count` columns that mark_live chose, and fold the others into the constants. */
 static bool drop_fixed(dopt_simplex *simplex, dopt_lp *lp, size_t count, int64_t *x)
 {
     size_t rows = simplex->rows, width = simplex->width;
@@ -389,7 +403,7 @@ static bool drop_fixed(dopt_simplex *simplex, dopt_lp *lp, size_t count, int64_t
         if (value != 0) {
             dopt_lp_add_column(simplex, &old, i, -value, lp->rhs);
             lp->offset += old.reduced[i] * value;
-            lp->settled += old.columns.matrix[rows * old.columns.stride + j] * value;
+            lp->fixed_cost += old.columns.matrix[rows * old.columns.stride + j] * value;
         }
     }
     lp->error += DBL_EPSILON * (double)(old.columns.count - count) *
@@ -404,6 +418,7 @@ static bool drop_fixed(dopt_simplex *simplex, dopt_lp *lp, size_t count, int64_t
             lp->basis[row] = places[lp->basis[row]];
 
     lp->columns = columns;
+    assert(columns.count < old.columns.count);
     lay_out(simplex, lp);
     for (size_t array = 0; array < 4; array++) {
         double *to = lp->reduced + array * lp->span, *from = old.reduced + array * old.span;
@@ -422,8 +437,8 @@ static bool drop_fixed(dopt_simplex *simplex, dopt_lp *lp, size_t count, int64_t
 bool dopt_lp_shrink(dopt_simplex *simplex, dopt_lp *lp, double cutoff, int64_t *x)
 {
     size_t stride = lp->columns.stride,
-           live = simplex->code->narrow(simplex, lp, lp->bound - cutoff);
-    /* Dropping costs a few pivots, so wait until it saves a third. */
+           live = simplex->kernels->fix_columns(simplex, lp, lp->bound - cutoff);
+    /* Dropping columns costs as much as a few pivots, so wait until a third of them can go. */
     size_t worthwhile = stride < 24 ? 0 : stride / 12 * 8;
     if (!worthwhile || live > worthwhile + (simplex->program->groups ? stride / 4 : 0))
         return true;

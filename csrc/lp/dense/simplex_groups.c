@@ -1,9 +1,10 @@
-/* Groups in the simplex. A member's column is its own less its key's, and the key's value is 1
- * less the members'. A key that may not be 1 stays key only while its group has a basic member. */
+/* Generalised upper bounds. The key's value is 1 less the sum of the other members' values, so
+ * each of those members acts as its own column less the key's. A key that is fixed at 0 stays
+ * the key only while its group has a basic member. */
 #include <float.h>
 #include <string.h>
 
-#include "lp/dense/simplex_parts.h"
+#include "lp/dense/simplex_internal.h"
 
 void dopt_lp_group_of(const dopt_simplex *simplex, const dopt_lp *lp, size_t position,
                       size_t *first, size_t *end)
@@ -15,26 +16,27 @@ void dopt_lp_group_of(const dopt_simplex *simplex, const dopt_lp *lp, size_t pos
         ++*end;
 }
 
-/* Make the best allowed column the key of a group that has no basic member. */
+/* Choose the key of a group that has no basic member. Taking the allowed column of the greatest
+ * reduced cost leaves the others dual feasible at 0. */
 void dopt_lp_choose_key(const dopt_simplex *simplex, dopt_lp *lp, size_t first, size_t end)
 {
     size_t key = first;
     for (size_t i = first; i < end; i++)
         if (lp->upper[i] > 0 && (lp->upper[key] == 0 || lp->reduced[i] > lp->reduced[key]))
             key = i;
-    lp->empty |= lp->upper[key] == 0;
-    double price = lp->reduced[key];
+    lp->infeasible |= lp->upper[key] == 0;
+    double multiplier = lp->reduced[key];
     for (size_t i = first; i < end; i++) {
-        lp->reduced[i] -= price;
+        lp->reduced[i] -= multiplier;
         lp->key[i] = (uint32_t)key;
         lp->direction[i] = i != key && lp->upper[i] > 0;
     }
-    lp->offset += price;
-    lp->estimate += price;
+    lp->offset += multiplier;
+    lp->estimate += multiplier;
     lp->error += 4 * DBL_EPSILON * (simplex->cost_size + lp->dual_size * simplex->row_size);
 }
 
-/* Replace a key that may not be 1, unless a basic member can still take its place. */
+/* Replace a key that is fixed at 0, unless a basic member can still take its place. */
 void dopt_lp_replace_key(dopt_simplex *simplex, dopt_lp *lp, size_t key)
 {
     for (size_t row = 0; row < simplex->rows; row++)
@@ -46,7 +48,7 @@ void dopt_lp_replace_key(dopt_simplex *simplex, dopt_lp *lp, size_t key)
     memset(simplex->column, 0, simplex->width * sizeof *simplex->column);
     dopt_lp_add_column(simplex, lp, lp->key[key], 1, simplex->column);
     dopt_lp_add_column(simplex, lp, key, -1, simplex->column);
-    simplex->code->shift(simplex, lp, simplex->column);
+    simplex->kernels->update_values(simplex, lp, simplex->column);
 }
 
 /* Exchange a basic member with its key, whose row is minus the sum of its members' rows. */
@@ -66,9 +68,10 @@ static void swap_key(const dopt_simplex *simplex, dopt_lp *lp, size_t row, doubl
     dopt_lp_set_basic(simplex, lp, row, key);
 }
 
-/* If some key is more infeasible than the row that has this score, give it a row, and return that
- * row instead. */
-size_t dopt_lp_expose_key(dopt_simplex *simplex, dopt_lp *lp, size_t row, double score)
+/* A key has no row, so it cannot leave the basis directly. If some key is more infeasible than
+ * `row`, whose steepest-edge score is `score`, exchange it with a basic member and return that
+ * member's row. Otherwise return `row`. */
+size_t dopt_lp_infeasible_key_row(dopt_simplex *simplex, dopt_lp *lp, size_t row, double score)
 {
     double *key_values = simplex->ratios; /* slacks have the key 0 */
     for (size_t i = 0; i < simplex->rows; i++)

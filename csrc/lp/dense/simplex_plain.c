@@ -1,2 +1,2 @@
-#define DOPT_SIMPLEX_CODE dopt_simplex_plain
-#include "lp/dense/simplex_code.h"
+#define DOPT_SIMPLEX_KERNELS dopt_simplex_plain
+#include "lp/dense/simplex_kernels.h"

@@ -1,20 +1,21 @@
 /* The dual simplex's inner loops. Included once per instruction set, after defining the variant
- * for base/vector.h and DOPT_SIMPLEX_CODE, the name of the table to export.
+ * for base/vector.h and DOPT_SIMPLEX_KERNELS, the name of the table to export.
  *
- * To find where a vector's least or greatest entry is, each entry's low bits are replaced by its
- * index. That blurs only the choice, never a bound. */
+ * To find where a vector's least or greatest entry is, each entry is tagged: its low bits are
+ * replaced by its index. That can change the choice among near ties, but never a bound. */
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
 #include "base/vector.h"
 #include "knapsack/dantzig.h"
-#include "lp/dense/simplex_parts.h"
+#include "lp/dense/simplex_internal.h"
 
 #define LEAST_PIVOT 1e-9
 #define NO_RATIO 1e300
 
 /* Added to every reduced cost in the ratio test, so that among ties the larger pivot wins. */
-#define NUDGE 1e-13
+#define TIE_BREAK 1e-13
 
 /* After this many flips in one step, the rest are found by selection. */
 #define FEW_FLIPS 24
@@ -22,7 +23,8 @@
 DOPT_VECTOR_CODE static inline vec tagged(const dopt_simplex *simplex, vec numbers, size_t first,
                                           uint64_t mask)
 {
-    return vec_or(vec_and(numbers, vec_all(from_bits(~mask))), vec_load(simplex->indices + first));
+    return vec_or(vec_and(numbers, vec_all(from_bits(~mask))),
+                  vec_load(simplex->index_tags + first));
 }
 
 static inline uint64_t mask_for(size_t count)
@@ -30,9 +32,9 @@ static inline uint64_t mask_for(size_t count)
     return (UINT64_C(1) << dopt_bit_length(count)) - 1;
 }
 
-/* out = inverse . column */
-DOPT_VECTOR_CODE static inline void transform(const dopt_simplex *simplex, const dopt_lp *lp,
-                                              const double *column, double *out)
+/* The forward transformation: out = inverse . column. */
+DOPT_VECTOR_CODE static inline void ftran(const dopt_simplex *simplex, const dopt_lp *lp,
+                                          const double *column, double *out)
 {
     size_t rows = simplex->rows, width = simplex->width;
     for (size_t i = 0; i < width; i += 8) {
@@ -44,9 +46,10 @@ DOPT_VECTOR_CODE static inline void transform(const dopt_simplex *simplex, const
 }
 
 /* Update the basic values after nonbasic columns have moved by this sum. */
-DOPT_VECTOR_CODE static void shift(const dopt_simplex *simplex, dopt_lp *lp, const double *column)
+DOPT_VECTOR_CODE static void update_values(const dopt_simplex *simplex, dopt_lp *lp,
+                                           const double *column)
 {
-    transform(simplex, lp, column, simplex->moved);
+    ftran(simplex, lp, column, simplex->moved);
     for (size_t i = 0; i < simplex->width; i += 8)
         vec_store(lp->values + i, vec_sub(vec_load(lp->values + i), vec_load(simplex->moved + i)));
 }
@@ -58,30 +61,31 @@ DOPT_VECTOR_CODE static inline size_t choose_row(dopt_simplex *simplex, dopt_lp 
     vec best = vec_all(0);
     for (size_t i = 0; i < simplex->width; i += 8) {
         vec value = vec_load(lp->values + i);
-        vec beyond = vec_max(vec_sub(vec_load(lp->floors + i), value),
-                             vec_sub(value, vec_load(lp->ceilings + i)));
+        vec beyond = vec_max(vec_sub(vec_load(lp->basic_lower + i), value),
+                             vec_sub(value, vec_load(lp->basic_upper + i)));
         vec score = vec_div(vec_mul(beyond, beyond), vec_load(lp->norms + i));
         best = vec_max(best, vec_if_above(beyond, vec_all(DOPT_FEASIBLE),
                                           tagged(simplex, score, i, mask), best));
     }
     double score = vec_greatest(best);
     size_t row = score > 0 ? (size_t)(bits_of(score) & mask) : SIZE_MAX;
-    return simplex->program->groups ? dopt_lp_expose_key(simplex, lp, row, score) : row;
+    return simplex->program->groups ? dopt_lp_infeasible_key_row(simplex, lp, row, score) : row;
 }
 
-/* A step of the multipliers: reduced costs change by length * alpha. */
+/* A step of the dual simplex, in which the reduced costs change by length * alpha. */
 typedef struct {
     double length;
     double offset_rate, size; /* per unit of length: the change of the offset, and of dual_size */
-    double excess;            /* the row's infeasibility that is left */
-    double fall;              /* of the objective */
+    double violation;         /* the row's infeasibility that is left */
+    double decrease;          /* of the objective, by the bound flips so far */
     size_t entering;          /* SIZE_MAX if nothing stops the step */
     bool flipped;             /* the flips are summed in simplex->column */
-} step;
+} dual_step;
 
-/* alpha = sign * (the row of the inverse) . columns */
-DOPT_VECTOR_CODE static inline void price_row(dopt_simplex *simplex, const dopt_lp *lp, size_t row,
-                                              double sign, step *move)
+/* Compute the pivot row, alpha = sign * rho . columns, where rho is this row of the inverse. The
+ * slacks' columns are the identity, so their part of alpha is sign * rho itself. */
+DOPT_VECTOR_CODE static inline void compute_pivot_row(dopt_simplex *simplex, const dopt_lp *lp,
+                                                      size_t row, double sign, dual_step *move)
 {
     size_t rows = simplex->rows, width = simplex->width, stride = lp->columns.stride;
     double *rho = simplex->alpha, *alpha = rho + width, rate = 0, size = 0;
@@ -109,6 +113,7 @@ DOPT_VECTOR_CODE static inline void price_row(dopt_simplex *simplex, const dopt_
         vec_store(alpha + j, sum);
     }
     if (simplex->program->groups) {
+        /* A member's column stands for its own less its key's. */
         double of_key = 0;
         for (size_t i = width, key = 0; i < width + lp->columns.count; i++) {
             if (lp->key[i] != key) {
@@ -122,6 +127,8 @@ DOPT_VECTOR_CODE static inline void price_row(dopt_simplex *simplex, const dopt_
     move->size = size;
 }
 
+/* For each position, store the step length at which its reduced cost changes sign, tagged with
+ * the position. Returns the least of them. */
 DOPT_VECTOR_CODE static inline double find_ratios(dopt_simplex *simplex, const dopt_lp *lp,
                                                   uint64_t mask)
 {
@@ -129,9 +136,9 @@ DOPT_VECTOR_CODE static inline double find_ratios(dopt_simplex *simplex, const d
     for (size_t j = 0; j < lp->span; j += 8) {
         vec direction = vec_load(lp->direction + j);
         vec pivot = vec_mul(vec_load(simplex->alpha + j), direction);
-        vec loss =
-            vec_sub(vec_all(NUDGE), vec_min(vec_mul(vec_load(lp->reduced + j), direction), zero));
-        vec ratio = vec_div(loss, vec_max(pivot, vec_all(LEAST_PIVOT)));
+        vec cost = vec_sub(vec_all(TIE_BREAK),
+                           vec_min(vec_mul(vec_load(lp->reduced + j), direction), zero));
+        vec ratio = vec_div(cost, vec_max(pivot, vec_all(LEAST_PIVOT)));
         ratio = vec_if_above(pivot, vec_all(LEAST_PIVOT), tagged(simplex, ratio, j, mask),
                              vec_all(NO_RATIO));
         vec_store(simplex->ratios + j, ratio);
@@ -140,6 +147,7 @@ DOPT_VECTOR_CODE static inline double find_ratios(dopt_simplex *simplex, const d
     return vec_least(least);
 }
 
+/* The least ratio above `last`. The tags make all ratios distinct. */
 DOPT_VECTOR_CODE static inline double next_ratio(const dopt_simplex *simplex, const dopt_lp *lp,
                                                  double last)
 {
@@ -151,56 +159,61 @@ DOPT_VECTOR_CODE static inline double next_ratio(const dopt_simplex *simplex, co
     return vec_least(least);
 }
 
-static inline double relief_of(const dopt_simplex *simplex, const dopt_lp *lp, size_t position)
+/* How much of the row's infeasibility goes if this position moves to its other bound. */
+static inline double flip_effect(const dopt_simplex *simplex, const dopt_lp *lp, size_t position)
 {
     return fabs(simplex->alpha[position]) * (lp->upper[position] - lp->lower[position]);
 }
 
 DOPT_VECTOR_CODE static inline void flip(dopt_simplex *simplex, dopt_lp *lp, size_t position,
-                                         step *move)
+                                         dual_step *move)
 {
     double change = lp->direction[position] * (lp->upper[position] - lp->lower[position]);
     for (size_t i = 0; !move->flipped && i < simplex->width; i += 8)
         vec_store(simplex->column + i, vec_all(0));
     dopt_lp_add_column(simplex, lp, position, change, simplex->column);
     lp->direction[position] = -lp->direction[position];
-    move->excess -= relief_of(simplex, lp, position);
-    move->fall -= lp->reduced[position] * change;
+    move->violation -= flip_effect(simplex, lp, position);
+    move->decrease -= lp->reduced[position] * change;
     move->flipped = true;
 }
 
-/* Flip the columns after `last` while they leave the row infeasible; returns the next ratio. */
+/* Flip the columns after `last` for as long as the row stays infeasible, and return the next
+ * ratio. This is a continuous knapsack with the infeasibility as its capacity, so selection
+ * solves it without a sort. */
 DOPT_VECTOR_CODE static double flip_many(dopt_simplex *simplex, dopt_lp *lp, double last,
-                                         step *move)
+                                         dual_step *move)
 {
     size_t count = 0;
-    double room = 0x1p61 / (double)(lp->span + 1);
+    double capacity = 0x1p61 / (double)(lp->span + 1);
     for (uint32_t j = 0; j < lp->span; j++) {
         if (simplex->ratios[j] > last && simplex->ratios[j] < NO_RATIO) {
             simplex->entries[count++] = (dopt_entry){dopt_key_of(simplex->ratios[j]), 0, j};
-            simplex->mass[j] =
-                (int64_t)(dopt_fmin(relief_of(simplex, lp, j) / move->excess, 1) * room) + 1;
+            simplex->flip_sizes[j] =
+                (int64_t)(dopt_fmin(flip_effect(simplex, lp, j) / move->violation, 1) * capacity) +
+                1;
         }
     }
-    dopt_break at =
-        dopt_dantzig_break(simplex->entries, count, simplex->mass, (int64_t)(room * (1 - 1e-9)), 0);
+    dopt_break at = dopt_dantzig_break(simplex->entries, count, simplex->flip_sizes,
+                                       (int64_t)(capacity * (1 - 1e-9)), 0);
     for (size_t i = 0; i < at.position; i++)
         flip(simplex, lp, simplex->entries[i].item, move);
     return at.position < count ? simplex->ratios[simplex->entries[at.position].item] : NO_RATIO;
 }
 
-/* The long-step ratio test: columns whose reduced cost changes sign go to their other bound, for
- * as long as that leaves the row infeasible. It ends early once the objective falls by `enough`. */
-DOPT_VECTOR_CODE static inline void test_ratios(dopt_simplex *simplex, dopt_lp *lp, double enough,
-                                                step *move)
+/* The bound-flipping (long-step) ratio test. Columns whose reduced cost changes sign go to their
+ * other bound, for as long as the row stays infeasible. The test ends early once the objective
+ * falls by `to_cutoff`, since the node can then be pruned. */
+DOPT_VECTOR_CODE static inline void ratio_test(dopt_simplex *simplex, dopt_lp *lp, double to_cutoff,
+                                               dual_step *move)
 {
     uint64_t mask = mask_for(lp->span);
     double ratio = find_ratios(simplex, lp, mask);
     for (int flips = 0; ratio < NO_RATIO; flips++) {
         size_t position = (size_t)(bits_of(ratio) & mask);
-        if (move->fall + ratio * move->excess > enough || flips > FEW_FLIPS ||
+        if (move->decrease + ratio * move->violation > to_cutoff || flips > FEW_FLIPS ||
             simplex->program->groups ||
-            relief_of(simplex, lp, position) >= move->excess - DOPT_FEASIBLE) {
+            flip_effect(simplex, lp, position) >= move->violation - DOPT_FEASIBLE) {
             move->entering = position;
             move->length = dopt_fmax(0, -lp->reduced[position] / simplex->alpha[position]);
             return;
@@ -211,14 +224,17 @@ DOPT_VECTOR_CODE static inline void test_ratios(dopt_simplex *simplex, dopt_lp *
     }
 }
 
+/* The most that this many roundings of each term can move the bound. */
 static inline double rounding_of(const dopt_simplex *simplex, double dual_size, size_t operations)
 {
     return DBL_EPSILON * (double)operations * (simplex->cost_size + dual_size * simplex->row_size);
 }
 
-/* The Lagrangian bound after a step of this length, which is not taken. */
-DOPT_VECTOR_CODE static inline double evaluate(const dopt_simplex *simplex, const dopt_lp *lp,
-                                               const step *move, double length, double *margin)
+/* The Lagrangian bound that a step of this length would give, or the current one if `move` is
+ * NULL. `margin` receives what must be added to make it safe. */
+DOPT_VECTOR_CODE static inline double lagrangian_bound(const dopt_simplex *simplex,
+                                                       const dopt_lp *lp, const dual_step *move,
+                                                       double length, double *margin)
 {
     vec sum = vec_all(0);
     for (size_t j = 0; j < lp->span; j += 8) {
@@ -234,17 +250,19 @@ DOPT_VECTOR_CODE static inline double evaluate(const dopt_simplex *simplex, cons
     return lp->offset + (move ? length * move->offset_rate : 0) + vec_total(sum);
 }
 
+/* Take the step: update the reduced costs, the basic values, the inverse and its norms. */
 DOPT_VECTOR_CODE static inline void pivot(dopt_simplex *simplex, dopt_lp *lp, size_t row,
-                                          double sign, const step *move)
+                                          double sign, const dual_step *move)
 {
     size_t rows = simplex->rows, width = simplex->width, entering = move->entering,
            leaving = lp->basis[row];
+    assert(lp->direction[entering] != 0 && !(move->length < 0));
     double *moved = simplex->moved, *rho = simplex->alpha;
     for (size_t j = 0; j < lp->span; j += 8)
         vec_store(lp->reduced + j, vec_add_product(vec_load(lp->reduced + j), vec_all(move->length),
                                                    vec_load(simplex->alpha + j)));
     lp->offset += move->length * move->offset_rate;
-    lp->estimate -= move->fall + move->length * move->excess;
+    lp->estimate -= move->decrease + move->length * move->violation;
     lp->dual_size += move->length * move->size;
     lp->error += move->length > 0
                      ? rounding_of(simplex, lp->dual_size,
@@ -259,14 +277,17 @@ DOPT_VECTOR_CODE static inline void pivot(dopt_simplex *simplex, dopt_lp *lp, si
             lp->columns.matrix + (simplex->program->groups ? lp->key[entering] - width : 0);
         for (size_t k = 0, at = 0; k < rows; k++, at += lp->columns.stride)
             simplex->column[k] = simplex->program->groups ? entry[at] - key[at] : entry[at];
-        transform(simplex, lp, simplex->column, moved);
+        ftran(simplex, lp, simplex->column, moved);
     }
-    /* Row i loses moved[i] / pivot times the pivot row, which is itself divided by the pivot. */
-    double scale = 1 / simplex->alpha[entering], change = move->excess * scale;
-    double value = dopt_lp_resting_value(lp, entering) + change;
+    /* Subtract moved[i] / pivot times the pivot row from each other row i, and divide the pivot
+     * row by the pivot. A lane tells whether it is the pivot row by comparing row numbers, which
+     * keeps the loop free of branches. */
+    double scale = 1 / simplex->alpha[entering], change = move->violation * scale;
+    double value = dopt_lp_nonbasic_value(lp, entering) + change;
     vec one = vec_all(1), at_row = vec_all((double)row);
     for (size_t i = 0; i < width; i += 8) {
-        vec entry = vec_load(moved + i), distance = vec_sub(vec_load(simplex->numbers + i), at_row);
+        vec entry = vec_load(moved + i),
+            distance = vec_sub(vec_load(simplex->row_numbers + i), at_row);
         vec elsewhere = vec_mul(distance, distance), half = vec_all(0.5), norm = vec_all(1e-30);
         vec_store(lp->values + i,
                   vec_if_above(elsewhere, half,
@@ -295,47 +316,50 @@ DOPT_VECTOR_CODE static bool solve(dopt_simplex *simplex, dopt_lp *lp, double cu
     size_t work = 16 + simplex->rows * (lp->span + 2 * simplex->width) / 16 + lp->span, row;
     double margin;
     for (size_t tries = 100 + 10 * lp->span;
-         tries && !lp->empty && (row = choose_row(simplex, lp)) != SIZE_MAX; tries--) {
-        double sign = lp->values[row] > lp->ceilings[row] ? 1 : -1;
-        step move = {.entering = SIZE_MAX,
-                     .excess = sign > 0 ? lp->values[row] - lp->ceilings[row]
-                                        : lp->floors[row] - lp->values[row]};
-        price_row(simplex, lp, row, sign, &move);
-        double enough = lp->estimate - cutoff + 2 * lp->error;
-        test_ratios(simplex, lp, enough, &move);
-        if ((move.entering == SIZE_MAX && enough < HUGE_VAL) ||
-            move.fall + move.length * move.excess > enough) {
+         tries && !lp->infeasible && (row = choose_row(simplex, lp)) != SIZE_MAX; tries--) {
+        double sign = lp->values[row] > lp->basic_upper[row] ? 1 : -1;
+        dual_step move = {.entering = SIZE_MAX,
+                          .violation = sign > 0 ? lp->values[row] - lp->basic_upper[row]
+                                                : lp->basic_lower[row] - lp->values[row]};
+        compute_pivot_row(simplex, lp, row, sign, &move);
+        double to_cutoff = lp->estimate - cutoff + 2 * lp->error;
+        ratio_test(simplex, lp, to_cutoff, &move);
+        /* If the step seems to reach the cutoff, or the dual seems unbounded, try to prove that
+         * with a safe bound, which saves the pivot. */
+        if ((move.entering == SIZE_MAX && to_cutoff < HUGE_VAL) ||
+            move.decrease + move.length * move.violation > to_cutoff) {
             double length = move.length;
             if (move.entering == SIZE_MAX) /* any length will do, past the last flip */
-                length =
-                    2 * (fabs(enough) + fabs(move.fall) + 1e-6 * simplex->cost_size) / move.excess +
-                    1;
-            if (evaluate(simplex, lp, &move, length, &margin) + margin < cutoff)
+                length = 2 * (fabs(to_cutoff) + fabs(move.decrease) + 1e-6 * simplex->cost_size) /
+                             move.violation +
+                         1;
+            if (lagrangian_bound(simplex, lp, &move, length, &margin) + margin < cutoff)
                 return false;
         }
         if (move.flipped)
-            shift(simplex, lp, simplex->column);
+            update_values(simplex, lp, simplex->column);
         if (move.entering == SIZE_MAX)
             break;
         pivot(simplex, lp, row, sign, &move);
         if (!dopt_run_tick(simplex->run, work))
             break;
     }
-    lp->estimate = evaluate(simplex, lp, NULL, 0, &margin);
+    lp->estimate = lagrangian_bound(simplex, lp, NULL, 0, &margin);
     lp->bound = lp->estimate + margin;
-    return !lp->empty && !(lp->bound < cutoff);
+    return !lp->infeasible && !(lp->bound < cutoff);
 }
 
-/* A column can move from its bound only as far as the gap pays for. Returns how many can move. */
-DOPT_VECTOR_CODE static size_t narrow(const dopt_simplex *simplex, dopt_lp *lp, double gap)
+/* Reduced-cost fixing: a nonbasic column can move at most gap / |reduced cost| from its bound.
+ * Returns the number of columns that are not fixed. */
+DOPT_VECTOR_CODE static size_t fix_columns(const dopt_simplex *simplex, dopt_lp *lp, double gap)
 {
     vec zero = vec_all(0), live = zero, one = vec_all(1);
     for (size_t j = simplex->width; j < lp->span; j += 8) {
         vec direction = vec_load(lp->direction + j), lower = vec_load(lp->lower + j),
             upper = vec_load(lp->upper + j);
-        vec loss =
+        vec cost =
             vec_max(vec_sub(zero, vec_mul(vec_load(lp->reduced + j), direction)), vec_all(1e-100));
-        vec reach = vec_floor(vec_div(vec_all(gap * (1 + DOPT_MARGIN) + 1e-80), loss));
+        vec reach = vec_floor(vec_div(vec_all(gap * (1 + DOPT_MARGIN) + 1e-80), cost));
         vec new_upper = vec_if_above(direction, zero, vec_min(upper, vec_add(lower, reach)), upper);
         lower = vec_if_above(zero, direction, vec_max(lower, vec_sub(upper, reach)), lower);
         vec_store(lp->lower + j, lower);
@@ -346,4 +370,4 @@ DOPT_VECTOR_CODE static size_t narrow(const dopt_simplex *simplex, dopt_lp *lp, 
     return (size_t)vec_total(live);
 }
 
-const dopt_simplex_code DOPT_SIMPLEX_CODE = {solve, narrow, shift};
+const dopt_simplex_kernels DOPT_SIMPLEX_KERNELS = {solve, fix_columns, update_values};
