@@ -1,15 +1,17 @@
 #include "pareto/bound_sets.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
 #include "base/simd.h"
 
-/* With many objectives the zones multiply. Older ones still hold every new point. */
+/* With many objectives the zones multiply, so splitting stops at this number. That only weakens
+ * the pruning, because an unsplit zone covers its parts. */
 #define MOST_ZONES 300000
 
-/* Step to the next way of sharing a total among q parts, or return false. */
-static bool next_sharing(int64_t *parts, size_t q)
+/* Step to the next way of writing the same total as a sum of q parts, or return false. */
+static bool next_composition(int64_t *parts, size_t q)
 {
     size_t k = 0;
     while (k + 1 < q && parts[k] == 0)
@@ -21,18 +23,20 @@ static bool next_sharing(int64_t *parts, size_t q)
     return true;
 }
 
-static bool announce(dopt_bound_sets *sets, const int64_t *point)
+static bool add_pending(dopt_bound_sets *sets, const int64_t *point)
 {
     size_t q = sets->front->objectives;
-    if (!DOPT_RESERVE(sets->arena.run, sets->waiting, sets->waiting_room,
-                      (sets->waiting_count + 1) * q))
+    if (!DOPT_RESERVE(sets->arena.run, sets->pending, sets->pending_room,
+                      (sets->pending_count + 1) * q))
         return false;
-    memcpy(sets->waiting + sets->waiting_count++ * q, point, q * sizeof *point);
+    memcpy(sets->pending + sets->pending_count++ * q, point, q * sizeof *point);
     return true;
 }
 
 bool dopt_bound_sets_init(dopt_bound_sets *sets, dopt_archive *front, dopt_sector sector)
 {
+    /* The directions are a regular grid on the simplex of weights. Take the finest grid that has
+     * no more of them than were asked for. */
     size_t q = front->objectives, count = q, total = 1;
     for (; count * (q + total) / (total + 1) <= sector.directions; total++)
         count = count * (q + total) / (total + 1);
@@ -44,7 +48,7 @@ bool dopt_bound_sets_init(dopt_bound_sets *sets, dopt_archive *front, dopt_secto
     if (!DOPT_TAKE(&sets->arena, sets->weights, q * sets->width))
         return false;
     parts[0] = (int64_t)total;
-    for (size_t d = 0; d < count; d++, next_sharing(parts, q))
+    for (size_t d = 0; d < count; d++, next_composition(parts, q))
         for (size_t k = 0; k < q; k++) {
             double share = (sector.to - sector.from) * (double)parts[k] / (double)total;
             sets->weights[k * sets->width + d] =
@@ -53,7 +57,7 @@ bool dopt_bound_sets_init(dopt_bound_sets *sets, dopt_archive *front, dopt_secto
     for (size_t i = 0; i < front->used; i++) {
         const int64_t *point = dopt_archive_point(front, i);
         if (point && point[0] >= sector.corner[0] && point[1] >= sector.corner[1] &&
-            !announce(sets, point))
+            !add_pending(sets, point))
             return false;
     }
     return dopt_zones_init(front->run, &sets->zones, q, sector.corner);
@@ -62,7 +66,7 @@ bool dopt_bound_sets_init(dopt_bound_sets *sets, dopt_archive *front, dopt_secto
 void dopt_bound_sets_release(dopt_bound_sets *sets)
 {
     dopt_run *run = sets->arena.run;
-    dopt_free(run, sets->waiting);
+    dopt_free(run, sets->pending);
     dopt_free(run, sets->tree);
     dopt_free(run, sets->corners);
     dopt_zones_release(&sets->zones);
@@ -71,10 +75,10 @@ void dopt_bound_sets_release(dopt_bound_sets *sets)
 
 int64_t *dopt_bound_sets_add(dopt_bound_sets *sets, const int64_t *point)
 {
-    return announce(sets, point) ? dopt_archive_add(sets->front, point) : NULL;
+    return add_pending(sets, point) ? dopt_archive_add(sets->front, point) : NULL;
 }
 
-/* A corner's sums, rounded down. */
+/* A corner's weighted sum in each direction, rounded down so that pruning is safe. */
 static void project(const dopt_bound_sets *sets, const int64_t *corner, double *restrict sums)
 {
     size_t q = sets->front->objectives;
@@ -105,11 +109,13 @@ static size_t leaves_under(size_t node, size_t count)
     return leaves;
 }
 
+/* Build the subtree at `node` over these corners, splitting them along each objective in turn. */
 static void build(dopt_bound_sets *sets, size_t node, int64_t *corners, size_t count, size_t axis)
 {
     size_t q = sets->front->objectives, width = sets->width;
     double *sums = sets->tree + node * width;
     if (count == 1) {
+        assert(node >= sets->count && node < 2 * sets->count);
         project(sets, corners, sums);
         return;
     }
@@ -122,16 +128,32 @@ static void build(dopt_bound_sets *sets, size_t node, int64_t *corners, size_t c
             dopt_fmin(sets->tree[2 * node * width + d], sets->tree[(2 * node + 1) * width + d]);
 }
 
+#ifndef NDEBUG
+/* Whether every leaf lies under `bounds`, and every node under its children. The search relies on
+ * the latter when it skips a subtree. */
+static bool tree_audit(const dopt_bound_sets *sets, const double *bounds)
+{
+    size_t width = sets->width;
+    for (size_t node = 1; node < 2 * sets->count; node++) {
+        const double *sums = sets->tree + node * width;
+        if ((node >= sets->count && !is_under(sums, bounds, width)) ||
+            (node > 1 && !is_under(sets->tree + node / 2 * width, sums, width)))
+            return false;
+    }
+    return true;
+}
+#endif
+
 bool dopt_bound_sets_update(dopt_bound_sets *sets, const double *bounds, bool now)
 {
     dopt_run *run = sets->arena.run;
     dopt_archive *front = sets->front, *corners = &sets->zones.corners;
     size_t q = front->objectives;
-    if (!now && (sets->waiting_count == 0 || sets->work < sets->build_work))
+    if (!now && (sets->pending_count == 0 || sets->work < sets->build_work))
         return true;
-    /* The later points are the likelier to have lasted. */
-    while (sets->waiting_count) {
-        const int64_t *point = sets->waiting + --sets->waiting_count * q,
+    /* Only points that are still on the front split zones. The latest are the likeliest to be. */
+    while (sets->pending_count) {
+        const int64_t *point = sets->pending + --sets->pending_count * q,
                       *member = dopt_archive_find(front, point);
         if (corners->count < MOST_ZONES && member && !memcmp(member, point, q * sizeof *point) &&
             !dopt_zones_split(&sets->zones, point))
@@ -156,12 +178,14 @@ bool dopt_bound_sets_update(dopt_bound_sets *sets, const double *bounds, bool no
     }
     if (sets->count)
         build(sets, 1, sets->corners, sets->count, 0);
+    assert(tree_audit(sets, bounds));
     sets->work = 0;
     sets->build_work = 100 * (int64_t)sets->count;
     return dopt_run_tick(run, sets->count * sets->width);
 }
 
-/* Search the hint's leaf, then its sibling, then its parent's sibling, and so on up. */
+/* Search the hint's leaf, then its sibling, then its parent's sibling, and so on up. A state's
+ * bounds are close to its parent's, so a corner near the parent's usually serves. */
 DOPT_KERNEL int find_kernel(dopt_bound_sets *sets, const double *bounds, uint32_t *hint)
 {
     size_t width = sets->width, count = sets->count, top = count + *hint % count, node = top;

@@ -1,5 +1,9 @@
-/* What the stages not yet decided can still add, in each direction of a bound set: the linear
- * relaxation, as the links of the stages' hulls in order of slope. */
+/* The completion bound: the most that the undecided stages can add to a state, in each direction
+ * of a bound set. It is the linear relaxation of a multiple-choice knapsack, whose optimum
+ * follows the edges of the stages' upper hulls by falling slope while they fit.
+ *
+ * knapsack/hull.h builds such hulls exactly, for one integer objective. Here the values are
+ * weighted sums in floating point, and a margin covers their rounding. */
 #ifndef DOPT_PARETO_COMPLETION_H
 #define DOPT_PARETO_COMPLETION_H
 
@@ -9,51 +13,54 @@
 typedef struct {
     double slope;
     uint32_t stage, from, to; /* options are numbered across all stages */
-} dopt_link;
+} dopt_completion_edge;
 
 typedef struct {
     const dopt_stages *problem;
     const dopt_bound_sets *sets;
-    size_t objectives, stride; /* stride: the most links in a direction, and one more */
+    size_t objectives, stride; /* `stride` is the most edges in a direction, plus one */
     bool *decided;
-    int64_t lightest, heaviest; /* of the rest */
+    int64_t lightest, heaviest; /* the range of the undecided stages' total weight */
 
     /* By direction. */
-    dopt_link *links;
+    dopt_completion_edge *edges; /* by falling slope */
     size_t *counts;
-    uint32_t *bases; /* each stage's option before any link */
-    int64_t *sums;   /* the weight and the values after each number of links */
-    double *margins;
+    uint32_t *bases; /* each stage's option before any edge */
+    int64_t *sums;   /* the weight and the values after each number of edges */
+    double *margins; /* what covers the rounding of a bound */
 
-    /* For the current room, by direction: the links that fit, and the bound as a line from there.
-     */
-    size_t *places;
-    double *heights, *slopes, *feet;
+    /* By direction, for the current room: the number of edges that fit, and the linear piece of
+     * the bound from there on, which is intercept + slope * (room - breakpoint). */
+    size_t *taken;
+    double *intercepts, *slopes, *breakpoints;
     int64_t valid_from; /* the least room for which all of those hold */
 } dopt_completion;
 
 /* Its arrays belong to the arena. */
-bool dopt_completion_init(dopt_completion *outlook, dopt_arena *arena, const dopt_stages *problem,
-                          const dopt_bound_sets *sets);
+bool dopt_completion_init(dopt_completion *completion, dopt_arena *arena,
+                          const dopt_stages *problem, const dopt_bound_sets *sets);
 
-/* Leave a stage out, from the next update on. */
-void dopt_completion_decide(dopt_completion *outlook, size_t stage);
-void dopt_completion_update(dopt_completion *outlook);
+/* Mark a stage as decided. The bounds are valid again only after an update, which can serve
+ * several decisions. */
+void dopt_completion_decide(dopt_completion *completion, size_t stage);
+void dopt_completion_update(dopt_completion *completion);
 
-/* Bound the plans that complete a state. The room must hold the lightest rest, and must not grow
- * between two updates. */
-void dopt_completion_bound(dopt_completion *outlook, int64_t room, const int64_t *values,
+/* Bound the plans that complete a state, which has these values and this much capacity left. The
+ * lightest completion must fit, and the room must not grow between two updates. */
+void dopt_completion_bound(dopt_completion *completion, int64_t room, const int64_t *values,
                            double *bounds);
 
-/* The weight and values of a direction's links that fit the last room; and those options. */
-static inline const int64_t *dopt_completion_rest(const dopt_completion *outlook, size_t direction)
+/* The greedy completion in a direction takes the edges that fit the last room whole. The first
+ * function gives its weight and then its values, and the second writes its options to x. */
+static inline const int64_t *dopt_completion_greedy(const dopt_completion *completion,
+                                                    size_t direction)
 {
-    return outlook->sums +
-           (direction * outlook->stride + outlook->places[direction]) * (outlook->objectives + 1);
+    return completion->sums + (direction * completion->stride + completion->taken[direction]) *
+                                  (completion->objectives + 1);
 }
-void dopt_completion_write(const dopt_completion *outlook, size_t direction, int64_t *x);
+void dopt_completion_write(const dopt_completion *completion, size_t direction, int64_t *x);
 
 /* An option's weighted sum. */
-double dopt_completion_gain(const dopt_completion *outlook, size_t direction, size_t option);
+double dopt_completion_gain(const dopt_completion *completion, size_t direction, size_t option);
 
 #endif

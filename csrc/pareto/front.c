@@ -1,5 +1,6 @@
-/* With two objectives the front is cut into sectors. Few stages are in doubt within one, so that
- * the states are far fewer than in a single search. */
+/* With two objectives, the front is cut into sectors that are searched one by one. Within a
+ * sector most stages have a clear best option, so there are far fewer states than in a single
+ * search. */
 #include "pareto/front.h"
 
 #include "base/arithmetic.h"
@@ -24,8 +25,9 @@ static void find_anchor(const dopt_archive *front, const double *units, double s
     }
 }
 
-/* Between any two points in a row lies a zone, and those zones hold all that the points do not
- * dominate. The first and last reach to the corner of the whole. */
+/* Search `count` sectors in turn. The anchors are points already found, so whatever they do not
+ * dominate lies between two consecutive ones, or between an outer one and the corner of the
+ * whole. The sectors cover all of that. */
 static void sweep(const dopt_stages *problem, dopt_archive *front, dopt_sector whole, size_t count,
                   size_t free_stages, dopt_front_counters *counters)
 {
@@ -67,6 +69,8 @@ void dopt_stages_front(const dopt_stages *problem, dopt_archive *front,
     }
     dopt_sector whole = {least, units, DIRECTIONS, 0, 1};
     size_t sectors = q == 2 ? problem->count / STAGES_PER_SECTOR : 0;
+    /* A search with no free stages only adds the greedy plan of each direction. Those plans are
+     * the first anchors. */
     if (!arena.failed && sectors > 1)
         dopt_sector_search(problem, front, (dopt_sector){least, units, sectors + 1, 0, 1}, 0,
                            counters);

@@ -1,5 +1,6 @@
-/* The front of a staged problem with one resource, by a dynamic program over states that no other
- * dominates (Bazgan, Hugot and Vanderpooten, 2009), pruned by bound sets. */
+/* The Pareto front of a multi-objective multiple-choice knapsack, by dynamic programming over
+ * undominated states (Bazgan, Hugot and Vanderpooten, 2009). States are also pruned by bound
+ * sets. */
 #ifndef DOPT_PARETO_FRONT_H
 #define DOPT_PARETO_FRONT_H
 
@@ -16,8 +17,9 @@ typedef struct {
 void dopt_stages_front(const dopt_stages *problem, dopt_archive *front,
                        dopt_front_counters *counters);
 
-/* The same within one sector; exact only if all the stages are free. The others keep the option
- * that suits it best. */
+/* The same within one sector. Only the `free_stages` stages whose choice is least clear are
+ * searched, and the others keep their default option, so the result is exact only if all the
+ * stages are free. */
 void dopt_sector_search(const dopt_stages *problem, dopt_archive *front, dopt_sector sector,
                         size_t free_stages, dopt_front_counters *counters);
 

@@ -1,5 +1,6 @@
 #include "pareto/zones.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -30,12 +31,14 @@ bool dopt_zones_split(dopt_zones *zones, const int64_t *point)
     dopt_archive *corners = &zones->corners;
     size_t q = corners->objectives, used = q;
     negated(zones, point);
+    /* Take out the zones that hold the point, and list their corners after it in the scratch. */
     for (const int64_t *holder; (holder = dopt_archive_find(corners, zones->scratch)); used += q) {
         if (!DOPT_RESERVE(corners->run, zones->scratch, zones->scratch_room, used + q))
             return false;
         memcpy(zones->scratch + used, holder, q * sizeof *holder);
         dopt_archive_remove(corners, holder);
     }
+    /* What is left of each is one zone per objective, in which that objective beats the point. */
     for (int64_t *corner = zones->scratch + q; corner < zones->scratch + used; corner += q)
         for (size_t k = 0; k < q; k++) {
             int64_t kept = corner[k];
@@ -45,5 +48,6 @@ bool dopt_zones_split(dopt_zones *zones, const int64_t *point)
                 return false;
             corner[k] = kept;
         }
+    assert(!dopt_archive_covers(corners, zones->scratch)); /* no zone holds the point now */
     return true;
 }

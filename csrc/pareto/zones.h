@@ -1,5 +1,6 @@
-/* Where points of the front may still lie: a union of zones, each all that is at least as good as
- * its corner (Klamroth, Lacour and Vanderpooten, 2015). */
+/* The search region, where points of the front may still lie (Klamroth, Lacour and Vanderpooten,
+ * 2015). It is a union of zones. A zone holds every point that is at least as good as its
+ * corner, which the paper calls a local bound. */
 #ifndef DOPT_PARETO_ZONES_H
 #define DOPT_PARETO_ZONES_H
 
