@@ -5,20 +5,21 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "knapsack/published/load.h"
+#include "knapsack/published/packing.h"
 
-/* A run that stops leaves the load part filled. */
-static void walk(dopt_load *load, const double *chances, uint32_t *candidates, uint64_t *random)
+/* A run that stops leaves the packing part filled. */
+static void walk(dopt_packing *packing, const double *chances, uint32_t *candidates,
+                 uint64_t *random)
 {
-    size_t count = load->program->variables;
-    dopt_load_clear(load);
+    size_t count = packing->program->variables;
+    dopt_packing_clear(packing);
     for (uint32_t item = 0; item < count; item++)
         candidates[item] = item;
-    while (dopt_run_tick(load->run, 1 + count * load->program->rows)) {
+    while (dopt_run_tick(packing->run, 1 + count * packing->program->rows)) {
         size_t kept = 0, pick = 0;
         double total = 0;
         for (size_t i = 0; i < count; i++) {
-            if (!load->x[candidates[i]] && dopt_load_fits(load, candidates[i])) {
+            if (!packing->x[candidates[i]] && dopt_packing_fits(packing, candidates[i])) {
                 total += chances[candidates[i]];
                 candidates[kept++] = candidates[i];
             }
@@ -28,7 +29,7 @@ static void walk(dopt_load *load, const double *chances, uint32_t *candidates, u
         for (double point = dopt_random_unit(random) * total; pick + 1 < count; pick++)
             if ((point -= chances[candidates[pick]]) < 0)
                 break;
-        dopt_load_flip(load, candidates[pick]);
+        dopt_packing_flip(packing, candidates[pick]);
     }
 }
 
@@ -36,9 +37,9 @@ void dopt_ant_colony(dopt_run *run, const dopt_dense_program *program, const dou
                      dopt_colony_settings settings, int64_t *x, dopt_iteration_counters *counters)
 {
     size_t items = program->variables;
-    dopt_load load;
+    dopt_packing packing;
     double *pheromone = dopt_alloc(run, items, 3 * sizeof(double) + sizeof(uint32_t));
-    if (dopt_load_init(run, &load, program) && pheromone) {
+    if (dopt_packing_init(run, &packing, program) && pheromone) {
         double *chances = pheromone + items, *visits = chances + items;
         for (size_t item = 0; item < items; item++)
             pheromone[item] = settings.pheromone;
@@ -51,16 +52,16 @@ void dopt_ant_colony(dopt_run *run, const dopt_dense_program *program, const dou
                 visits[item] = 0;
             }
             for (int64_t ant = 0; ant < settings.ants && run->status == DOPT_OK; ant++) {
-                walk(&load, chances, (uint32_t *)(visits + items), &settings.seed);
-                dopt_load_offer(&load, x, counters);
+                walk(&packing, chances, (uint32_t *)(visits + items), &settings.seed);
+                dopt_packing_offer(&packing, x, counters);
                 for (size_t item = 0; item < items; item++)
-                    visits[item] += (double)load.x[item];
+                    visits[item] += (double)packing.x[item];
             }
             for (size_t item = 0; item < items; item++)
                 pheromone[item] =
                     (1 - settings.evaporation) * pheromone[item] + visits[item] / (double)items;
         }
     }
-    dopt_load_release(&load);
+    dopt_packing_release(&packing);
     dopt_free(run, pheromone);
 }

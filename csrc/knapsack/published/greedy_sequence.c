@@ -3,37 +3,37 @@
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/node_pool.h"
-#include "knapsack/published/load.h"
+#include "knapsack/published/packing.h"
 
 typedef struct {
-    dopt_load load, plan;
-    dopt_node_pool pool; /* of marks */
+    dopt_packing packing, plan;
+    dopt_node_pool pool; /* of fixings */
     uint32_t *orders;
-    uint8_t *marks;
+    uint8_t *fixings;
 } sequence;
 
 static bool add_node(sequence *search)
 {
-    dopt_run *run = search->load.run;
-    int64_t bound = dopt_load_bound(&search->load, search->orders, search->marks);
+    dopt_run *run = search->packing.run;
+    int64_t bound = dopt_packing_bound(&search->packing, search->orders, search->fixings);
     return (bound < run->search->target ||
-            dopt_node_pool_push(run, &search->pool, -bound, search->marks)) &&
+            dopt_node_pool_push(run, &search->pool, -bound, search->fixings)) &&
            run->status == DOPT_OK;
 }
 
 /* Psi 1: agree with the plan up to an item that it added, and leave that one out. */
 static bool branch_on_added(sequence *search)
 {
-    for (size_t item = 0; item < search->load.program->variables; item++) {
-        if (search->marks[item] != DOPT_FREE)
+    for (size_t item = 0; item < search->packing.program->variables; item++) {
+        if (search->fixings[item] != DOPT_FREE)
             continue;
-        search->marks[item] = DOPT_OUT;
+        search->fixings[item] = DOPT_OUT;
         if (!search->plan.x[item])
             continue;
         if (!add_node(search))
             return false;
-        search->marks[item] = DOPT_IN;
-        dopt_load_flip(&search->load, item);
+        search->fixings[item] = DOPT_IN;
+        dopt_packing_flip(&search->packing, item);
     }
     return true;
 }
@@ -42,17 +42,17 @@ static bool branch_on_added(sequence *search)
  * are skipped. */
 static bool branch_on_omitted(sequence *search)
 {
-    for (size_t item = 0; item < search->load.program->variables; item++) {
-        if (search->marks[item] != DOPT_FREE || search->plan.x[item])
+    for (size_t item = 0; item < search->packing.program->variables; item++) {
+        if (search->fixings[item] != DOPT_FREE || search->plan.x[item])
             continue;
-        if (dopt_load_fits(&search->load, item)) {
-            search->marks[item] = DOPT_IN;
-            dopt_load_flip(&search->load, item);
+        if (dopt_packing_fits(&search->packing, item)) {
+            search->fixings[item] = DOPT_IN;
+            dopt_packing_flip(&search->packing, item);
             if (!add_node(search))
                 return false;
-            dopt_load_flip(&search->load, item);
+            dopt_packing_flip(&search->packing, item);
         }
-        search->marks[item] = DOPT_OUT;
+        search->fixings[item] = DOPT_OUT;
     }
     return true;
 }
@@ -62,12 +62,12 @@ void dopt_greedy_sequence(dopt_run *run, const dopt_dense_program *program, bool
 {
     size_t items = program->variables;
     sequence search = {.orders = dopt_sort_by_rows(run, program),
-                       .marks = dopt_alloc(run, items, 1)};
+                       .fixings = dopt_alloc(run, items, 1)};
     dopt_node_pool_init(&search.pool, items);
-    dopt_load_init(run, &search.load, program);
-    dopt_load_init(run, &search.plan, program);
+    dopt_packing_init(run, &search.packing, program);
+    dopt_packing_init(run, &search.plan, program);
     bool going =
-        run->status == DOPT_OK && memset(search.marks, DOPT_FREE, items) && add_node(&search);
+        run->status == DOPT_OK && memset(search.fixings, DOPT_FREE, items) && add_node(&search);
     while (going) {
         counters->peak_nodes = dopt_max(counters->peak_nodes, (int64_t)search.pool.open.count);
         int64_t bound = search.pool.open.count ? -search.pool.open.entries[0].key : DOPT_NO_SCORE;
@@ -75,20 +75,20 @@ void dopt_greedy_sequence(dopt_run *run, const dopt_dense_program *program, bool
         if (dopt_run_closed(run) || (double)(run->search->bound - run->search->incumbent) <=
                                         delta * (double)run->search->bound)
             break;
-        dopt_node_pool_pop(&search.pool, search.marks);
+        dopt_node_pool_pop(&search.pool, search.fixings);
         counters->iterations++;
-        dopt_load_set(&search.load, search.marks);
-        dopt_load_set(&search.plan, search.marks);
+        dopt_packing_set(&search.packing, search.fixings);
+        dopt_packing_set(&search.plan, search.fixings);
         for (size_t item = 0; item < items; item++)
-            if (search.marks[item] == DOPT_FREE && dopt_load_fits(&search.plan, item))
-                dopt_load_flip(&search.plan, item);
-        dopt_load_offer(&search.plan, x, counters);
+            if (search.fixings[item] == DOPT_FREE && dopt_packing_fits(&search.plan, item))
+                dopt_packing_flip(&search.plan, item);
+        dopt_packing_offer(&search.plan, x, counters);
         going = (skip_subsets ? branch_on_omitted(&search) : branch_on_added(&search)) &&
                 dopt_run_tick(run, items * program->rows);
     }
     dopt_node_pool_release(run, &search.pool);
-    dopt_load_release(&search.load);
-    dopt_load_release(&search.plan);
+    dopt_packing_release(&search.packing);
+    dopt_packing_release(&search.plan);
     dopt_free(run, search.orders);
-    dopt_free(run, search.marks);
+    dopt_free(run, search.fixings);
 }

@@ -1,5 +1,7 @@
 #include "knapsack/published/layers.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 
@@ -29,7 +31,8 @@ bool dopt_layers_init(dopt_run *run, dopt_layers *program, const dopt_stages *pr
     return true;
 }
 
-/* Merge what the earlier options gave with what this one gives. */
+/* Merge the totals that the stage's earlier options gave with those that this option gives. Of
+ * two equal weights the greater value comes first, so that the other is dropped. */
 static bool merge_option(dopt_run *run, dopt_layers *program, size_t stage, int64_t option,
                          bool pareto)
 {
@@ -66,11 +69,32 @@ static bool merge_option(dopt_run *run, dopt_layers *program, size_t stage, int6
     return dopt_run_tick(run, 16);
 }
 
+#ifndef NDEBUG
+/* Whether the layer after `stage` is sorted, undominated if `pareto`, and holds only totals that
+ * are their parent plus their option. */
+static bool layer_audit(const dopt_layers *program, size_t stage, bool pareto)
+{
+    const dopt_stages *problem = &program->problem;
+    const dopt_layer *before = &program->layers[stage], *layer = before + 1;
+    for (size_t i = 0; i < layer->count; i++) {
+        const dopt_total *total = &layer->totals[i], *parent = &before->totals[total->parent];
+        if (total->parent >= before->count ||
+            total->weight != parent->weight + dopt_stages_weight(problem, stage, total->option) ||
+            total->value != parent->value + dopt_stages_value(problem, stage, total->option))
+            return false;
+        if (i && (total->weight <= total[-1].weight || (pareto && total->value <= total[-1].value)))
+            return false;
+    }
+    return true;
+}
+#endif
+
 bool dopt_layers_extend(dopt_run *run, dopt_layers *program, size_t stage, bool pareto)
 {
     for (int64_t option = 0; option < dopt_stages_options(&program->problem, stage); option++)
         if (!merge_option(run, program, stage, option, pareto))
             return false;
+    assert(layer_audit(program, stage, pareto));
     dopt_layer *layer = &program->layers[stage + 1];
     dopt_total *trimmed = dopt_resize(run, layer->totals, layer->count, sizeof *trimmed);
     if (trimmed)

@@ -1,57 +1,75 @@
-#include "knapsack/published/load.h"
+#include "knapsack/published/packing.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "base/arithmetic.h"
 #include "base/memory.h"
 
-bool dopt_load_init(dopt_run *run, dopt_load *load, const dopt_dense_program *program)
+bool dopt_packing_init(dopt_run *run, dopt_packing *packing, const dopt_dense_program *program)
 {
     size_t items = program->variables, rows = program->rows;
-    *load = (dopt_load){run,  program, dopt_alloc(run, (items + 1) * (rows + 1), sizeof(int64_t)),
+    *packing = (dopt_packing){run,  program, dopt_alloc(run, (items + 1) * (rows + 1), sizeof(int64_t)),
                         NULL, 0,       NULL};
-    if (!load->x)
+    if (!packing->x)
         return false;
-    load->room = load->x + items;
-    load->weights = load->room + rows;
+    packing->room = packing->x + items;
+    packing->weights = packing->room + rows;
     for (size_t row = 0; row < rows; row++)
         for (size_t item = 0; item < items; item++)
-            load->weights[item * rows + row] = program->matrix[row * items + item];
-    dopt_load_clear(load);
+            packing->weights[item * rows + row] = program->matrix[row * items + item];
+    dopt_packing_clear(packing);
     return true;
 }
 
-void dopt_load_release(dopt_load *load)
+void dopt_packing_release(dopt_packing *packing)
 {
-    dopt_free(load->run, load->x);
+    dopt_free(packing->run, packing->x);
 }
 
-void dopt_load_clear(dopt_load *load)
+void dopt_packing_clear(dopt_packing *packing)
 {
-    memset(load->x, 0, load->program->variables * sizeof *load->x);
-    memcpy(load->room, load->program->high, load->program->rows * sizeof *load->room);
-    load->value = 0;
+    memset(packing->x, 0, packing->program->variables * sizeof *packing->x);
+    memcpy(packing->room, packing->program->high, packing->program->rows * sizeof *packing->room);
+    packing->value = 0;
 }
 
-void dopt_load_set(dopt_load *load, const uint8_t *marks)
+void dopt_packing_set(dopt_packing *packing, const uint8_t *fixings)
 {
-    for (size_t item = 0; item < load->program->variables; item++)
-        if (load->x[item] != (marks[item] == DOPT_IN))
-            dopt_load_flip(load, item);
+    for (size_t item = 0; item < packing->program->variables; item++)
+        if (packing->x[item] != (fixings[item] == DOPT_IN))
+            dopt_packing_flip(packing, item);
 }
 
-void dopt_load_fill(dopt_load *load, const int64_t *queue)
+void dopt_packing_fill(dopt_packing *packing, const int64_t *queue)
 {
-    for (size_t i = 0; i < load->program->variables; i++)
-        if (!load->x[queue[i]] && dopt_load_fits(load, (size_t)queue[i]))
-            dopt_load_flip(load, (size_t)queue[i]);
+    for (size_t i = 0; i < packing->program->variables; i++)
+        if (!packing->x[queue[i]] && dopt_packing_fits(packing, (size_t)queue[i]))
+            dopt_packing_flip(packing, (size_t)queue[i]);
 }
 
-void dopt_load_offer(const dopt_load *load, int64_t *x, dopt_iteration_counters *counters)
+#ifndef NDEBUG
+/* Whether the value and the room, which are kept up by differences, are those of x. */
+static bool packing_audit(const dopt_packing *packing)
 {
-    if (!dopt_run_improve(load->run, load->value))
+const dopt_dense_program *program = packing->program;
+for (size_t row = 0; row <= program->rows; row++) {
+bool is_cost = row == program->rows;
+const int64_t *entries = is_cost ? program->cost : program->matrix + row * program->variables;
+int64_t sum = 0;
+for (size_t item = 0; item < program->variables; item++) sum += entries[item] * packing->x[item];
+if (sum != (is_cost ? packing->value : program->high[row] - packing->room[row])) return false;
+}
+return true;
+}
+#endif
+
+void dopt_packing_offer(const dopt_packing *packing, int64_t *x, dopt_iteration_counters *counters)
+{
+    if (!dopt_run_improve(packing->run, packing->value))
         return;
-    memcpy(x, load->x, load->program->variables * sizeof *x);
+assert(packing_audit(packing));
+    memcpy(x, packing->x, packing->program->variables * sizeof *x);
     counters->best_iteration = counters->iterations;
 }
 
@@ -89,17 +107,17 @@ uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_dense_program *program)
     return NULL;
 }
 
-int64_t dopt_load_bound(const dopt_load *load, const uint32_t *orders, const uint8_t *marks)
+int64_t dopt_packing_bound(const dopt_packing *packing, const uint32_t *orders, const uint8_t *fixings)
 {
-    const dopt_dense_program *program = load->program;
+    const dopt_dense_program *program = packing->program;
     size_t items = program->variables;
     int64_t least = DOPT_NO_BOUND;
     for (size_t row = 0; row < program->rows; row++) {
-        int64_t room = load->room[row], value = load->value;
+        int64_t room = packing->room[row], value = packing->value;
         for (size_t i = 0; i < items && value < least; i++) {
             uint32_t item = orders[row * items + i];
             int64_t weight = program->matrix[row * items + item];
-            if (marks && marks[item] != DOPT_FREE)
+            if (fixings && fixings[item] != DOPT_FREE)
                 continue;
             if (weight > room) {
                 value += dopt_share_of(room, program->cost[item], weight);
@@ -110,16 +128,16 @@ int64_t dopt_load_bound(const dopt_load *load, const uint32_t *orders, const uin
         }
         least = dopt_min(least, value);
     }
-    dopt_run_tick(load->run, items * program->rows);
+    dopt_run_tick(packing->run, items * program->rows);
     return least;
 }
 
 void dopt_bound_by_rows(dopt_run *run, const dopt_dense_program *program)
 {
-    dopt_load load;
-    uint32_t *orders = dopt_load_init(run, &load, program) ? dopt_sort_by_rows(run, program) : NULL;
+    dopt_packing packing;
+    uint32_t *orders = dopt_packing_init(run, &packing, program) ? dopt_sort_by_rows(run, program) : NULL;
     if (orders)
-        dopt_run_tighten(run, dopt_load_bound(&load, orders, NULL));
+        dopt_run_tighten(run, dopt_packing_bound(&packing, orders, NULL));
     dopt_free(run, orders);
-    dopt_load_release(&load);
+    dopt_packing_release(&packing);
 }

@@ -3,19 +3,19 @@
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/node_pool.h"
-#include "knapsack/published/load.h"
+#include "knapsack/published/packing.h"
 #include "lp/dense/simplex.h"
 
 typedef struct {
     int64_t bound;
     size_t depth;
-    uint8_t marks[];
+    uint8_t fixings[];
 } node;
 
 typedef struct {
     const int64_t *queue;
     bool full_lp, depth_first;
-    dopt_load load;
+    dopt_packing packing;
     dopt_node_pool pool;
     node *current;
     uint32_t *orders;
@@ -30,20 +30,20 @@ static bool relax(searcher *search, dopt_lp *to, const dopt_lp *from, size_t fix
         return false;
     for (; fixed < search->current->depth; fixed++) {
         size_t item = (size_t)search->queue[fixed];
-        double value = search->current->marks[item] == DOPT_IN;
+        double value = search->current->fixings[item] == DOPT_IN;
         dopt_lp_restrict(&search->simplex, to, search->simplex.width + item, value, value);
     }
     dopt_lp_solve(&search->simplex, to, -HUGE_VAL);
     return true;
 }
 
-/* Bound the current node, which the load matches, and keep it if it can beat the record. */
+/* Bound the current node, which the packing matches, and keep it if it can beat the incumbent. */
 static bool add_node(searcher *search, int64_t *x, dopt_iteration_counters *counters)
 {
-    dopt_run *run = search->load.run;
+    dopt_run *run = search->packing.run;
     node *at = search->current;
-    if (at->depth == search->load.program->variables) {
-        dopt_load_offer(&search->load, x, counters);
+    if (at->depth == search->packing.program->variables) {
+        dopt_packing_offer(&search->packing, x, counters);
         return true;
     }
     if (search->full_lp &&
@@ -51,7 +51,7 @@ static bool add_node(searcher *search, int64_t *x, dopt_iteration_counters *coun
                at->depth ? at->depth - 1 : 0))
         return false;
     at->bound = search->full_lp ? dopt_lp_score_bound(&search->simplex, &search->child)
-                                : dopt_load_bound(&search->load, search->orders, at->marks);
+                                : dopt_packing_bound(&search->packing, search->orders, at->fixings);
     int64_t key = search->depth_first ? -(int64_t)at->depth : -at->bound;
     return at->bound < run->search->target || dopt_node_pool_push(run, &search->pool, key, at);
 }
@@ -59,18 +59,18 @@ static bool add_node(searcher *search, int64_t *x, dopt_iteration_counters *coun
 static bool branch(searcher *search, int64_t *x, dopt_iteration_counters *counters)
 {
     node *at = search->current;
-    dopt_load_set(&search->load, at->marks);
+    dopt_packing_set(&search->packing, at->fixings);
     if (search->full_lp && !relax(search, &search->parent, &search->root, 0))
         return false;
     size_t item = (size_t)search->queue[at->depth++];
-    if (dopt_load_fits(&search->load, item)) {
-        at->marks[item] = DOPT_IN;
-        dopt_load_flip(&search->load, item);
+    if (dopt_packing_fits(&search->packing, item)) {
+        at->fixings[item] = DOPT_IN;
+        dopt_packing_flip(&search->packing, item);
         if (!add_node(search, x, counters))
             return false;
-        dopt_load_flip(&search->load, item);
+        dopt_packing_flip(&search->packing, item);
     }
-    at->marks[item] = DOPT_OUT;
+    at->fixings[item] = DOPT_OUT;
     return add_node(search, x, counters);
 }
 
@@ -85,12 +85,12 @@ void dopt_queue_search(dopt_run *run, const dopt_dense_program *program, const i
                        .current = dopt_alloc_zeros(run, 1, sizeof(node) + items),
                        .simplex.run = run};
     dopt_node_pool_init(&search.pool, sizeof(node) + items);
-    dopt_load_init(run, &search.load, program);
+    dopt_packing_init(run, &search.packing, program);
     if (!full_lp)
         search.orders = dopt_sort_by_rows(run, program);
     else if (dopt_simplex_init(run, &search.simplex, program, &search.root))
         dopt_lp_solve(&search.simplex, &search.root, -HUGE_VAL);
-    bool going = run->status == DOPT_OK && memset(search.current->marks, DOPT_FREE, items) &&
+    bool going = run->status == DOPT_OK && memset(search.current->fixings, DOPT_FREE, items) &&
                  add_node(&search, x, counters);
     while (going && search.pool.open.count && dopt_run_tick(run, 16 + items * program->rows)) {
         counters->peak_nodes = dopt_max(counters->peak_nodes, (int64_t)search.pool.open.count);
@@ -111,7 +111,7 @@ void dopt_queue_search(dopt_run *run, const dopt_dense_program *program, const i
     dopt_lp_release(&search.simplex, &search.child);
     dopt_simplex_release(&search.simplex);
     dopt_node_pool_release(run, &search.pool);
-    dopt_load_release(&search.load);
+    dopt_packing_release(&search.packing);
     dopt_free(run, search.orders);
     dopt_free(run, search.current);
 }

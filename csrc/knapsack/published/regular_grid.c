@@ -16,6 +16,7 @@ typedef struct {
     uint32_t *choices;
 } grid;
 
+/* An option's weight above its stage's lightest, in steps of the grid, rounded up or down. */
 static size_t steps_of(const grid *table, size_t stage, int64_t option, bool up)
 {
     int64_t weight = dopt_stages_weight(&table->problem, stage, option) - table->lightest[stage];
@@ -130,6 +131,7 @@ static void search(grid *table, int64_t *x, dopt_state_counters *counters)
             cell -= steps_of(table, stage, x[stage], true);
         }
     }
+    /* Rounding the weights down relaxes the problem, so a second table gives a bound. */
     if (exact || !table->cells || fill(table, false, &cell, &value, counters))
         dopt_run_tighten(run, value);
 }

@@ -1,6 +1,8 @@
 /* A candidate fixes the options from some stage to the last, and is optimal in the stages before.
  * It shares all but the first of those options with its parent. The total weight counts as one
  * more stage after the last, whose options are the feasible totals by falling value. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/sort.h"
@@ -15,7 +17,7 @@ typedef struct {
     size_t *path;       /* the current plan's total in each layer */
 } separable;
 
-/* Where in the layer before a total comes from by this option, or SIZE_MAX. */
+/* The index of the total in layer `stage` from which this option leads to `weight`, or SIZE_MAX. */
 static size_t origin_of(const dopt_layers *program, size_t stage, int64_t weight, int64_t option)
 {
     const dopt_layer *layer = &program->layers[stage];
@@ -38,6 +40,7 @@ static void write_plan(dopt_ordering *ordering, uint32_t node)
         self->path[stage] = x[stage] < 0
                                 ? total->parent
                                 : origin_of(&self->program, stage, total->weight, x[stage]);
+        assert(self->path[stage] < self->program.layers[stage].count);
         x[stage] = x[stage] < 0 ? total->option : x[stage];
     }
 }
@@ -72,6 +75,7 @@ static bool deviate(separable *self, uint32_t parent, size_t stage, int64_t scor
            dopt_ordering_add(&self->base, score - current + next_value, parent, stage, next);
 }
 
+/* Add the best plan of the total weight that has this rank, if there is one. */
 static bool add_final(separable *self, size_t rank)
 {
     size_t count = self->base.variables;
