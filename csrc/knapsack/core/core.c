@@ -7,8 +7,8 @@
 /* A step of the table handles this many cells in the time that a merge takes for one state. */
 #define CELLS_PER_STATE 64
 
-/* Take the next 1, 2, 4, ... units of the side's group into the core. Returns whether there were
- * any. */
+/* Take the next 1, 2, 4, ... units of the side's group into the core, since sums of those give
+ * every count. Returns false if the side has no items left, or if the run stops. */
 static bool extend(dopt_core *core, int which)
 {
     dopt_side *side = &core->sides[which];
@@ -16,68 +16,74 @@ static bool extend(dopt_core *core, int which)
         return false;
     const dopt_group *group = &core->groups[side->group];
     int64_t offered = side->chunk - 1;
-    int64_t useful = dopt_max(0, dopt_core_useful(core, group, offered + side->left) - offered);
+    int64_t useful = dopt_max(0, dopt_core_free_units(core, group, offered + side->left) - offered);
     int64_t units = dopt_min(side->chunk, useful);
-    dopt_core_withdraw(core, group, side->left - (useful - units));
+    dopt_core_take_in(core, group, side->left - (useful - units));
     side->left = useful - units;
     side->chunk += units;
 
-    bool fruitful = false;
-    if (units > 0 && !dopt_core_step(core, side->group, units, &fruitful))
+    bool survived = false;
+    if (units > 0 && !dopt_core_step(core, side->group, units, &survived))
         return false;
     /* If these units gave nothing new, more of them cannot. */
-    if (!fruitful) {
-        core->groups[side->group].barren = offered == 0 && units == 1;
-        dopt_core_withdraw(core, group, side->left);
+    if (!survived) {
+        core->groups[side->group].dominated = offered == 0 && units == 1;
+        dopt_core_take_in(core, group, side->left);
         side->left = 0;
     }
     return true;
 }
 
-/* When next to try each costlier aid, in states merged. An aid is tried once the search has cost
- * about as much as the aid will, and again after it has cost several times more. */
+/* When to try pairing, the lattice bound and the cardinality bounds next, measured in states
+ * merged. Each is first tried once the search has cost about as much as it will, so that easy
+ * problems never pay for it, and again after the search has cost several times more. */
 typedef struct {
     size_t patience, effort, work;
-    size_t pairing, dividing, pricing;
-    int64_t divided_at, priced_at; /* targets: the bounds change only when the target does */
+    size_t next_pairing, next_lattice, next_cardinality;
+    int64_t lattice_target, cardinality_target; /* the targets at the last tries */
 } schedule;
 
-static void assist(dopt_core *core, schedule *when)
+/* Try the techniques that are due. A bound is tried again only if the target has risen, since
+ * nothing else can improve it. */
+static void strengthen(dopt_core *core, schedule *when)
 {
     dopt_run *run = core->run;
     size_t work = when->work, patience = when->patience;
     dopt_core_complete_side(core, DOPT_ADD);
     dopt_core_complete_side(core, DOPT_REMOVE);
     size_t items = core->sides[DOPT_ADD].count + core->sides[DOPT_REMOVE].count;
-    if (when->divided_at == DOPT_NO_SCORE) {
-        /* Where the lattice is coarse, its bound ends the pairing at the first plan to reach it. */
+    if (when->lattice_target == DOPT_NO_SCORE) {
+        /* The lattice bound goes first. If it is tight, pairing can stop at the first plan that
+         * reaches it. */
         dopt_free_items free_items = dopt_core_free_items(core);
-        dopt_core_divide(core, &free_items);
-        when->divided_at = run->search->target;
+        dopt_core_lattice_bound(core, &free_items);
+        when->lattice_target = run->search->target;
         if (dopt_run_closed(run))
             return;
     }
     dopt_core_pair(core, work > 64 * items ? work / 128 : 0);
-    when->pairing = 2 * work + patience * items;
+    when->next_pairing = 2 * work + patience * items;
     if (dopt_run_closed(run))
         return;
-    bool divide = work >= when->dividing && run->search->target > when->divided_at;
-    bool price = work >= when->pricing + patience * items && run->search->target > when->priced_at;
-    if (!divide && !price)
+    bool lattice_due = work >= when->next_lattice && run->search->target > when->lattice_target;
+    bool cardinality_due = work >= when->next_cardinality + patience * items &&
+                           run->search->target > when->cardinality_target;
+    if (!lattice_due && !cardinality_due)
         return;
     dopt_free_items free_items = dopt_core_free_items(core);
-    dopt_core_divide(core, &free_items);
-    when->divided_at = run->search->target;
-    when->dividing = 4 * work;
-    if (!price || dopt_run_closed(run))
+    dopt_core_lattice_bound(core, &free_items);
+    when->lattice_target = run->search->target;
+    when->next_lattice = 4 * work;
+    if (!cardinality_due || dopt_run_closed(run))
         return;
-    dopt_core_price_pieces(core, &free_items);
-    when->priced_at = run->search->target;
-    when->pricing = 8 * work + 16 * patience * items;
+    dopt_core_cardinality_bounds(core, &free_items);
+    when->cardinality_target = run->search->target;
+    when->next_cardinality = 8 * work + 16 * patience * items;
     if (!dopt_run_closed(run) && core->branches && !when->effort)
-        dopt_core_try_cheapest(core, &free_items, patience, 8 * work + 4096);
+        dopt_core_solve_restricted(core, &free_items, patience, 8 * work + 4096);
 }
 
+/* Expand the core from each side in turn, until no state is left or the bound is reached. */
 static void expand(dopt_core *core, schedule when, dopt_knapsack_counters *counters)
 {
     dopt_run *run = core->run;
@@ -86,7 +92,7 @@ static void expand(dopt_core *core, schedule when, dopt_knapsack_counters *count
         if (run->status != DOPT_OK)
             return;
         if (!extended) {
-            dopt_core_settle(core);
+            dopt_core_flush_table(core);
             break;
         }
         counters->steps++;
@@ -95,10 +101,10 @@ static void expand(dopt_core *core, schedule when, dopt_knapsack_counters *count
         size_t cells = (size_t)(core->table.high - core->table.low);
         when.work += (core->table.steps ? cells / CELLS_PER_STATE : core->state_count) + 8;
         bool spent = when.effort && when.work > when.effort;
-        if ((spent || when.work >= when.pairing) && !dopt_core_settle(core))
+        if ((spent || when.work >= when.next_pairing) && !dopt_core_flush_table(core))
             return;
-        if (when.work >= when.pairing && core->state_count && !dopt_run_closed(run))
-            assist(core, &when);
+        if (when.work >= when.next_pairing && core->state_count && !dopt_run_closed(run))
+            strengthen(core, &when);
         if (spent)
             return;
         dopt_core_drop_branches(core);
@@ -115,8 +121,8 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
     dopt_core core = {.run = run,
                       .problem = problem,
                       .x = x,
-                      .spacing = 1,
-                      .counts_pieces = true,
+                      .granularity = 1,
+                      .counts_items = true,
                       .table.least_states = 1 + 128 * patience,
                       .tree_limit = patience << 12};
     dopt_entry *block =
@@ -127,23 +133,23 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
     core.sides[DOPT_REMOVE].entries = block + count;
     core.spare = block + 2 * count;
     core.greedy = (int64_t *)(block + 3 * count + 1);
-    core.mass = core.greedy + count;
-    core.keys = core.mass + count;
+    core.total_weight = core.greedy + count;
+    core.keys = core.total_weight + count;
     core.flags = (uint8_t *)(core.keys + count);
 
-    bool crowded = dopt_core_split(&core);
+    bool has_break = dopt_core_find_break(&core);
     dopt_state greedy = {-core.room, core.greedy_value, .node = DOPT_NO_HANDLE};
-    dopt_run_tighten(run, dopt_add_floor(greedy.value, core.prices[0].bound));
+    dopt_run_tighten(run, dopt_add_floor(greedy.value, core.relaxations[0].bound));
     dopt_core_offer(&core, greedy);
-    if (crowded && dopt_run_tick(run, 2 * count) &&
+    if (has_break && dopt_run_tick(run, 2 * count) &&
         DOPT_RESERVE(run, core.states, core.state_capacity, 3)) {
         core.states[core.state_count++] = greedy;
         schedule when = {.patience = patience,
                          .effort = effort,
-                         .pairing = patience * (96 + count / 32),
-                         .pricing = 512 * patience,
-                         .divided_at = DOPT_NO_SCORE,
-                         .priced_at = DOPT_NO_SCORE};
+                         .next_pairing = patience * (96 + count / 32),
+                         .next_cardinality = 512 * patience,
+                         .lattice_target = DOPT_NO_SCORE,
+                         .cardinality_target = DOPT_NO_SCORE};
         expand(&core, when, counters);
     }
     dopt_core_write(&core);

@@ -1,16 +1,21 @@
-/* The expanding core behind dopt_knapsack_solve.
+/* The expanding-core dynamic program for the knapsack problem, after Pisinger's MINKNAP (1997).
+ * The cardinality bounds and the pairing come from Martello, Pisinger and Toth's COMBO (1999).
  *
- * The greedy plan takes items by falling efficiency up to the break item. Every other plan
- * differs from it by adding items from one side of the break and removing items from the other.
- * The core starts empty and takes in items from both sides, nearest first; a state is an
- * undominated way of changing the core's items. After Pisinger's MINKNAP (1997), and Martello,
- * Pisinger and Toth's COMBO (1999) for cardinality bounds and pairing. */
+ * The greedy plan takes items by falling efficiency, or value per weight, up to the break item,
+ * the first that does not fit. Every other plan differs from it by adding items from one side of
+ * the break and removing items from the other. The core starts empty and takes in items from
+ * both sides, nearest first. A state is an undominated way of changing the core's items. Each
+ * step offers every state one more change, and drops the states whose bound misses the target.
+ *
+ * "Room" is unused capacity, and the "target" is the least value that is still worth finding. */
 #ifndef DOPT_KNAPSACK_CORE_CORE_H
 #define DOPT_KNAPSACK_CORE_CORE_H
 
 #include "base/plan_tree.h"
 #include "knapsack/core/knapsack.h"
 
+/* The two sides of the break: the items that the greedy plan leaves out, and those that it
+ * takes. */
 enum { DOPT_ADD, DOPT_REMOVE };
 
 #define DOPT_STEPS_PER_MASK 64
@@ -19,13 +24,14 @@ enum { DOPT_ADD, DOPT_REMOVE };
 typedef struct {
     int64_t excess; /* weight beyond the capacity; feasible when not positive */
     int64_t value;
-    uint64_t mask; /* which of the latest steps it took */
-    /* These two are added as one word, so the one that overflows goes in its upper half. */
+    uint64_t mask; /* which steps it took, among the latest block of 64 */
+/* A step adds these two as one word. The one that may overflow goes in the upper half, where its
+ * carry does no harm. */
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
-    uint32_t pieces, node;
+    uint32_t cardinality, node;
 #else
-    uint32_t node;   /* its earlier masks, in the plan tree */
-    uint32_t pieces; /* items added less items removed, modulo 2^32 */
+    uint32_t node;        /* its earlier masks, in the plan tree */
+    uint32_t cardinality; /* items added less items removed, modulo 2^32 */
 #endif
 } dopt_state;
 
@@ -35,43 +41,47 @@ typedef struct {
     const dopt_entry *members;
     size_t size;
     int side;
-    bool barren; /* its first unit gave no new state */
-    bool mixed;  /* some member is several units, so units are not pieces */
-    int64_t weight, value, units;
-    int64_t taken; /* scratch for writing a plan */
+    bool dominated;               /* its first unit gave no new state, and so no worse change can */
+    bool has_multiples;           /* some member is several units, so units do not count items */
+    int64_t weight, value, units; /* the weight and the value are those of one unit */
+    int64_t taken;                /* scratch for writing a plan */
 } dopt_group;
 
+/* One step of the dynamic program: a state may change this many units of a group, or none. */
 typedef struct {
     uint32_t group;
     int64_t units;
 } dopt_step;
 
-/* The items on one side of the break, nearest first. */
+/* The items on one side of the break, nearest first. They are sorted in three batches: the few next
+ * to the break, the rest of a bracket of efficiencies around it, and those beyond the bracket. */
 typedef struct {
     dopt_entry *entries;
-    size_t next, skipped, sorted;   /* the entries before `skipped` cannot change */
+    size_t next, sorted; /* the first entry outside the core, and the first unsorted one */
+    size_t skipped;      /* the entries from `next` to here are fixed by their reduced costs */
     size_t batch, bracketed, count; /* where the three batches end */
     int64_t edge;                   /* the last key within the bracket */
     bool complete;                  /* the third batch, from beyond the bracket, is listed */
     uint32_t group;                 /* being taken in, while `left` is positive */
-    int64_t left, chunk;
+    int64_t left, chunk;            /* its units outside the core, and the size of its next step */
 } dopt_side;
 
-/* A Lagrangian bound on the plans with at most, or at least, `pieces` more items than the greedy
- * plan. It prices weight and the number of items. */
+/* A Lagrangian relaxation of the capacity and of a cardinality constraint, which allows at most, or
+ * at least, `cardinality` more items than the greedy plan has. */
 typedef struct {
-    double per_weight, per_piece;
-    int64_t pieces;
+    double per_weight, per_item; /* the two multipliers */
+    int64_t cardinality;
     double bound; /* above the greedy plan's value */
-    double gain;  /* the most that the items outside the core can add at these prices */
+    double gain;  /* the sum of the positive reduced profits outside the core */
     double slack; /* covers the rounding in `gain` */
-} dopt_prices;
+} dopt_relaxation;
 
-/* It stands in for the states while `steps` is positive. */
+/* A table with one cell per weight (see dense.c). It replaces the list of states while `steps` is
+ * positive. */
 typedef struct {
     size_t least_states; /* for which it is worth opening */
     double *cells;
-    uint32_t *origins; /* the states' positions, by their excess over the first; in that block */
+    uint32_t *origins; /* each state's index, by its excess over the first; lies after the cells */
     size_t size;
     int64_t low, high;     /* the cells in use */
     int64_t excess, value; /* that cell 0, and a content of 0, stand for */
@@ -86,21 +96,21 @@ typedef struct {
     int64_t *x;
 
     int64_t *greedy, greedy_value, room;
-    int64_t *keys;     /* that sort as the efficiencies do */
-    uint8_t *flags;    /* scratch, one per item and 8 more */
-    bool exact;        /* equal keys mean equal efficiencies */
-    int64_t *mass;     /* weight * copies */
-    int64_t radius;    /* some optimum changes no count by more */
-    double noise;      /* the most that items which rounding left out of order can gain */
-    int64_t spacing;   /* of the values that an improving plan can have */
-    dopt_entry *spare; /* scratch, one per item */
+    int64_t *keys;         /* by item: an integer that sorts as its efficiency does */
+    uint8_t *flags;        /* scratch, one per item and 8 more */
+    bool exact;            /* equal keys mean equal efficiencies */
+    int64_t *total_weight; /* by item: the weight of all its copies */
+    int64_t proximity;     /* some optimum changes no item's count by more than this */
+    double order_error;    /* the most that items which rounding left out of order can gain */
+    int64_t granularity;   /* an improving plan gains a multiple of this over the greedy plan */
+    dopt_entry *spare;     /* scratch, one per item */
     dopt_side sides[2];
 
-    /* prices[0] ignores the number of items. Every improving plan obeys it, and one of the
-     * `branches` that follow it. */
-    dopt_prices prices[3];
+    /* The first is the linear relaxation, which bounds every plan. It is followed by `branches`
+     * cardinality bounds, and every improving plan obeys one of those. */
+    dopt_relaxation relaxations[3];
     size_t branches;
-    bool counts_pieces;
+    bool counts_items; /* the states' cardinalities are true counts of items */
 
     dopt_state *states, *merged; /* by rising excess and value */
     size_t state_count, state_capacity, merged_capacity;
@@ -112,7 +122,8 @@ typedef struct {
     dopt_plan_tree tree;
     size_t tree_limit; /* its size at the next collection */
 
-    /* The incumbent until it is written to x: a state, and changes to items outside the core. */
+    /* Writing a plan takes linear time, so the incumbent is kept as a state, with changes to at
+     * most two items outside the core, until it must be written to x. */
     bool unwritten;
     dopt_state best;
     uint32_t best_items[2];
@@ -130,9 +141,9 @@ typedef struct {
 static inline int64_t dopt_core_target(const dopt_core *core)
 {
     int64_t target = core->run->search->target;
-    if (core->spacing == 1 || target >= DOPT_SUM_LIMIT - core->spacing)
+    if (core->granularity == 1 || target >= DOPT_SUM_LIMIT - core->granularity)
         return target;
-    return target + core->spacing - 1 - (target - core->greedy_value - 1) % core->spacing;
+    return target + core->granularity - 1 - (target - core->greedy_value - 1) % core->granularity;
 }
 
 /* How many copies of an item the side can change. */
@@ -145,8 +156,8 @@ static inline int64_t dopt_core_available(const dopt_core *core, int side, uint3
 void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patience, size_t effort,
                       int64_t *x, dopt_knapsack_counters *counters);
 
-/* split.c */
-bool dopt_core_split(dopt_core *core);
+/* break_item.c */
+bool dopt_core_find_break(dopt_core *core);
 
 /* sides.c */
 size_t dopt_core_list_flagged(const dopt_core *core, int side, dopt_entry *entries);
@@ -154,25 +165,26 @@ void dopt_core_complete_side(dopt_core *core, int side);
 bool dopt_core_open_group(dopt_core *core, int side);
 double dopt_core_slope(dopt_core *core, int side);
 
-/* prices.c */
-int64_t dopt_core_useful(const dopt_core *core, const dopt_group *group, int64_t units);
-void dopt_core_withdraw(dopt_core *core, const dopt_group *group, int64_t units);
-double dopt_prices_gain(const dopt_prices *prices, int side, int64_t weight, int64_t value);
+/* lagrangian.c */
+int64_t dopt_core_free_units(const dopt_core *core, const dopt_group *group, int64_t units);
+void dopt_core_take_in(dopt_core *core, const dopt_group *group, int64_t units);
+double dopt_reduced_profit(const dopt_relaxation *relaxation, int side, int64_t weight,
+                           int64_t value);
 dopt_free_items dopt_core_free_items(dopt_core *core);
 void dopt_core_tighten(dopt_core *core, double gain);
-void dopt_core_price_pieces(dopt_core *core, const dopt_free_items *items);
+void dopt_core_cardinality_bounds(dopt_core *core, const dopt_free_items *items);
 void dopt_core_drop_branches(dopt_core *core);
 
 /* lattice.c */
-void dopt_core_divide(dopt_core *core, dopt_free_items *items);
+void dopt_core_lattice_bound(dopt_core *core, dopt_free_items *items);
 
 /* states.c */
-bool dopt_core_step(dopt_core *core, uint32_t group, int64_t units, bool *fruitful);
-bool dopt_core_settle(dopt_core *core);
+bool dopt_core_step(dopt_core *core, uint32_t group, int64_t units, bool *survived);
+bool dopt_core_flush_table(dopt_core *core);
 size_t dopt_core_count_within(const dopt_core *core, int64_t excess);
 
-/* dense.c. The first two return false where they do not apply. The last lists the undominated
- * cells in `merged`, and returns their end, or NULL if the run stops. */
+/* dense.c. The first two return false if the table does not suit the states or the step. The
+ * last lists the undominated cells in `merged`, and returns their end, or NULL if the run stops. */
 bool dopt_dense_open(dopt_core *core);
 bool dopt_dense_step(dopt_core *core, const dopt_state *change);
 dopt_state *dopt_dense_close(dopt_core *core);
@@ -180,8 +192,12 @@ dopt_state *dopt_dense_close(dopt_core *core);
 /* incumbent.c */
 void dopt_core_offer(dopt_core *core, dopt_state state);
 void dopt_core_pair(dopt_core *core, size_t effort);
-void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_t patience,
-                            size_t effort);
+void dopt_core_solve_restricted(dopt_core *core, const dopt_free_items *items, size_t patience,
+                                size_t effort);
 void dopt_core_write(dopt_core *core);
+
+/* audit.c */
+bool dopt_core_audit(const dopt_core *core);
+bool dopt_core_plan_audit(const dopt_core *core, int64_t value);
 
 #endif

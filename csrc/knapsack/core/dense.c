@@ -1,7 +1,9 @@
-/* Where the states lie close together, a table with a cell for every excess takes a batch of steps
- * far faster than merging does. A cell is a double that holds a value and, in its low bits, the
- * steps of the batch that led to it; so one addition and one maximum make a step. Only the table's
- * ends are pruned until it is turned back into states. */
+/* Bellman's recursion on a dense table. Where the states lie close together, a table with a cell
+ * for every weight takes a batch of steps far faster than merging does. A cell is a double that
+ * holds a value and, in its low bits, the steps of the batch that led to it; so one addition and
+ * one maximum make a step. Only the table's ends are pruned until it is turned back into states. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/simd.h"
@@ -37,7 +39,7 @@ bool dopt_dense_open(dopt_core *core)
         return false;
     size_t size = 4 * (size_t)span;
     if (size > table->size) {
-        /* Merging needs less memory, so leave it the last of that. */
+        /* Near the memory limit, go on merging, which needs less. */
         if (size > (run->byte_limit - run->live_bytes) / (8 * sizeof *table->cells))
             return false;
         dopt_free(run, table->cells);
@@ -60,9 +62,9 @@ bool dopt_dense_open(dopt_core *core)
     return true;
 }
 
-/* Offer each cell, plus the gain, to the one `weight` further on. The chunks go in the order that
- * reads each before it is written. */
-DOPT_KERNEL bool spread_kernel(const dopt_dense_table *table, int64_t weight, double gain)
+/* One step in place: cell[i + weight] = max(cell[i + weight], cell[i] + gain). The chunks go in
+ * the order that reads each before it is written. */
+DOPT_KERNEL bool step_cells_kernel(const dopt_dense_table *table, int64_t weight, double gain)
 {
     double copy[CHUNK];
     for (int64_t left = table->high - table->low, count; left; left -= count) {
@@ -77,7 +79,7 @@ DOPT_KERNEL bool spread_kernel(const dopt_dense_table *table, int64_t weight, do
     }
     return true;
 }
-DOPT_DISPATCH(bool, spread, (const dopt_dense_table *table, int64_t weight, double gain),
+DOPT_DISPATCH(bool, step_cells, (const dopt_dense_table *table, int64_t weight, double gain),
               (table, weight, gain))
 
 /* Drop the blocks at one end in which no cell can reach the target at this slope. */
@@ -93,7 +95,7 @@ DOPT_KERNEL bool trim_kernel(dopt_core *core, int side, double slope)
         if (side == DOPT_ADD ? excess + BLOCK > 1 : excess < 1)
             break;
         double cost = slope * (double)excess;
-        double slack = core->noise + DOPT_MARGIN * (fabs(need) + fabs(cost) + BLOCK * slope);
+        double slack = core->order_error + DOPT_MARGIN * (fabs(need) + fabs(cost) + BLOCK * slope);
         double least = (need + cost - slack) * UNIT;
         for (int i = 0; i < BLOCK; i++)
             alive |= -(int64_t)(table->cells[start + i] >= least + rise[i]);
@@ -116,9 +118,10 @@ bool dopt_dense_step(dopt_core *core, const dopt_state *change)
         weight > (int64_t)table->size - table->high)
         return false;
     int64_t low = table->low + dopt_min(weight, 0), high = table->high + dopt_max(weight, 0);
+    assert(0 <= low && low <= high && high <= (int64_t)table->size && table->steps < BATCH);
     clear(table->cells, low, table->low);
     clear(table->cells, table->high, high);
-    spread(table, weight, (double)change->value * UNIT + (double)(1 << table->steps));
+    step_cells(table, weight, (double)change->value * UNIT + (double)(1 << table->steps));
     table->low = low;
     table->high = high;
     table->spread += dopt_abs(change->value);
@@ -137,11 +140,12 @@ static dopt_state decode(const dopt_core *core, int64_t excess, int64_t cell)
         const dopt_state *change = &table->changes[dopt_lowest_bit(taken)];
         excess -= change->excess;
         state.mask |= change->mask;
-        state.pieces += change->pieces;
+        state.cardinality += change->cardinality;
     }
     const dopt_state *origin = &core->states[table->origins[excess - core->states->excess]];
+    assert(origin->excess == excess);
     state.mask |= origin->mask;
-    state.pieces += origin->pieces;
+    state.cardinality += origin->cardinality;
     state.node = origin->node;
     return state;
 }

@@ -1,15 +1,18 @@
 /* Finding good plans early, and writing the best one out. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/sort.h"
 #include "knapsack/core/core.h"
 
-/* The small knapsack takes this many items besides those that cost nothing to change. */
+/* The restricted problem takes this many items besides those whose reduced cost is about 0. */
 #define EXTRA_ITEMS 24
 
 /* Its search does not poll, so it must be short. */
 #define MOST_EFFORT 1000000
 
+/* Make a state the incumbent if `value`, which may include items outside the core, is better. */
 static bool record(dopt_core *core, dopt_state state, int64_t value)
 {
     if (value <= core->run->search->incumbent)
@@ -26,7 +29,8 @@ void dopt_core_offer(dopt_core *core, dopt_state state)
     record(core, state, state.value);
 }
 
-/* Join a change to two items outside the core with the best state that makes room for it. */
+/* Pairing: combine a change to two items outside the core with the best state that leaves room
+ * for it. */
 static void pair(dopt_core *core, uint32_t first, int64_t first_change, uint32_t second,
                  int64_t second_change)
 {
@@ -71,21 +75,22 @@ void dopt_core_pair(dopt_core *core, size_t effort)
     }
 }
 
-/* Solve the small knapsack of the items that are cheapest to change at the best branch's prices,
- * with the others as those prices would have them. The core's own order, by efficiency, would come
- * to these items late. */
-void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_t patience,
-                            size_t effort)
+/* Solve the problem restricted to the items of the least reduced cost in the better branch, with
+ * the others fixed as that relaxation has them. The core grows by efficiency, and would come to
+ * these items late. */
+void dopt_core_solve_restricted(dopt_core *core, const dopt_free_items *items, size_t patience,
+                                size_t effort)
 {
     const dopt_knapsack *problem = core->problem;
-    const dopt_prices *prices =
-        &core->prices[1 + (core->branches == 2 && core->prices[2].bound > core->prices[1].bound)];
+    const dopt_relaxation *relaxation =
+        &core->relaxations[1 + (core->branches == 2 &&
+                                core->relaxations[2].bound > core->relaxations[1].bound)];
     dopt_entry *entries = items->entries;
     size_t count = EXTRA_ITEMS, above;
     for (size_t i = 0; i < items->count; i++) {
         uint32_t item = entries[i].item;
         double gain =
-            dopt_prices_gain(prices, DOPT_ADD, problem->weight[item], problem->value[item]);
+            dopt_reduced_profit(relaxation, DOPT_ADD, problem->weight[item], problem->value[item]);
         entries[i] = (dopt_entry){dopt_key_of(fabs(gain)), gain > 0, item};
         count += fabs(gain) < 0.5;
     }
@@ -93,14 +98,14 @@ void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_
         2 * count < items->count ? dopt_alloc(core->run, items->count, 4 * sizeof *block) : NULL;
     if (!block)
         return;
-    int64_t dearest = dopt_select(&entries->key, items->count, 2, items->count - count, &above);
+    int64_t last_key = dopt_select(&entries->key, items->count, 2, items->count - count, &above);
     int64_t *value = block, *weight = value + items->count, *copies = weight + items->count,
             *x = copies + items->count;
     dopt_knapsack small = {0, value, weight, copies, core->room};
     int64_t rest = core->greedy_value;
     for (size_t i = 0; i < items->count; i++) {
         uint32_t item = entries[i].item;
-        int64_t change = (entries[i].key > dearest && entries[i].tie ? problem->copies[item] : 0) -
+        int64_t change = (entries[i].key > last_key && entries[i].tie ? problem->copies[item] : 0) -
                          core->greedy[item];
         small.capacity -= change * problem->weight[item];
         rest += change * problem->value[item];
@@ -111,7 +116,7 @@ void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_
         weight[small.count] = problem->weight[item];
         copies[small.count] =
             dopt_min(problem->copies[item], small.capacity / problem->weight[item]);
-        small.count += entries[i].key <= dearest;
+        small.count += entries[i].key <= last_key;
     }
     dopt_search nearby = dopt_search_blank();
     dopt_run child = dopt_run_fork(core->run, &nearby);
@@ -126,9 +131,10 @@ void dopt_core_try_cheapest(dopt_core *core, const dopt_free_items *items, size_
         core->unwritten = false;
         memcpy(core->x, core->greedy, problem->count * sizeof *core->x);
         for (size_t i = 0, next = 0; i < items->count; i++)
-            core->x[entries[i].item] = entries[i].key <= dearest
+            core->x[entries[i].item] = entries[i].key <= last_key
                                            ? x[next++]
                                            : entries[i].tie * problem->copies[entries[i].item];
+        assert(dopt_core_plan_audit(core, nearby.incumbent + rest));
     }
     dopt_free(core->run, block);
 }
@@ -141,10 +147,12 @@ static void count_steps(dopt_core *core, size_t block, uint64_t mask)
     }
 }
 
-/* Heaviest member first: the lighter ones can always make up the rest. */
+/* Share the units taken from a group among its members. The heaviest goes first, because the
+ * lighter ones can always make up the rest. */
 static void share_out(dopt_core *core, dopt_group *group)
 {
     for (size_t i = group->size; group->taken > 0;) {
+        assert(i > 0);
         uint32_t item = group->members[--i].item;
         int64_t times = core->problem->weight[item] / group->weight;
         int64_t copies =
@@ -154,7 +162,8 @@ static void share_out(dopt_core *core, dopt_group *group)
     }
 }
 
-/* Write the incumbent to x. Must come before its mask and node lose their meaning. */
+/* Write the incumbent to x. This must happen before the masks are cleared or the plan tree is
+ * collected, since either makes the saved state meaningless. */
 void dopt_core_write(dopt_core *core)
 {
     if (!core->unwritten)
@@ -173,4 +182,5 @@ void dopt_core_write(dopt_core *core)
     for (int i = 0; i < 2; i++)
         if (core->best_changes[i])
             core->x[core->best_items[i]] += core->best_changes[i];
+    assert(dopt_core_plan_audit(core, core->run->search->incumbent));
 }

@@ -4,17 +4,22 @@
  * it lies on the lattice that they span. When the items share a divisor, or their values are their
  * weights plus multiples of a constant, or they are multiples of two items, that lattice is coarse
  * and its best point under the linear relaxation lies well below the relaxation's optimum. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "knapsack/core/core.h"
 
+/* Products below this cannot overflow. */
 #define SAFE 0x1p61
 
-/* Spanned by (weight, value) and (0, rise), with 0 <= value < rise unless rise is 0. */
+/* A basis in Hermite normal form: (weight, value) and (0, rise), with 0 <= value < rise unless rise
+ * is 0. */
 typedef struct {
     int64_t weight, value, rise;
 } lattice;
 
-/* Division is slow, and multiplying by the reciprocal decides most cases. A "no" may be wrong. */
+/* Division is slow, and multiplying by the reciprocal decides most cases. A true answer is
+ * certain, but a false one may be wrong. */
 static bool surely_divides(int64_t divisor, double reciprocal, int64_t number, int64_t *quotient)
 {
     double ratio = (double)number * reciprocal;
@@ -36,7 +41,8 @@ static int64_t common_divisor(const dopt_free_items *items, const int64_t *numbe
     return dopt_max(divisor, 1);
 }
 
-/* Euclid's algorithm on the weights, carrying the values along. False if they grow too large. */
+/* Extend the lattice by a point, with Euclid's algorithm on the weights, carrying the values
+ * along. Returns false if they grow too large. */
 static bool include(lattice *points, int64_t weight, int64_t value)
 {
     while (weight) {
@@ -52,6 +58,7 @@ static bool include(lattice *points, int64_t weight, int64_t value)
     points->rise = dopt_gcd(value, points->rise);
     if (points->rise)
         points->value -= dopt_floor_div(points->value, points->rise) * points->rise;
+    assert(points->weight > 0 && (!points->rise || points->value < points->rise));
     return true;
 }
 
@@ -74,11 +81,11 @@ static bool span(const dopt_core *core, const dopt_free_items *items, lattice *p
     return points->rise > 1;
 }
 
-/* A bound on the value of the points with weight <= room and value <= price * weight. The best
+/* A bound on the value of the points with weight <= room and value <= multiplier * weight. The best
  * point j steps along is worth j * value - drops * rise, where drops = ceil(j * slope). */
-static double best_point(lattice points, double price, int64_t room, double need, size_t tries)
+static double best_point(lattice points, double multiplier, int64_t room, double need, size_t tries)
 {
-    double per_step = price * (double)points.weight * (1 + DOPT_MARGIN);
+    double per_step = multiplier * (double)points.weight * (1 + DOPT_MARGIN);
     double slope = ((double)points.value - per_step) / (double)points.rise, best = 0;
     slope -= DOPT_MARGIN * (1 + fabs(slope));
     for (double steps = (double)(room / points.weight);
@@ -95,18 +102,19 @@ static double best_point(lattice points, double price, int64_t room, double need
     return best;
 }
 
-/* Tighten the bound, the spacing of the values, and the items' room. */
-void dopt_core_divide(dopt_core *core, dopt_free_items *items)
+/* Tighten the bound, and round the values' granularity and the items' room to their divisors. */
+void dopt_core_lattice_bound(dopt_core *core, dopt_free_items *items)
 {
-    double price = core->prices[0].per_weight;
-    core->spacing = common_divisor(items, core->problem->value);
+    double multiplier = core->relaxations[0].per_weight;
+    core->granularity = common_divisor(items, core->problem->value);
     items->room -= items->room % common_divisor(items, core->problem->weight);
-    dopt_core_tighten(core, price * (double)items->room * (1 + DOPT_MARGIN) + core->noise);
+    dopt_core_tighten(core,
+                      multiplier * (double)items->room * (1 + DOPT_MARGIN) + core->order_error);
     lattice points = {0};
     if (core->exact && !dopt_run_closed(core->run) && span(core, items, &points)) {
         double need = (double)(dopt_core_target(core) - core->greedy_value);
         dopt_core_tighten(core,
-                          best_point(points, price, items->room, need, 4 * items->count + 64));
+                          best_point(points, multiplier, items->room, need, 4 * items->count + 64));
     }
     dopt_run_tick(core->run, 8 * items->count);
 }

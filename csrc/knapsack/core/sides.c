@@ -1,12 +1,14 @@
 /* Handing out the items on each side of the break, nearest first. They are listed and sorted in
  * batches, as late as possible, since a better incumbent rules more of them out. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/simd.h"
 #include "base/sort.h"
 #include "knapsack/core/core.h"
 
-/* By key, and within a key by weight, which brings the members of a group together. */
+/* Sort by key, and within a key by weight, which brings the members of a group together. */
 static void sort_entries(const dopt_core *core, dopt_entry *entries, size_t count)
 {
     dopt_sort(core->run, entries, core->spare, count);
@@ -24,6 +26,8 @@ static void sort_entries(const dopt_core *core, dopt_entry *entries, size_t coun
     }
 }
 
+/* Make entries for the flagged items, with keys that put those nearest the break first. Few are
+ * flagged, so the flags are scanned eight at a time. */
 size_t dopt_core_list_flagged(const dopt_core *core, int which, dopt_entry *entries)
 {
     size_t count = 0, items = core->problem->count;
@@ -48,19 +52,20 @@ DOPT_KERNEL bool flag_free_kernel(const dopt_core *core, int which, uint8_t *res
     const int64_t *weight = core->problem->weight, *value = core->problem->value,
                   *keys = core->keys;
     double needed = (double)(dopt_core_target(core) - core->greedy_value);
-    double gap = core->prices[0].bound * (1 + DOPT_MARGIN) - needed;
+    double gap = core->relaxations[0].bound * (1 + DOPT_MARGIN) - needed;
     double sign = which == DOPT_ADD ? 1 : -1;
-    double price = core->prices[0].per_weight * (1 - sign * DOPT_MARGIN);
+    double multiplier = core->relaxations[0].per_weight * (1 - sign * DOPT_MARGIN);
     int64_t low = which == DOPT_ADD ? 0 : core->sides[which].edge;
     int64_t high = which == DOPT_ADD ? core->sides[which].edge : INT64_MAX;
     for (size_t i = 0, count = core->problem->count; i < count; i++)
-        flags[i] = (uint8_t)((sign * (price * (double)weight[i] - (double)value[i]) <= gap) &
+        flags[i] = (uint8_t)((sign * (multiplier * (double)weight[i] - (double)value[i]) <= gap) &
                              (keys[i] > low) & (keys[i] < high));
     return true;
 }
 DOPT_DISPATCH(bool, flag_free, (const dopt_core *core, int which, uint8_t *restrict flags),
               (core, which, flags))
 
+/* List the side's third batch, unless that has been done. */
 void dopt_core_complete_side(dopt_core *core, int which)
 {
     dopt_side *side = &core->sides[which];
@@ -75,7 +80,7 @@ static bool may_change(const dopt_core *core, int which, uint32_t item)
 {
     dopt_group group = {
         .side = which, .weight = core->problem->weight[item], .value = core->problem->value[item]};
-    return dopt_core_useful(core, &group, 1);
+    return dopt_core_free_units(core, &group, 1);
 }
 
 /* Sort the next batch. Returns whether there was one. */
@@ -89,7 +94,7 @@ static bool sort_batch(dopt_core *core, int which)
     }
     if (side->sorted == end)
         return false;
-    /* Items that cannot change go first, unsorted, to be skipped. */
+    /* Items that their reduced costs fix go first, where they are skipped without being sorted. */
     size_t first = side->sorted;
     for (size_t i = first; i < end; i++) {
         dopt_entry entry = side->entries[i];
@@ -117,15 +122,15 @@ static dopt_group next_item(const dopt_core *core, int which)
                         .units = dopt_core_available(core, which, entry->item)};
 }
 
-/* Whether a change at least as good has already failed to give a new state, as this one then
- * would ("fixing by dominance" in da Silva et al.'s RECORD). The search is kept cheaper than the
- * step that it may save. */
-static bool is_outdone(const dopt_core *core, const dopt_group *item)
+/* Whether a change at least as good has already failed to give a new state, in which case this
+ * one would fail too ("fixing by dominance" in da Silva et al.'s RECORD). It looks at no more
+ * groups than there are states, to stay cheaper than the step that it may save. */
+static bool is_dominated(const dopt_core *core, const dopt_group *item)
 {
     int64_t sign = item->side == DOPT_ADD ? 1 : -1;
     size_t count = core->group_count < core->state_count ? core->group_count : core->state_count;
     for (const dopt_group *other = core->groups; count--; other++)
-        if (other->barren && other->side == item->side &&
+        if (other->dominated && other->side == item->side &&
             sign * other->weight <= sign * item->weight &&
             sign * other->value >= sign * item->value)
             return true;
@@ -138,15 +143,16 @@ static bool advance(dopt_core *core, int which)
     dopt_side *side = &core->sides[which];
     for (; side->next < side->sorted || sort_batch(core, which); side->next++) {
         dopt_group item = next_item(core, which);
-        if (side->next >= side->skipped && dopt_core_useful(core, &item, 1) &&
-            !is_outdone(core, &item))
+        if (side->next >= side->skipped && dopt_core_free_units(core, &item, 1) &&
+            !is_dominated(core, &item))
             return true;
-        dopt_core_withdraw(core, &item, item.units);
+        dopt_core_take_in(core, &item, item.units);
     }
     return false;
 }
 
-/* The efficiency that bounds every item the side has left, loosened against rounding. */
+/* The best efficiency among the items left to add, or the worst among those left to remove,
+ * loosened against rounding. */
 double dopt_core_slope(dopt_core *core, int which)
 {
     const dopt_side *side = &core->sides[which];
@@ -168,6 +174,7 @@ bool dopt_core_open_group(dopt_core *core, int which)
     if (!advance(core, which) ||
         !DOPT_RESERVE(core->run, core->groups, core->group_capacity, core->group_count + 1))
         return false;
+    assert(side->left == 0);
     const int64_t *weight = core->problem->weight, *value = core->problem->value;
     dopt_group group = next_item(core, which);
     for (; side->next + group.size < side->sorted; group.size++) {
@@ -178,13 +185,13 @@ bool dopt_core_open_group(dopt_core *core, int which)
         if (times * group.weight != weight[item] || times > group.units + 1 ||
             dopt_compare_products(times, group.value, 1, value[item]))
             break;
-        group.mixed |= times > 1;
+        group.has_multiples |= times > 1;
         group.units += times * dopt_core_available(core, which, item);
     }
-    core->counts_pieces &= !group.mixed;
+    core->counts_items &= !group.has_multiples;
     side->next += group.size;
     side->group = (uint32_t)core->group_count;
-    side->left = dopt_min(group.units, core->radius);
+    side->left = dopt_min(group.units, core->proximity);
     side->chunk = 1;
     core->groups[core->group_count++] = group;
     return true;

@@ -1,5 +1,7 @@
 /* The greedy plan and its break item. A sample of the efficiencies brackets the break, so that
  * most items are only ever seen by vectorised passes. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/simd.h"
 #include "base/sort.h"
@@ -16,9 +18,10 @@
 #define WORTHLESS 0
 #define WEIGHTLESS INT64_MAX
 
-/* Returns the heaviest useful weight. */
+/* Set each item's key and total weight. Returns the greatest weight of a useful item, and sets
+ * `max_value` to the greatest value. */
 DOPT_KERNEL int64_t rate_items_kernel(const dopt_knapsack *problem, int64_t *restrict keys,
-                                      int64_t *restrict mass, int64_t *dearest)
+                                      int64_t *restrict total_weight, int64_t *max_value)
 {
     const int64_t *value = problem->value, *weight = problem->weight, *copies = problem->copies;
     int64_t heaviest = 0, most = 0;
@@ -27,27 +30,28 @@ DOPT_KERNEL int64_t rate_items_kernel(const dopt_knapsack *problem, int64_t *res
         double efficiency = (double)value[i] / (double)(weight[i] + (weight[i] == 0));
         memcpy(&key, &efficiency, sizeof key);
         keys[i] = (weight[i] == 0 ? WEIGHTLESS : key) & useful;
-        mass[i] = weight[i] * copies[i] & useful;
+        total_weight[i] = weight[i] * copies[i] & useful;
         heaviest = dopt_max(heaviest, weight[i] & useful);
         most = dopt_max(most, value[i] & useful);
     }
-    *dearest = most;
+    *max_value = most;
     return heaviest;
 }
 DOPT_DISPATCH(int64_t, rate_items,
-              (const dopt_knapsack *problem, int64_t *restrict keys, int64_t *restrict mass,
-               int64_t *dearest),
-              (problem, keys, mass, dearest))
+              (const dopt_knapsack *problem, int64_t *restrict keys, int64_t *restrict total_weight,
+               int64_t *max_value),
+              (problem, keys, total_weight, max_value))
 
-DOPT_KERNEL int64_t mass_above_kernel(const dopt_core *core, int64_t key)
+/* The total weight of the items that are more efficient than this key. */
+DOPT_KERNEL int64_t weight_above_kernel(const dopt_core *core, int64_t key)
 {
-    const int64_t *keys = core->keys, *mass = core->mass;
+    const int64_t *keys = core->keys, *total_weight = core->total_weight;
     int64_t total = 0;
     for (size_t i = 0, count = core->problem->count; i < count; i++)
-        total += mass[i] & -(int64_t)(keys[i] > key);
+        total += total_weight[i] & -(int64_t)(keys[i] > key);
     return total;
 }
-DOPT_DISPATCH(int64_t, mass_above, (const dopt_core *core, int64_t key), (core, key))
+DOPT_DISPATCH(int64_t, weight_above, (const dopt_core *core, int64_t key), (core, key))
 
 /* Take the items above the bracket, and flag those in it. Returns the value taken. */
 DOPT_KERNEL int64_t take_above_kernel(const dopt_core *core, int64_t *restrict greedy,
@@ -83,7 +87,7 @@ static void bracket(dopt_core *core)
     size_t first = 0, last = SAMPLE; /* to the first key such that what is above it fits */
     while (first < last) {
         size_t middle = (first + last) / 2;
-        if (mass_above(core, sample[middle].key) > core->problem->capacity)
+        if (weight_above(core, sample[middle].key) > core->problem->capacity)
             first = middle + 1;
         else
             last = middle;
@@ -99,39 +103,41 @@ static void bracket(dopt_core *core)
 /* While products of a value and a weight are small, rounding cannot confuse two efficiencies. The
  * greedy plan is then the relaxation's optimum rounded down, and some optimum lies within
  * 2 * heaviest + 1 changes of it (Eisenbrand and Weismantel). */
-static void set_bound(dopt_core *core, int64_t heaviest, int64_t dearest)
+static void set_bound(dopt_core *core, int64_t heaviest, int64_t max_value)
 {
     const dopt_knapsack *problem = core->problem;
-    double price = core->prices[0].per_weight;
-    core->exact = (double)heaviest * (double)dearest < 0x1p50;
-    core->radius = core->exact ? 2 * heaviest + 1 : DOPT_SUM_LIMIT;
-    int64_t low = dopt_key_of(price * (1 - DOPT_MARGIN)),
-            high = dopt_key_of(price * (1 + DOPT_MARGIN));
+    double multiplier = core->relaxations[0].per_weight;
+    core->exact = (double)heaviest * (double)max_value < 0x1p50;
+    core->proximity = core->exact ? 2 * heaviest + 1 : DOPT_SUM_LIMIT;
+    int64_t low = dopt_key_of(multiplier * (1 - DOPT_MARGIN)),
+            high = dopt_key_of(multiplier * (1 + DOPT_MARGIN));
     for (size_t i = 0; !core->exact && i < problem->count; i++)
         if (core->keys[i] > low && core->keys[i] < high)
-            core->noise += DOPT_MARGIN * (double)(problem->value[i] * problem->copies[i]);
-    core->prices[0].bound = price * (double)core->room * (1 + DOPT_MARGIN) + core->noise;
+            core->order_error += DOPT_MARGIN * (double)(problem->value[i] * problem->copies[i]);
+    core->relaxations[0].bound =
+        multiplier * (double)core->room * (1 + DOPT_MARGIN) + core->order_error;
 }
 
 /* Build the greedy plan and the two sides. Returns false if that plan takes all that is useful. */
-bool dopt_core_split(dopt_core *core)
+bool dopt_core_find_break(dopt_core *core)
 {
     const dopt_knapsack *problem = core->problem;
     dopt_side *add = &core->sides[DOPT_ADD], *remove = &core->sides[DOPT_REMOVE];
-    int64_t dearest, heaviest = rate_items(problem, core->keys, core->mass, &dearest);
+    int64_t max_value, heaviest = rate_items(problem, core->keys, core->total_weight, &max_value);
     bracket(core);
     int64_t value = take_above(core, core->greedy, core->flags);
     dopt_entry *entries = add->entries;
     size_t count = dopt_core_list_flagged(core, DOPT_ADD, entries);
     dopt_break at =
-        dopt_dantzig_break(entries, count, core->mass,
-                           problem->capacity - mass_above(core, remove->edge), FIRST_BATCH);
+        dopt_dantzig_break(entries, count, core->total_weight,
+                           problem->capacity - weight_above(core, remove->edge), FIRST_BATCH);
+    assert(at.room >= 0);
     if (at.position < count) {
         uint32_t item = entries[at.position].item;
         core->greedy[item] = at.room / problem->weight[item];
         at.room -= core->greedy[item] * problem->weight[item];
         value += core->greedy[item] * problem->value[item];
-        core->prices[0].per_weight = dopt_number_of(core->keys[item]);
+        core->relaxations[0].per_weight = dopt_number_of(core->keys[item]);
         if (core->greedy[item] > 0)
             remove->entries[remove->count++] = (dopt_entry){core->keys[item], 0, item};
     }
@@ -151,6 +157,6 @@ bool dopt_core_split(dopt_core *core)
     add->batch = at.last - at.position;
     remove->bracketed = remove->count;
     remove->batch = remove->count - at.first;
-    set_bound(core, heaviest, dearest);
+    set_bound(core, heaviest, max_value);
     return true;
 }
