@@ -1,12 +1,15 @@
+/* Dominance among the options of a group: an option is not needed if another is worth as much
+ * and is no worse in any row. */
 #include "base/memory.h"
 #include "base/sort.h"
 #include "knapsack/multidim/search.h"
 
-/* Each option is compared with at most this many others of its group: the latest that were kept. */
-#define RIVALS 128
+/* To keep the time linear, an option is compared with only this many of the latest that were
+ * kept. */
+#define MOST_COMPARED 128
 
-/* Whether a can stand in for b in every row. */
-static bool is_lighter(const dopt_dense_program *program, size_t a, size_t b)
+/* Whether column a is no worse than column b in every row. */
+static bool is_no_worse(const dopt_dense_program *program, size_t a, size_t b)
 {
     bool worse = false;
     for (size_t r = 0; r < program->rows; r++) {
@@ -28,15 +31,16 @@ void dopt_program_find_dominated(dopt_run *run, const dopt_dense_program *progra
         dopt_sort(NULL, order, order + count, count);
         for (size_t k = 0; k < count && dopt_run_tick(run, program->rows * 16); k++) {
             size_t j = first + order[k].item;
-            for (size_t back = 1; back <= kept && back <= RIVALS && !dominated[j]; back++)
-                dominated[j] = is_lighter(program, first + order[kept - back].item, j);
+            for (size_t back = 1; back <= kept && back <= MOST_COMPARED && !dominated[j]; back++)
+                dominated[j] = is_no_worse(program, first + order[kept - back].item, j);
             if (dominated[j])
                 continue;
-            /* Whatever a rival can stand in for, so can an option that stands in for the rival. */
-            size_t left = kept > RIVALS ? kept - RIVALS : 0;
+            /* Later options are worth no more than this one, so a kept option that is no better
+             * in any row is of no more use in the comparisons. */
+            size_t left = kept > MOST_COMPARED ? kept - MOST_COMPARED : 0;
             for (size_t i = left; i < kept; i++) {
                 order[left] = order[i];
-                left += !is_lighter(program, j, first + order[i].item);
+                left += !is_no_worse(program, j, first + order[i].item);
             }
             order[left] = order[k];
             kept = left + 1;

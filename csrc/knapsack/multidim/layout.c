@@ -1,3 +1,4 @@
+/* Converting between a plan and the variables of its program. */
 #include "base/arithmetic.h"
 #include "knapsack/multidim/search.h"
 

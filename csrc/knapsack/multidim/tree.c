@@ -1,11 +1,13 @@
 #include "knapsack/multidim/tree.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "knapsack/multidim/enumeration.h"
 
 /* A value this close to a whole number is not worth branching on. */
-#define WHOLE 1e-7
+#define INTEGRALITY 1e-7
 
 /* Split a position between `below` and `below + step`. */
 typedef struct {
@@ -24,27 +26,28 @@ static bool reserve_frames(dopt_tree *tree, size_t count)
     return true;
 }
 
-static bool pass_branch(dopt_tree *tree, dopt_frame *frame, dopt_subproblem *parcel)
+/* Pack a frame's second branch into a subproblem, or unpack it from one. */
+static bool pass_branch(dopt_tree *tree, dopt_frame *frame, dopt_subproblem *subproblem)
 {
-    return dopt_lp_pass(tree->simplex, &frame->lp, parcel) &&
-           DOPT_PASS(parcel, &frame->position, 1) && DOPT_PASS(parcel, &frame->lower, 1) &&
-           DOPT_PASS(parcel, &frame->upper, 1) &&
-           DOPT_PASS(parcel, tree->x, tree->simplex->program->variables);
+    return dopt_lp_pass(tree->simplex, &frame->lp, subproblem) &&
+           DOPT_PASS(subproblem, &frame->position, 1) && DOPT_PASS(subproblem, &frame->lower, 1) &&
+           DOPT_PASS(subproblem, &frame->upper, 1) &&
+           DOPT_PASS(subproblem, tree->x, tree->simplex->program->variables);
 }
 
-/* The branch nearest to the root. */
-static void give(dopt_tree *tree)
+/* Donate the open branch nearest to the root, which is likely to be the largest. */
+static void donate_branch(dopt_tree *tree)
 {
     size_t i = 0;
-    while (i + 1 < tree->depth && tree->frames[i].given)
+    while (i + 1 < tree->depth && tree->frames[i].donated)
         i++;
     if (i + 1 == tree->depth)
         return;
     dopt_frame *frame = &tree->frames[i];
-    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->simplex->run);
-    pass_branch(tree, frame, &parcel);
-    frame->given = dopt_subproblem_donate(&parcel, dopt_lp_score_bound(tree->simplex, &frame->lp),
-                                          *tree->threshold);
+    dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->simplex->run);
+    pass_branch(tree, frame, &subproblem);
+    frame->donated = dopt_subproblem_donate(
+        &subproblem, dopt_lp_score_bound(tree->simplex, &frame->lp), *tree->threshold);
 }
 
 dopt_lp *dopt_tree_reset(dopt_tree *tree, const dopt_lp *root)
@@ -57,27 +60,28 @@ dopt_lp *dopt_tree_reset(dopt_tree *tree, const dopt_lp *root)
         return NULL;
     if (tree->shared && dopt_share_is_worker(tree->simplex->run)) {
         dopt_frame *frame = tree->frames;
-        dopt_subproblem parcel = dopt_subproblem_received(tree->simplex->run);
-        if (!pass_branch(tree, frame, &parcel))
+        dopt_subproblem subproblem = dopt_subproblem_received(tree->simplex->run);
+        if (!pass_branch(tree, frame, &subproblem))
             return NULL;
         dopt_lp_restrict(tree->simplex, &frame->lp, frame->position, frame->lower, frame->upper);
     }
     tree->depth = 1;
-    tree->frames[0].given = false;
+    tree->frames[0].donated = false;
     tree->frames[0].share = 1;
     tree->done = 0;
     return &tree->frames[0].lp;
 }
 
 /* floor() is a library call on the baseline processor. */
-static double whole_below(double number)
+static double floor_of(double number)
 {
     double whole = (double)(int64_t)number;
     return whole - (whole > number);
 }
 
-/* In a group, it takes two allowed options to make a choice. */
-static bool has_rival(const dopt_simplex *simplex, const dopt_lp *lp, size_t position)
+/* Whether the position's group has another option that is allowed. If not, there is nothing to
+ * branch on. */
+static bool has_alternative(const dopt_simplex *simplex, const dopt_lp *lp, size_t position)
 {
     size_t first, end;
     dopt_lp_group_of(simplex, lp, position, &first, &end);
@@ -86,26 +90,27 @@ static bool has_rival(const dopt_simplex *simplex, const dopt_lp *lp, size_t pos
     return first < end;
 }
 
-/* The number of items first, if that is fractional. Else a column with a large cost and a short row
- * of the inverse: the other columns must move far to change it, so both branches lose much. */
+/* Branch on the number of items if that is fractional. Otherwise take a column with a large cost
+ * and a short row of the inverse: the other columns must move far to change it, so the bound
+ * falls much in both branches. */
 static bool choose_fractional(const dopt_simplex *simplex, const dopt_lp *lp, branch *choice)
 {
     const double *costs = lp->columns.matrix + simplex->rows * lp->columns.stride;
     double best = 0;
-    size_t counter = simplex->program->counts_items ? simplex->rows - 1 : SIZE_MAX;
+    size_t count_row = simplex->program->counts_items ? simplex->rows - 1 : SIZE_MAX;
     for (size_t row = 0; row < simplex->rows; row++) {
         size_t position = lp->basis[row];
         double value = lp->values[row], step = 1;
-        if (position < simplex->width && position != counter)
+        if (position < simplex->width && position != count_row)
             continue;
         if (!(value > lp->lower[position] && value < lp->upper[position]))
             continue;
-        if (position == counter)
+        if (position == count_row)
             value /= step = simplex->count_unit;
-        double below = whole_below(value), fraction = value - below;
-        if (fraction < WHOLE || fraction > 1 - WHOLE)
+        double below = floor_of(value), fraction = value - below;
+        if (fraction < INTEGRALITY || fraction > 1 - INTEGRALITY)
             continue;
-        double score = position == counter
+        double score = position == count_row
                            ? HUGE_VAL
                            : (fabs(costs[position - simplex->width]) + 1e-9) / lp->norms[row];
         if (score > best) {
@@ -115,18 +120,20 @@ static bool choose_fractional(const dopt_simplex *simplex, const dopt_lp *lp, br
                 (branch){position, below * step, step, fraction > 0.5 || simplex->program->groups};
         }
     }
-    /* After a breakdown the values may be infeasible, and the branch must still narrow something.
-     */
-    return best > 0 && (!simplex->program->groups || has_rival(simplex, lp, choice->position));
+    /* After a numerical breakdown the values may be infeasible, so check that both branches are
+     * smaller than the node. */
+    return best > 0 &&
+           (!simplex->program->groups || has_alternative(simplex, lp, choice->position));
 }
 
 static double rounded(const dopt_lp *lp, const double *values, size_t position)
 {
-    return whole_below(
+    return floor_of(
         0.5 + dopt_fmax(dopt_fmin(values[position], lp->upper[position]), lp->lower[position]));
 }
 
-/* Any column that is not yet fixed: the dearest to move, so that the other branch is small. */
+/* With nothing fractional, branch on the unfixed column of the greatest reduced cost, so that
+ * the second branch is small. */
 static bool choose_free(const dopt_simplex *simplex, const dopt_lp *lp, const double *values,
                         branch *choice)
 {
@@ -134,12 +141,12 @@ static bool choose_free(const dopt_simplex *simplex, const dopt_lp *lp, const do
     for (size_t i = simplex->width; i < end; i++)
         if (lp->upper[i] > lp->lower[i] &&
             (!best || fabs(lp->reduced[i]) > fabs(lp->reduced[best])) &&
-            (!simplex->program->groups || has_rival(simplex, lp, i)))
+            (!simplex->program->groups || has_alternative(simplex, lp, i)))
             best = i;
     if (!best)
         return false;
     /* Halve a range rather than shave it, or the tree could be as deep as the range is long. */
-    double below = whole_below((lp->lower[best] + lp->upper[best]) / 2);
+    double below = floor_of((lp->lower[best] + lp->upper[best]) / 2);
     *choice = (branch){best, below, 1, rounded(lp, values, best) > below};
     return true;
 }
@@ -171,7 +178,7 @@ static bool report(dopt_tree *tree)
 }
 
 /* Round the relaxation's values, and report them if they make a plan. */
-static void examine(dopt_tree *tree, const dopt_lp *lp, const double *values)
+static void try_rounding(dopt_tree *tree, const dopt_lp *lp, const double *values)
 {
     const dopt_dense_program *program = tree->simplex->program;
     size_t width = tree->simplex->width;
@@ -192,8 +199,9 @@ static void examine(dopt_tree *tree, const dopt_lp *lp, const double *values)
     report(tree);
 }
 
-/* Branches on the number of items live in the bounds of that row's slack. */
-static bool has_its_count(const dopt_tree *tree, const dopt_lp *lp)
+/* Whether x obeys the node's branches on the number of items, which are bounds on that row's
+ * slack. Otherwise it belongs to another node, and would be reported twice. */
+static bool obeys_cardinality(const dopt_tree *tree, const dopt_lp *lp)
 {
     const dopt_simplex *simplex = tree->simplex;
     if (!simplex->program->counts_items)
@@ -205,25 +213,29 @@ static bool has_its_count(const dopt_tree *tree, const dopt_lp *lp)
     return slack >= lp->lower[simplex->rows - 1] && slack <= lp->upper[simplex->rows - 1];
 }
 
-/* Returns whether an endgame has dealt with the node. */
-static bool finish(dopt_tree *tree, const dopt_lp *lp, double cutoff)
+/* Try to search the node's whole subtree by enumeration. Returns whether that succeeded. */
+static bool enumerate(dopt_tree *tree, const dopt_lp *lp, double cutoff)
 {
     dopt_simplex *simplex = tree->simplex;
-    dopt_enumeration game;
-    if (tree->nodes < tree->next_endgame || !dopt_enumeration_suits(&game, simplex, lp, cutoff))
+    dopt_enumeration enumeration;
+    if (tree->nodes < tree->next_enumeration ||
+        !dopt_enumeration_suits(&enumeration, simplex, lp, cutoff))
         return false;
-    bool listed = dopt_enumeration_run(&game, simplex, lp, cutoff);
+    bool listed = dopt_enumeration_run(&enumeration, simplex, lp, cutoff);
     int64_t wasted = listed ? 0 : DOPT_ENUMERATION_CANDIDATES;
-    for (size_t k = 0; listed && k < game.candidates && simplex->run->status == DOPT_OK; k++) {
-        dopt_enumeration_write(&game, simplex, lp, k, tree->x);
-        wasted += !has_its_count(tree, lp) || !report(tree);
+    for (size_t k = 0; listed && k < enumeration.candidates && simplex->run->status == DOPT_OK;
+         k++) {
+        dopt_enumeration_write(&enumeration, simplex, lp, k, tree->x);
+        wasted += !obeys_cardinality(tree, lp) || !report(tree);
     }
-    /* On some data its numbers are too coarse to tell plans apart. */
-    tree->next_endgame = tree->nodes + wasted / 8;
-    return dopt_run_tick(simplex->run, 64 * game.columns) && listed;
+    /* On some data its 16-bit numbers are too coarse to tell plans apart, so pause it in
+     * proportion to the false candidates. */
+    tree->next_enumeration = tree->nodes + wasted / 8;
+    return dopt_run_tick(simplex->run, 64 * enumeration.columns) && listed;
 }
 
-/* Returns whether the node needs a branch. */
+/* Bound a node, and report the plans that it yields. Returns whether it stays open, in which
+ * case `choice` is its branching unless the run has stopped. */
 static bool visit(dopt_tree *tree, dopt_lp *lp, branch *choice)
 {
     dopt_simplex *simplex = tree->simplex;
@@ -232,17 +244,37 @@ static bool visit(dopt_tree *tree, dopt_lp *lp, branch *choice)
         return false;
     if (!dopt_lp_shrink(simplex, lp, cutoff, tree->x))
         return true;
-    if (finish(tree, lp, cutoff))
+    if (enumerate(tree, lp, cutoff))
         return false;
     if (simplex->run->status != DOPT_OK || choose_fractional(simplex, lp, choice))
         return true;
     const double *values = dopt_lp_values(simplex, lp);
     bool free = choose_free(simplex, lp, values, choice);
     if (!free || !tree->exhaustive)
-        examine(tree, lp, values);
+        try_rounding(tree, lp, values);
     return free && !(lp->bound < dopt_simplex_cutoff(simplex, *tree->threshold));
 }
 
+#ifndef NDEBUG
+/* Whether each open branch is a proper part of its node, columns only go with depth, and the open
+ * and closed shares make up the whole tree. */
+static bool tree_audit(const dopt_tree *tree)
+{
+    const dopt_frame *last = &tree->frames[tree->depth - 1];
+    double total = tree->done + last->share;
+    for (const dopt_frame *frame = tree->frames; frame < last; frame++) {
+        double lower = frame->lp.lower[frame->position], upper = frame->lp.upper[frame->position];
+        if (frame->lower < lower || frame->upper > upper || frame->lower > frame->upper ||
+            (frame->lower == lower && frame->upper == upper) ||
+            frame[1].lp.columns.count > frame->lp.columns.count)
+            return false;
+        total += frame->share;
+    }
+    return !last->donated && fabs(total - 1) <= 1e-15 * (double)(tree->nodes + 1);
+}
+#endif
+
+/* Push the first branch as a new frame, and leave the second in its parent's. */
 static bool descend(dopt_tree *tree, branch choice)
 {
     if (!reserve_frames(tree, tree->depth + 1))
@@ -257,7 +289,7 @@ static bool descend(dopt_tree *tree, branch choice)
     parent->upper = sides[!choice.up_first][1];
     dopt_lp_restrict(tree->simplex, &child->lp, position, sides[choice.up_first][0],
                      sides[choice.up_first][1]);
-    child->given = false;
+    child->donated = false;
     child->share = parent->share /= 2;
     tree->depth++;
     return true;
@@ -270,7 +302,8 @@ void dopt_tree_search(dopt_tree *tree, int64_t nodes)
         if (!tree->exhaustive && dopt_run_closed(run))
             return;
         if (tree->shared && dopt_share_is_wanted(run))
-            give(tree);
+            donate_branch(tree);
+        assert(tree_audit(tree));
         branch choice = {0};
         tree->nodes++;
         if (visit(tree, &tree->frames[tree->depth - 1].lp, &choice)) {
@@ -280,7 +313,7 @@ void dopt_tree_search(dopt_tree *tree, int64_t nodes)
         }
         do
             tree->done += tree->frames[--tree->depth].share;
-        while (tree->depth && tree->frames[tree->depth - 1].given);
+        while (tree->depth && tree->frames[tree->depth - 1].donated);
         if (tree->depth) {
             /* The second branch takes over its parent's frame. */
             dopt_frame *frame = &tree->frames[tree->depth - 1];
@@ -294,7 +327,7 @@ int64_t dopt_tree_bound(const dopt_tree *tree)
 {
     int64_t bound = DOPT_NO_SCORE;
     for (size_t i = 0; i < tree->depth; i++)
-        if (!tree->frames[i].given)
+        if (!tree->frames[i].donated)
             bound = dopt_max(bound, dopt_lp_score_bound(tree->simplex, &tree->frames[i].lp));
     return bound;
 }

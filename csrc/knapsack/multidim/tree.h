@@ -1,18 +1,22 @@
-/* A depth-first branch and bound that can be paused. Its memory is one relaxation per depth.
+/* A depth-first branch and bound on the linear relaxation, with reduced-cost fixing. It can be
+ * paused, and its memory is one relaxation per depth.
  *
- * Floating point only guides it. A node is dropped by a safe bound, or once all its variables are
- * fixed; and a plan is checked against the program's own integers before it is reported. */
+ * Floating point only guides the search. A node is pruned by a safe bound, or once all its
+ * variables are fixed, and a plan is checked against the program's own integers before it is
+ * reported. */
 #ifndef DOPT_KNAPSACK_MULTIDIM_TREE_H
 #define DOPT_KNAPSACK_MULTIDIM_TREE_H
 
 #include "lp/dense/simplex.h"
 
+/* A node on the path from the root. Every frame but the last has branched, and holds its second
+ * branch, which is still to be searched. */
 typedef struct {
     dopt_lp lp;
-    size_t position; /* the branch still to be taken here */
+    size_t position; /* that branch restricts this position to lower .. upper */
     double lower, upper;
-    bool given;   /* that branch is a helper's */
-    double share; /* of the whole tree, if every branch split it evenly */
+    bool donated; /* that branch has gone to another worker */
+    double share; /* its open part of the whole tree, if every branching split a node evenly */
 } dopt_frame;
 
 typedef struct dopt_tree {
@@ -20,17 +24,18 @@ typedef struct dopt_tree {
 
     /* The least score wanted. `found` may raise it. */
     const int64_t *threshold;
-    /* Hears of feasible values that reach the threshold. If `exhaustive`, of each just once. */
+    /* Called with each feasible x that reaches the threshold. An exhaustive search reports every
+     * such x exactly once; any other may repeat some, since it also rounds the relaxations. */
     void (*found)(void *context, const int64_t *x, int64_t score);
     void *context;
     bool exhaustive;
-    bool shared; /* it gives branches away, and in a helper starts from one */
+    bool shared; /* it donates branches, and in a worker it starts from a donated one */
 
-    int64_t *x;
+    int64_t *x; /* by variable; the dropped columns keep their values here */
     dopt_frame *frames;
-    size_t depth, capacity; /* the tree is finished at depth 0 */
-    int64_t nodes, next_endgame;
-    double done; /* the shares of the nodes that are closed */
+    size_t depth, capacity;          /* the tree is finished at depth 0 */
+    int64_t nodes, next_enumeration; /* enumeration is not tried until `nodes` reaches the latter */
+    double done; /* the sum of the closed nodes' shares, as an estimate of progress */
 } dopt_tree;
 
 /* Start again from a copy of a relaxation that has all its columns. Returns that copy, which the
