@@ -1,5 +1,7 @@
 #include "knapsack/stages/bottom.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/sort.h"
@@ -31,6 +33,7 @@ bool dopt_bottom_build(const dopt_table *table, dopt_bottom *bottom, size_t size
         }
         bottom->count *= (size_t)options;
         shift += dopt_bit_length((uint64_t)options - 1);
+        assert(bottom->count <= size && shift <= 64);
     }
     dopt_entry *order = (dopt_entry *)(unsorted + size);
     for (uint32_t i = 0; i < bottom->count; i++)
@@ -59,6 +62,8 @@ bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom, dopt_
 bool dopt_bottom_offer(const dopt_table *table, const dopt_bottom *bottom, dopt_solution_pool *list,
                        uint64_t *code, int64_t weight, int64_t value, bool is_base)
 {
+    /* Find the heaviest combination that fits, and scan down while a lighter one may still be
+     * good enough. */
     const dopt_combination *first = bottom->combinations, *at = first;
     for (size_t count = bottom->count; count > 1; count -= count / 2)
         at += weight + at[count / 2].weight <= table->high ? count / 2 : 0;

@@ -1,5 +1,6 @@
-/* The first few stages of a table's order, with every combination of their options written out.
- * Most plans differ from some other only there, and a scan finds those faster than a search. */
+/* The bottom stages are the first few of a table's order. Every combination of their options is
+ * written out, because most plans of a ranking differ from another only there, and a scan finds
+ * those faster than a search does. */
 #ifndef DOPT_KNAPSACK_STAGES_BOTTOM_H
 #define DOPT_KNAPSACK_STAGES_BOTTOM_H
 
@@ -8,7 +9,7 @@
 typedef struct {
     int64_t weight, value; /* changes from the base plan */
     int64_t best;          /* the greatest value up to here */
-    uint64_t code;         /* its stages take the first word of a shortlist's code */
+    uint64_t code; /* its options, as the first word of the solution pool's code for a plan */
 } dopt_combination;
 
 typedef struct {
@@ -19,7 +20,8 @@ typedef struct {
 /* Take as many stages as give at most `size` combinations. */
 bool dopt_bottom_build(const dopt_table *table, dopt_bottom *bottom, size_t size);
 
-/* Give its stages their fields, before any others. */
+/* Give the bottom stages their fields in the solution pool's code. They must be the first to get
+ * any. */
 bool dopt_bottom_track(const dopt_table *table, const dopt_bottom *bottom,
                        dopt_solution_pool *list);
 

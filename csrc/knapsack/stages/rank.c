@@ -46,9 +46,9 @@ static const dopt_move *skip_counts(const listing *search, const frame *at, cons
     const dopt_table *table = search->table;
     const dopt_move *down = level->moves + level->first_down;
     const dopt_move *end = move < down ? down : level->moves + level->move_count;
-    int64_t excess = at->weight + move->weight + level->points[0].weight - table->high;
+    int64_t excess = at->weight + move->weight + level->states[0].weight - table->high;
     int64_t lack = search->list->threshold -
-                   (at->value + move->value + level->points[level->point_count - 1].value);
+                   (at->value + move->value + level->states[level->state_count - 1].value);
     int64_t weight = table->problem.weight[level->stage],
             value = table->problem.value[level->stage];
     if (move >= down) {
@@ -66,10 +66,11 @@ static const dopt_move *skip_counts(const listing *search, const frame *at, cons
 static inline bool can_complete(const dopt_table *table, const dopt_level *level, int64_t weight,
                                 int64_t value, int64_t threshold)
 {
-    if (level->points)
+    if (level->states)
         return dopt_table_complete(table, level, weight, value) >= threshold;
     int64_t heaviest = weight + level->inner_heaviest;
-    double unused = heaviest < table->high ? table->price * (double)(table->high - heaviest) : 0;
+    double unused =
+        heaviest < table->high ? table->multiplier * (double)(table->high - heaviest) : 0;
     return weight + level->inner_lightest <= table->high && heaviest >= table->low &&
            dopt_table_budget(table, weight, value, threshold) >= unused * (1 - DOPT_MARGIN);
 }
@@ -83,17 +84,17 @@ static inline bool find_move(listing *search, frame *at)
     int64_t threshold = search->list->threshold;
     size_t tried = 0;
     bool found = false;
-    for (; level < at->top && level->loss <= at->budget; move = (++level)->moves) {
+    for (; level < at->top && level->reduced_cost <= at->budget; move = (++level)->moves) {
         const dopt_move *end = level->moves + level->move_count;
         for (; move < end; tried++) {
-            found =
-                move->loss <= at->budget && can_complete(table, level, at->weight + move->weight,
-                                                         at->value + move->value, threshold);
+            found = move->reduced_cost <= at->budget &&
+                    can_complete(table, level, at->weight + move->weight, at->value + move->value,
+                                 threshold);
             if (found)
                 break;
             move++;
             if (level->move_count > MANY_MOVES && move < end && !table->problem.starts &&
-                level->points)
+                level->states)
                 move = skip_counts(search, at, level, move);
         }
         if (found)
@@ -155,10 +156,10 @@ static bool prepare_level(listing *search, size_t index)
     while (table->built <= index) {
         const dopt_level *last = table->built ? &table->levels[table->built - 1] : NULL;
         size_t cost =
-            last ? last->point_count * (size_t)dopt_min((int64_t)last->move_count + 1, 1024) : 0;
-        if (last && last->point_count > search->short_list &&
+            last ? last->state_count * (size_t)dopt_min((int64_t)last->move_count + 1, 1024) : 0;
+        if (last && last->state_count > search->short_list &&
             (search->work < cost ||
-             cost * 8 * sizeof(dopt_point) > run->byte_limit - run->live_bytes))
+             cost * 8 * sizeof(dopt_table_state) > run->byte_limit - run->live_bytes))
             break;
         /* Before a list that costs more than a pass over the shortlist, raise the threshold. */
         if (cost > search->list->count)
@@ -174,7 +175,7 @@ static bool prepare_level(listing *search, size_t index)
             return false;
     double budget =
         dopt_table_budget(table, table->base_weight, table->base_value, search->list->threshold);
-    return table->levels[index].loss <= budget &&
+    return table->levels[index].reduced_cost <= budget &&
            dopt_table_list_moves(table, search->list->threshold);
 }
 
@@ -214,7 +215,7 @@ static void list_window(void *context, dopt_solution_pool *list)
 /* A knapsack plan more than 2 * heaviest + 1 copies away from an optimum can move towards it by no
  * more than that without losing value. So a count further than `limit` such moves has `limit`
  * plans before it. */
-static int64_t radius_for(const dopt_stages *problem, size_t limit)
+static int64_t proximity_for(const dopt_stages *problem, size_t limit)
 {
     int64_t heaviest = 0;
     for (size_t i = 0; !problem->starts && i < problem->count; i++)
@@ -257,9 +258,9 @@ void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *
                       size_t patience, size_t limit, int64_t floor, int64_t *last_width,
                       dopt_solution_pool *list, dopt_stages_counters *counters)
 {
-    dopt_table table = {.run = run, .radius = radius_for(problem, limit)};
+    dopt_table table = {.run = run, .proximity = proximity_for(problem, limit)};
     *list = (dopt_solution_pool){0};
-    bool going = dopt_table_price(&table, problem);
+    bool going = dopt_table_relax(&table, problem);
     if (going) {
         memcpy(table.base, optimum, problem->count * sizeof *optimum);
         going = dopt_table_order(&table) && run->status == DOPT_OK;

@@ -1,8 +1,13 @@
-/* The price of weight in the linear relaxation.
+/* The Lagrangian multiplier of the limit on weight, by Kelley's cutting-plane method in one
+ * dimension.
  *
- * Each plan gives a line, value - price * (weight - high), and the bound is their upper envelope.
- * Keep one plan that is too heavy and one that fits, try the price where their lines cross, and
- * replace one of them by the best plan at that price. A stage on which they agree is settled. */
+ * Each plan gives a line, value - multiplier * (weight - high), and the Lagrangian bound is the
+ * upper envelope of those lines. We keep one plan that is too heavy and one that fits, try the
+ * multiplier at which their lines cross, and replace one of them by the best plan for that
+ * multiplier. A stage on which the two agree keeps that option for every multiplier in between,
+ * so it is not looked at again. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "knapsack/stages/table.h"
@@ -21,7 +26,8 @@ static void choose(const dopt_stages *problem, plan *to, size_t stage, int64_t o
     to->value += dopt_stages_value(problem, stage, option);
 }
 
-/* The most valuable plan and the lightest, ties going to the one that is better in the other. */
+/* Find the most valuable plan and the lightest. Ties go to the lighter and to the more valuable
+ * option respectively. */
 static void find_extremes(const dopt_stages *problem, plan *heavy, plan *light)
 {
     heavy->weight = heavy->value = light->weight = light->value = 0;
@@ -46,10 +52,10 @@ static void find_extremes(const dopt_stages *problem, plan *heavy, plan *light)
     }
 }
 
-static int64_t best_option(const dopt_stages *problem, size_t stage, double price)
+static int64_t best_option(const dopt_stages *problem, size_t stage, double multiplier)
 {
     if (!problem->starts)
-        return (double)problem->value[stage] > price * (double)problem->weight[stage]
+        return (double)problem->value[stage] > multiplier * (double)problem->weight[stage]
                    ? problem->copies[stage]
                    : 0;
     const int64_t *value = problem->value + problem->starts[stage];
@@ -57,7 +63,7 @@ static int64_t best_option(const dopt_stages *problem, size_t stage, double pric
     int64_t best = 0;
     double most = -HUGE_VAL;
     for (int64_t j = 0, end = dopt_stages_options(problem, stage); j < end; j++) {
-        double worth = (double)(value[j] - value[0]) - price * (double)(weight[j] - weight[0]);
+        double worth = (double)(value[j] - value[0]) - multiplier * (double)(weight[j] - weight[0]);
         best = worth > most ? j : best;
         most = dopt_fmax(worth, most);
     }
@@ -71,7 +77,8 @@ static void converge(dopt_table *table, plan *heavy, plan *light, int64_t *trial
     for (size_t stage = 0; stage < count; stage++)
         open[stage] = (int64_t)stage;
     for (int round = 0; round < MOST_ROUNDS; round++) {
-        table->price = dopt_fmax(0, (double)(heavy->value - light->value) /
+assert(light->weight <= problem->high && problem->high < heavy->weight);
+        table->multiplier = dopt_fmax(0, (double)(heavy->value - light->value) /
                                         (double)(heavy->weight - light->weight));
         plan next = {trial, light->weight, light->value};
         size_t kept = 0;
@@ -82,7 +89,7 @@ static void converge(dopt_table *table, plan *heavy, plan *light, int64_t *trial
             open[kept++] = open[i];
             next.weight -= dopt_stages_weight(problem, stage, light->options[stage]);
             next.value -= dopt_stages_value(problem, stage, light->options[stage]);
-            choose(problem, &next, stage, best_option(problem, stage, table->price));
+            choose(problem, &next, stage, best_option(problem, stage, table->multiplier));
             size_t work = problem->starts ? (size_t)dopt_stages_options(problem, stage) : 1;
             if (!dopt_run_tick(table->run, work))
                 return;
@@ -96,7 +103,7 @@ static void converge(dopt_table *table, plan *heavy, plan *light, int64_t *trial
         replaced->weight = next.weight;
         replaced->value = next.value;
     }
-    /* The open stages are tied at this price: fill the room with as many as fit. */
+    /* The open stages are tied at this multiplier: fill the room with as many as fit. */
     for (size_t i = 0; i < count; i++) {
         size_t stage = (size_t)open[i];
         int64_t added = dopt_stages_weight(problem, stage, heavy->options[stage]) -
@@ -108,7 +115,7 @@ static void converge(dopt_table *table, plan *heavy, plan *light, int64_t *trial
     }
 }
 
-bool dopt_table_price(dopt_table *table, const dopt_stages *original)
+bool dopt_table_relax(dopt_table *table, const dopt_stages *original)
 {
     dopt_stages *problem = &table->problem;
     *problem = *original;

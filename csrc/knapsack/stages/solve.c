@@ -81,8 +81,8 @@ static void search(dopt_table *table, int64_t *x, dopt_stages_counters *counters
 void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
                        dopt_stages_counters *counters)
 {
-    dopt_table table = {.run = run, .radius = DOPT_SUM_LIMIT};
-    if (dopt_table_price(&table, problem) && dopt_table_order(&table))
+    dopt_table table = {.run = run, .proximity = DOPT_SUM_LIMIT};
+    if (dopt_table_relax(&table, problem) && dopt_table_order(&table))
         search(&table, x, counters);
     else if (run->status == DOPT_OK)
         dopt_run_close(run);
