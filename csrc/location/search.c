@@ -229,12 +229,13 @@ static void visit(search *tree, double bound, bool root)
          round++) {
         memset(tree->usage, 0, options * sizeof *tree->usage);
         tree->usage_total = tree->step = 0, tree->best_bound = -HUGE_VAL;
-        dopt_step_rule rule = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit};
+        dopt_step_rule rule = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit, 0};
         if (root && round == 0)
             rule = (dopt_step_rule){80 + 2 * (int)dopt_min((int64_t)tree->problem->stages, 200), 10,
-                                    200 * tree->unit, 1e-3 * tree->unit};
+                                    200 * tree->unit, 1e-3 * tree->unit, 0};
         if (tree->tables.open_count == 0)
             rule.steps = 1;
+        rule.overshoot = 1e4 * rule.least_distance;
         bound = dopt_fmax(bound, dopt_subgradient_ascend(&tree->subgradient, tree->multipliers,
                                                          cutoff_of(tree), rule));
         if (bound > cutoff_of(tree))

@@ -57,7 +57,7 @@ double dopt_subgradient_ascend(dopt_subgradient *method, double *multipliers, do
         if (best > cutoff || length == 0 || distance < rule.least_distance)
             break;
         if (step == 0)
-            distance = dopt_fmin(distance, 1.5 * (cutoff - best) + 1e4 * rule.least_distance);
+            distance = dopt_fmin(distance, 1.5 * (cutoff - best) + rule.overshoot);
         double stride = (dopt_fmin(best - bound, distance) + distance) / length;
         for (size_t k = 0; k < method->count; k++) {
             double multiplier = trial[k] + stride * method->direction[k] / method->sizes[k];

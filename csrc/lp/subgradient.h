@@ -18,7 +18,9 @@ typedef struct {
 
 typedef struct {
     int steps, patience; /* in all; and without a gain, before the reach is halved */
-    double distance, least_distance;
+    double distance,
+        least_distance; /* of the target level, at first and when the method gives up */
+    double overshoot;   /* the first level is at most 1.5 times as far as the cutoff, plus this */
 } dopt_step_rule;
 
 /* Its arrays belong to the arena. The caller sets `sizes`, which start at 1, and `signs`. */

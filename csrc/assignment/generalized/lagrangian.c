@@ -28,10 +28,10 @@ bool dopt_gap_relaxation_init(dopt_run *run, dopt_gap_relaxation *relaxation,
     DOPT_TAKE(arena, relaxation->reduced_costs, m * n);
     DOPT_TAKE(arena, relaxation->profits, n + 1);
     DOPT_TAKE(arena, relaxation->items, n + 1);
-    DOPT_TAKE(arena, relaxation->direction, n);
+    DOPT_TAKE(arena, relaxation->packed, n);
     DOPT_TAKE(arena, relaxation->trial, n);
     DOPT_TAKE(arena, relaxation->removal_costs, n);
-    if (arena->failed)
+    if (!dopt_subgradient_init(&relaxation->subgradient, arena, n))
         return false;
     memcpy(relaxation->room, problem->capacity, m * sizeof *relaxation->room);
     memcpy(relaxation->allowed, problem->allowed, m * n);
@@ -210,59 +210,39 @@ static double solve_knapsacks(dopt_gap_relaxation *relaxation, const double *mul
     return with_margin(relaxation, bound, size);
 }
 
-/* Turn `direction` towards the last subgradient, and return its squared length; 0 if the agents
- * took each job once. */
-static double deflect(dopt_gap_relaxation *relaxation, double memory)
+/* The subgradient method maximises, so it sees the bound with its sign turned. */
+static double evaluate(void *context, const double *packed, double *slopes)
 {
-    double length = 0, own = 0;
-    for (size_t k = 0; k < relaxation->open_count; k++) {
-        size_t j = relaxation->open[k];
-        double excess = relaxation->takers[j] - 1;
-        relaxation->direction[j] = excess + (memory ? memory * relaxation->direction[j] : 0);
-        length += relaxation->direction[j] * relaxation->direction[j];
-        own += excess * excess;
-    }
-    return own ? dopt_fmax(length, own) : 0;
+    dopt_gap_relaxation *relaxation = context;
+    for (size_t k = 0; k < relaxation->open_count; k++)
+        relaxation->trial[relaxation->open[k]] = packed[k];
+    double bound = solve_knapsacks(relaxation, relaxation->trial);
+    for (size_t k = 0; k < relaxation->open_count; k++)
+        slopes[k] = relaxation->takers[relaxation->open[k]] - 1;
+    return -bound;
 }
 
-/* Polyak's steps towards a level that lies `reach` below the best bound so far. */
-static double descend(dopt_gap_relaxation *relaxation, double *multipliers, double cutoff,
-                      int steps, double reach, int patience)
+/* Only the open jobs' multipliers take part, so that a step deep in the tree costs little. */
+static double minimise(dopt_gap_relaxation *relaxation, double *multipliers, double cutoff,
+                       dopt_step_rule rule)
 {
-    size_t n = relaxation->problem->jobs;
-    double *trial = memcpy(relaxation->trial, multipliers, n * sizeof *multipliers),
-           best = HUGE_VAL;
-    for (int step = 0, failures = 0; step < steps; step++) {
-        double bound = solve_knapsacks(relaxation, trial);
-        if (bound == HUGE_VAL)
-            break;
-        if (bound < best) {
-            if (best - bound > reach / 2 && step)
-                reach *= 1.5;
-            failures = 0;
-            best = bound;
-            memcpy(multipliers, trial, n * sizeof *multipliers);
-        } else if (++failures == patience) {
-            failures = 0;
-            reach /= 2;
-        }
-        double length = deflect(relaxation, step ? 0.7 : 0);
-        if (best < cutoff || length == 0 || reach < 1e-6 * relaxation->spread)
-            break;
-        if (reach == HUGE_VAL)
-            reach =
-                dopt_fmin(1.5 * (best - cutoff), relaxation->spread) + 0.01 * relaxation->spread;
-        double stride = (dopt_fmin(bound - best, reach) + reach) / length;
-        for (size_t k = 0; k < relaxation->open_count; k++)
-            trial[relaxation->open[k]] += stride * relaxation->direction[relaxation->open[k]];
-    }
-    return best;
+    dopt_subgradient *method = &relaxation->subgradient;
+    method->evaluate = evaluate, method->context = relaxation;
+    method->count = relaxation->open_count;
+    for (size_t k = 0; k < method->count; k++)
+        relaxation->packed[k] = multipliers[relaxation->open[k]];
+    double bound = -dopt_subgradient_ascend(method, relaxation->packed, -cutoff, rule);
+    for (size_t k = 0; k < method->count; k++)
+        multipliers[relaxation->open[k]] = relaxation->packed[k];
+    return bound;
 }
 
 double dopt_gap_bound(dopt_gap_relaxation *relaxation, double *multipliers, double cutoff,
                       int steps)
 {
-    return descend(relaxation, multipliers, cutoff, steps, HUGE_VAL, 4);
+    double spread = relaxation->spread, overshoot = 0.01 * spread;
+    return minimise(relaxation, multipliers, cutoff,
+                    (dopt_step_rule){steps, 4, spread + overshoot, 1e-6 * spread, overshoot});
 }
 
 double dopt_gap_root_bound(dopt_gap_relaxation *relaxation, double *multipliers)
@@ -282,8 +262,10 @@ double dopt_gap_root_bound(dopt_gap_relaxation *relaxation, double *multipliers)
                                             : 0;
     }
     double cutoff = (double)relaxation->worst - 1 - 1e-15 * fabs((double)relaxation->worst);
-    return descend(relaxation, multipliers, cutoff, 400 + 2 * (int)dopt_min((int64_t)n, 500),
-                   relaxation->spread * (double)n / 20, 12);
+    dopt_step_rule rule = {400 + 2 * (int)dopt_min((int64_t)n, 500), 12,
+                           relaxation->spread * (double)n / 20, 1e-6 * relaxation->spread,
+                           HUGE_VAL};
+    return minimise(relaxation, multipliers, cutoff, rule);
 }
 
 /* Sets the agent's row of `losses` to what taking each job costs its own knapsack, less what

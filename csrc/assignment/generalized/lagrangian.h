@@ -3,7 +3,7 @@
 #define DOPT_ASSIGNMENT_GENERALIZED_LAGRANGIAN_H
 
 #include "assignment/generalized/generalized.h"
-#include "base/arena.h"
+#include "lp/subgradient.h"
 
 #define DOPT_UNASSIGNED (-1)
 
@@ -30,7 +30,9 @@ typedef struct {
     /* By agent and job: what the bound loses by that assignment. */
     double *reduced_costs;
 
-    double *table, *profits, *direction, *trial, *removal_costs;
+    dopt_subgradient subgradient;
+    double *packed, *trial; /* multipliers: of the open jobs in order, and by job */
+    double *table, *profits, *removal_costs;
     size_t table_room;
     uint32_t *items;
 } dopt_gap_relaxation;

@@ -146,10 +146,11 @@ double dopt_concave_lagrangian_bound(dopt_concave *search, double bound, int ste
     double cutoff = dopt_driver_cutoff(&search->driver);
     double size = fabs(bound) + dopt_fmin(fabs(cutoff), 1e3 * fabs(bound) + 1e-9 * fabs(cutoff));
     double distance = dopt_fmax(dopt_fmin((cutoff - bound) / 2, size), 1e-9 * size);
+    double least = 1e-12 * size;
     search->subgradient.evaluate = evaluate;
     search->subgradient.context = search;
     dopt_subgradient_ascend(&search->subgradient, search->multipliers, cutoff,
-                            (dopt_step_rule){steps, 6, distance, 1e-12 * size});
+                            (dopt_step_rule){steps, 6, distance, least, 1e4 * least});
     bound = evaluate(search, search->multipliers, search->subgradient.slopes);
     double slack = dopt_driver_cutoff(&search->driver) - bound;
     for (size_t i = 0; slack >= 0 && i < search->problem->sites; i++)
