@@ -45,8 +45,8 @@ def threads(seeds: int) -> None:
 
 class _Task(NamedTuple):
     seconds: float  #: of the processor
-    sources: list[int]  #: the tasks that gave its parcels; -1 is the leader
-    given_at: float  #: the leader's time until then
+    sources: list[int]  #: the tasks that donated its subproblems; -1 is the coordinator
+    donated_at: float  #: the coordinator's time until then
 
 
 class _Recorder(ThreadPoolExecutor):
@@ -55,32 +55,32 @@ class _Recorder(ThreadPoolExecutor):
     def __init__(self, workers: int) -> None:
         super().__init__(1)
         self.tasks: list[_Task] = []
-        self._workers, self._givers, self._began = workers, dict[bytes, int](), time.thread_time()
+        self._workers, self._donors, self._began = workers, dict[bytes, int](), time.thread_time()
 
     def nthreads(self) -> dict[str, int]:
         return {"all": self._workers}
 
-    def _timed(self, work: Callable[[Any], Any], given_at: float, order: Any) -> Any:
+    def _timed(self, work: Callable[[Any], Any], donated_at: float, task: Any) -> Any:
         start = time.thread_time()
-        report = work(order)
-        sources = [self._givers.get(parcel.content, -1) for parcel in order.parcels]
-        self._givers |= {parcel.content: len(self.tasks) for parcel in report.given}
-        self.tasks.append(_Task(time.thread_time() - start, sources, given_at))
-        return report
+        result = work(task)
+        sources = [self._donors.get(each.content, -1) for each in task.subproblems]
+        self._donors |= {each.content: len(self.tasks) for each in result.donated}
+        self.tasks.append(_Task(time.thread_time() - start, sources, donated_at))
+        return result
 
     def submit(self, work: Any, /, *arguments: Any, **keywords: Any) -> Any:
-        given_at = min(time.thread_time() - self._began, 0.2)
-        return super().submit(partial(self._timed, work, given_at), *arguments)
+        donated_at = min(time.thread_time() - self._began, 0.2)
+        return super().submit(partial(self._timed, work, donated_at), *arguments)
 
 
 def _makespan(tasks: list[_Task], workers: int) -> float:
-    """Each task starts on the first free worker, once all its parcels exist."""
+    """Each task starts on the first free worker, once all its subproblems exist."""
     waiting = [set(task.sources) - {-1} for task in tasks]
     heirs: list[list[int]] = [[] for _ in tasks]
     for k, sources in enumerate(waiting):
         for source in sources:
             heirs[source].append(k)
-    ready = sorted((task.given_at, k) for k, task in enumerate(tasks) if not waiting[k])
+    ready = sorted((task.donated_at, k) for k, task in enumerate(tasks) if not waiting[k])
     free, ends = [0.0] * workers, [0.0] * len(tasks)
     while ready:
         at, k = heappop(ready)

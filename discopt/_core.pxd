@@ -22,7 +22,7 @@ cdef extern from "base/run.h" nogil:
         double rounding
 
     ctypedef struct dopt_search:
-        int64_t incumbent, bound, own_bound, lent, target
+        int64_t incumbent, bound, own_bound, remote_bound, target
         dopt_gaps gaps
         int64_t *plan
         size_t length
@@ -60,14 +60,14 @@ cdef extern from "base/share.h" nogil:
         bint wanted, wanted_all
         void (*poll)(void *host) noexcept nogil
         double interval, next_poll
-        void (*give)(void *host, const unsigned char *parcel, size_t size, int64_t bound,
-                     int64_t threshold) noexcept nogil
+        void (*donate)(void *host, const unsigned char *subproblem, size_t size, int64_t bound,
+                       int64_t threshold) noexcept nogil
         void (*gather)(void *host, dopt_receiver *receive, void *context) noexcept nogil
         void (*announce)(void *host, const int64_t *plan, size_t length,
                          int64_t score) noexcept nogil
         int64_t threshold, work
-        const unsigned char *parcel
-        size_t parcel_size
+        const unsigned char *subproblem
+        size_t subproblem_size
 
 
 cdef extern from "base/memory.h" nogil:

@@ -51,7 +51,7 @@ dopt_search dopt_search_blank(void)
     return (dopt_search){.incumbent = DOPT_NO_SCORE,
                          .bound = DOPT_NO_BOUND,
                          .own_bound = DOPT_NO_BOUND,
-                         .lent = DOPT_NO_SCORE,
+                         .remote_bound = DOPT_NO_SCORE,
                          .target = DOPT_NO_SCORE + 1};
 }
 
@@ -186,8 +186,8 @@ void dopt_run_tighten(dopt_run *run, int64_t bound)
     dopt_search *search = run->search;
     if (bound < search->own_bound)
         search->own_bound = bound;
-    if (bound < search->lent)
-        bound = search->lent;
+    if (bound < search->remote_bound)
+        bound = search->remote_bound;
     if (bound < search->incumbent)
         bound = search->incumbent;
     if (bound < search->bound)

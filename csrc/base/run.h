@@ -39,10 +39,11 @@ typedef struct {
 
 /* What is known in one search for the best plan. */
 typedef struct {
-    int64_t incumbent;       /* the best plan's score, or DOPT_NO_SCORE */
-    int64_t bound;           /* no plan scores more */
-    int64_t own_bound, lent; /* on the part that is searched here, and on what was given away */
-    int64_t target;          /* the least score still worth finding */
+    int64_t incumbent;    /* the best plan's score, or DOPT_NO_SCORE */
+    int64_t bound;        /* no plan scores more */
+    int64_t own_bound;    /* on the part that is searched here */
+    int64_t remote_bound; /* on the subproblems that were donated */
+    int64_t target;       /* the least score still worth finding */
     dopt_gaps gaps;
     int64_t looks; /* at the clock, as a measure of how hard the search is */
 

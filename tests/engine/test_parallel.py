@@ -79,11 +79,11 @@ def short_tasks(tuning):
 
 
 @pytest.mark.parametrize("make", MAKERS)
-@pytest.mark.parametrize("helpers", ["threads", "executor"])
-def test_same_optimum_and_ranking(make, helpers, eager):
+@pytest.mark.parametrize("workers", ["threads", "executor"])
+def test_same_optimum_and_ranking(make, workers, eager):
     subtrees = 0
     with ThreadPoolExecutor(3) as pool:
-        keywords = {"threads": 4} if helpers == "threads" else {"executor": pool}
+        keywords = {"threads": 4} if workers == "threads" else {"executor": pool}
         for problem in map(make, range(2)):
             expected, seen = discopt.best(problem, 60), discopt.History()
             result = discopt.solve(problem, progress=seen, **keywords)
@@ -149,7 +149,7 @@ def test_a_gap_leaves_a_valid_bound(make, eager):
             assert sign * (result.bound - optimum) > -1e-6 and result.gap <= gap
 
 
-def test_a_gap_does_not_hide_what_helpers_dropped():
+def test_a_gap_does_not_hide_what_workers_dropped():
     random = np.random.default_rng(16)
     weights = random.integers(1, 99, (18, 5, 3))
     values, capacity = 400 - weights.sum(2) - weights[..., 0] % 29, 18 * random.integers(30, 48)
@@ -164,7 +164,7 @@ def test_a_call_from_the_only_worker(eager):
     assert top.objective.tolist() == discopt.best(problem, 9).objective.tolist()
 
 
-def test_ctrl_c_within_the_pool_leaves_no_helper(monkeypatch):
+def test_ctrl_c_within_the_pool_leaves_no_worker(monkeypatch):
     before, submit = threading.active_count(), ThreadPoolExecutor.submit
 
     def interrupted(*arguments):
@@ -185,7 +185,7 @@ def test_an_error_ends_a_batch_at_once():
         discopt.solve_many([quadratic(0, 30), failing], executor=pool)
 
 
-def test_ctrl_c_ends_the_helpers():
+def test_ctrl_c_ends_the_workers():
     before, problem = threading.active_count(), quadratic(0, 22)
 
     def interrupt(progress):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import pickle
 import signal
@@ -26,7 +27,7 @@ from discopt.sequences._ordering import SolutionPool
 
 from . import _share
 from ._solution_pool import SharedSolutionPool
-from ._worker import Best, SharedState, Subproblem, Task, TaskResult, Worker, work
+from ._worker import Incumbent, SharedState, Subproblem, Task, TaskResult, Worker, run_task
 
 S = TypeVar("S", bound=Solver)
 T = TypeVar("T")
@@ -38,248 +39,284 @@ def fields_of(problem: Any, names: str) -> Any:
 
 
 class ParallelSearch(Generic[S]):
-    """A solver, ``kind(data, run)``, whose `solve` and `rank` get help if the run allows it."""
+    """The solver ``kind(data, run)``, run in parallel if the run has threads or an executor.
+
+    Each worker builds a solver of its own from the same `kind` and `data`.
+    """
 
     def __init__(self, kind: Callable[[Any, Run], S], data: Any, run: Run) -> None:
         self.solver, self._recipe, self._run = kind(data, run), (kind, data), run
-        self._alone = run.threads == 1 and run.executor is None
+        self._serial = run.threads == 1 and run.executor is None
 
     def solve(self, search: Search) -> None:
-        if self._alone:
+        if self._serial:
             self.solver.solve(search)
         else:
-            Coordinator(self._recipe, self._run, search).lead(partial(self.solver.solve, search))
+            Coordinator(self._recipe, self._run, search).conduct(partial(self.solver.solve, search))
 
     def rank(self, optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
         rank = partial(self.solver.rank, optimum, score, limit, floor)
-        if self._alone:
+        if self._serial:
             return rank()
-        return Coordinator(self._recipe, self._run, None, (score, optimum), limit).lead(rank)
+        return Coordinator(self._recipe, self._run, None, Incumbent(score, optimum), limit).conduct(
+            rank
+        )
 
 
 class Coordinator:
-    """The leader searches in the calling thread, and hands parcels on whenever it is polled."""
+    """Searches in the calling thread, and schedules the subproblems that any search donates.
+
+    It has no thread of its own. The C search calls `poll`, `announce`, `donate` and `gather`
+    through `Share`, and all scheduling happens within those calls.
+    """
 
     def __init__(
         self,
         recipe: Any,
         run: Run,
         search: Search | None,
-        optimum: Best | None = None,
+        optimum: Incumbent | None = None,
         limit: int | None = None,
     ) -> None:
-        """Either a search for the best plan, or a ranking of `limit` plans from an optimum."""
+        """Give a `search` for the best plan, or an `optimum` from which to rank `limit` plans."""
         self._recipe, self._run, self._search, self._limit = recipe, run, search, limit
-        self._local = run.executor is None
-        self._pool: Any = None
-        self._slots = run.threads - 1 if self._local else None
-        # A short search is over before help could arrive.
-        self._from = time.monotonic() + self._run.tuning.exchange_seconds * (
-            1 if self._local else 25
-        )
-        self._heard_at = self._from
+        self._tuning = run.tuning
+        self._uses_threads = run.executor is None
+        self._executor: Any = None
+        # An executor is asked for its size only once the search proves long enough to need it.
+        self._worker_count = run.threads - 1 if self._uses_threads else None
+        # A short search would be over before a worker could start, above all a remote one.
+        delay = self._tuning.exchange_seconds * (1 if self._uses_threads else 25)
+        self._parallel_from = self._last_result_at = time.monotonic() + delay
         self._queue: list[Subproblem] = []
         self._running: dict[Future[TaskResult], tuple[Task, TaskResult]] = {}
-        self._lists: list[tuple[Array, Array]] = []
-        self._news = SharedState(SharedSolutionPool(limit or 1), optimum)
-        self._announcing = False
-        self._unsettled = self._threshold = -LIMIT
-        self._memory = self._reserved = self._peak = self._queued_bytes = 0
+        self._batches: list[tuple[Array, Array]] = []
+        self._shared = SharedState(SharedSolutionPool(limit or 1), optimum)
+        self._solver_announces = False
+        self._unresolved_bound = -LIMIT  # It covers what finished tasks have left unsearched.
+        self._threshold = -LIMIT  # A subproblem whose bound is less is not worth a task.
+        self._task_memory = self._task_peak = self._thread_memory = self._queued_bytes = 0
 
-    def lead(self, search: Callable[[], T]) -> T:
-        with _share.Share(
-            self._run, self._search, self, self._run.tuning.exchange_seconds
-        ) as self._share:
+    def conduct(self, search: Callable[[], T]) -> T:
+        """Call the solver, and return its outcome once no worker is left."""
+        interval = self._tuning.exchange_seconds
+        with _share.Share(self._run, self._search, self, interval) as self._share:
             try:
                 outcome = search()
                 self.gather()
             finally:
-                self._dismiss()
+                self._shut_down()
         return outcome
 
     def _on_ctrl_c(self, number: int, frame: Any) -> None:
-        """An exception within a pool's own code could lose a task or break a lock, so the first
-        Ctrl-C only stops the run."""
+        """An exception within an executor's own code could lose a task or break a lock, so the
+        first Ctrl-C only stops the run."""
         if self._run.error is not None:
             raise KeyboardInterrupt
         self._run.interrupt(KeyboardInterrupt())
 
-    def _start_pool(self) -> None:
+    def _start_executor(self) -> None:
         run = self._run
         if _is_ctrl_c(signal.default_int_handler):
             signal.signal(signal.SIGINT, self._on_ctrl_c)
-        if self._local:
-            self._pool = ThreadPoolExecutor(run.threads)
-            self._memory = run.spare_bytes // (run.threads + 1)
-            self._reserved = self._memory * run.threads
-            _share.set_aside(run, self._reserved)
+        if self._uses_threads:
+            # Runs cannot share an account, so each thread gets a fixed part of the memory limit.
+            self._executor = ThreadPoolExecutor(run.threads)
+            self._task_memory = run.spare_bytes // (run.threads + 1)
+            self._thread_memory = self._task_memory * run.threads
+            _share.lower_memory_limit(run, self._thread_memory)
         else:
-            self._pool = pool_of(run.executor)
-            self._recipe, self._memory = pickle.dumps(self._recipe), run.spare_bytes
+            self._executor = pool_of(run.executor)
+            self._recipe, self._task_memory = pickle.dumps(self._recipe), run.spare_bytes
 
-    def _dismiss(self) -> None:
-        self._news.over = True
+    def _shut_down(self) -> None:
+        self._shared.finished = True
         try:
             for future in self._running:
                 future.cancel()
-            if self._local and self._pool is not None:
-                self._pool.shutdown()
+            if self._uses_threads and self._executor is not None:
+                self._executor.shutdown()
         finally:
             if _is_ctrl_c(self._on_ctrl_c):
                 signal.signal(signal.SIGINT, signal.default_int_handler)
-            _share.set_aside(self._run, -self._reserved)
+            _share.lower_memory_limit(self._run, -self._thread_memory)
             self._run.release(self._queued_bytes)
             self._running.clear()
 
-    def _hear(self, report: TaskResult) -> None:
-        if report.best is not None and self._search is not None:
-            self._search.offer(report.best[1], report.best[0])
-        while report.given:
-            self._queue.append(report.given.popleft())
+    def _receive(self, result: TaskResult) -> None:
+        """Take the incumbent and the donations of a task, which may still be running."""
+        incumbent = result.incumbent
+        if incumbent is not None and self._search is not None:
+            self._search.offer(incumbent.plan, incumbent.score)
+        while result.donated:
+            self._queue.append(result.donated.popleft())
 
-    def _file(self, report: TaskResult) -> None:
-        """Take in all that a task has left."""
+    def _merge_result(self, result: TaskResult) -> None:
+        """Take in all that a finished task has left."""
         run = self._run
-        self._hear(report)
-        self._unsettled = max(self._unsettled, report.bound)
-        self._peak = max(self._peak, report.peak)
-        if report.status and not self._news.over:
-            _share.stop(run, report.status)
-        for rows, scores in report.lists if self._announcing and not self._local else ():
-            for row, score in zip(rows, scores.tolist(), strict=True):
-                self._news.board.post(row.tobytes(), score)
-        if run.reserve(sum(rows.nbytes for rows, _ in report.lists)):
-            self._lists += report.lists
-            self._trim()
-        self._share.credit(report.work)
-        run.count(report.stats | {"subtrees": 1})
-        _share.note_peak(run, self._peak * len(self._running) * self._local)
+        self._receive(result)
+        self._unresolved_bound = max(self._unresolved_bound, result.bound)
+        self._task_peak = max(self._task_peak, result.peak_bytes)
+        if result.status and not self._shared.finished:
+            _share.stop(run, result.status)
+        if self._solver_announces and not self._uses_threads:
+            # An executor's worker could announce its plans only to itself.
+            for rows, scores in result.batches:
+                for row, score in zip(rows, scores.tolist(), strict=True):
+                    self._shared.solutions.add(row.tobytes(), score)
+        if run.reserve(sum(rows.nbytes for rows, _ in result.batches)):
+            self._batches += result.batches
+            self._trim_batches()
+        self._share.add_work(result.work)
+        run.count(result.stats | {"subtrees": 1})
+        _share.record_peak(run, self._task_peak * len(self._running) if self._uses_threads else 0)
 
     def _collect(self) -> None:
+        """Take in what the tasks have found, and bound all that is searched elsewhere or queued."""
         bounds = []
-        for future, (_, report) in list(self._running.items()):
+        for future, (_, result) in list(self._running.items()):
             if future.done():
-                self._file(future.result())
-                self._heard_at = time.monotonic()
+                self._merge_result(future.result())
+                self._last_result_at = time.monotonic()
                 del self._running[future]
             else:
-                # Its bound first: it lowers that only after telling of its plans and parcels.
-                bounds.append(report.bound)
-                self._hear(report)
-        self._share.lend(max([self._unsettled, *bounds, *(parcel.bound for parcel in self._queue)]))
-        size = sum(len(parcel.content) for parcel in self._queue)
+                # Read the worker's bound before its messages. A worker lowers its bound only after
+                # it has published the plans and subtrees that justify this. In the other order we
+                # could miss one, and claim a bound that is not proved.
+                bounds.append(result.bound)
+                self._receive(result)
+        bounds += [each.bound for each in self._queue]
+        self._share.set_remote_bound(max([self._unresolved_bound, *bounds]))
+        size = sum(len(each.content) for each in self._queue)
         self._run.release(self._queued_bytes)
         self._queued_bytes = size if self._run.reserve(size) else 0
 
-    def _trim(self) -> None:
-        """Once the helpers have listed enough plans, later ones must beat the last of those."""
-        if self._limit is None or sum(len(scores) for _, scores in self._lists) < 1.5 * self._limit:
+    def _trim_batches(self) -> None:
+        """Keep only the `limit` best of the workers' plans, the last of which later ones must beat.
+
+        This sorts them all, so it waits until there are half as many again.
+        """
+        count = sum(len(scores) for _, scores in self._batches)
+        if self._limit is None or count < 1.5 * self._limit:
             return
-        rows, scores = map(np.concatenate, zip(*self._lists, strict=True))
+        rows, scores = map(np.concatenate, zip(*self._batches, strict=True))
         self._run.release(rows.nbytes)
-        # A search may list a plan that lies in a part which it gives away later.
+        # A plan can arrive twice, because a search may find it in a subtree that it donates later.
         distinct = np.unique(rows.view(f"V{rows[0].nbytes}"), return_index=True)[1]
         kept = distinct[np.argsort(-scores[distinct], kind="stable")[: self._limit]]
-        self._lists = [(rows[kept], scores[kept])]
-        self._run.reserve(self._lists[0][0].nbytes)
+        self._batches = [(rows[kept], scores[kept])]
+        self._run.reserve(self._batches[0][0].nbytes)
         if len(kept) == self._limit:
             self._threshold = scores.item(kept[-1]) + 1
 
-    def _order(self, parcels: list[Subproblem]) -> Task:
-        run, least = self._run, max(self._threshold, self._news.board.threshold)
-        parcels = [each._replace(threshold=max(each.threshold, least)) for each in parcels]
-        if self._news.best is not None:
-            score, plan = self._news.best
+    def _make_task(self, count: int, time_slice: float = math.inf) -> Task:
+        """Move this many subproblems from the end of the queue into a task."""
+        least = max(self._threshold, self._shared.solutions.threshold)
+        taken = [self._queue.pop() for _ in range(count)]
+        if self._shared.incumbent is not None:
+            score, plan = self._shared.incumbent
         elif self._search is not None:
             score, plan = None, self._search.plan.copy()
-        gaps = {} if self._search is None else _share.gaps_of(self._search)
-        limits = gaps, run.seconds_left, self._memory, run.tuning
-        return Task(self._recipe, parcels, plan, score, self._limit, *limits)
+        return Task(
+            recipe=self._recipe,
+            subproblems=[each._replace(threshold=max(each.threshold, least)) for each in taken],
+            plan=plan,
+            score=score,
+            limit=self._limit,
+            gaps={} if self._search is None else _share.worker_gaps(self._search),
+            time_limit=self._run.seconds_left,
+            memory_limit=self._task_memory,
+            tuning=self._tuning,
+            time_slice=time_slice,
+        )
 
-    def _dispatch(self, slots: int) -> None:
-        run, search, news = self._run, self._search, self._news
+    def _dispatch(self, workers: int) -> None:
+        """Start tasks, best bound first, until this many run. Ask for donations if too few do."""
+        search, shared = self._search, self._shared
         if search is not None and search.score is not None:
-            if news.best is None or search.score > news.best[0]:
-                news.best = search.score, search.plan.copy()
+            if shared.incumbent is None or search.score > shared.incumbent.score:
+                shared.incumbent = Incumbent(search.score, search.plan.copy())
             self._threshold = search.score + 1
-        if len(self._running) < slots:
-            self._queue = [parcel for parcel in self._queue if parcel.bound >= self._threshold]
-            self._queue.sort(key=lambda parcel: parcel.bound)
-        while self._queue and len(self._running) < slots and run.reason is None:
-            if self._pool is None:
-                self._start_pool()
-            count = min(-(-len(self._queue) // (2 * slots)), 64)
-            order = self._order([self._queue.pop() for _ in range(count)])
-            if self._local:
-                helper = Worker(order, news)
-                self._running[self._pool.submit(helper)] = order, helper.report
-            else:
-                # While workers are idle, short turns make more parcels sooner.
-                busy = len(self._queue) + len(self._running) + 1 >= slots
-                order = order._replace(turn=self._run.tuning.task_seconds * (1 if busy else 0.2))
-                bound = order.parcels[0].bound
-                self._running[self._pool.submit(work, order)] = order, TaskResult(bound)
-        news.idle = len(self._running) < slots
-        self._share.want(news.idle)
+        if len(self._running) < workers:
+            self._queue = [each for each in self._queue if each.bound >= self._threshold]
+            self._queue.sort(key=lambda each: each.bound)
+        while self._queue and len(self._running) < workers and self._run.reason is None:
+            self._start_task(workers)
+        shared.has_idle_thread = len(self._running) < workers
+        self._share.request_donation(shared.has_idle_thread)
 
-    def _lend_a_hand(self) -> bool:
-        """Search for a short turn in place of workers that may never come, as when this call holds
+    def _start_task(self, workers: int) -> None:
+        if self._executor is None:
+            self._start_executor()
+        # Several subproblems share the cost of a task, but half of the queue is left for later
+        # tasks, so that the load can still be balanced.
+        count = min(math.ceil(len(self._queue) / (2 * workers)), 64)
+        if self._uses_threads:
+            task = self._make_task(count)
+            worker = Worker(task, self._shared)
+            self._running[self._executor.submit(worker)] = task, worker.result
+        else:
+            # While workers are idle, short tasks make more subproblems sooner.
+            busy = len(self._queue) - count + len(self._running) + 1 >= workers
+            task = self._make_task(count, self._tuning.task_seconds * (1 if busy else 0.2))
+            # Until the task ends, all that we know of it is the bound with which it began.
+            known = TaskResult(task.subproblems[0].bound)
+            self._running[self._executor.submit(run_task, task)] = task, known
+
+    def _run_task_here(self) -> bool:
+        """Search briefly in place of workers that may never come, as when this call itself holds
         the executor's only one. Returns whether there was anything to search."""
         for future in reversed(self._running) if not self._queue else ():
             if future.cancel():
-                self._queue += self._running.pop(future)[0].parcels
+                self._queue += self._running.pop(future)[0].subproblems
                 break
         if not self._queue:
             return False
-        self._file(
-            work(
-                self._order([self._queue.pop()])._replace(turn=0.1 * self._run.tuning.task_seconds)
-            )
-        )
+        self._merge_result(run_task(self._make_task(1, 0.1 * self._tuning.task_seconds)))
         self._collect()
         return True
 
     def poll(self) -> None:
-        if time.monotonic() >= self._from:
-            if self._slots is None:
-                self._slots = workers_of(executor_argument(self._run.executor))
+        if time.monotonic() >= self._parallel_from:
+            if self._worker_count is None:
+                self._worker_count = workers_of(executor_argument(self._run.executor))
             self._collect()
-            self._dispatch(self._slots)
-            self._share.expect(self._news.board.threshold)
+            self._dispatch(self._worker_count)
+            self._share.set_threshold(self._shared.solutions.threshold)
 
     def announce(self, plan: bytes, score: int) -> None:
-        self._announcing = True
-        self._news.board.post(plan, score)
+        self._solver_announces = True
+        self._shared.solutions.add(plan, score)
 
-    def give(self, content: bytes, bound: int, threshold: int) -> None:
+    def donate(self, content: bytes, bound: int, threshold: int) -> None:
         self._queue.append(Subproblem(content, bound, threshold))
-        self._dispatch(self._slots or 1)
+        self._dispatch(self._worker_count or 1)
 
     def gather(self) -> None:
-        run, began = self._run, time.monotonic()
+        """Wait until every subproblem is searched or the run stops, and deliver the plans found."""
+        run, tuning, began = self._run, self._tuning, time.monotonic()
         while (
             (self._running or self._queue)
             and run.check_limits()
             and not (self._search is not None and self._search.closed)
         ):
             self._collect()
-            self._dispatch((self._slots or 1) + self._local)
-            silence = time.monotonic() - max(began, self._heard_at)
-            if (
-                self._local
-                or silence < 2 * self._run.tuning.task_seconds
-                or not self._lend_a_hand()
-            ):
-                wait(self._running, self._run.tuning.exchange_seconds or 1e-4, FIRST_COMPLETED)
-        if self._running and self._local and self._limit is None:
-            self._news.over = True
+            # The calling thread only waits now, so one more thread may search in its place.
+            self._dispatch((self._worker_count or 1) + self._uses_threads)
+            silence = time.monotonic() - max(began, self._last_result_at)
+            if self._uses_threads or silence < 2 * tuning.task_seconds or not self._run_task_here():
+                wait(self._running, tuning.exchange_seconds or 1e-4, FIRST_COMPLETED)
+        if self._running and self._uses_threads and self._limit is None:
+            # The search has ended early. Threads stop at once, and may yet have a better plan.
+            self._shared.finished = True
             wait(self._running)
-            for _, report in self._running.values():
-                self._hear(report)
-                run.count(report.stats)
-                report.stats = {}
-        lists, self._lists, self._threshold = self._lists, [], -LIMIT
-        for rows, scores in lists:
+            for _, result in self._running.values():
+                self._receive(result)
+                run.count(result.stats)
+                result.stats = {}  # A later call must not count them again.
+        batches, self._batches, self._threshold = self._batches, [], -LIMIT
+        for rows, scores in batches:
+            # Arrays that came through an executor may be unaligned.
             self._share.deliver(
                 np.require(rows, np.int64, ["C", "A"]), np.require(scores, np.int64, ["C", "A"])
             )
@@ -287,13 +324,13 @@ class Coordinator:
 
 
 def _is_ctrl_c(handler: Any) -> bool:
-    """Whether this thread could replace that handler."""
+    """Whether that is the handler of Ctrl-C, and this is the thread that may replace it."""
     main = threading.current_thread() is threading.main_thread()
     return main and signal.getsignal(signal.SIGINT) == handler
 
 
 def _restore_ctrl_c() -> None:
-    """A pool may fork its workers during our call, and they must not inherit our handler."""
+    """An executor may fork its workers during our call, and they must not inherit our handler."""
     if isinstance(getattr(signal.getsignal(signal.SIGINT), "__self__", None), Coordinator):
         signal.signal(signal.SIGINT, signal.default_int_handler)
 

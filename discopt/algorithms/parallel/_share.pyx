@@ -1,4 +1,4 @@
-"""The Python end of csrc/base/share.h."""
+"""The Python end of csrc/base/share.h. See _share.pyi for the interface."""
 
 cimport numpy as cnp
 from libc.stdint cimport int64_t
@@ -18,10 +18,10 @@ cdef void on_poll(void *host) noexcept nogil:
         (<Share>host).call("poll", ())
 
 
-cdef void on_give(void *host, const unsigned char *parcel, size_t size, int64_t bound,
-                  int64_t threshold) noexcept nogil:
+cdef void on_donate(void *host, const unsigned char *subproblem, size_t size, int64_t bound,
+                    int64_t threshold) noexcept nogil:
     with gil:
-        (<Share>host).give(parcel, size, bound, threshold)
+        (<Share>host).donate(subproblem, size, bound, threshold)
 
 
 cdef void on_announce(void *host, const int64_t *plan, size_t length,
@@ -40,18 +40,19 @@ cdef class Share:
     cdef dopt_share c
     cdef Run run
     cdef Search search
-    cdef object host, parcel
+    cdef object host, subproblem
     cdef dopt_receiver *receive
     cdef void *context
 
-    def __init__(self, Run run not None, Search search, host, double interval, bytes parcel=None):
-        self.run, self.search, self.host, self.parcel = run, search, host, parcel
+    def __init__(self, Run run not None, Search search, host, double interval,
+                 bytes subproblem=None):
+        self.run, self.search, self.host, self.subproblem = run, search, host, subproblem
         self.c.host, self.c.interval = <void *>self, interval
         self.c.next_poll = dopt_clock() + interval
-        self.c.poll, self.c.give, self.c.gather = on_poll, on_give, on_gather
+        self.c.poll, self.c.donate, self.c.gather = on_poll, on_donate, on_gather
         self.c.announce, self.c.threshold = on_announce, DOPT_NO_SCORE
-        if parcel is not None:
-            self.c.parcel, self.c.parcel_size = parcel, len(parcel)
+        if subproblem is not None:
+            self.c.subproblem, self.c.subproblem_size = subproblem, len(subproblem)
 
     def __enter__(self):
         self.run.c.share = &self.c
@@ -62,18 +63,19 @@ cdef class Share:
     def __exit__(self, *exception):
         self.run.c.share, self.host = NULL, None
         if self.search is not None:
-            self.search.c.lent = DOPT_NO_SCORE
+            self.search.c.remote_bound = DOPT_NO_SCORE
 
     cdef void call(self, str method, tuple arguments) noexcept:
+        """An exception cannot pass through the C search, so the run keeps it and stops."""
         try:
             getattr(self.host, method)(*arguments)
         except BaseException as error:
             self.run.interrupt(error)
 
-    cdef void give(self, const unsigned char *parcel, size_t size, int64_t bound,
-                   int64_t threshold) noexcept:
+    cdef void donate(self, const unsigned char *subproblem, size_t size, int64_t bound,
+                     int64_t threshold) noexcept:
         try:
-            self.call("give", (parcel[:size], bound, threshold))
+            self.call("donate", (subproblem[:size], bound, threshold))
         except BaseException as error:
             self.run.interrupt(error)
 
@@ -83,20 +85,24 @@ cdef class Share:
         except BaseException as error:
             self.run.interrupt(error)
 
-    def expect(self, int64_t threshold):
+    def set_threshold(self, int64_t threshold):
         self.c.threshold = threshold
 
-    def want(self, bint some, bint everything=False):
-        self.c.wanted, self.c.wanted_all = some, everything
+    def request_donation(self, bint wanted, bint everything=False):
+        self.c.wanted, self.c.wanted_all = wanted, everything
 
-    def credit(self, int64_t work):
-        self.c.work += work
+    @property
+    def work(self):
         return self.c.work
 
-    def lend(self, int64_t bound):
-        # Helpers drop what cannot reach the target, which under a gap may beat the incumbent.
+    def add_work(self, int64_t work):
+        self.c.work += work
+
+    def set_remote_bound(self, int64_t bound):
+        # Workers prune what cannot reach the target. Under a gap such plans may still beat the
+        # incumbent, so the bound must go on covering them.
         if self.search is not None:
-            self.search.c.lent = max(bound, self.search.c.target - 1)
+            self.search.c.remote_bound = max(bound, self.search.c.target - 1)
             self.search.tighten(self.search.c.own_bound)
 
     def deliver(self, const int64_t[:, ::1] plans, const int64_t[::1] scores):
@@ -107,12 +113,13 @@ cdef class Share:
                 k += 1
 
 
-def gaps_of(Search search not None):
-    # A helper's bound is only for its part, so the leader alone can tell when the gap is reached.
+def worker_gaps(Search search not None):
+    # A worker's bound covers only its own subproblem, so only the coordinator can tell when the
+    # user's gap is reached.
     return dict(search.c.gaps, relative=0, absolute=0)
 
 
-def prepare(Search search not None, gaps, int64_t bound, int64_t threshold):
+def prepare_worker(Search search not None, gaps, int64_t bound, int64_t threshold):
     search.c.gaps = gaps
     search.c.bound, search.c.target = bound, max(threshold, search.c.target)
 
@@ -121,7 +128,7 @@ def own_bound(Search search not None):
     return min(search.c.own_bound, search.c.bound)
 
 
-def unsettled(Search search not None):
+def unresolved_bound(Search search not None):
     cdef int64_t bound = own_bound(search)
     return bound if bound >= search.c.target else DOPT_NO_SCORE
 
@@ -134,11 +141,11 @@ def stop(Run run not None, int status=DOPT_STOPPED):
     dopt_run_stop(&run.c, <dopt_status>status)
 
 
-def set_aside(Run run not None, int64_t size):
+def lower_memory_limit(Run run not None, int64_t size):
     run.c.byte_limit -= size
 
 
-def note_peak(Run run not None, size_t size):
+def record_peak(Run run not None, size_t size):
     run.c.peak_bytes = max(run.c.peak_bytes, dopt_run_bytes(&run.c) + size)
 
 

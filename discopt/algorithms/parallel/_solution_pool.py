@@ -1,30 +1,34 @@
-"""What a ranking's threads know together."""
+"""The k best plans that the threads of a ranking have found between them."""
 
 from __future__ import annotations
 
 import threading
-from heapq import heappush, heappushpop
 
 from discopt.problems.numbers._arrays import LIMIT
+from discopt.sequences._queue import PriorityQueue
 
 
 class SharedSolutionPool:
-    """The best distinct plans that anyone has listed. None below `threshold` is still wanted."""
+    """Keeps the `limit` best distinct plans, in order to know the score of the last of them.
+
+    That score is `threshold`, below which every thread may prune. The plans themselves are kept
+    only so that one that two threads find is not counted twice.
+    """
 
     def __init__(self, limit: int) -> None:
         self.threshold = -LIMIT
         self._limit, self._lock = limit, threading.Lock()
-        self._heap: list[tuple[int, bytes]] = []
+        # No run counts this queue, because a run's accounts belong to a single thread.
+        self._worst_first: PriorityQueue[bytes] = PriorityQueue()
         self._plans: set[bytes] = set()
 
-    def post(self, plan: bytes, score: int) -> None:
+    def add(self, plan: bytes, score: int) -> None:
         with self._lock:
             if plan in self._plans or score <= self.threshold:
                 return
             self._plans.add(plan)
-            if len(self._heap) < self._limit:
-                heappush(self._heap, (score, plan))
-            else:
-                self._plans.remove(heappushpop(self._heap, (score, plan))[1])
-            if len(self._heap) == self._limit:
-                self.threshold = self._heap[0][0]
+            self._worst_first.push(score, plan)
+            if len(self._plans) > self._limit:
+                self._plans.remove(self._worst_first.pop()[1])
+            if len(self._plans) == self._limit:
+                self.threshold = self._worst_first.peek()[0]

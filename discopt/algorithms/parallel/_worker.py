@@ -1,4 +1,4 @@
-"""The search of some parcels of a tree, in another thread or on another machine."""
+"""The search of donated subproblems, in another thread or on another machine."""
 
 from __future__ import annotations
 
@@ -21,138 +21,155 @@ from discopt.problems.numbers._arrays import LIMIT
 from . import _share
 from ._solution_pool import SharedSolutionPool
 
-#: A plan's score, and the plan.
-Best = tuple[int, Array]
+
+class Incumbent(NamedTuple):
+    score: int
+    plan: Array
 
 
 @dataclass
 class SharedState:
-    """What the leader keeps up to date for the helpers in its own process."""
+    """What the coordinator keeps up to date for the workers in its own process."""
 
-    board: SharedSolutionPool
-    best: Best | None = None
-    idle: bool = False  #: some thread is
-    over: bool = False
+    solutions: SharedSolutionPool
+    incumbent: Incumbent | None = None
+    has_idle_thread: bool = False
+    finished: bool = False
 
 
 class Subproblem(NamedTuple):
-    content: bytes
-    bound: int
-    threshold: int
+    """Open subtrees that a search has donated."""
+
+    content: bytes  #: Only the solver that packed these bytes can read them.
+    bound: int  #: No plan in the subtrees scores more.
+    threshold: int  #: Plans that score less are not wanted.
 
 
 class Task(NamedTuple):
-    """What a helper is to do."""
+    """All that a worker needs in order to search some subproblems."""
 
-    engine: Any  #: its class, and its data; pickled, if they go to an executor
-    parcels: list[Subproblem]
-    plan: Array  #: the incumbent if there is a `score`; for a ranking, the optimum
+    #: The solver's class and its data. For an executor, the pair is pickled once for all tasks.
+    recipe: Any
+    subproblems: list[Subproblem]
+    #: The incumbent, or the optimum in a ranking. Without a `score`, it only gives a plan's shape.
+    plan: Array
     score: int | None
-    limit: int | None  #: of a ranking
-    gaps: dict[str, float]  #: empty for a ranking
-    seconds: float
-    memory: int
+    limit: int | None  #: How many plans a ranking wants. It is None in a search for the best one.
+    gaps: dict[str, float]  #: A ranking has none.
+    time_limit: float
+    memory_limit: int
     tuning: Tuning
-    #: After this many seconds, it sends back the parts that it has not reached.
-    turn: float = math.inf
+    #: After this many seconds, the worker donates whatever it has not searched, and returns.
+    time_slice: float = math.inf
 
 
 @dataclass
 class TaskResult:
-    """A helper's results. The leader of a thread reads them while they grow."""
+    """What a worker has found. The coordinator reads a thread's result while it still grows."""
 
-    bound: int  #: on what it holds
-    given: deque[Subproblem] = field(default_factory=deque)
-    best: Best | None = None
-    lists: list[tuple[Array, Array]] = field(default_factory=list)
+    bound: int  #: It covers all that the worker has neither resolved nor donated.
+    donated: deque[Subproblem] = field(default_factory=deque)
+    incumbent: Incumbent | None = None
+    #: The plans and scores of a ranking, one pair of arrays for each subproblem.
+    batches: list[tuple[Array, Array]] = field(default_factory=list)
     stats: dict[str, Any] = field(default_factory=dict)
     status: int = 0
-    peak: int = 0
+    peak_bytes: int = 0
     work: int = 0
 
 
 class Worker:
-    def __init__(self, order: Task, news: SharedState) -> None:
-        self._order, self._news, self._waiting = order, news, deque(order.parcels)
-        self._best = None if order.score is None else (order.score, order.plan)
+    """Carries out one task when it is called, with a run of its own.
+
+    The C search calls `poll`, `announce` and `donate` through `Share`.
+    """
+
+    def __init__(self, task: Task, shared: SharedState) -> None:
+        self._task, self._shared, self._waiting = task, shared, deque(task.subproblems)
+        self._incumbent = None if task.score is None else Incumbent(task.score, task.plan)
         self._search: Search | None = None
-        self._unsettled, self._until = -LIMIT, math.inf
-        self.report = TaskResult(max(parcel.bound for parcel in order.parcels))
+        self._unresolved_bound = -LIMIT  # It covers the subproblems that a limit cut short.
+        self._slice_end = math.inf
+        self.result = TaskResult(max(each.bound for each in task.subproblems))
 
     def __call__(self) -> TaskResult:
-        order, report = self._order, self.report
-        kind, data = pickle.loads(order.engine) if type(order.engine) is bytes else order.engine
-        self._run = Run(
-            None if order.seconds == math.inf else order.seconds, order.memory, tuning=order.tuning
-        )
-        self._until = time.monotonic() + order.turn
-        while self._waiting and self._run.reason is None and not self._news.over:
-            task = self._solve if order.limit is None else self._rank
-            task(kind(data, self._run), self._waiting.popleft())
-            if time.monotonic() > self._until:
+        task, result = self._task, self.result
+        kind, data = pickle.loads(task.recipe) if type(task.recipe) is bytes else task.recipe
+        time_limit = None if task.time_limit == math.inf else task.time_limit
+        run = self._run = Run(time_limit, task.memory_limit, tuning=task.tuning)
+        self._slice_end = time.monotonic() + task.time_slice
+        search = self._solve if task.limit is None else self._rank
+        while self._waiting and run.reason is None and not self._shared.finished:
+            search(kind(data, run), self._waiting.popleft())
+            if time.monotonic() > self._slice_end:
                 break
-        if self._run.error is not None:
-            raise self._run.error
-        report.given.extend(self._waiting)
-        report.stats, report.bound = self._run.stats, self._unsettled
-        report.status, report.peak = _share.status_of(self._run), _share.peak_of(self._run)
-        return report
+        if run.error is not None:
+            raise run.error
+        result.donated.extend(self._waiting)
+        result.stats, result.bound = run.stats, self._unresolved_bound
+        result.status, result.peak_bytes = _share.status_of(run), _share.peak_of(run)
+        return result
 
-    def _solve(self, solver: Solver, parcel: Subproblem) -> None:
-        run, order = self._run, self._order
-        score, plan = self._best or (None, order.plan)
-        search = self._search = Search(run, plan.copy())
-        _share.prepare(search, order.gaps, parcel.bound, parcel.threshold)
+    def _connect(self, search: Search | None, subproblem: Subproblem) -> _share.Share:
+        interval = self._task.tuning.exchange_seconds
+        self._share = _share.Share(self._run, search, self, interval, subproblem.content)
+        return self._share
+
+    def _solve(self, solver: Solver, subproblem: Subproblem) -> None:
+        score, plan = self._incumbent or (None, self._task.plan)
+        search = self._search = Search(self._run, plan.copy())
+        _share.prepare_worker(search, self._task.gaps, subproblem.bound, subproblem.threshold)
         if score is not None:
             search.offer(plan, score)
-        with _share.Share(
-            run, search, self, order.tuning.exchange_seconds, parcel.content
-        ) as self._share:
+        with self._connect(search, subproblem) as share:
             solver.solve(search)
-            self._publish(search)
-            self.report.work += self._share.credit(0)
-            self._unsettled = max(self._unsettled, _share.unsettled(search))
+            self._publish_incumbent(search)
+            self.result.work += share.work
+            self._unresolved_bound = max(self._unresolved_bound, _share.unresolved_bound(search))
 
-    def _rank(self, solver: Solver, parcel: Subproblem) -> None:
-        run, order = self._run, self._order
-        assert order.score is not None and order.limit is not None
-        with _share.Share(
-            run, None, self, order.tuning.exchange_seconds, parcel.content
-        ) as self._share:
-            plans = solver.rank(order.plan, order.score, order.limit, parcel.threshold)
-        if len(plans) > 1 and run.reserve(8 * len(plans) * (len(order.plan) + 1)):
-            rows = np.empty((len(plans) - 1, len(order.plan)), np.int64)  # less the optimum
-            self.report.lists.append((rows, plans.write(1, rows)))
+    def _rank(self, solver: Solver, subproblem: Subproblem) -> None:
+        task = self._task
+        assert task.score is not None and task.limit is not None
+        with self._connect(None, subproblem):
+            plans = solver.rank(task.plan, task.score, task.limit, subproblem.threshold)
+        # The first plan is the optimum, which the coordinator already has.
+        if len(plans) > 1 and self._run.reserve(8 * len(plans) * (len(task.plan) + 1)):
+            rows = np.empty((len(plans) - 1, len(task.plan)), np.int64)
+            self.result.batches.append((rows, plans.write(1, rows)))
 
-    def _publish(self, search: Search) -> None:
+    def _publish_incumbent(self, search: Search) -> None:
         score = search.score
-        if score is not None and (self._best is None or score > self._best[0]):
-            self.report.best = self._best = score, search.plan.copy()
+        if score is not None and (self._incumbent is None or score > self._incumbent.score):
+            self.result.incumbent = self._incumbent = Incumbent(score, search.plan.copy())
 
-    def _ask(self) -> None:
-        late = time.monotonic() > self._until
-        self._share.want(late or (self._news.idle and not self.report.given), late)
+    def _request_donation(self) -> None:
+        """An idle thread needs no second donation until the coordinator has collected the first."""
+        overdue = time.monotonic() > self._slice_end
+        needed = self._shared.has_idle_thread and not self.result.donated
+        self._share.request_donation(overdue or needed, everything=overdue)
 
     def poll(self) -> None:
-        search, best = self._search, self._news.best
-        if self._news.over:
+        search, incumbent = self._search, self._shared.incumbent
+        if self._shared.finished:
             _share.stop(self._run)
         if search is not None:
-            self._publish(search)
-            if best:
-                search.offer(best[1], best[0])
-            waiting = (parcel.bound for parcel in self._waiting)
-            self.report.bound = max(_share.own_bound(search), self._unsettled, *waiting)
-        self._share.expect(self._news.board.threshold)
-        self._ask()
+            # Publish the plan before the bound that rests on it. See Coordinator._collect.
+            self._publish_incumbent(search)
+            if incumbent is not None:
+                search.offer(incumbent.plan, incumbent.score)
+            waiting = (each.bound for each in self._waiting)
+            self.result.bound = max(_share.own_bound(search), self._unresolved_bound, *waiting)
+        self._share.set_threshold(self._shared.solutions.threshold)
+        self._request_donation()
 
     def announce(self, plan: bytes, score: int) -> None:
-        self._news.board.post(plan, score)
+        self._shared.solutions.add(plan, score)
 
-    def give(self, content: bytes, bound: int, threshold: int) -> None:
-        self.report.given.append(Subproblem(content, bound, threshold))
-        self._ask()
+    def donate(self, content: bytes, bound: int, threshold: int) -> None:
+        self.result.donated.append(Subproblem(content, bound, threshold))
+        self._request_donation()
 
 
-def work(order: Task) -> TaskResult:
-    return Worker(order, SharedState(SharedSolutionPool(order.limit or 1)))()
+def run_task(task: Task) -> TaskResult:
+    """What an executor runs. Such a worker learns nothing from the others until its next task."""
+    return Worker(task, SharedState(SharedSolutionPool(task.limit or 1)))()
