@@ -1,6 +1,6 @@
-/* The linear relaxation of a multiple-choice knapsack (Sinha and Zoltners). Only the options on
- * a stage's upper convex hull matter. The optimum starts from the lightest options, and follows
- * the hulls' edges by falling slope while they fit. */
+/* The linear relaxation of a multiple-choice knapsack. Only the options on a stage's upper
+ * convex hull matter. The optimum starts from the lightest options, and follows the hulls' edges
+ * by falling slope while they fit. */
 #ifndef DOPT_KNAPSACK_HULL_H
 #define DOPT_KNAPSACK_HULL_H
 

@@ -1,6 +1,6 @@
 /* The search region, where points of the front may still lie (Klamroth, Lacour and Vanderpooten,
  * 2015). It is a union of zones. A zone holds every point that is at least as good as its
- * corner, which the paper calls a local bound. */
+ * corner, also known as its local lower bound. */
 #ifndef DOPT_PARETO_ZONES_H
 #define DOPT_PARETO_ZONES_H
 

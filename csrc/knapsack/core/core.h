@@ -25,8 +25,8 @@ typedef struct {
     int64_t excess; /* weight beyond the capacity; feasible when not positive */
     int64_t value;
     uint64_t mask; /* which steps it took, among the latest block of 64 */
-/* A step adds these two as one word. The one that may overflow goes in the upper half, where its
- * carry does no harm. */
+    /* A step adds these two as one word. The one that may overflow goes in the upper half, where
+     * its carry does no harm. */
 #if defined(__BYTE_ORDER__) && __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__
     uint32_t cardinality, node;
 #else

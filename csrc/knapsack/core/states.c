@@ -62,10 +62,12 @@ DOPT_KERNEL dopt_state *merge_kernel(dopt_core *core, const dopt_state *changes)
 }
 DOPT_DISPATCH(dopt_state *, merge, (dopt_core * core, const dopt_state *changes), (core, changes))
 
-/* The bounds that a state must pass, where surplus = value - target. The first is Dembo and
- * Hammer's, whose slope is the efficiency of the next item to add or to remove: surplus +
- * order_error >= slope * excess. The second is the cardinality bound, which applies once only one
- * branch is left: surplus >= per_weight * excess + per_item * cardinality + rest. */
+/* The bounds that a state must pass, where surplus = value - target. The first is the linear
+ * relaxation, whose slope is the efficiency of the next item to add or to remove. The second is
+ * the cardinality bound, which applies once only one branch is left.
+ *
+ *     surplus + order_error >= slope * excess
+ *     surplus >= per_weight * excess + per_item * cardinality + rest */
 typedef struct {
     int64_t target;
     double slope, order_error;

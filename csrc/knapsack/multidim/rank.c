@@ -1,4 +1,4 @@
-/* The best plans in order: branch and bound against the shortlist's threshold. */
+/* The best plans in order: branch and bound against the solution pool's threshold. */
 #include "base/arithmetic.h"
 #include "base/memory.h"
 #include "base/windows.h"

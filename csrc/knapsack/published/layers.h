@@ -26,8 +26,7 @@ typedef struct {
 bool dopt_layers_init(dopt_run *run, dopt_layers *program, const dopt_stages *problem);
 
 /* Build layer stage + 1, without the totals that the remaining stages cannot bring within the
- * limits. `pareto` also drops those that are dominated: a lighter total has at least their value.
- */
+ * limits. `pareto` also drops those that a lighter total dominates. */
 bool dopt_layers_extend(dopt_run *run, dopt_layers *program, size_t stage, bool pareto);
 
 /* The number of totals in the layer that are lighter than `weight`. */

@@ -30,8 +30,8 @@ typedef struct {
     dopt_solution_pool *list;
     uint64_t *code;
     frame *frames;
-    size_t short_list; /* points */
-    size_t work;       /* moves tried since the last list of points was built */
+    size_t short_list; /* states */
+    size_t work;       /* moves tried since the last list of states was built */
 } listing;
 
 static void flip(listing *search, const dopt_level *level, const dopt_move *move)
@@ -62,7 +62,7 @@ static const dopt_move *skip_counts(const listing *search, const frame *at, cons
     return move + dopt_min(skip, end - move);
 }
 
-/* Whether the levels below can complete a plan: exactly, or by bounds if they have no points. */
+/* Whether the levels below can complete a plan: exactly, or by bounds if they have no states. */
 static inline bool can_complete(const dopt_table *table, const dopt_level *level, int64_t weight,
                                 int64_t value, int64_t threshold)
 {
@@ -147,7 +147,7 @@ static bool list_level(listing *search, const dopt_level *level)
     return false;
 }
 
-/* List a level's moves. Build lists of points up to it for as long as they are short, or cost less
+/* List a level's moves. Build lists of states up to it for as long as they are short, or cost less
  * than the blind search has since the last, and fit the memory easily. */
 static bool prepare_level(listing *search, size_t index)
 {
@@ -161,7 +161,7 @@ static bool prepare_level(listing *search, size_t index)
             (search->work < cost ||
              cost * 8 * sizeof(dopt_table_state) > run->byte_limit - run->live_bytes))
             break;
-        /* Before a list that costs more than a pass over the shortlist, raise the threshold. */
+        /* Before a list that costs more than a pass over the solution pool, raise the threshold. */
         if (cost > search->list->count)
             dopt_solution_pool_trim(search->list);
         if (!dopt_table_extend(table, search->list->threshold, search->counters))
@@ -224,8 +224,8 @@ static int64_t proximity_for(const dopt_stages *problem, size_t limit)
 }
 
 /* Where very many stages lose little beside the gap, as on correlated data, the optimum's ties are
- * the plans whose losses add up to the gap. The very cheapest stages cannot add up to it, so bring
- * forward an even sample of those that can. */
+ * the plans whose reduced costs add up to the gap. The very cheapest stages cannot add up to it, so
+ * bring forward an even sample of those that can. */
 static void spread_order(dopt_table *table, double gap)
 {
     double most = 4 * gap / SPREAD;
@@ -243,7 +243,7 @@ static void spread_order(dopt_table *table, double gap)
         memmove(order + first + i + 1, order + first + i, (from - first - i) * sizeof entry);
         order[first + i] = entry;
     }
-    /* Each key must still bound the losses from there on. */
+    /* Each key must still bound the reduced costs from there on. */
     for (size_t i = first + SPREAD; i-- > first;)
         order[i].key = dopt_min(order[i].key, order[i + 1].key);
 }

@@ -418,7 +418,7 @@ static bool drop_fixed(dopt_simplex *simplex, dopt_lp *lp, size_t count, int64_t
             lp->basis[row] = places[lp->basis[row]];
 
     lp->columns = columns;
-    assert(columns.count < old.columns.count);
+    assert(columns.stride < old.columns.stride);
     lay_out(simplex, lp);
     for (size_t array = 0; array < 4; array++) {
         double *to = lp->reduced + array * lp->span, *from = old.reduced + array * old.span;
