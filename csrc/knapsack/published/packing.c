@@ -9,8 +9,8 @@
 bool dopt_packing_init(dopt_run *run, dopt_packing *packing, const dopt_dense_program *program)
 {
     size_t items = program->variables, rows = program->rows;
-    *packing = (dopt_packing){run,  program, dopt_alloc(run, (items + 1) * (rows + 1), sizeof(int64_t)),
-                        NULL, 0,       NULL};
+    *packing = (dopt_packing){
+        run, program, dopt_alloc(run, (items + 1) * (rows + 1), sizeof(int64_t)), NULL, 0, NULL};
     if (!packing->x)
         return false;
     packing->room = packing->x + items;
@@ -52,15 +52,18 @@ void dopt_packing_fill(dopt_packing *packing, const int64_t *queue)
 /* Whether the value and the room, which are kept up by differences, are those of x. */
 static bool packing_audit(const dopt_packing *packing)
 {
-const dopt_dense_program *program = packing->program;
-for (size_t row = 0; row <= program->rows; row++) {
-bool is_cost = row == program->rows;
-const int64_t *entries = is_cost ? program->cost : program->matrix + row * program->variables;
-int64_t sum = 0;
-for (size_t item = 0; item < program->variables; item++) sum += entries[item] * packing->x[item];
-if (sum != (is_cost ? packing->value : program->high[row] - packing->room[row])) return false;
-}
-return true;
+    const dopt_dense_program *program = packing->program;
+    for (size_t row = 0; row <= program->rows; row++) {
+        bool is_cost = row == program->rows;
+        const int64_t *entries =
+            is_cost ? program->cost : program->matrix + row * program->variables;
+        int64_t sum = 0;
+        for (size_t item = 0; item < program->variables; item++)
+            sum += entries[item] * packing->x[item];
+        if (sum != (is_cost ? packing->value : program->high[row] - packing->room[row]))
+            return false;
+    }
+    return true;
 }
 #endif
 
@@ -68,7 +71,7 @@ void dopt_packing_offer(const dopt_packing *packing, int64_t *x, dopt_iteration_
 {
     if (!dopt_run_improve(packing->run, packing->value))
         return;
-assert(packing_audit(packing));
+    assert(packing_audit(packing));
     memcpy(x, packing->x, packing->program->variables * sizeof *x);
     counters->best_iteration = counters->iterations;
 }
@@ -107,7 +110,8 @@ uint32_t *dopt_sort_by_rows(dopt_run *run, const dopt_dense_program *program)
     return NULL;
 }
 
-int64_t dopt_packing_bound(const dopt_packing *packing, const uint32_t *orders, const uint8_t *fixings)
+int64_t dopt_packing_bound(const dopt_packing *packing, const uint32_t *orders,
+                           const uint8_t *fixings)
 {
     const dopt_dense_program *program = packing->program;
     size_t items = program->variables;
@@ -135,7 +139,8 @@ int64_t dopt_packing_bound(const dopt_packing *packing, const uint32_t *orders, 
 void dopt_bound_by_rows(dopt_run *run, const dopt_dense_program *program)
 {
     dopt_packing packing;
-    uint32_t *orders = dopt_packing_init(run, &packing, program) ? dopt_sort_by_rows(run, program) : NULL;
+    uint32_t *orders =
+        dopt_packing_init(run, &packing, program) ? dopt_sort_by_rows(run, program) : NULL;
     if (orders)
         dopt_run_tighten(run, dopt_packing_bound(&packing, orders, NULL));
     dopt_free(run, orders);

@@ -77,9 +77,9 @@ static void converge(dopt_table *table, plan *heavy, plan *light, int64_t *trial
     for (size_t stage = 0; stage < count; stage++)
         open[stage] = (int64_t)stage;
     for (int round = 0; round < MOST_ROUNDS; round++) {
-assert(light->weight <= problem->high && problem->high < heavy->weight);
+        assert(light->weight <= problem->high && problem->high < heavy->weight);
         table->multiplier = dopt_fmax(0, (double)(heavy->value - light->value) /
-                                        (double)(heavy->weight - light->weight));
+                                             (double)(heavy->weight - light->weight));
         plan next = {trial, light->weight, light->value};
         size_t kept = 0;
         for (size_t i = 0; i < count; i++) {
