@@ -108,9 +108,8 @@ cdef extern from "base/solution_pool.h" nogil:
 
 cdef extern from "base/driver.h" nogil:
     ctypedef struct dopt_request:
-        int64_t *plan
+        dopt_solution_pool *pool
         const int64_t *optimum
         int64_t score, floor
-        int64_t *width
         size_t limit
-        dopt_solution_pool *list
+        int64_t *width

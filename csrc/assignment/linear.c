@@ -1,27 +1,10 @@
 #include "assignment/matching.h"
 #include "assignment/permutations.h"
 #include "base/arithmetic.h"
-#include "base/pool_writer.h"
 #include "base/sort.h"
-#include "base/windows.h"
 
 /* In a path, stands for the rows that would take the unmatched columns. */
 #define NO_ROW (-2)
-
-void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem)
-{
-    dopt_arena arena = {.run = run};
-    dopt_matcher matcher;
-    if (dopt_matcher_init(&matcher, &arena, problem->columns)) {
-        int64_t cost =
-            dopt_match(&matcher, problem->cost, problem->rows, problem->columns, INT64_MAX);
-        if (cost != DOPT_FORBIDDEN)
-            dopt_run_offer(run, matcher.column, -cost);
-        if (cost != DOPT_FORBIDDEN || run->status == DOPT_OK)
-            dopt_run_tighten(run, DOPT_NO_SCORE);
-    }
-    dopt_arena_release(&arena);
-}
 
 /* A part of the plans: only the first `free` rows of the order may change their columns, and some
  * pairs are ruled out. It is followed by its best plan's columns, rows and prices. Its next part is
@@ -40,10 +23,11 @@ typedef struct {
 
 typedef struct {
     dopt_run *run;
+    dopt_arena arena;
+    dopt_driver driver;
     const dopt_assignment *problem;
     dopt_matcher root;
     int64_t least; /* the root's cost */
-    dopt_pool_writer listing;
     int64_t *paths;
 
     /* Each row's pairs within the window. One that is ruled out costs DOPT_FORBIDDEN meanwhile. */
@@ -223,7 +207,8 @@ static bool divide(ranking *search, size_t depth)
     int64_t row = search->order[own->next].item, gate;
     pair *taken = pair_taken(search, own, row);
     taken->cost = DOPT_FORBIDDEN;
-    int64_t slack = dopt_min(-search->listing.list->threshold - own->cost, DOPT_FORBIDDEN - 1);
+    int64_t slack =
+        dopt_min(-dopt_driver_threshold(&search->driver) - own->cost, DOPT_FORBIDDEN - 1);
     int64_t length = find_path(search, own, row, slack, &gate);
     ++*search->paths;
     if (length == DOPT_FORBIDDEN) {
@@ -234,31 +219,31 @@ static bool divide(ranking *search, size_t depth)
     child->ruled_out = &taken->cost;
     child->free = own->next + 1, child->next = 0;
     follow_path(search, child, row, length, gate);
-    dopt_pool_writer_offer(&search->listing, COLUMNS(search, child), -child->cost);
+    dopt_driver_offer_score(&search->driver, COLUMNS(search, child), -child->cost);
     return true;
 }
 
-static void list_window(void *context, dopt_solution_pool *list)
+static void explore(void *context)
 {
     ranking *search = context;
+    const int64_t *threshold = search->driver.threshold;
     size_t rows = search->problem->rows, columns = search->problem->columns, depth = 0;
-    if (!dopt_pool_writer_start(&search->listing, list, (int64_t)columns - 1) ||
-        !gather_pairs(search, -list->threshold - search->least))
+    if (!gather_pairs(search, -*threshold - search->least))
         return;
     part *own = part_at(search, 0);
     own->cost = search->least, own->level = 0;
     memcpy(COLUMNS(search, own), search->root.column, rows * sizeof own->cost);
     memcpy(ROWS(search, own), search->root.row, columns * sizeof own->cost);
     memcpy(PRICES(search, own), search->root.price, columns * sizeof own->cost);
-    dopt_pool_writer_offer(&search->listing, COLUMNS(search, own), -own->cost);
-    order_rows(search, own, dopt_min(-list->threshold - own->cost, DOPT_FORBIDDEN - 1));
-    while (search->run->status == DOPT_OK && list->threshold <= search->listing.optimum) {
+    dopt_driver_offer_score(&search->driver, COLUMNS(search, own), -own->cost);
+    order_rows(search, own, dopt_min(-*threshold - own->cost, DOPT_FORBIDDEN - 1));
+    while (search->run->status == DOPT_OK && !dopt_driver_closed(&search->driver)) {
         if (depth + 2 > search->part_room &&
             !dopt_grow(search->run, &search->parts, &search->part_room, depth + 2,
                        search->part_size))
             return;
         own = part_at(search, depth);
-        if (own->next < own->free && -own->cost >= list->threshold) {
+        if (own->next < own->free && -own->cost >= *threshold) {
             if (divide(search, depth))
                 depth++;
             else
@@ -273,47 +258,72 @@ static void list_window(void *context, dopt_solution_pool *list)
     }
 }
 
-void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
-                          size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                          int64_t *paths)
+static int64_t match_root(ranking *search)
 {
-    size_t rows = problem->rows, columns = problem->columns;
-    dopt_arena arena = {.run = run};
-    ranking search = {.run = run,
-                      .problem = problem,
-                      .paths = paths,
-                      .part_size = sizeof(part) + (rows + 2 * columns) * sizeof(int64_t)};
-    *list = (dopt_solution_pool){0};
-    dopt_matcher_init(&search.root, &arena, columns);
-    dopt_pool_writer_init(&search.listing, &arena, rows);
-    DOPT_TAKE(&arena, search.starts, rows + 1);
-    DOPT_TAKE(&arena, search.order, rows);
-    DOPT_TAKE(&arena, search.place, rows);
-    DOPT_TAKE(&arena, search.scratch, 2 * columns);
-    DOPT_TAKE(&arena, search.distance, columns);
-    DOPT_TAKE(&arena, search.from, columns);
-    DOPT_TAKE(&arena, search.touched, columns);
-    if (!arena.failed && dopt_grow(run, &search.parts, &search.part_room, 2, search.part_size))
-        search.least = dopt_match(&search.root, problem->cost, rows, columns, INT64_MAX);
-    if (run->status == DOPT_OK) {
-        int64_t worst = 0, step = DOPT_FORBIDDEN;
-        for (int64_t row = 0; row < (int64_t)rows; row++) {
-            int64_t own = cost_of(&search, row, optimum[row]), most = own;
-            for (int64_t column = 0; column < (int64_t)columns; column++) {
-                int64_t cost = cost_of(&search, row, column);
-                most = cost == DOPT_FORBIDDEN ? most : dopt_max(most, cost);
-                step = cost == own ? step : dopt_min(step, dopt_abs(cost - own));
-            }
-            worst -= most;
-            search.listing.optimum -= own;
+    const dopt_assignment *problem = search->problem;
+    return dopt_match(&search->root, problem->cost, problem->rows, problem->columns, INT64_MAX);
+}
+
+static void solve(void *context)
+{
+    ranking *search = context;
+    int64_t cost = match_root(search);
+    if (cost == DOPT_FORBIDDEN)
+        return;
+    /* The matching is optimal even if the run stops on hearing of it. */
+    dopt_driver_offer_score(&search->driver, search->root.column, -cost);
+    dopt_run_tighten(search->run, -cost);
+}
+
+static void prepare_ranking(void *context, dopt_window_hints *hints)
+{
+    ranking *search = context;
+    size_t rows = search->problem->rows, columns = search->problem->columns;
+    dopt_arena *arena = &search->arena;
+    search->part_size = sizeof(part) + (rows + 2 * columns) * sizeof(int64_t);
+    DOPT_TAKE(arena, search->starts, rows + 1);
+    DOPT_TAKE(arena, search->order, rows);
+    DOPT_TAKE(arena, search->place, rows);
+    DOPT_TAKE(arena, search->scratch, 2 * columns);
+    DOPT_TAKE(arena, search->distance, columns);
+    DOPT_TAKE(arena, search->from, columns);
+    DOPT_TAKE(arena, search->touched, columns);
+    if (arena->failed ||
+        !dopt_grow(search->run, &search->parts, &search->part_room, 2, search->part_size))
+        return;
+    for (size_t column = 0; column < columns; column++)
+        search->distance[column] = DOPT_FORBIDDEN;
+    search->least = match_root(search);
+
+    /* The first window is as wide as the least change of cost within a row. */
+    int64_t worst = 0, step = DOPT_FORBIDDEN;
+    for (int64_t row = 0; row < (int64_t)rows && search->run->status == DOPT_OK; row++) {
+        int64_t own = cost_of(search, row, search->driver.request->optimum[row]), most = own;
+        for (int64_t column = 0; column < (int64_t)columns; column++) {
+            int64_t cost = cost_of(search, row, column);
+            most = cost == DOPT_FORBIDDEN ? most : dopt_max(most, cost);
+            step = cost == own ? step : dopt_min(step, dopt_abs(cost - own));
         }
-        for (size_t column = 0; column < columns; column++)
-            search.distance[column] = DOPT_FORBIDDEN;
-        dopt_windows windows = {list_window, &search,     optimum, rows, search.listing.optimum,
-                                0,           (double)step};
-        dopt_windows_rank(run, &windows, limit, dopt_max(floor, worst), width, list);
+        worst -= most;
     }
+    hints->worst = worst;
+    hints->first_width = (double)step;
+}
+
+void dopt_assignment_search(dopt_run *run, const dopt_assignment *problem,
+                            const dopt_request *request, int64_t *paths)
+{
+    ranking search = {.run = run, .arena = {.run = run}, .problem = problem, .paths = paths};
+    search.driver = (dopt_driver){.request = request,
+                                  .search = explore,
+                                  .solve = solve,
+                                  .prepare_ranking = prepare_ranking,
+                                  .context = &search,
+                                  .length = problem->rows,
+                                  .largest = (int64_t)problem->columns - 1};
+    if (dopt_matcher_init(&search.root, &search.arena, problem->columns))
+        dopt_driver_run(&search.driver, &search.arena);
     dopt_free(run, search.pairs);
     dopt_free(run, search.parts);
-    dopt_arena_release(&arena);
+    dopt_arena_release(&search.arena);
 }

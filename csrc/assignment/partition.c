@@ -10,7 +10,7 @@
 typedef struct {
     dopt_run *run;
     const dopt_partition *problem;
-    dopt_driver goal;
+    dopt_driver driver;
     dopt_matcher matcher;
     int64_t *nodes;
     int64_t *x, *room, *plan, *names;
@@ -47,7 +47,7 @@ static void offer(search *tree, const int64_t *x, int64_t cut)
                 names[x[v]] = p, taken[p] = 1;
         tree->plan[v] = names[x[v]];
     }
-    dopt_driver_offer_score(&tree->goal, tree->plan, -cut);
+    dopt_driver_offer_score(&tree->driver, tree->plan, -cut);
 }
 
 static void swap(search *tree, size_t v, size_t w)
@@ -63,7 +63,7 @@ static void swap(search *tree, size_t v, size_t w)
 static void try_swaps(search *tree)
 {
     size_t n = tree->problem->size, parts = tree->problem->parts;
-    int64_t *x = memcpy(tree->trial, tree->goal.request->plan, n * sizeof *x), cut = 0;
+    int64_t *x = memcpy(tree->trial, tree->run->search->plan, n * sizeof *x), cut = 0;
     int64_t *links = memset(tree->trial_links, 0, n * parts * sizeof *links);
     for (size_t v = 0; v < n; v++)
         attach(tree, links, v, x[v], 1);
@@ -143,7 +143,7 @@ static size_t list_parts(const search *tree, size_t row, size_t count, int64_t b
 static bool reaches(const search *tree, int64_t doubled)
 {
     return tree->run->status == DOPT_OK &&
-           dopt_floor_div(-doubled, 2) >= dopt_driver_threshold(&tree->goal);
+           dopt_floor_div(-doubled, 2) >= dopt_driver_threshold(&tree->driver);
 }
 
 static void visit(search *tree, size_t count, int64_t cut)
@@ -153,7 +153,7 @@ static void visit(search *tree, size_t count, int64_t cut)
         offer(tree, tree->x, cut);
         return;
     }
-    if (!dopt_driver_ranks(&tree->goal) && (*tree->nodes < 64 || *tree->nodes % 8 == 0 || n > 48))
+    if (!dopt_driver_ranks(&tree->driver) && (*tree->nodes < 64 || *tree->nodes % 8 == 0 || n > 48))
         try_swaps(tree);
     ++*tree->nodes;
     dopt_run_prune_by_gap(tree->run, 0);
@@ -162,8 +162,8 @@ static void visit(search *tree, size_t count, int64_t cut)
     int64_t bound = dopt_match(&tree->matcher, tree->table, count, count, INT64_MAX) + 2 * cut;
     if (!reaches(tree, bound))
         return;
-    if (count == n && !dopt_driver_ranks(&tree->goal))
-        dopt_run_tighten(tree->run, dopt_floor_div(-bound, 2));
+    if (count == n)
+        dopt_driver_bound_score(&tree->driver, dopt_floor_div(-bound, 2));
     /* Branch on the vertex that is most tied to the placed ones, for which the parts differ most.
      */
     dopt_entry *children = tree->children + count * parts;
@@ -216,22 +216,22 @@ void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
     DOPT_TAKE(&arena, tree.rising, (n + 1) * n);
     DOPT_TAKE(&arena, tree.table, n * n);
     if (dopt_matcher_init(&tree.matcher, &arena, n)) {
-        tree.goal = (dopt_driver){.request = request,
-                                  .length = n,
-                                  .largest = parts ? (int64_t)parts - 1 : 0,
-                                  .whole = true,
-                                  .search = explore,
-                                  .context = &tree};
+        tree.driver = (dopt_driver){.request = request,
+                                    .length = n,
+                                    .largest = parts ? (int64_t)parts - 1 : 0,
+                                    .whole = true,
+                                    .search = explore,
+                                    .context = &tree};
         memcpy(tree.room, problem->sizes, parts * sizeof *tree.room);
         for (size_t v = 0; v < n && run->status == DOPT_OK; v++) {
             tree.x[v] = -1;
             for (size_t w = 0; w < n; w++) {
                 tree.rising[v * n + w] = (dopt_entry){weight(&tree, v, w), 0, (uint32_t)w};
-                tree.goal.ceiling += fabs((double)weight(&tree, v, w));
+                tree.driver.ceiling += fabs((double)weight(&tree, v, w));
             }
             dopt_sort(run, tree.rising + v * n, tree.rising + n * n, n);
         }
-        dopt_driver_run(&tree.goal, &arena);
+        dopt_driver_run(&tree.driver, &arena);
     }
     dopt_arena_release(&arena);
 }

@@ -1,8 +1,4 @@
-/* Assignments of rows to columns, with linear or quadratic costs. A score is minus the cost.
- *
- * The solvers search for plans better than the run's incumbent, and leave the last one found in
- * `plan`. The rankers are as dopt_windows_rank, given an optimal plan, which comes first; the
- * caller releases the list. */
+/* Assignments of rows to columns, with linear or quadratic costs. A score is minus the cost. */
 #ifndef DOPT_ASSIGNMENT_PERMUTATIONS_H
 #define DOPT_ASSIGNMENT_PERMUTATIONS_H
 
@@ -15,13 +11,9 @@ typedef struct {
     const int64_t *cost;
 } dopt_assignment;
 
-void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem);
-
-/* Murty's partition, depth first. A part's best plan is one shortest path away from its parent's,
- * among the few pairs whose reduced cost lies within the window. Counts those paths. */
-void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
-                          size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                          int64_t *paths);
+/* Shortest augmenting paths to solve, and Murty's partition to rank. Counts the ranking's paths. */
+void dopt_assignment_search(dopt_run *run, const dopt_assignment *problem,
+                            const dopt_request *request, int64_t *paths);
 
 /* The cost is the sum of flow[i][j] * distance[x[i]][x[j]]. The magnitudes of the flows, times the
  * greatest of a distance, add up to at most 2^56. */
@@ -36,11 +28,8 @@ typedef struct {
 } dopt_quadratic_counters;
 
 /* Branch and bound with the Gilmore–Lawler bound, taking turns with a tabu search. */
-void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
-                          dopt_quadratic_counters *counters);
-void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                         size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                         dopt_quadratic_counters *counters);
+void dopt_quadratic_search(dopt_run *run, const dopt_quadratic *problem,
+                           const dopt_request *request, dopt_quadratic_counters *counters);
 
 int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x);
 

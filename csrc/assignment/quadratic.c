@@ -1,13 +1,12 @@
 /* A row at a place costs at least its terms with the rows already placed, plus the least scalar
  * product of its other flows with that place's other distances. Assigning rows to places at those
  * costs gives the bound, and its reduced costs bound the branches. */
+#include <assert.h>
+
 #include "assignment/matching.h"
 #include "assignment/tabu.h"
 #include "base/arithmetic.h"
-#include "base/pool_writer.h"
-#include "base/share.h"
 #include "base/sort.h"
-#include "base/windows.h"
 
 #define NODES_PER_TURN 256
 /* If the tree seems larger than this, the tabu search gets most of the time for a while. */
@@ -23,6 +22,7 @@ typedef struct {
 typedef struct {
     dopt_run *run;
     dopt_arena arena;
+    dopt_driver driver;
     const dopt_quadratic *problem;
     dopt_matcher matcher;
     int64_t nodes;
@@ -35,11 +35,8 @@ typedef struct {
     dopt_entry *branches;                               /* n for each depth, and n spare */
 
     level *levels;
-
-    const int64_t *threshold;
-    int64_t *plan;
     dopt_tabu tabu;
-    dopt_pool_writer listing;
+    bool uses_tabu;
 } search;
 
 static void place(search *tree, size_t row, size_t at, int64_t sign)
@@ -130,8 +127,7 @@ static size_t list_branches(search *tree, size_t count, int64_t slack, dopt_entr
 
 static void take_turn(search *tree)
 {
-    if (tree->plan && !tree->problem->allowed && !dopt_share_is_worker(tree->run) &&
-        tree->nodes % NODES_PER_TURN == 0) {
+    if (tree->uses_tabu && tree->nodes % NODES_PER_TURN == 0) {
         bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
                         (double)tree->tabu.swaps < 2 * pow((double)tree->problem->size, 4);
         if (hopeless || tree->nodes % (16 * NODES_PER_TURN) == 0)
@@ -153,7 +149,7 @@ static void give(search *tree, size_t depth)
     DOPT_PASS(&parcel, &d, 1);
     DOPT_PASS(&parcel, tree->levels, d);
     DOPT_PASS(&parcel, (&(level){.row = branch.tie, .place = branch.item}), 1);
-    node->next += dopt_subproblem_donate(&parcel, -(node->least + branch.key), *tree->threshold);
+    node->next += dopt_driver_donate(&tree->driver, &parcel, -(node->least + branch.key));
 }
 
 static void visit(search *tree, size_t depth, int64_t cost, double share)
@@ -163,17 +159,14 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
     int64_t bound = 0;
     tree->nodes++;
     take_turn(tree);
-    if (tree->plan)
-        dopt_run_prune_by_gap(tree->run, 0);
+    dopt_run_prune_by_gap(tree->run, 0);
     if (dopt_share_is_wanted(tree->run))
         give(tree, depth);
-    if (depth == n && !tree->plan) {
-        dopt_pool_writer_offer(&tree->listing, tree->x, -cost);
-    } else if (depth == n) {
-        dopt_run_offer(tree->run, tree->x, -cost);
+    if (depth == n) {
+        dopt_driver_offer_score(&tree->driver, tree->x, -cost);
     } else {
         size_t count = fill_costs(tree);
-        int64_t room = dopt_min(-*tree->threshold, DOPT_FORBIDDEN / 2) - cost;
+        int64_t room = dopt_min(-dopt_driver_threshold(&tree->driver), DOPT_FORBIDDEN / 2) - cost;
         bound = tree->run->status != DOPT_OK
                     ? DOPT_FORBIDDEN
                     : dopt_match(&tree->matcher, tree->costs, count, count, room);
@@ -187,10 +180,9 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
         size_t k = node->next++;
         node->row = branches[k].tie, node->place = branches[k].item;
         int64_t most = -(cost + bound + branches[k].key);
-        if (depth == 0 && tree->plan)
-            dopt_run_tighten_pruned(tree->run, most);
-        if (dopt_min(most, tree->plan ? tree->run->search->bound : tree->listing.optimum) <
-            *tree->threshold) {
+        if (depth == 0)
+            dopt_driver_bound_score(&tree->driver, most);
+        if (most < dopt_driver_threshold(&tree->driver) || dopt_driver_closed(&tree->driver)) {
             tree->done += share / (double)branch_count;
             continue;
         }
@@ -202,8 +194,9 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
 }
 
 /* The whole tree, or a helper's part. */
-static void explore(search *tree)
+static void explore(void *context)
 {
+    search *tree = context;
     size_t depth = 0;
     int64_t cost = 0;
     dopt_subproblem parcel = dopt_subproblem_received(tree->run);
@@ -257,53 +250,52 @@ static bool begin(search *tree, dopt_run *run, const dopt_quadratic *problem)
     return true;
 }
 
-void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
-                          dopt_quadratic_counters *counters)
+static void solve(void *context)
+{
+    search *tree = context;
+    const dopt_quadratic *problem = tree->problem;
+    tree->uses_tabu = !problem->allowed && !dopt_share_is_worker(tree->run);
+    if (tree->uses_tabu) {
+        if (!dopt_tabu_init(&tree->tabu, &tree->arena, problem))
+            return;
+        dopt_tabu_search(&tree->tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000));
+    }
+    explore(tree);
+}
+
+static void prepare_ranking(void *context, dopt_window_hints *hints)
+{
+    search *tree = context;
+    const dopt_quadratic *problem = tree->problem;
+    size_t n = problem->size;
+    assert(hints->optimum == -dopt_quadratic_cost(problem, tree->driver.request->optimum));
+    int64_t flows = 0, farthest = 0;
+    for (size_t cell = 0; cell < n * n; cell++) {
+        flows += dopt_abs(problem->flow[cell]);
+        farthest = dopt_max(farthest, dopt_abs(problem->distance[cell]));
+    }
+    int64_t bound = dopt_match(&tree->matcher, tree->costs, fill_costs(tree), n, INT64_MAX);
+    hints->worst = -flows * farthest;
+    hints->gap = dopt_fmax((double)(-hints->optimum - bound), 0);
+    hints->first_width = hints->gap / 16;
+    hints->start_wide = true;
+}
+
+void dopt_quadratic_search(dopt_run *run, const dopt_quadratic *problem,
+                           const dopt_request *request, dopt_quadratic_counters *counters)
 {
     search tree;
-    if (begin(&tree, run, problem) && dopt_tabu_init(&tree.tabu, &tree.arena, problem)) {
-        tree.threshold = &run->search->target;
-        tree.plan = plan;
-        if (!problem->allowed && !dopt_share_is_worker(run))
-            dopt_tabu_search(&tree.tabu, (int64_t)dopt_fmin(pow((double)problem->size, 3), 4000));
-        explore(&tree);
-        if (run->status == DOPT_OK)
-            dopt_run_close(run);
+    if (begin(&tree, run, problem)) {
+        tree.driver = (dopt_driver){.request = request,
+                                    .search = explore,
+                                    .solve = solve,
+                                    .prepare_ranking = prepare_ranking,
+                                    .context = &tree,
+                                    .length = problem->size,
+                                    .largest = (int64_t)problem->size - 1};
+        dopt_driver_run(&tree.driver, &tree.arena);
     }
     counters->nodes += tree.nodes;
     counters->swaps += tree.tabu.swaps;
-    dopt_arena_release(&tree.arena);
-}
-
-static void list_window(void *context, dopt_solution_pool *list)
-{
-    search *tree = context;
-    tree->threshold = &list->threshold;
-    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->problem->size - 1))
-        explore(tree);
-}
-
-void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                         size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                         dopt_quadratic_counters *counters)
-{
-    search tree;
-    size_t n = problem->size;
-    *list = (dopt_solution_pool){0};
-    if (begin(&tree, run, problem) && dopt_pool_writer_init(&tree.listing, &tree.arena, n)) {
-        int64_t score = tree.listing.optimum = -dopt_quadratic_cost(problem, optimum), flows = 0,
-                farthest = 0;
-        for (size_t cell = 0; cell < n * n; cell++) {
-            flows += dopt_abs(problem->flow[cell]);
-            farthest = dopt_max(farthest, dopt_abs(problem->distance[cell]));
-        }
-        int64_t bound = dopt_match(&tree.matcher, tree.costs, fill_costs(&tree), n, INT64_MAX);
-        double gap = dopt_fmax((double)(-score - bound), 0);
-        dopt_windows windows = {list_window, &tree, optimum, n, score, gap, gap / 16};
-        /* A window of width 0 would cost a whole search, so start wider. */
-        *width = *width ? *width : (int64_t)windows.first_width;
-        dopt_windows_rank(run, &windows, limit, dopt_max(floor, -flows * farthest), width, list);
-    }
-    counters->nodes += tree.nodes;
     dopt_arena_release(&tree.arena);
 }

@@ -8,7 +8,7 @@
 #ifndef DOPT_LOCATION_LOCATION_H
 #define DOPT_LOCATION_LOCATION_H
 
-#include "base/solution_pool.h"
+#include "base/driver.h"
 #include "location/transport.h"
 
 typedef enum {
@@ -83,15 +83,7 @@ typedef struct {
     int64_t nodes, pricings, evaluated, pivots;
 } dopt_location_counters;
 
-/* Search for plans better than the run's incumbent, and leave the last one found in `plan`. */
-void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
-                         dopt_location_counters *counters);
-
-/* Fill `list` with the `limit` best plans that score at least `floor`, sorted, given an optimal
- * plan, which comes first. A run that stops leaves a shorter list, whose ranks still hold. The
- * caller releases the list. */
-void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                        size_t limit, int64_t floor, dopt_solution_pool *list,
-                        dopt_location_counters *counters);
+void dopt_location_search(dopt_run *run, const dopt_location *problem, const dopt_request *request,
+                          dopt_location_counters *counters);
 
 #endif

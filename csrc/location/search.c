@@ -1,9 +1,7 @@
 #include <float.h>
 
-#include "base/floating.h"
+#include "base/arithmetic.h"
 #include "base/node_pool.h"
-#include "base/plan_set.h"
-#include "base/share.h"
 #include "location/lagrangian.h"
 #include "location/tables.h"
 #include "lp/subgradient.h"
@@ -17,6 +15,7 @@
 typedef struct {
     dopt_run *run;
     dopt_arena arena;
+    dopt_driver driver;
     const dopt_location *problem;
     dopt_location_counters *counters;
     dopt_evaluator evaluator;
@@ -26,7 +25,7 @@ typedef struct {
     dopt_plan_set seen;
     dopt_node_pool pool;
 
-    /* The current node, as the pool stores it: its prices, then what it allows. */
+    /* The current node, as the pool stores it: its multipliers, then what it allows. */
     double *multipliers;
     uint8_t *allowed;
     double bound, margin; /* of the last pricing */
@@ -38,46 +37,22 @@ typedef struct {
     int64_t *least_uses;
     int step;
     bool at_root;
-
-    const int64_t *threshold;
-    int64_t floor, top; /* the threshold at first; and a score that no plan passes */
-    int64_t given;      /* no plan that was left to a helper scores more */
-    int64_t *plan;
-    dopt_solution_pool *list;
-    size_t *positions;
-    uint64_t *code;
 } search;
 
 static double cutoff_of(const search *tree)
 {
-    double cutoff = dopt_location_cutoff(tree->problem, *tree->threshold);
-    if (!tree->problem->whole_fixed && *tree->threshold > tree->floor)
+    double cutoff = dopt_location_cutoff(tree->problem, *tree->driver.threshold);
+    if (!tree->problem->whole_fixed && *tree->driver.threshold > tree->driver.floor)
         cutoff -= SLIGHT * fabs(cutoff) + dopt_fmin(2 * tree->margin, SLIGHT * tree->least_term);
     return dopt_fmin(cutoff, tree->ceiling);
 }
 
-static int64_t score_bound(const search *tree, double bound)
+/* Cost a plan exactly, and offer it if it reaches the threshold. */
+static void try_plan(search *tree, const int64_t *x, const double *floors)
 {
-    return tree->problem->whole_fixed ? dopt_add_floor(0, -bound) : dopt_floating_score(-bound);
-}
-
-static void keep(search *tree, const int64_t *x, int64_t score)
-{
-    size_t stages = tree->problem->stages;
-    if (!tree->list) {
-        memcpy(tree->plan, x, stages * sizeof *x);
-        dopt_run_improve(tree->run, score);
-        return;
-    }
-    memset(tree->code, 0, (stages + 1) * sizeof *tree->code);
-    for (size_t stage = 0; stage < stages; stage++)
-        dopt_code_flip(tree->code, tree->positions[stage], x[stage] ^ tree->list->base[stage]);
-    /* A plan that beats the optimum by rounding counts as a tie. */
-    score = dopt_min(score, tree->top);
-    dopt_share *share = tree->run->share;
-    if (score >= *tree->threshold &&
-        dopt_solution_pool_offer(tree->run, tree->list, score, tree->code) && share)
-        share->announce(share->host, x, stages, score);
+    int64_t score = dopt_evaluator_score(&tree->evaluator, x, *tree->driver.threshold, floors);
+    if (score >= *tree->driver.threshold)
+        dopt_driver_offer_score(&tree->driver, x, score);
 }
 
 /* Evaluate the tables' plan, unless that has been done. */
@@ -96,9 +71,7 @@ static void examine(void *context)
         for (size_t stage = market->first; stage < market->first + market->ports; stage++)
             tree->floors[k] += transport_costs[problem->starts[stage] + x[stage]];
     }
-    int64_t score = dopt_evaluator_score(&tree->evaluator, x, *tree->threshold, tree->floors);
-    if (score >= *tree->threshold)
-        keep(tree, x, score);
+    try_plan(tree, x, tree->floors);
 }
 
 static double lagrangian_bound(search *tree, const double *multipliers, bool tabulate)
@@ -125,7 +98,7 @@ static int64_t pivots_of(const search *tree)
 static double evaluate(void *context, const double *multipliers, double *slopes)
 {
     search *tree = context;
-    if (!tree->list && dopt_run_closed(tree->run))
+    if (dopt_driver_closed(&tree->driver))
         return HUGE_VAL;
     double bound = lagrangian_bound(tree, multipliers, false), weight = ++tree->step;
     if (!(fabs(bound) < HUGE_VAL))
@@ -135,10 +108,10 @@ static double evaluate(void *context, const double *multipliers, double *slopes)
     for (size_t stage = 0; stage < tree->problem->stages; stage++)
         tree->usage[tree->problem->starts[stage] + tree->tables.x[stage]] += weight;
     tree->usage_total += weight;
-    if (tree->at_root && !tree->list)
-        dopt_run_tighten_pruned(tree->run, score_bound(tree, bound));
+    if (tree->at_root)
+        dopt_driver_bound(&tree->driver, bound);
     /* A new best bound brings a plan worth trying, as long as that does not take over the time. */
-    bool first = tree->seen.count == 0 || *tree->threshold <= DOPT_NO_SCORE + 1;
+    bool first = tree->seen.count == 0 || *tree->driver.threshold <= DOPT_NO_SCORE + 1;
     if ((first || bound > tree->best_bound) && bound < cutoff_of(tree) &&
         pivots_of(tree) <= 4 * tree->counters->pricings)
         examine(tree);
@@ -283,42 +256,34 @@ static void measure(search *tree)
 static void give(search *tree)
 {
     dopt_run *run = tree->run;
-    while (dopt_share_is_wanted(run) && *tree->threshold > DOPT_NO_SCORE + 1 &&
+    while (dopt_share_is_wanted(run) && *tree->driver.threshold > DOPT_NO_SCORE + 1 &&
            tree->pool.open.count > (run->share->wanted_all ? 0 : 1)) {
-        int64_t bound = score_bound(tree, dopt_number_of(tree->pool.open.entries[0].key));
+        double bound = dopt_number_of(tree->pool.open.entries[0].key);
         dopt_subproblem subproblem = dopt_subproblem_to_donate(run);
-        tree->given = dopt_max(tree->given, bound);
         dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
-        dopt_subproblem_donate(&subproblem, bound, *tree->threshold);
+        dopt_driver_donate(&tree->driver, &subproblem, dopt_driver_score_of(&tree->driver, bound));
     }
 }
 
-/* Returns a bound on the plans that have not been seen. */
-static double explore(search *tree)
+static void explore(void *context)
 {
-    double bound = -HUGE_VAL;
+    search *tree = context;
     measure(tree);
-    bool helping = dopt_share_is_worker(tree->run);
-    if (helping) {
+    if (dopt_share_is_worker(tree->run)) {
         dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
         dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
+    } else {
+        visit(tree, -HUGE_VAL, true);
+        give(tree);
     }
-    for (bool root = true;; root = false) {
-        if (tree->list && tree->run->share)
-            tree->list->threshold = dopt_max(tree->list->threshold, tree->run->share->threshold);
-        if (!root || !helping) {
-            visit(tree, bound, root);
-            give(tree);
-        }
-        if (tree->run->status != DOPT_OK)
-            return bound;
-        if (!tree->pool.open.count || *tree->threshold > tree->top)
-            return HUGE_VAL;
-        bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->multipliers));
+    while (tree->run->status == DOPT_OK && tree->pool.open.count &&
+           !dopt_driver_closed(&tree->driver)) {
+        double bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->multipliers));
         if (bound > cutoff_of(tree))
-            return HUGE_VAL;
-        if (!tree->list)
-            dopt_run_tighten_pruned(tree->run, score_bound(tree, bound));
+            return;
+        dopt_driver_bound(&tree->driver, bound);
+        visit(tree, bound, false);
+        give(tree);
     }
 }
 
@@ -330,10 +295,7 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
                      .arena = {.run = run},
                      .problem = problem,
                      .counters = counters,
-                     .seen = {.length = problem->stages},
-                     .floor = DOPT_NO_SCORE + 1,
-                     .given = DOPT_NO_SCORE,
-                     .top = DOPT_NO_BOUND};
+                     .seen = {.length = problem->stages}};
     dopt_arena *arena = &tree->arena;
     dopt_evaluator_init(&tree->evaluator, arena, problem);
     dopt_relaxation_init(&tree->relaxation, arena, problem);
@@ -345,9 +307,7 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
     DOPT_TAKE(arena, tree->usage, options);
     DOPT_TAKE(arena, tree->reduced_costs, options);
     DOPT_TAKE(arena, tree->floors, problem->market_count);
-    DOPT_TAKE(arena, tree->least_uses, 3 * problem->limits);
-    DOPT_TAKE(arena, tree->positions, problem->stages);
-    if (!DOPT_TAKE(arena, tree->code, problem->stages + 1))
+    if (!DOPT_TAKE(arena, tree->least_uses, 3 * problem->limits))
         return false;
     tree->allowed = (uint8_t *)(tree->multipliers + tree->relaxation.count);
     for (size_t option = 0; option < options; option++)
@@ -373,58 +333,46 @@ static void try_largest(search *tree)
     const dopt_location *problem = tree->problem;
     for (size_t stage = 0; stage < problem->stages; stage++)
         tree->tables.x[stage] = tree->tables.order[problem->starts[stage]] - problem->starts[stage];
-    int64_t score = dopt_evaluator_score(&tree->evaluator, tree->tables.x, *tree->threshold, NULL);
-    if (score >= *tree->threshold)
-        keep(tree, tree->tables.x, score);
+    try_plan(tree, tree->tables.x, NULL);
 }
 
-void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
-                         dopt_location_counters *counters)
+static void solve(void *context)
+{
+    try_largest(context);
+    explore(context);
+}
+
+static void prepare_ranking(void *context, dopt_window_hints *hints)
+{
+    search *tree = context;
+    const int64_t *optimum = tree->driver.request->optimum;
+    /* With floating costs, the last bits of a score depend on who adds them up. */
+    if (dopt_plan_set_add(tree->run, &tree->seen, optimum))
+        hints->optimum = dopt_evaluator_score(&tree->evaluator, optimum, DOPT_NO_SCORE, NULL);
+}
+
+static int64_t largest_at(void *context, size_t stage)
+{
+    const search *tree = context;
+    return tree->problem->starts[stage + 1] - tree->problem->starts[stage] - 1;
+}
+
+void dopt_location_search(dopt_run *run, const dopt_location *problem, const dopt_request *request,
+                          dopt_location_counters *counters)
 {
     search tree;
     if (begin(&tree, run, problem, counters)) {
-        tree.threshold = &run->search->target;
-        tree.plan = plan;
-        try_largest(&tree);
-        if (explore(&tree) == HUGE_VAL)
-            dopt_run_close(run);
+        tree.driver = (dopt_driver){.request = request,
+                                    .search = explore,
+                                    .solve = solve,
+                                    .prepare_ranking = prepare_ranking,
+                                    .context = &tree,
+                                    .length = problem->stages,
+                                    .largest_at = largest_at,
+                                    .whole = problem->whole_fixed,
+                                    .best_first = true,
+                                    .seen = &tree.seen};
+        dopt_driver_run(&tree.driver, &tree.arena);
     }
-    end(&tree);
-}
-
-static void receive(void *context, const int64_t *plan, int64_t score)
-{
-    search *tree = context;
-    if (dopt_plan_set_add(tree->run, &tree->seen, plan))
-        keep(tree, plan, score);
-}
-
-void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                        size_t limit, int64_t floor, dopt_solution_pool *list,
-                        dopt_location_counters *counters)
-{
-    search tree;
-    *list = (dopt_solution_pool){0};
-    bool going = begin(&tree, run, problem, counters) &&
-                 dopt_solution_pool_init(run, list, optimum, problem->stages, limit, floor);
-    for (uint32_t stage = 0; going && stage < problem->stages; stage++) {
-        int64_t largest = problem->starts[stage + 1] - problem->starts[stage] - 1;
-        going =
-            !largest || dopt_solution_pool_track(run, list, stage, largest, &tree.positions[stage]);
-    }
-    tree.list = list, tree.threshold = &list->threshold, tree.floor = floor;
-    if (going && dopt_plan_set_add(run, &tree.seen, optimum))
-        tree.top = dopt_evaluator_score(&tree.evaluator, optimum, DOPT_NO_SCORE, NULL);
-    going = going && run->status == DOPT_OK;
-    if (going)
-        keep(&tree, optimum, tree.top);
-    int64_t unseen = going ? score_bound(&tree, explore(&tree)) : DOPT_NO_BOUND;
-    dopt_share_gather(run, receive, &tree);
-    if (run->status != DOPT_OK)
-        unseen = dopt_max(unseen, tree.given);
-    if (!going || !dopt_solution_pool_sort(run, list))
-        list->count = 0;
-    while (list->count && -list->order[list->count - 1].key < unseen)
-        list->count--;
     end(&tree);
 }

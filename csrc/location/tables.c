@@ -217,11 +217,12 @@ static double solve_covering(dopt_tables *tables, dopt_block *block, const doubl
     dopt_stages_counters counters = {0};
     dopt_search cover = dopt_search_blank();
     dopt_run part = dopt_run_fork(tables->run, &cover);
+    cover.plan = x, cover.length = count;
     cover.gaps.negligible = 1 << 16;
     /* Its memory is a measure of its work. Weights that make it hard are left to the table. */
     size_t allowance = dopt_run_bytes(&part) + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;
-    dopt_stages_solve(&part, &stages, x, &counters);
+    dopt_stages_solve(&part, &stages, &counters);
     block->needs_table = part.status == DOPT_MEMORY_LIMIT;
     part.status = block->needs_table ? tables->run->status : part.status;
     dopt_run_join(tables->run, &part);

@@ -5,7 +5,7 @@
 #ifndef DOPT_MIP_MIP_H
 #define DOPT_MIP_MIP_H
 
-#include "base/solution_pool.h"
+#include "base/driver.h"
 
 /* No integer variable may pass this, so that doubles hold them exactly. */
 #define DOPT_LARGEST_COUNT 0x1p50
@@ -48,18 +48,13 @@ typedef struct {
     dopt_mip_ending ending;
     size_t culprit; /* the variable that an unusual ending is about */
     bool doubtful;  /* rounding kept some part of the search from a verdict */
+    bool out_of_work;
 } dopt_mip_report;
 
-/* Search for plans better than the run's incumbent, which is in `plan` if there is one, and leave
- * the last one found there. Returns whether it gave up after this much work. */
-bool dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
-                    dopt_mip_report *report);
-
-/* As dopt_windows_rank, given an optimal plan, which comes first. Plans differ in their integer
- * part. The caller releases the list. */
-void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
-                   int64_t floor, int64_t *width, dopt_solution_pool *list,
-                   dopt_mip_report *report);
+/* A solve gives up after `work_limit` units of work; a ranking never does. The plans of a ranking
+ * differ in their integer part. */
+void dopt_branch_and_cut_search(dopt_run *run, const dopt_mip *mip, int64_t work_limit,
+                                const dopt_request *request, dopt_mip_report *report);
 
 /* Mark the inequalities that the linear relaxation of the unmarked rows implies, last first. */
 void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, bool *redundant);

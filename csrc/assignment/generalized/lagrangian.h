@@ -65,8 +65,7 @@ typedef struct {
 } dopt_gap_local_search;
 
 /* Go on for about this much work, or a little more to find a first plan. Reports better plans to
- * the run and in `plan`. */
-void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work,
-                      int64_t *plan);
+ * the run. */
+void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work);
 
 #endif

@@ -82,8 +82,7 @@ static bool start(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
     return true;
 }
 
-static bool offer(const dopt_gap_local_search *state, dopt_gap_relaxation *relaxation,
-                  int64_t *plan)
+static bool offer(const dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
 {
     const dopt_generalized *problem = relaxation->problem;
     int64_t score = 0;
@@ -92,13 +91,11 @@ static bool offer(const dopt_gap_local_search *state, dopt_gap_relaxation *relax
             return false;
     for (size_t j = 0; j < problem->jobs; j++)
         score += problem->gain[(size_t)state->owner[j] * problem->jobs + j];
-    if (dopt_run_improve(relaxation->arena.run, score))
-        memcpy(plan, state->owner, problem->jobs * sizeof *plan);
+    dopt_run_offer(relaxation->arena.run, state->owner, score);
     return true;
 }
 
-void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work,
-                      int64_t *plan)
+void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation, int64_t work)
 {
     const dopt_generalized *problem = relaxation->problem;
     dopt_run *run = relaxation->arena.run;
@@ -115,7 +112,7 @@ void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxat
             improve_job(state, problem, j, 1e-9 * relaxation->spread);
         }
         work -= (int64_t)(2 * n * (n + m));
-        bool feasible = offer(state, relaxation, plan);
+        bool feasible = offer(state, relaxation);
         for (size_t agent = 0; agent < m; agent++) {
             double chance = dopt_random_unit(&state->random), *penalty = &state->penalties[agent];
             if (feasible)

@@ -2,9 +2,6 @@
 
 #include "assignment/generalized/lagrangian.h"
 #include "base/arithmetic.h"
-#include "base/pool_writer.h"
-#include "base/share.h"
-#include "base/windows.h"
 
 #define STEPS 30
 
@@ -14,26 +11,21 @@ typedef struct {
     enum { FORBIDDEN, FORCED, CHOSEN, GIVEN } kind; /* GIVEN: chosen, and a helper has the rest */
 } decision;
 
-typedef struct search {
+typedef struct {
     dopt_run *run;
+    dopt_driver driver;
     dopt_gap_relaxation relaxation;
     decision *trail;
     size_t decided, depth, multiplier_room;
     double *multipliers; /* a row for each depth */
     double *root_multipliers;
     int64_t nodes, root_bound;
-
-    int64_t floor;
-    const int64_t *threshold; /* the least score wanted is the greater of these */
-    void (*found)(struct search *, const int64_t *plan, int64_t score);
-    int64_t *plan;
-
-    dopt_pool_writer listing; /* without a list when solving */
+    int64_t floor; /* the search skips scores below this, even if they reach the threshold */
 } search;
 
 static double cutoff_of(const search *tree)
 {
-    double least = (double)dopt_max(tree->floor, *tree->threshold);
+    double least = (double)dopt_max(tree->floor, dopt_driver_threshold(&tree->driver));
     return least - DBL_EPSILON * fabs(least);
 }
 
@@ -114,8 +106,7 @@ static void examine(search *tree)
         if (room < 0)
             return;
     }
-    if (score >= *tree->threshold)
-        tree->found(tree, relaxation->taker, score);
+    dopt_driver_offer_score(&tree->driver, relaxation->taker, score);
 }
 
 /* Returns whether the node needs a branch. */
@@ -131,7 +122,7 @@ static bool visit(search *tree, decision *branch)
             return false;
         }
         double bound = dopt_gap_bound(relaxation, multipliers, cutoff_of(tree), STEPS);
-        if (!tree->listing.list && bound < HUGE_VAL)
+        if (!dopt_driver_ranks(&tree->driver) && bound < HUGE_VAL)
             examine(tree);
         if (bound < cutoff_of(tree))
             return false;
@@ -180,8 +171,9 @@ static void give(search *tree)
     dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
     pass_branch(tree, &count, tree->multipliers + depth * tree->relaxation.problem->jobs,
                 &subproblem);
-    int64_t bound = tree->listing.list ? tree->listing.optimum : tree->run->search->bound;
-    if (dopt_subproblem_donate(&subproblem, bound, dopt_max(tree->floor, *tree->threshold)))
+    int64_t bound = dopt_driver_best_possible(&tree->driver);
+    if (dopt_subproblem_donate(&subproblem, bound,
+                               dopt_max(tree->floor, dopt_driver_threshold(&tree->driver))))
         tree->trail[count - 1].kind = GIVEN;
 }
 
@@ -191,7 +183,7 @@ static bool give_all(search *tree, int64_t floor)
     dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
     pass_branch(tree, &count, tree->root_multipliers, &subproblem);
     return dopt_subproblem_donate(&subproblem, tree->run->search->bound,
-                                  dopt_max(floor, *tree->threshold));
+                                  dopt_max(floor, dopt_driver_threshold(&tree->driver)));
 }
 
 static void take_branch(search *tree)
@@ -206,7 +198,7 @@ static void take_branch(search *tree)
     }
 }
 
-/* Until done, or until the pricing has worked this much in all. */
+/* Until done, or until the relaxation has worked this much in all. */
 static void explore(search *tree, int64_t limit)
 {
     size_t n = tree->relaxation.problem->jobs;
@@ -218,8 +210,7 @@ static void explore(search *tree, int64_t limit)
             give(tree);
         decision branch = {0};
         bool on = dopt_run_tick(tree->run, n + 16) && tree->relaxation.work < limit &&
-                  *tree->threshold <=
-                      (tree->listing.list ? tree->listing.optimum : tree->run->search->bound);
+                  !dopt_driver_closed(&tree->driver);
         if (on && visit(tree, &branch) &&
             DOPT_RESERVE(tree->run, tree->multipliers, tree->multiplier_room,
                          (tree->depth + 2) * n)) {
@@ -232,39 +223,10 @@ static void explore(search *tree, int64_t limit)
     }
 }
 
-static bool begin(search *tree, dopt_run *run, const dopt_generalized *problem)
+static void bound_root(search *tree)
 {
-    dopt_gap_relaxation *relaxation = &tree->relaxation;
-    size_t n = problem->jobs;
-    *tree = (search){.run = run};
-    dopt_gap_relaxation_init(run, relaxation, problem);
-    DOPT_TAKE(&relaxation->arena, tree->trail, (problem->agents + 1) * n);
-    DOPT_TAKE(&relaxation->arena, tree->root_multipliers, n);
-    dopt_pool_writer_init(&tree->listing, &relaxation->arena, n);
-    return !relaxation->arena.failed &&
-           DOPT_RESERVE(run, tree->multipliers, tree->multiplier_room, n + 1);
-}
-
-static bool bound_root(search *tree)
-{
-    if (!dopt_share_is_worker(tree->run))
-        tree->root_bound =
-            dopt_add_floor(0, dopt_gap_root_bound(&tree->relaxation, tree->root_multipliers));
-    return tree->run->status == DOPT_OK;
-}
-
-static void end(search *tree, dopt_generalized_counters *counters)
-{
-    counters->nodes += tree->nodes;
-    counters->pricings += tree->relaxation.pricings;
-    dopt_free(tree->run, tree->multipliers);
-    dopt_gap_relaxation_release(&tree->relaxation);
-}
-
-static void improve(search *tree, const int64_t *plan, int64_t score)
-{
-    if (dopt_run_improve(tree->run, score))
-        memcpy(tree->plan, plan, tree->relaxation.problem->jobs * sizeof *plan);
+    tree->root_bound =
+        dopt_add_floor(0, dopt_gap_root_bound(&tree->relaxation, tree->root_multipliers));
 }
 
 /* Lower the floor in steps that about double the work, with a local search between them. */
@@ -274,20 +236,20 @@ static void prove(search *tree)
     dopt_gap_relaxation *relaxation = &tree->relaxation;
     dopt_gap_local_search local_search = {0};
     double step = dopt_fmax(relaxation->spread / 200, 1);
-    dopt_gap_improve(&local_search, relaxation, 0, tree->plan);
+    dopt_gap_improve(&local_search, relaxation, 0);
     bound_root(tree);
     local_search = (dopt_gap_local_search){0};
     int64_t last = relaxation->work / 8, dive = 2 * relaxation->work;
     dopt_run_tighten(run, tree->root_bound < relaxation->worst ? DOPT_NO_SCORE : tree->root_bound);
     if (dopt_gap_reduced_costs(relaxation, tree->root_multipliers) < HUGE_VAL)
-        dopt_gap_improve(&local_search, relaxation, relaxation->work / 4, tree->plan);
+        dopt_gap_improve(&local_search, relaxation, relaxation->work / 4);
     for (int64_t spent = 0; run->status == DOPT_OK && !dopt_run_closed(run);) {
         int64_t floor = dopt_max(dopt_add_floor(run->search->bound, 1 - step), relaxation->worst);
         int64_t helped = run->share ? run->share->work : 0;
         /* A helper can start on the proof while this thread looks for plans. */
         bool given = spent && dopt_share_is_wanted(run) && give_all(tree, floor);
         if (spent)
-            dopt_gap_improve(&local_search, relaxation, spent / 8, tree->plan);
+            dopt_gap_improve(&local_search, relaxation, spent / 8);
         if (spent > dive && run->search->incumbent != DOPT_NO_SCORE) {
             /* The proof is slow, so try for a plan between the bound and the incumbent. */
             tree->floor = run->search->bound - (run->search->bound - run->search->incumbent) / 2;
@@ -307,61 +269,53 @@ static void prove(search *tree)
     }
 }
 
-void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int64_t *plan,
-                            dopt_generalized_counters *counters)
+static void explore_all(void *context)
 {
-    search tree;
-    if (begin(&tree, run, problem)) {
-        tree.threshold = &run->search->target;
-        tree.found = improve;
-        tree.plan = plan;
-        tree.floor = tree.relaxation.worst;
-        if (dopt_share_is_worker(run)) {
-            explore(&tree, INT64_MAX);
-            run->share->work = tree.relaxation.work;
-            if (run->status == DOPT_OK)
-                dopt_run_close(run);
-        } else {
-            prove(&tree);
-        }
-    }
-    end(&tree, counters);
+    explore(context, INT64_MAX);
 }
 
-static void enlist(search *tree, const int64_t *plan, int64_t score)
-{
-    dopt_pool_writer_offer(&tree->listing, plan, score);
-}
-
-static void list_window(void *context, dopt_solution_pool *list)
+static void solve(void *context)
 {
     search *tree = context;
-    tree->threshold = &list->threshold;
-    tree->floor = list->threshold;
-    if (dopt_pool_writer_start(&tree->listing, list, (int64_t)tree->relaxation.problem->agents - 1))
-        explore(tree, INT64_MAX);
+    if (dopt_share_is_worker(tree->run)) {
+        explore_all(tree);
+        tree->run->share->work = tree->relaxation.work;
+    } else {
+        prove(tree);
+    }
 }
 
-void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem, const int64_t *optimum,
-                           size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                           dopt_generalized_counters *counters)
+static void prepare_ranking(void *context, dopt_window_hints *hints)
 {
-    search tree;
-    *list = (dopt_solution_pool){0};
-    if (begin(&tree, run, problem) && bound_root(&tree)) {
-        tree.found = enlist;
-        for (size_t j = 0; j < problem->jobs; j++)
-            tree.listing.optimum += problem->gain[(size_t)optimum[j] * problem->jobs + j];
-        double gap = (double)(tree.root_bound - tree.listing.optimum);
-        dopt_windows windows = {list_window,
-                                &tree,
-                                optimum,
-                                problem->jobs,
-                                tree.listing.optimum,
-                                gap,
-                                dopt_fmax(gap / 8, tree.relaxation.spread / 200)};
-        dopt_windows_rank(run, &windows, limit, dopt_max(floor, tree.relaxation.worst), width,
-                          list);
-    }
-    end(&tree, counters);
+    search *tree = context;
+    if (!dopt_share_is_worker(tree->run))
+        bound_root(tree);
+    hints->worst = tree->relaxation.worst;
+    hints->gap = (double)(tree->root_bound - hints->optimum);
+    hints->first_width = dopt_fmax(hints->gap / 8, tree->relaxation.spread / 200);
+}
+
+void dopt_generalized_search(dopt_run *run, const dopt_generalized *problem,
+                             const dopt_request *request, dopt_generalized_counters *counters)
+{
+    size_t n = problem->jobs;
+    search tree = {.run = run};
+    tree.driver = (dopt_driver){.request = request,
+                                .search = explore_all,
+                                .solve = solve,
+                                .prepare_ranking = prepare_ranking,
+                                .context = &tree,
+                                .length = n,
+                                .largest = (int64_t)problem->agents - 1};
+    dopt_gap_relaxation_init(run, &tree.relaxation, problem);
+    dopt_arena *arena = &tree.relaxation.arena;
+    tree.floor = tree.relaxation.worst;
+    DOPT_TAKE(arena, tree.trail, (problem->agents + 1) * n);
+    DOPT_TAKE(arena, tree.root_multipliers, n);
+    if (!arena->failed && DOPT_RESERVE(run, tree.multipliers, tree.multiplier_room, n + 1))
+        dopt_driver_run(&tree.driver, arena);
+    counters->nodes += tree.nodes;
+    counters->pricings += tree.relaxation.pricings;
+    dopt_free(run, tree.multipliers);
+    dopt_gap_relaxation_release(&tree.relaxation);
 }

@@ -163,8 +163,13 @@ void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patien
     dopt_plan_tree_release(run, &core.tree);
 }
 
-void dopt_knapsack_solve(dopt_run *run, const dopt_knapsack *problem, size_t patience, int64_t *x,
-                         dopt_knapsack_counters *counters)
+void dopt_knapsack_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                          const dopt_request *request, dopt_knapsack_counters *counters)
 {
-    dopt_core_search(run, problem, patience, 0, x, counters);
+    dopt_knapsack items = {problem->count, problem->value, problem->weight, problem->copies,
+                           problem->high};
+    if (request->pool)
+        dopt_stages_search(run, problem, patience, request, &counters->ranking);
+    else
+        dopt_core_search(run, &items, patience, 0, run->search->plan, counters);
 }

@@ -152,7 +152,7 @@ static inline int64_t dopt_core_available(const dopt_core *core, int side, uint3
     return side == DOPT_ADD ? core->problem->copies[item] - core->greedy[item] : core->greedy[item];
 }
 
-/* core.c: dopt_knapsack_solve, giving up after about `effort` states unless that is 0. */
+/* core.c: solve into `x`, giving up after about `effort` states unless that is 0. */
 void dopt_core_search(dopt_run *run, const dopt_knapsack *problem, size_t patience, size_t effort,
                       int64_t *x, dopt_knapsack_counters *counters);
 

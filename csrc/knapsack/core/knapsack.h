@@ -2,7 +2,7 @@
 #ifndef DOPT_KNAPSACK_CORE_KNAPSACK_H
 #define DOPT_KNAPSACK_CORE_KNAPSACK_H
 
-#include "base/run.h"
+#include "knapsack/stages/stages.h"
 
 /* Weights and capacity are not negative, all the copies of any one item fit together, and the
  * sums of weight * copies and of |value| * copies are below DOPT_SUM_LIMIT. */
@@ -16,11 +16,13 @@ typedef struct {
     int64_t steps;       /* merges of the state list with a shifted copy of itself */
     int64_t states;      /* summed over the steps */
     int64_t peak_states; /* the longest list */
+    dopt_stages_counters ranking;
 } dopt_knapsack_counters;
 
-/* Search for plans better than the run's incumbent, and leave the last one found in `x`.
+/* The problem has no `starts` and no lower limit, and meets the conditions of dopt_knapsack. The
+ * core keeps only undominated states, so it cannot rank, and leaves that to dopt_stages_search.
  * `patience` scales the work done before the stronger bounds are tried; 0 tries them at once. */
-void dopt_knapsack_solve(dopt_run *run, const dopt_knapsack *problem, size_t patience, int64_t *x,
-                         dopt_knapsack_counters *counters);
+void dopt_knapsack_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                          const dopt_request *request, dopt_knapsack_counters *counters);
 
 #endif

@@ -4,9 +4,10 @@
  * Plans are met in one fixed order: by their highest move, then by their next highest, and so on
  * down to the bottom stages. That settles ties, and lets the search stop early when a few levels
  * give enough optima. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
-#include "base/windows.h"
 #include "knapsack/stages/bottom.h"
 
 /* An item with more moves than this has its range cut by division before they are tried. */
@@ -24,14 +25,16 @@ typedef struct {
 } frame;
 
 typedef struct {
+    dopt_driver driver;
+    const dopt_stages *problem;
+    size_t patience;
     dopt_table *table;
     dopt_bottom bottom;
     dopt_stages_counters *counters;
     dopt_solution_pool *list;
     uint64_t *code;
     frame *frames;
-    size_t short_list; /* states */
-    size_t work;       /* moves tried since the last list of states was built */
+    size_t work; /* moves tried since the last list of states was built */
 } listing;
 
 static void flip(listing *search, const dopt_level *level, const dopt_move *move)
@@ -157,7 +160,7 @@ static bool prepare_level(listing *search, size_t index)
         const dopt_level *last = table->built ? &table->levels[table->built - 1] : NULL;
         size_t cost =
             last ? last->state_count * (size_t)dopt_min((int64_t)last->move_count + 1, 1024) : 0;
-        if (last && last->state_count > search->short_list &&
+        if (last && last->state_count > 1024 * search->patience &&
             (search->work < cost ||
              cost * 8 * sizeof(dopt_table_state) > run->byte_limit - run->live_bytes))
             break;
@@ -179,12 +182,12 @@ static bool prepare_level(listing *search, size_t index)
            dopt_table_list_moves(table, search->list->threshold);
 }
 
-static void list_window(void *context, dopt_solution_pool *list)
+static void list_window(void *context)
 {
     listing *search = context;
     dopt_table *table = search->table;
     dopt_run *run = table->run;
-    search->list = list;
+    dopt_solution_pool *list = search->list = search->driver.pool;
     search->work = 0;
     search->code = NULL;
     search->frames = NULL;
@@ -254,31 +257,50 @@ static double first_width(const dopt_table *table, double gap)
     return dopt_fmax(gap, stage ? dopt_number_of(table->order[stage - 1].key) : 0) / 8;
 }
 
-void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
-                      size_t patience, size_t limit, int64_t floor, int64_t *last_width,
-                      dopt_solution_pool *list, dopt_stages_counters *counters)
+static void prepare_ranking(void *context, dopt_window_hints *hints)
 {
-    dopt_table table = {.run = run, .proximity = proximity_for(problem, limit)};
-    *list = (dopt_solution_pool){0};
-    bool going = dopt_table_relax(&table, problem);
-    if (going) {
-        memcpy(table.base, optimum, problem->count * sizeof *optimum);
-        going = dopt_table_order(&table) && run->status == DOPT_OK;
+    listing *search = context;
+    const dopt_request *request = search->driver.request;
+    dopt_table *table = search->table;
+    table->proximity = proximity_for(search->problem, request->limit);
+    if (dopt_table_relax(table, search->problem)) {
+        memcpy(table->base, request->optimum, search->problem->count * sizeof *table->base);
+        if (dopt_table_order(table) && table->run->status == DOPT_OK) {
+            assert(table->base_value == hints->optimum);
+            hints->worst = table->worst;
+            hints->gap = dopt_table_budget(table, table->base_weight, 0, 0);
+            spread_order(table, hints->gap);
+            hints->first_width = first_width(table, hints->gap);
+            dopt_bottom_build(table, &search->bottom, search->patience ? 512 : 4);
+            return;
+        }
     }
-    if (going) {
-        double gap = dopt_table_budget(&table, table.base_weight, 0, 0);
-        spread_order(&table, gap);
-        listing search = {.table = &table, .counters = counters, .short_list = 1024 * patience};
-        dopt_windows windows = {.search = list_window,
-                                .context = &search,
-                                .optimum = optimum,
-                                .variables = problem->count,
-                                .score = table.base_value,
-                                .gap = gap,
-                                .first_width = first_width(&table, gap)};
-        if (dopt_bottom_build(&table, &search.bottom, patience ? 512 : 4))
-            dopt_windows_rank(run, &windows, limit, dopt_max(floor, table.worst), last_width, list);
-        dopt_free(run, search.bottom.combinations);
-    }
+    /* The problem has a plan, so only a stop can have made these fail. */
+    assert(table->run->status != DOPT_OK);
+}
+
+static void solve(void *context)
+{
+    listing *search = context;
+    dopt_stages_solve(search->driver.run, search->problem, search->counters);
+}
+
+void dopt_stages_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                        const dopt_request *request, dopt_stages_counters *counters)
+{
+    dopt_arena arena = {.run = run};
+    dopt_table table = {.run = run};
+    listing search = {
+        .problem = problem, .patience = patience, .table = &table, .counters = counters};
+    search.driver = (dopt_driver){.request = request,
+                                  .search = list_window,
+                                  .solve = solve,
+                                  .prepare_ranking = prepare_ranking,
+                                  .context = &search,
+                                  .length = problem->count,
+                                  .writes_codes = true};
+    dopt_driver_run(&search.driver, &arena);
+    dopt_free(run, search.bottom.combinations);
     dopt_table_release(&table);
+    dopt_arena_release(&arena);
 }

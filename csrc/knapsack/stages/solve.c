@@ -7,8 +7,9 @@
 
 /* Follow the levels down from a move whose completion scores `score`, writing the plan. */
 static void adopt(const dopt_table *table, const dopt_level *level, const dopt_move *move,
-                  int64_t score, int64_t *x)
+                  int64_t score)
 {
+    int64_t *x = table->run->search->plan;
     int64_t weight = table->base_weight + move->weight, value = table->base_value + move->value;
     memcpy(x, table->base, table->problem.count * sizeof *x);
     x[level->stage] = move->option;
@@ -23,11 +24,10 @@ static void adopt(const dopt_table *table, const dopt_level *level, const dopt_m
         value += move->value;
         x[level->stage] = move->option;
     }
-    dopt_run_improve(table->run, value);
+    dopt_run_offer(table->run, x, value);
 }
 
-static void search_window(dopt_table *table, int64_t floor, int64_t *x,
-                          dopt_stages_counters *counters)
+static void search_window(dopt_table *table, int64_t floor, dopt_stages_counters *counters)
 {
     dopt_run *run = table->run;
     counters->windows++;
@@ -46,29 +46,27 @@ static void search_window(dopt_table *table, int64_t floor, int64_t *x,
             most = dopt_max(score, most);
         }
         if (best)
-            adopt(table, level, best, most, x);
+            adopt(table, level, best, most);
     }
     if (run->status == DOPT_OK)
         dopt_run_tighten_pruned(run, floor - 1);
 }
 
-static void search(dopt_table *table, int64_t *x, dopt_stages_counters *counters)
+static void search(dopt_table *table, dopt_stages_counters *counters)
 {
     dopt_run *run = table->run;
     double above = dopt_table_budget(table, table->base_weight, 0, 0);
     int64_t top = dopt_min(dopt_add_floor(table->base_value, above), DOPT_NO_BOUND - 1);
     dopt_run_tighten(run, top);
-    if (table->base_weight >= table->low && table->base_value > run->search->incumbent) {
-        memcpy(x, table->base, table->problem.count * sizeof *x);
-        dopt_run_improve(run, table->base_value);
-    }
+    if (table->base_weight >= table->low)
+        dopt_run_offer(run, table->base, table->base_value);
     size_t stage = (size_t)dopt_min(FIRST_STAGES, (int64_t)table->order_count);
     double width = stage ? dopt_fmax(1, dopt_number_of(table->order[stage - 1].key)) : 1;
     int64_t earlier_states = 0;
     while (!dopt_run_closed(run) && run->status == DOPT_OK) {
         int64_t floor = dopt_max(dopt_add_floor(top, -width), run->search->target),
                 before = counters->states;
-        search_window(table, dopt_max(floor, table->worst), x, counters);
+        search_window(table, dopt_max(floor, table->worst), counters);
         if (floor <= table->worst && run->status == DOPT_OK)
             dopt_run_close(run);
         /* Windows are worth their cost only while a wider one costs much more. */
@@ -78,12 +76,11 @@ static void search(dopt_table *table, int64_t *x, dopt_stages_counters *counters
     }
 }
 
-void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
-                       dopt_stages_counters *counters)
+void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, dopt_stages_counters *counters)
 {
     dopt_table table = {.run = run, .proximity = DOPT_SUM_LIMIT};
     if (dopt_table_relax(&table, problem) && dopt_table_order(&table))
-        search(&table, x, counters);
+        search(&table, counters);
     else if (run->status == DOPT_OK)
         dopt_run_close(run);
     dopt_table_release(&table);

@@ -3,7 +3,7 @@
 #ifndef DOPT_KNAPSACK_STAGES_STAGES_H
 #define DOPT_KNAPSACK_STAGES_STAGES_H
 
-#include "base/solution_pool.h"
+#include "base/driver.h"
 
 /* With `starts`, stage i has the options starts[i] .. starts[i + 1] - 1 of `value` and `weight`,
  * at least one. Without, it is a knapsack item, and option j in 0..copies[i] takes j copies.
@@ -43,17 +43,12 @@ static inline int64_t dopt_stages_weight(const dopt_stages *problem, size_t stag
  * weights for the caller to free, or NULL. Only for problems with `starts`. */
 int64_t *dopt_stages_mirror(dopt_run *run, dopt_stages *problem);
 
-/* Search for plans better than the run's incumbent, and leave the last one found in `x`. */
-void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
-                       dopt_stages_counters *counters);
+/* In a ranking, the order of ties does not depend on the limit. `patience` scales the size of the
+ * state lists that a ranking builds without asking whether they pay. */
+void dopt_stages_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                        const dopt_request *request, dopt_stages_counters *counters);
 
-/* Fill `list` with the `limit` best plans that score at least `floor`, sorted, given an optimal
- * plan. That plan comes first, and the order of ties does not depend on `limit`. A run that stops
- * leaves a shorter list, whose ranks still hold. `width` carries the size of the last window
- * from call to call; start it at 0. `patience` scales the lists that are built without
- * asking if they pay. The caller releases the list. */
-void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
-                      size_t patience, size_t limit, int64_t floor, int64_t *width,
-                      dopt_solution_pool *list, dopt_stages_counters *counters);
+/* The part of it that solves, which other solvers use on their own subproblems. */
+void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, dopt_stages_counters *counters);
 
 #endif

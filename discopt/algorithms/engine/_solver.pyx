@@ -20,7 +20,7 @@ cdef class Solver:
         raise NotImplementedError
 
     def solve(self, Search search not None):
-        cdef dopt_request request = dopt_request(search.c.plan, NULL, 0, 0, NULL, 0, NULL)
+        cdef dopt_request request = dopt_request(NULL, NULL, 0, 0, 0, NULL)
         search.attach()
         try:
             self.run.count(self.call(&request))
@@ -30,6 +30,6 @@ cdef class Solver:
     def rank(self, optimum, int64_t score, size_t limit, int64_t floor):
         cdef SolutionPool plans = SolutionPool(self.run)
         cdef dopt_request request = dopt_request(
-            NULL, words(optimum), score, floor, &self.width, limit, &plans.c)
+            &plans.c, words(optimum), score, floor, limit, &self.width)
         self.run.count(self.call(&request))
         return plans

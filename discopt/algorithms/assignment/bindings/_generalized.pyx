@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 
 from discopt._arrays cimport integers
-from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport dopt_request, dopt_run
 from discopt.algorithms.engine._solver cimport Solver
 
 import numpy as np
@@ -22,11 +22,8 @@ cdef extern from "assignment/generalized/generalized.h" nogil:
     ctypedef struct dopt_generalized_counters:
         int64_t nodes, pricings
 
-    void dopt_generalized_solve(dopt_run *run, const dopt_generalized *problem, int64_t *plan,
-                                dopt_generalized_counters *counters)
-    void dopt_generalized_rank(dopt_run *run, const dopt_generalized *problem,
-                               const int64_t *optimum, size_t limit, int64_t floor, int64_t *width,
-                               dopt_solution_pool *list, dopt_generalized_counters *counters)
+    void dopt_generalized_search(dopt_run *run, const dopt_generalized *problem,
+                                 const dopt_request *request, dopt_generalized_counters *counters)
 
 
 cdef class GeneralizedSolver(Solver):
@@ -39,9 +36,5 @@ cdef class GeneralizedSolver(Solver):
             <uint8_t *>cnp.PyArray_DATA(allowed))
         cdef dopt_generalized_counters counters = dopt_generalized_counters(0, 0)
         with nogil:
-            if request.plan:
-                dopt_generalized_solve(&self.run.c, &c, request.plan, &counters)
-            else:
-                dopt_generalized_rank(&self.run.c, &c, request.optimum, request.limit,
-                                      request.floor, request.width, request.list, &counters)
+            dopt_generalized_search(&self.run.c, &c, request, &counters)
         return counters

@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t, uint8_t
 
 from discopt._arrays cimport integers
-from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport dopt_request, dopt_run
 from discopt.algorithms.engine._solver cimport Solver
 
 import numpy as np
@@ -29,15 +29,10 @@ cdef extern from "assignment/permutations.h" nogil:
     ctypedef struct dopt_quadratic_counters:
         int64_t nodes, swaps
 
-    void dopt_assignment_solve(dopt_run *run, const dopt_assignment *problem)
-    void dopt_assignment_rank(dopt_run *run, const dopt_assignment *problem, const int64_t *optimum,
-                              size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                              int64_t *paths)
-    void dopt_quadratic_solve(dopt_run *run, const dopt_quadratic *problem, int64_t *plan,
-                              dopt_quadratic_counters *counters)
-    void dopt_quadratic_rank(dopt_run *run, const dopt_quadratic *problem, const int64_t *optimum,
-                             size_t limit, int64_t floor, int64_t *width, dopt_solution_pool *list,
-                             dopt_quadratic_counters *counters)
+    void dopt_assignment_search(dopt_run *run, const dopt_assignment *problem,
+                                const dopt_request *request, int64_t *paths)
+    void dopt_quadratic_search(dopt_run *run, const dopt_quadratic *problem,
+                               const dopt_request *request, dopt_quadratic_counters *counters)
 
 
 cdef class LinearAssignmentSolver(Solver):
@@ -48,12 +43,8 @@ cdef class LinearAssignmentSolver(Solver):
         cdef dopt_assignment c = dopt_assignment(costs.shape[0], costs.shape[1], integers(costs))
         cdef int64_t paths = 0
         with nogil:
-            if request.plan:
-                dopt_assignment_solve(&self.run.c, &c)
-            else:
-                dopt_assignment_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
-                                     request.width, request.list, &paths)
-        return {} if request.plan else {"paths": paths}
+            dopt_assignment_search(&self.run.c, &c, request, &paths)
+        return {"paths": paths} if request.pool else {}
 
 
 cdef class QuadraticSolver(Solver):
@@ -66,9 +57,5 @@ cdef class QuadraticSolver(Solver):
             c.allowed = <uint8_t *>cnp.PyArray_DATA(allowed)
         cdef dopt_quadratic_counters counters = dopt_quadratic_counters(0, 0)
         with nogil:
-            if request.plan:
-                dopt_quadratic_solve(&self.run.c, &c, request.plan, &counters)
-            else:
-                dopt_quadratic_rank(&self.run.c, &c, request.optimum, request.limit, request.floor,
-                                    request.width, request.list, &counters)
+            dopt_quadratic_search(&self.run.c, &c, request, &counters)
         return counters

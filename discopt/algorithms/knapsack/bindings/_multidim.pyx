@@ -3,7 +3,7 @@
 cimport numpy as cnp
 
 from discopt._arrays cimport integers
-from discopt._core cimport cbool, dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport cbool, dopt_request, dopt_run
 from discopt._run cimport Run
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -21,15 +21,11 @@ cdef extern from "knapsack/multidim/search.h" nogil:
     ctypedef struct dopt_multidim_counters:
         int64_t nodes, pivots, neighbourhoods
 
-    void dopt_program_solve(dopt_run *run, const dopt_dense_program *program,
-                            const dopt_layout *layout, size_t patience, int64_t *plan,
-                            dopt_multidim_counters *counters)
+    void dopt_multidim_search(dopt_run *run, const dopt_dense_program *program,
+                              const dopt_layout *layout, size_t patience,
+                              const dopt_request *request, dopt_multidim_counters *counters)
     void dopt_program_find_dominated(dopt_run *run, const dopt_dense_program *program,
                                      cbool *dominated)
-    void dopt_program_rank(dopt_run *run, const dopt_dense_program *program,
-                           const dopt_layout *layout, const int64_t *optimum, size_t limit,
-                           int64_t floor, int64_t *width, dopt_solution_pool *list,
-                           dopt_multidim_counters *counters)
 
 
 cdef dopt_dense_program program_of(object program) except *:
@@ -68,9 +64,5 @@ cdef class MultidimSolver(Solver):
         cdef dopt_layout layout = layout_of(program)
         cdef dopt_multidim_counters counters = dopt_multidim_counters(0, 0, 0)
         with nogil:
-            if request.plan:
-                dopt_program_solve(&self.run.c, &c, &layout, patience, request.plan, &counters)
-            else:
-                dopt_program_rank(&self.run.c, &c, &layout, request.optimum, request.limit,
-                                  request.floor, request.width, request.list, &counters)
+            dopt_multidim_search(&self.run.c, &c, &layout, patience, request, &counters)
         return counters

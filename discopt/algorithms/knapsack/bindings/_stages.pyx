@@ -2,35 +2,26 @@
 
 from libc.stdint cimport int64_t
 
-from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport dopt_request, dopt_run
 from discopt._run cimport Run
 from discopt._search cimport Search
 from discopt.sequences._stages cimport dopt_stages, stages_of
 from discopt.algorithms.engine._solver cimport Solver
 
-cdef extern from "knapsack/core/knapsack.h" nogil:
-    ctypedef struct dopt_knapsack:
-        size_t count
-        const int64_t *value
-        const int64_t *weight
-        const int64_t *copies
-        int64_t capacity
-
-    ctypedef struct dopt_knapsack_counters:
-        int64_t steps, states, peak_states
-
-    void dopt_knapsack_solve(dopt_run *run, const dopt_knapsack *problem, size_t patience,
-                             int64_t *x, dopt_knapsack_counters *counters)
-
 cdef extern from "knapsack/stages/stages.h" nogil:
     ctypedef struct dopt_stages_counters:
         int64_t windows, states, peak_stages
 
-    void dopt_stages_solve(dopt_run *run, const dopt_stages *problem, int64_t *x,
-                           dopt_stages_counters *counters)
-    void dopt_stages_rank(dopt_run *run, const dopt_stages *problem, const int64_t *optimum,
-                          size_t patience, size_t limit, int64_t floor, int64_t *width,
-                          dopt_solution_pool *list, dopt_stages_counters *counters)
+    void dopt_stages_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                            const dopt_request *request, dopt_stages_counters *counters)
+
+cdef extern from "knapsack/core/knapsack.h" nogil:
+    ctypedef struct dopt_knapsack_counters:
+        int64_t steps, states, peak_states
+        dopt_stages_counters ranking
+
+    void dopt_knapsack_search(dopt_run *run, const dopt_stages *problem, size_t patience,
+                              const dopt_request *request, dopt_knapsack_counters *counters)
 
 cdef extern from "knapsack/published/dynamic_programs.h" nogil:
     ctypedef struct dopt_state_counters:
@@ -54,26 +45,21 @@ cdef class StageSolver(Solver):
         cdef dopt_stages stages = stages_of(self.data)
         cdef dopt_stages_counters counters = dopt_stages_counters(0, 0, 0)
         with nogil:
-            if request.plan:
-                dopt_stages_solve(&self.run.c, &stages, request.plan, &counters)
-            else:
-                dopt_stages_rank(&self.run.c, &stages, request.optimum, self.patience,
-                                 request.limit, request.floor, request.width, request.list,
-                                 &counters)
+            dopt_stages_search(&self.run.c, &stages, self.patience, request, &counters)
         return counters
 
 
 cdef class CoreSolver(StageSolver):
     cdef dict call(self, const dopt_request *request):
-        if not request.plan:
-            return StageSolver.call(self, request)
         cdef dopt_stages stages = stages_of(self.data)
-        cdef dopt_knapsack knapsack = dopt_knapsack(
-            stages.count, stages.value, stages.weight, stages.copies, stages.high)
-        cdef dopt_knapsack_counters counters = dopt_knapsack_counters(0, 0, 0)
+        cdef dopt_knapsack_counters counters = dopt_knapsack_counters(
+            0, 0, 0, dopt_stages_counters(0, 0, 0))
         with nogil:
-            dopt_knapsack_solve(&self.run.c, &knapsack, self.patience, request.plan, &counters)
-        return counters
+            dopt_knapsack_search(&self.run.c, &stages, self.patience, request, &counters)
+        if request.pool:
+            return counters.ranking
+        return {"steps": counters.steps, "states": counters.states,
+                "peak_states": counters.peak_states}
 
 
 def nemhauser_ullmann(problem, Search search not None):

@@ -2,7 +2,7 @@
 
 from libc.stdint cimport int64_t
 
-from discopt._core cimport dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport dopt_request, dopt_run
 from discopt.problems.location._evaluator cimport Location, dopt_location
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -10,11 +10,8 @@ cdef extern from "location/location.h" nogil:
     ctypedef struct dopt_location_counters:
         int64_t nodes, pricings, evaluated, pivots
 
-    void dopt_location_solve(dopt_run *run, const dopt_location *problem, int64_t *plan,
-                             dopt_location_counters *counters)
-    void dopt_location_rank(dopt_run *run, const dopt_location *problem, const int64_t *optimum,
-                            size_t limit, int64_t floor, dopt_solution_pool *list,
-                            dopt_location_counters *counters)
+    void dopt_location_search(dopt_run *run, const dopt_location *problem,
+                              const dopt_request *request, dopt_location_counters *counters)
 
 
 cdef class LocationSolver(Solver):
@@ -22,11 +19,7 @@ cdef class LocationSolver(Solver):
         cdef Location location = Location(self.data)
         cdef dopt_location_counters found = dopt_location_counters(0, 0, 0, 0)
         with nogil:
-            if request.plan:
-                dopt_location_solve(&self.run.c, &location.c, request.plan, &found)
-            else:
-                dopt_location_rank(&self.run.c, &location.c, request.optimum, request.limit,
-                                   request.floor, request.list, &found)
+            dopt_location_search(&self.run.c, &location.c, request, &found)
         # A black box counts its own evaluations.
         return {"nodes": found.nodes, "pricings": found.pricings, "pivots": found.pivots,
                 "transports": found.evaluated}

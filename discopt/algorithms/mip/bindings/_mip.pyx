@@ -4,7 +4,7 @@ cimport numpy as cnp
 from libc.stdint cimport int64_t
 
 from discopt._arrays cimport integers, reals
-from discopt._core cimport cbool, dopt_request, dopt_run, dopt_solution_pool
+from discopt._core cimport cbool, dopt_request, dopt_run
 from discopt._run cimport Run
 from discopt.algorithms.engine._solver cimport Solver
 
@@ -43,13 +43,10 @@ cdef extern from "mip/mip.h" nogil:
         dopt_mip_counters counters
         int ending
         size_t culprit
-        bint doubtful
+        bint doubtful, out_of_work
 
-    bint dopt_mip_solve(dopt_run *run, const dopt_mip *mip, void *plan, int64_t work,
-                        dopt_mip_report *report)
-    void dopt_mip_rank(dopt_run *run, const dopt_mip *mip, const void *optimum, size_t limit,
-                       int64_t floor, int64_t *width, dopt_solution_pool *list,
-                       dopt_mip_report *report)
+    void dopt_branch_and_cut_search(dopt_run *run, const dopt_mip *mip, int64_t work_limit,
+                                    const dopt_request *request, dopt_mip_report *report)
     void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, cbool *redundant)
     bint dopt_mip_holds(const dopt_mip *mip, const double *x)
 
@@ -97,14 +94,10 @@ cdef class MipSolver(Solver):
         return self.last.ending, self.last.culprit, self.last.doubtful
 
     cdef dict call(self, const dopt_request *request):
-        self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False)
+        self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False, False)
         with nogil:
-            if request.plan:
-                self.tired = dopt_mip_solve(
-                    &self.run.c, &self.c, request.plan, self.work, &self.last)
-            else:
-                dopt_mip_rank(&self.run.c, &self.c, request.optimum, request.limit, request.floor,
-                              request.width, request.list, &self.last)
+            dopt_branch_and_cut_search(&self.run.c, &self.c, self.work, request, &self.last)
+        self.tired = self.last.out_of_work
         return self.last.counters
 
     def redundant(self):
