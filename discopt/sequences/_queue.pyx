@@ -243,7 +243,8 @@ cdef class PlanQueue(KeyHeap):
         self.entry_bytes = sizeof(dopt_entry) + self.slot_bytes
 
     cpdef push(self, key, plan):
-        cdef cnp.ndarray row = np.ascontiguousarray(plan, self.dtype)
+        cdef cnp.ndarray row = cnp.PyArray_FROM_OTF(
+            plan, self.dtype.num, cnp.NPY_ARRAY_IN_ARRAY | cnp.NPY_ARRAY_FORCECAST)
         if <size_t>cnp.PyArray_SIZE(row) != self.length:
             raise ValueError(f"a plan must have {self.length} entries, not {row.size}")
         cdef uint32_t slot = self.insert(key)
@@ -271,6 +272,7 @@ cdef class PlanQueue(KeyHeap):
         return keys, self.rows_of([self.slot_at(i) for i in range(count)])
 
     cdef object rows_of(self, list slots):
+        """The plans in these slots, which may be ones that `remove_least` has just freed."""
         cdef cnp.ndarray rows = np.empty((len(slots), self.length), self.dtype)
         cdef char *row = <char *>cnp.PyArray_DATA(rows)
         for slot in slots:
