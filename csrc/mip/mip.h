@@ -31,6 +31,8 @@ typedef struct {
     const int64_t *integer;
     double cap; /* how far an integer variable may go where its bound is infinite */
     bool mixed; /* some variable is continuous, so that plans are doubles rather than int64 */
+
+    int64_t node_limit; /* the run is stopped rather than search more nodes, outside sub-MIPs */
 } dopt_mip;
 
 typedef struct {

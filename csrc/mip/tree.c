@@ -238,10 +238,18 @@ static bool advance(dopt_mip_search *search)
     return false;
 }
 
+static bool is_within_node_limit(const dopt_mip_search *search)
+{
+    const dopt_mip_context *context = search->context;
+    return search->level ||
+           context->report->counters.nodes + search->nodes < context->mip->node_limit ||
+           dopt_run_stop(context->run, DOPT_STOPPED);
+}
+
 static bool search_nodes(dopt_mip_search *search, bool may_restart)
 {
     int64_t threshold = *search->context->threshold;
-    while (dopt_mip_search_is_running(search)) {
+    while (dopt_mip_search_is_running(search) && is_within_node_limit(search)) {
         if (process_node(search) == CLOSED) {
             dopt_nodes_donate(search);
             if (!advance(search))

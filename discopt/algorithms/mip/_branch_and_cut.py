@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -38,10 +39,6 @@ class _Cutter(MipSolver):
         return plans
 
 
-def _shared(program: IntegerProgram, run: Run) -> ParallelSearch[_Cutter]:
-    return ParallelSearch(_Cutter, (program._rows, program._variables, program._values[0]), run)
-
-
 @dataclass(frozen=True)
 class BranchAndCut(OnPrograms):
     """Branch and cut on a sparse dual simplex, for any `IntegerProgram`.
@@ -58,8 +55,15 @@ class BranchAndCut(OnPrograms):
     def _accepts(self, problem: Problem) -> bool:
         return is_linear(problem)
 
+    def _solver(self, data: Any, run: Run) -> _Cutter:
+        return _Cutter(data, run)
+
+    def _shared(self, program: IntegerProgram, run: Run) -> ParallelSearch[_Cutter]:
+        data = program._rows, program._variables, program._values[0]
+        return ParallelSearch(self._solver, data, run)
+
     def _search_program(self, program: IntegerProgram, search: Search) -> None:
-        shared = _shared(program, search.run)
+        shared = self._shared(program, search.run)
         shared.solve(search)
         ending, culprit, _ = shared.solver.report
         if ending == _OPEN_RAY:
@@ -87,7 +91,7 @@ class BranchAndCut(OnPrograms):
         )
 
     def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
-        shared = _shared(program, run)
+        shared = self._shared(program, run)
 
         def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
             plans = shared.rank(optimum, score, limit, floor)
@@ -102,3 +106,13 @@ class BranchAndCut(OnPrograms):
                 raise ValueError(_BADLY_SCALED)
 
         return IncrementalKBest(program, run, within, solve, rank, steady=False)
+
+
+@dataclass(frozen=True)
+class LimitedBranchAndCut(BranchAndCut):
+    """Ends with the status ``"stopped"`` at a limit on the nodes. It is meant for one thread."""
+
+    nodes: int
+
+    def _solver(self, data: Any, run: Run) -> _Cutter:
+        return _Cutter(data, run, node_limit=min(self.nodes, 2**62) - run.stats.get("nodes", 0))

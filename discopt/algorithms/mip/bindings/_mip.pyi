@@ -8,9 +8,12 @@ from discopt.problems.mip._rows import Rows, Variables
 @disjoint_base
 class MipSolver(Solver):
     """Its data is the rows, the variables and the gains, which end with the constant; floats make a
-    floating score. It gives up a search for the best plan after this much `work`."""
+    floating score. It gives up a search for the best plan after this much `work`, and stops the
+    run at the `node_limit`."""
 
-    def __init__(self, data: tuple[Rows, Variables, Array], run: Run, work: int = ...) -> None: ...
+    def __init__(
+        self, data: tuple[Rows, Variables, Array], run: Run, work: int = ..., node_limit: int = ...
+    ) -> None: ...
     def keep(self, *parts: Array) -> Array: ...
     @property
     def report(self) -> tuple[int, int, bool]:

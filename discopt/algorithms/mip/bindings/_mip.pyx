@@ -35,6 +35,7 @@ cdef extern from "mip/mip.h" nogil:
         const int64_t *integer
         double cap
         bint mixed
+        int64_t node_limit
 
     ctypedef struct dopt_mip_counters:
         int64_t nodes, pivots, cuts, restarts
@@ -58,9 +59,10 @@ cdef class MipSolver(Solver):
     cdef dopt_mip_report last
     cdef readonly bint tired
 
-    def __init__(self, data, Run run not None, int64_t work=2**62):
+    def __init__(self, data, Run run not None, int64_t work=2**62, int64_t node_limit=2**62):
         rows, variables, gains = data
         self.data, self.run, self.work = data, run, work
+        self.c.node_limit = node_limit
         used = np.flatnonzero(gains[:-1])
         floating = gains.dtype.kind == "f"
         zeros = np.zeros(len(used), np.int64)
