@@ -6,6 +6,7 @@ import argparse
 
 from . import (
     applied,
+    conversion,
     endurance,
     fronts,
     integer_programs,
@@ -50,6 +51,7 @@ SUITES = {
         nonlinear.redundancy,
         nonlinear.nonlinear_reach,
         applied.applied,
+        conversion.conversion,
         endurance.differential,
         endurance.growth,
         endurance.fuzz,

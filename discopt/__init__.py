@@ -19,6 +19,7 @@ if _find_spec("._run", __name__) is None:
     )
 
 from . import algorithms, costs, models, programs, sequences
+from ._adapters import from_model
 from ._batch import solve_many
 from ._front import Front
 from ._history import History
@@ -91,6 +92,7 @@ __all__ = [
     "algorithms",
     "best",
     "costs",
+    "from_model",
     "models",
     "pareto",
     "programs",

@@ -56,8 +56,9 @@ class Described:
 
     def _described(self) -> Any:
         problem = getattr(self, "_problem", None)
-        if problem is not None and self.x is not None and not hasattr(self, "_description"):
-            self._description = problem._details(self.x)
+        details = getattr(problem, "_details", None)
+        if details is not None and self.x is not None and not hasattr(self, "_description"):
+            self._description = details(self.x)
         return getattr(self, "_description", None)
 
     def __getattr__(self, name: str) -> Any:
@@ -161,6 +162,10 @@ class PlanTable:
     def __iter__(self) -> Iterator[Plan]:
         return map(self.__getitem__, range(len(self)))
 
+    def __str__(self) -> str:
+        listing = getattr(getattr(self, "_problem", None), "_listing", None)
+        return f"{self!r}\n{listing(self)}" if listing and len(self) else repr(self)
+
     def to_frame(self) -> Any:
         """A pandas DataFrame with a row for each plan: its objectives, and then its entries, under
         the problem's names if it has any."""
@@ -176,7 +181,7 @@ def plan_columns(problem: Any, rows: Array, objectives: Array) -> list[tuple[Any
     columns = [("objective", objectives)]
     if objectives.ndim > 1:
         columns = [(f"objective_{k}", column) for k, column in enumerate(objectives.T)]
-    for i, column in enumerate(widened(rows).T):
+    for i, column in enumerate(widened(rows).T[: len(names) if names else None]):
         if options is not None:
             column = np.fromiter(map(options[i].__getitem__, column.tolist()), object, len(column))
         columns.append((f"x{i}" if names is None else names[i], column))

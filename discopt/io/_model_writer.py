@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from itertools import pairwise
 
 import numpy as np
 
+from discopt._adapters import ModelProgram
 from discopt._types import Number
 from discopt.problems import IntegerProgram
 from discopt.problems.numbers._matrix import SparseMatrix, compressed, from_entries
@@ -41,15 +42,20 @@ def _lost(name: str, suffix: str) -> ValueError:
 
 def _names(problem: IntegerProgram, suffix: str, fits: Callable[[str, int], bool]) -> list[str]:
     names = list(problem.names or (f"x{j}" for j in range(problem._length)))
-    seen = set()
-    for name, integer in zip(names, problem.integrality.tolist(), strict=True):
+    seen, taken = set(), set(names)
+    for j, (name, integer) in enumerate(zip(names, problem.integrality.tolist(), strict=True)):
         if name in seen or not re.fullmatch(r"[^\x00-\x20]+", name) or not fits(name, integer):
-            raise _lost(name, suffix)
+            if not isinstance(problem, ModelProgram):
+                raise _lost(name, suffix)
+            # A modelling library makes its names from the user's data, so they are mended.
+            mended = re.sub(r"\W", "_", name, flags=re.ASCII)
+            names[j] = _unused(mended if fits(mended, integer) else f"_{mended}", taken)
+            taken.add(names[j])
         seen.add(name)
     return names
 
 
-def _unused(name: str, names: list[str]) -> str:
+def _unused(name: str, names: Container[str]) -> str:
     while name in names:
         name += "_"
     return name

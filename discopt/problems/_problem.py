@@ -18,7 +18,8 @@ P = TypeVar("P", bound="Problem")
 
 
 class Labels(NamedTuple):
-    """The user's names for the entries of a plan, and for each entry's values."""
+    """The user's names for the entries of a plan, and for each entry's values. Entries beyond the
+    last name are not the user's, and are not shown."""
 
     entries: Sequence[Any] | None = None
     options: Sequence[Any] | None = None
