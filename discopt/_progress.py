@@ -8,6 +8,12 @@ import sys
 from ._results import Progress
 
 
+def progress_text(progress: Progress) -> str:
+    gap = f"{progress.gap:.3%}" if math.isfinite(progress.gap) else "-"
+    incumbent = "-" if progress.incumbent is None else progress.incumbent
+    return f"{progress.seconds:7.1f} s  incumbent {incumbent}  bound {progress.bound}  gap {gap}"
+
+
 class ProgressLine:
     """Rewrites one line of a terminal; elsewhere, adds a line a second."""
 
@@ -18,11 +24,7 @@ class ProgressLine:
         self._width = 0
 
     def __call__(self, progress: Progress) -> None:
-        gap = f"{progress.gap:.3%}" if math.isfinite(progress.gap) else "-"
-        incumbent = "-" if progress.incumbent is None else progress.incumbent
-        self._pending = (
-            f"{progress.seconds:7.1f} s  incumbent {incumbent}  bound {progress.bound}  gap {gap}"
-        )
+        self._pending = progress_text(progress)
         if progress.seconds >= self._due:
             self._due = progress.seconds + (0.1 if self._terminal else 1.0)
             self._flush()

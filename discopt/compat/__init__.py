@@ -1,8 +1,10 @@
 """Other libraries' interfaces on discopt's solvers: change one import.
 
-``Bounds`` and ``LinearConstraint`` are SciPy's own, and can be imported from here with `milp`.
+``Bounds`` and ``LinearConstraint`` are SciPy's own, and can be imported from here with `milp`. The
+modules ``pulp``, ``pyomo`` and ``cvxpy`` hold solvers for those libraries, and need them installed.
 """
 
+from importlib import import_module as _import_module
 from typing import Any as _Any
 
 from . import knapsack_solver, mknapsack
@@ -20,4 +22,6 @@ def __getattr__(name: str) -> _Any:
         import scipy.optimize
 
         return getattr(scipy.optimize, name)
+    if name in ("cvxpy", "pulp", "pyomo"):
+        return _import_module(f".{name}", __name__)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
