@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Mapping
 from typing import Any
 
@@ -16,7 +17,9 @@ from discopt.problems.mip._arguments import settled
 from discopt.problems.numbers._arrays import as_numbers
 from discopt.problems.numbers._matrix import SparseMatrix, as_matrix, compressed, from_entries
 
-from ._scipy import known_options, optimize_result
+from ._errors import as_bad_argument
+from ._scipy import known_options, optimize_result, warn_of_option
+from ._search import Settings
 
 #: Rows, with their lower and upper sides.
 Block = tuple[SparseMatrix, Array, Array]
@@ -25,13 +28,14 @@ _ENDINGS = {
     Status.OPTIMAL: (0, "The optimum was found and proved."),
     Status.GAP_REACHED: (0, "A solution within mip_rel_gap was found."),
     Status.TIME_LIMIT: (1, "Time limit reached."),
+    Status.STOPPED: (1, "Node limit reached."),
     Status.INFEASIBLE: (2, "The problem is infeasible."),
     Status.UNBOUNDED: (3, "The problem is unbounded."),
 }
 
 
-def _vector(numbers: Any, name: str, count: int) -> Array:
-    array = as_numbers(numbers, name, infinite=True)
+def _vector(given: Any, name: str, count: int) -> Array:
+    array = as_numbers(given, name, infinite=True)
     if array.ndim > 1 or array.size not in (1, count):
         raise ValueError(f"{name} must be one number or {count} of them, not shape {array.shape}")
     return np.broadcast_to(1.0 * array, (count,))
@@ -123,6 +127,14 @@ def _program(costs: Array, kinds: Array, bounds: Any, constraints: Any) -> Integ
     )
 
 
+def _node_limit(given: Any) -> int | None:
+    if isinstance(given, numbers.Real) and 0 <= float(given) < math.inf:
+        return int(float(given))
+    if given is not None:
+        warn_of_option(f"discopt ignores the node_limit {given!r}, which is not a count")
+    return None
+
+
 def milp(
     c: Any,
     *,
@@ -133,9 +145,9 @@ def milp(
 ) -> Any:
     """Minimise ``c @ x``, with the arguments and the result of `scipy.optimize.milp`.
 
-    The options are ``time_limit``, ``disp``, and ``mip_rel_gap``, which is 0 by default.
-    ``presolve`` has no effect, and any other gets a warning. Semi-continuous variables need finite
-    bounds.
+    The options are ``time_limit``, ``node_limit``, ``disp``, and ``mip_rel_gap``, which is 0 by
+    default. ``presolve`` has no effect, and any other gets a warning. Semi-continuous variables
+    need finite bounds.
 
     Examples
     --------
@@ -143,20 +155,22 @@ def milp(
     >>> result.status, result.fun, result.x.tolist()
     (0, -5.0, [1.0, 1.0])
     """
-    costs = 1.0 * np.atleast_1d(as_numbers(c, "c"))
-    if costs.ndim != 1 or not costs.size:
-        raise ValueError("c must be a one-dimensional array with at least one element")
-    kinds = _vector(0 if integrality is None else integrality, "integrality", len(costs))
-    if not np.isin(kinds, range(4)).all():
-        raise ValueError("integrality must hold only 0, 1, 2 and 3")
-    given = known_options(options, "disp presolve time_limit mip_rel_gap")
-    program = _program(costs, kinds, bounds, constraints)
+    with as_bad_argument(TypeError):
+        costs = 1.0 * np.atleast_1d(as_numbers(c, "c"))
+        if costs.ndim != 1 or not costs.size:
+            raise ValueError("c must be a one-dimensional array with at least one element")
+        kinds = _vector(0 if integrality is None else integrality, "integrality", len(costs))
+        if not np.isin(kinds, range(4)).all():
+            raise ValueError("integrality must hold only 0, 1, 2 and 3")
+        program = _program(costs, kinds, bounds, constraints)
+    given = known_options(options, "disp presolve time_limit node_limit mip_rel_gap")
+    algorithm = Settings(node_limit=_node_limit(given.get("node_limit"))).algorithm()
     names = "x", "fun", "mip_node_count", "mip_dual_bound", "mip_gap"
     fields: dict[str, Any] = dict.fromkeys(names)
     status, message = _ENDINGS[Status.INFEASIBLE]
     if program is not None:
         limits = {"time_limit": given.get("time_limit"), "gap": given.get("mip_rel_gap", 0)}
-        result = solve(program, progress=bool(given.get("disp")), **limits)
+        result = solve(program, algorithm=algorithm, progress=bool(given.get("disp")), **limits)
         status, message = _ENDINGS.get(result.status, (4, f"The search ended: {result.status}."))
         if result.x is not None:
             fields.update(x=1.0 * result.x[: len(costs)], fun=float(result.objective or 0))

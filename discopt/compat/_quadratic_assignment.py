@@ -15,13 +15,15 @@ from discopt._verbs import solve
 from discopt.problems import LinearAssignment, QuadraticAssignment
 from discopt.problems.numbers._arrays import as_numbers
 
+from ._errors import as_bad_argument
 from ._scipy import known_options, optimize_result
 
 _OPTIONS = "maximize partial_match time_limit maxiter rng P0 shuffle_input tol partial_guess"
 
 
 def _pairs(given: Any, count: int) -> Array:
-    pairs = np.atleast_2d(as_numbers(given, "partial_match"))
+    with as_bad_argument(TypeError):
+        pairs = np.atleast_2d(as_numbers(given, "partial_match"))
     if pairs.size == 0:
         return np.zeros((0, 2), np.int64)
     if pairs.ndim != 2 or pairs.shape[1] != 2 or not np.isin(pairs, range(count)).all():

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
+
+from discopt._warn import warn
 
 
 class _Fields(dict[str, Any]):
@@ -23,9 +25,23 @@ def optimize_result(**fields: Any) -> Any:
     return OptimizeResult(fields)
 
 
+@cache
+def _option_warning() -> type[Warning]:
+    """SciPy warns of an option with a RuntimeWarning, an OptimizeWarning, or one of each."""
+    try:
+        from scipy.optimize import OptimizeWarning
+    except ImportError:
+        return RuntimeWarning
+    return type("OptimizeWarning", (OptimizeWarning, RuntimeWarning), {})
+
+
+def warn_of_option(message: str) -> None:
+    warn(message, _option_warning())
+
+
 def known_options(options: Mapping[str, Any] | None, known: str) -> dict[str, Any]:
     """Those that are set. Any others get a warning."""
     given = {name: value for name, value in (options or {}).items() if value is not None}
     if unknown := sorted(set(given).difference(known.split())):
-        warnings.warn(f"discopt ignores the options {unknown}", RuntimeWarning, stacklevel=3)
+        warn_of_option(f"discopt ignores the options {unknown}")
     return given

@@ -19,6 +19,8 @@ from discopt._verbs import solve
 from discopt.problems import IntegerProgram, Knapsack, Problem
 from discopt.problems.numbers._arrays import as_numbers
 
+from ._errors import as_bad_argument
+
 
 class SolverType(IntEnum):
     """All of them get the same exact solver, for any number of items and dimensions."""
@@ -38,12 +40,14 @@ class KnapsackSolver:
 
     def __init__(self, solver_type: Any = None, solver_name: str = "") -> None:
         if solver_type is not None and not isinstance(solver_type, str):
-            SolverType(int(solver_type))
+            with as_bad_argument(ValueError):
+                SolverType(int(solver_type))
         self._problem: Problem | None = None
         self._result: Result | None = None
         self._seconds: float | None = None
         self._reduces = True
 
+    @as_bad_argument(ValueError)
     def init(self, profits: Any, weights: Any, capacities: Any) -> None:
         """Enter a problem."""
         self._problem = self._result = None

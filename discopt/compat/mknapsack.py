@@ -10,7 +10,8 @@ applies. Where the original would settle for a heuristic's answer, the search is
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,13 @@ from discopt._arguments import choice_argument
 from discopt._results import Status
 from discopt._types import Array
 from discopt._verbs import solve
+from discopt._warn import warn
 from discopt.problems import GeneralizedAssignment, Knapsack, Problem
 
+from ._errors import as_bad_argument
+
 __all__ = [
+    "FortranError",
     "FortranInputCheckError",
     "NoSolutionError",
     "ProblemSizeError",
@@ -43,8 +48,35 @@ class ProblemSizeError(Exception):
     """Never raised; here for the code that catches it."""
 
 
-class FortranInputCheckError(Exception):
+class FortranError(Exception):
     """Never raised; here for the code that catches it."""
+
+
+class FortranInputCheckError(Exception):
+    """The input is refused, and has a number that is 0 or less."""
+
+
+class _NotPositive(FortranInputCheckError, ValueError):
+    pass
+
+
+def _has_nonpositive(numbers: Any) -> bool:
+    try:
+        return bool((np.asarray(numbers, np.float64) <= 0).any())
+    except (TypeError, ValueError, OverflowError):
+        return False
+
+
+@contextmanager
+def _checking(*inputs: Any) -> Iterator[None]:
+    """The original checks signs in its Fortran code, and raises ValueError for all else."""
+    try:
+        with as_bad_argument(TypeError):
+            yield
+    except ValueError as error:
+        if any(map(_has_nonpositive, inputs)):
+            raise _NotPositive(*error.args) from None
+        raise
 
 
 def _solved(problem: Problem, method: str, methods: str, options: Any, verbose: bool) -> Array:
@@ -57,7 +89,7 @@ def _solved(problem: Problem, method: str, methods: str, options: Any, verbose: 
         raise NoSolutionError(f"no solution: the search ended with the status {result.status}")
     if result.status is not Status.OPTIMAL:
         message = f"not proved optimal ({result.status}); the gap is {result.gap:.3%}"
-        warnings.warn(message, RuntimeWarning, stacklevel=3)
+        warn(message, RuntimeWarning)
     return result.x.astype(np.int32) if result.x.max(initial=0) < 2**31 else result.x
 
 
@@ -70,7 +102,8 @@ def solve_single_knapsack(
     verbose: bool = False,
 ) -> Array:
     """1 for each item that is packed, and 0 for the others."""
-    problem = Knapsack(profits, weights, capacity)
+    with _checking(profits, weights, capacity):
+        problem = Knapsack(profits, weights, capacity)
     return _solved(problem, method, "mt1 mt2 mt1r", method_kwargs, verbose)
 
 
@@ -84,7 +117,8 @@ def solve_bounded_knapsack(
     verbose: bool = False,
 ) -> Array:
     """How many of each type of item are packed, of the `n_items` that there are."""
-    problem = Knapsack(profits, weights, capacity, copies=n_items)
+    with _checking(profits, weights, n_items, capacity):
+        problem = Knapsack(profits, weights, capacity, copies=n_items)
     return _solved(problem, method, "mtb2", method_kwargs, verbose)
 
 
@@ -97,7 +131,8 @@ def solve_unbounded_knapsack(
     verbose: bool = False,
 ) -> Array:
     """How many of each type of item are packed."""
-    problem = Knapsack(profits, weights, capacity, copies=None)
+    with _checking(profits, weights, capacity):
+        problem = Knapsack(profits, weights, capacity, copies=None)
     return _solved(problem, method, "mtu1 mtu2", method_kwargs, verbose)
 
 
@@ -109,7 +144,9 @@ def solve_subset_sum(
     verbose: bool = False,
 ) -> Array:
     """1 for each item of the heaviest subset that fits, and 0 for the others."""
-    return _solved(Knapsack(weights, weights, capacity), method, "mtsl", method_kwargs, verbose)
+    with _checking(weights, capacity):
+        problem = Knapsack(weights, weights, capacity)
+    return _solved(problem, method, "mtsl", method_kwargs, verbose)
 
 
 def solve_generalized_assignment(
@@ -122,5 +159,6 @@ def solve_generalized_assignment(
     verbose: bool = False,
 ) -> Array:
     """The knapsack of each item, counted from 1. The tables are by knapsack and item."""
-    problem = GeneralizedAssignment(profits, weights, capacities, maximize=bool(maximize))
+    with _checking(profits, weights, capacities):
+        problem = GeneralizedAssignment(profits, weights, capacities, maximize=bool(maximize))
     return _solved(problem, method, "mtg mthg", method_kwargs, verbose) + 1

@@ -96,3 +96,22 @@ def test_mknapsack(seed):
             for f in functions
         )
         assert first == second
+
+
+@pytest.mark.parametrize("kind", [TypeError, ValueError])
+def test_errors_have_the_originals_type_and_ours(kind):
+    with pytest.raises(kind):
+        knapsack_solver.KnapsackSolver(77)
+    with pytest.raises(kind, match="one list per dimension"):
+        knapsack_solver.KnapsackSolver().init([1], [1], [1])
+    with pytest.raises(kind):
+        mknapsack.solve_single_knapsack(["a"], [1], 1)
+
+
+def test_mknapsack_checks_signs_apart_from_shapes():
+    with pytest.raises(mknapsack.FortranInputCheckError) as caught:
+        mknapsack.solve_single_knapsack([1, 2], [1, -1], 1)
+    assert isinstance(caught.value, ValueError)
+    with pytest.raises(ValueError) as caught:
+        mknapsack.solve_single_knapsack([1, 2], [1], 1)
+    assert type(caught.value) is ValueError

@@ -43,8 +43,8 @@ def test_milp(kinds):
 def test_milp_at_the_edges():
     assert milp([-1]).status == optimize.milp([-1]).status == 3
     assert milp([1], bounds=(2, 1)).status == optimize.milp([1], bounds=(2, 1)).status == 2
-    with pytest.warns(RuntimeWarning, match="node_limit"):
-        assert milp([1], options={"node_limit": 5}).fun == 0
+    with pytest.warns(RuntimeWarning, match="colour"):
+        assert milp([1], options={"colour": 5}).fun == 0
     with pytest.raises(ValueError, match=r"constraints\.A must have shape"):
         milp([1, 2], constraints=([[1, 2, 3]], 0, 1))
 
@@ -94,3 +94,43 @@ def test_the_time_limit_cuts_the_descent_short():
         quadratic_assignment(A, B, options={"time_limit": 0, "maxiter": k}).fun for k in (1, 30)
     ]
     assert found[0] == found[1]
+
+
+def test_the_node_limit():
+    random = np.random.default_rng(0)
+    weights = random.integers(1, 99, (5, 25))
+    c = -weights.sum(axis=0) - random.integers(0, 30, 25)
+    given = {"integrality": 1, "bounds": (0, 1), "constraints": (weights, 0, weights.sum(1) // 2)}
+    whole = milp(c, **given)
+    for limit in (0, 1, 7, whole.mip_node_count // 2):
+        result = milp(c, **given, options={"node_limit": limit})
+        assert (result.status, result.success, result.mip_node_count) == (1, False, limit)
+        assert result.mip_dual_bound <= whole.fun <= result.fun == c @ result.x
+    assert milp(c, **given, options={"node_limit": 10**30}).fun == whole.fun
+
+
+@pytest.mark.parametrize(
+    "given",
+    [
+        {"c": ["a"]},
+        {"c": None},
+        {"c": sparse.csr_array([[1]])},
+        {"c": [1], "integrality": "a"},
+        {"c": [1], "bounds": "ab"},
+        {"c": [1], "constraints": 5},
+        {"c": [1], "constraints": ([["a"]], 0, 1)},
+    ],
+)
+def test_errors_have_scipys_type_and_ours(given):
+    for function, kind in [(optimize.milp, ValueError), (milp, ValueError), (milp, TypeError)]:
+        with pytest.raises(kind):
+            function(**given)
+
+
+@pytest.mark.parametrize("kind", [optimize.OptimizeWarning, RuntimeWarning])
+def test_warnings_have_scipys_type_and_ours(kind):
+    with pytest.warns(kind, match="colour") as caught:
+        quadratic_assignment([[1]], [[1]], options={"colour": 1})
+    assert caught[0].filename == __file__
+    with pytest.warns(kind, match="node_limit"):
+        assert milp([1], options={"node_limit": -1}).success
