@@ -1,8 +1,11 @@
 #include "base/archive.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/memory.h"
 
+/* The most records in a leaf of a tree, and outside any tree. */
 #define LEAF 8
 #define LOOSE 24
 /* A tree is merged into unless it is this many times larger than all after it. */
@@ -23,6 +26,7 @@ void dopt_archive_clear(dopt_archive *archive)
 
 void dopt_archive_release(dopt_archive *archive)
 {
+    assert(dopt_archive_audit(archive));
     dopt_free(archive->run, archive->records);
     dopt_free(archive->run, archive->boxes);
     dopt_free(archive->run, archive->plans);
@@ -44,8 +48,8 @@ static size_t start_of(const dopt_archive *archive, size_t tree)
     return tree ? archive->ends[tree - 1] : 0;
 }
 
-/* Whether one point would turn another away. */
-static inline bool beats(const dopt_archive *archive, const int64_t *one, const int64_t *other)
+/* Whether one point dominates another, or equals it where ties are not kept. */
+static inline bool covers(const dopt_archive *archive, const int64_t *one, const int64_t *other)
 {
     bool short_of = false, ahead = !archive->ties;
     for (size_t k = 0; k < archive->objectives; k++) {
@@ -68,16 +72,17 @@ static const int64_t *scan_find(const dopt_archive *archive, size_t first, size_
                                 const int64_t *point)
 {
     for (; first < end; first++)
-        if (beats(archive, record_at(archive, first), point))
+        if (covers(archive, record_at(archive, first), point))
             return record_at(archive, first);
     return NULL;
 }
 
+/* A node can hold a point that covers this one only if the greatest corner of its box does. */
 static const int64_t *tree_find(const dopt_archive *archive, size_t tree, size_t node, size_t first,
                                 size_t end, const int64_t *point)
 {
     size_t middle = (first + end) / 2;
-    if (!beats(archive, box_at(archive, tree, node), point))
+    if (!covers(archive, box_at(archive, tree, node), point))
         return NULL;
     if (end - first <= LEAF)
         return scan_find(archive, first, end, point);
@@ -98,6 +103,7 @@ const int64_t *dopt_archive_find(const dopt_archive *archive, const int64_t *poi
     return found;
 }
 
+/* The free slots form a chain through their own first entries. */
 static void drop(dopt_archive *archive, int64_t *record)
 {
     if (archive->length) {
@@ -121,7 +127,7 @@ void dopt_archive_remove(dopt_archive *archive, const int64_t *point)
 static void scan_drop(dopt_archive *archive, size_t first, size_t end, const int64_t *point)
 {
     for (; first < end; first++)
-        if (beats(archive, point, record_at(archive, first)) && dopt_archive_point(archive, first))
+        if (covers(archive, point, record_at(archive, first)) && dopt_archive_point(archive, first))
             drop(archive, record_at(archive, first));
 }
 
@@ -129,7 +135,7 @@ static void tree_drop(dopt_archive *archive, size_t tree, size_t node, size_t fi
                       const int64_t *point)
 {
     size_t middle = (first + end) / 2;
-    if (!beats(archive, point, box_at(archive, tree, node) + archive->objectives))
+    if (!covers(archive, point, box_at(archive, tree, node) + archive->objectives))
         return;
     if (end - first <= LEAF) {
         scan_drop(archive, first, end, point);
@@ -208,6 +214,8 @@ static bool merge(dopt_archive *archive)
     build(archive, 0, first, end, 0);
     archive->used = archive->ends[archive->trees++] = end;
     archive->box_starts[archive->trees] = nodes;
+    /* Rebuilding the first tree is rare, and costs as much as the audit. */
+    assert(tree > 0 || dopt_archive_audit(archive));
     dopt_run_tick(archive->run, 32 * (end - first));
     return true;
 }
@@ -222,7 +230,7 @@ static int64_t *make_way(dopt_archive *archive, const int64_t *point)
         return record_at(archive, archive->used++);
     }
     size_t end = step_from(archive, point[0] + 1), first = end;
-    while (first && beats(archive, point, record_at(archive, first - 1)))
+    while (first && covers(archive, point, record_at(archive, first - 1)))
         drop(archive, record_at(archive, --first));
     if (end != first + 1)
         memmove(record_at(archive, first + 1), record_at(archive, end),
@@ -246,4 +254,44 @@ int64_t *dopt_archive_add(dopt_archive *archive, const int64_t *point)
         archive->free_slot = *dopt_archive_plan(archive, record);
     archive->count++;
     return dopt_archive_plan(archive, record);
+}
+
+static bool audit_tree(const dopt_archive *archive, size_t tree, size_t node, size_t first,
+                       size_t end)
+{
+    size_t q = archive->objectives, middle = (first + end) / 2;
+    const int64_t *box = box_at(archive, tree, node);
+    for (size_t i = first; i < end; i++) {
+        const int64_t *point = dopt_archive_point(archive, i);
+        for (size_t k = 0; point && k < q; k++)
+            if (point[k] > box[k] || point[k] < box[q + k])
+                return false;
+    }
+    return end - first <= LEAF || (audit_tree(archive, tree, 2 * node + 1, first, middle) &&
+                                   audit_tree(archive, tree, 2 * node + 2, middle, end));
+}
+
+bool dopt_archive_audit(const dopt_archive *archive)
+{
+    for (size_t tree = 0; tree < archive->trees; tree++)
+        if (archive->ends[tree] < start_of(archive, tree) || archive->ends[tree] > archive->used ||
+            !audit_tree(archive, tree, 0, start_of(archive, tree), archive->ends[tree]))
+            return false;
+    /* Where ties are kept, a point does not cover itself, so a search finds only dominance. */
+    dopt_archive with_ties = *archive;
+    with_ties.ties = true;
+    size_t count = 0;
+    for (size_t i = 0; i < archive->used; i++) {
+        const int64_t *point = dopt_archive_point(archive, i);
+        count += point != NULL;
+        if (point && dopt_archive_covers(&with_ties, point))
+            return false;
+        if (archive->objectives != 2 || i == 0)
+            continue;
+        const int64_t *earlier = record_at(archive, i - 1);
+        if (!point || !((earlier[0] < point[0] && earlier[1] > point[1]) ||
+                        (archive->ties && earlier[0] == point[0] && earlier[1] == point[1])))
+            return false;
+    }
+    return count == archive->count;
 }

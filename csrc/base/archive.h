@@ -16,7 +16,8 @@ typedef struct {
     bool ties;                 /* keep equal points too */
     size_t count;              /* of points */
 
-    /* A point, then its plan's slot; or if it has been dropped, the least int64 throughout. */
+    /* A record is a point and then its plan's slot. A dropped one holds INT64_MIN throughout, so
+     * that it dominates nothing, until its tree is next rebuilt. */
     int64_t *records;
     size_t used, record_room;
     /* Tree t holds the records from ends[t - 1] to ends[t]. The rest are in no tree yet. */
@@ -34,7 +35,7 @@ void dopt_archive_init(dopt_run *run, dopt_archive *archive, size_t objectives, 
 void dopt_archive_clear(dopt_archive *archive);
 void dopt_archive_release(dopt_archive *archive);
 
-/* A point that would turn this one away, or NULL. */
+/* A point that dominates this one, or equals it if ties are not kept. NULL if there is none. */
 const int64_t *dopt_archive_find(const dopt_archive *archive, const int64_t *point);
 
 static inline bool dopt_archive_covers(const dopt_archive *archive, const int64_t *point)
@@ -60,6 +61,10 @@ static inline int64_t *dopt_archive_plan(const dopt_archive *archive, const int6
 {
     return archive->plans + (size_t)point[archive->objectives] * archive->length;
 }
+
+/* Whether no point dominates another, the count is right, and the staircase is in order or each
+ * tree's boxes hold its points. */
+bool dopt_archive_audit(const dopt_archive *archive);
 
 /* Among records of `stride` words, put the one of this rank along an axis in its place. */
 void dopt_points_select(int64_t *records, size_t stride, size_t axis, size_t count, size_t rank);

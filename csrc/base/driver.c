@@ -156,6 +156,7 @@ static bool search_window(void *context, size_t limit, int64_t floor)
     dopt_solution_pool_release(run, usable ? request->pool : &pool);
     if (usable)
         *request->pool = pool;
+    assert(!usable || pool.count == 0 || pool.order[0].key == -driver->optimum);
     driver->pool = NULL;
     driver->threshold = NULL;
     return usable && complete;

@@ -4,6 +4,7 @@
 
 #include "base/run.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -17,8 +18,8 @@
 #endif
 
 #define POLL_SECONDS 0.02
-#define WORK_PER_LOOK 32768
-#define LOOKS_UNTIL_HARD 16
+#define WORK_PER_CHECK 32768
+#define CHECKS_UNTIL_HARD 16
 
 double dopt_clock(void)
 {
@@ -40,8 +41,8 @@ void dopt_run_init(dopt_run *run, double seconds, size_t bytes)
     *run = (dopt_run){.started = now,
                       .deadline = now + seconds,
                       .next_poll = now + POLL_SECONDS,
-                      .credit = WORK_PER_LOOK,
-                      .stride = WORK_PER_LOOK,
+                      .credit = WORK_PER_CHECK,
+                      .stride = WORK_PER_CHECK,
                       .byte_limit = bytes,
                       .allocations_left = -1};
 }
@@ -68,7 +69,7 @@ dopt_run dopt_run_fork(const dopt_run *parent, dopt_search *search)
 void dopt_run_join(dopt_run *parent, const dopt_run *child)
 {
     parent->status = child->status;
-    parent->credit = child->looks > parent->looks ? 0 : child->credit;
+    parent->credit = child->checks > parent->checks ? 0 : child->credit;
     parent->live_bytes = child->live_bytes;
     parent->peak_bytes = child->peak_bytes;
     parent->allocations_left = child->allocations_left;
@@ -102,7 +103,7 @@ static void ignore_up_to(dopt_search *search, int64_t score)
 static void raise_target(dopt_search *search)
 {
     ignore_up_to(search, search->incumbent + search->gaps.negligible);
-    if (search->looks >= LOOKS_UNTIL_HARD)
+    if (search->checks >= CHECKS_UNTIL_HARD)
         ignore_up_to(search, beyond_incumbent(search, search->gaps.rounding, 0));
 }
 
@@ -127,7 +128,7 @@ static void close_if_near(dopt_search *search)
 void dopt_run_prune_by_gap(dopt_run *run, double hope)
 {
     dopt_search *search = run->search;
-    if (!search || search->looks < LOOKS_UNTIL_HARD || search->incumbent == DOPT_NO_SCORE)
+    if (!search || search->checks < CHECKS_UNTIL_HARD || search->incumbent == DOPT_NO_SCORE)
         return;
     int64_t edge = edge_of_gap(search);
     if ((double)(search->bound - edge) > hope * (double)(search->bound - search->incumbent))
@@ -139,9 +140,9 @@ bool dopt_run_check_limits(dopt_run *run)
     if (run->status != DOPT_OK)
         return dopt_run_stop(run, run->status);
     run->credit = run->stride;
-    run->looks++;
+    run->checks++;
     dopt_search *search = run->search;
-    if (search && ++search->looks == LOOKS_UNTIL_HARD && search->incumbent != DOPT_NO_SCORE)
+    if (search && ++search->checks == CHECKS_UNTIL_HARD && search->incumbent != DOPT_NO_SCORE)
         raise_target(search);
     double now = dopt_clock();
     if (now >= run->deadline)
@@ -160,6 +161,7 @@ bool dopt_run_check_limits(dopt_run *run)
 
 bool dopt_search_improve(dopt_search *search, const int64_t *plan, int64_t score)
 {
+    assert(!plan || search->plan || search->length == 0);
     if (score <= search->incumbent)
         return false;
     if (plan && plan != search->plan)
@@ -175,7 +177,7 @@ bool dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score)
 {
     if (!dopt_search_improve(run->search, plan, score))
         return false;
-    /* An extra look would change when the search counts as hard, so poll directly. */
+    /* An extra check would change when the search counts as hard, so poll directly. */
     if (run->poll_on_improvement && run->status == DOPT_OK && !run->poll(run->host))
         dopt_run_stop(run, DOPT_STOPPED);
     return true;

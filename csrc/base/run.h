@@ -45,7 +45,7 @@ typedef struct {
     int64_t remote_bound; /* on the subproblems that were donated */
     int64_t target;       /* the least score still worth finding */
     dopt_gaps gaps;
-    int64_t looks; /* at the clock, as a measure of how hard the search is */
+    int64_t checks; /* of the limits, as a measure of how hard the search is */
 
     int64_t *plan; /* receives the plans that are offered; doubles go by their bits */
     size_t length;
@@ -57,9 +57,9 @@ typedef struct dopt_run {
     dopt_search *search;
 
     double started, deadline, next_poll; /* on dopt_clock */
-    int64_t credit;                      /* work left before the next look at the clock */
-    int64_t stride;                      /* work between two looks */
-    int64_t looks;
+    int64_t credit;                      /* work left before the next check of the limits */
+    int64_t stride;                      /* work between two checks */
+    int64_t checks;
     bool (*poll)(void *host); /* optional; returns false to stop */
     void *host;
     bool poll_on_improvement;
@@ -112,7 +112,8 @@ static inline bool dopt_run_tick(dopt_run *run, size_t work)
 /* Offer a feasible plan. Returns whether it is the new incumbent. */
 bool dopt_run_offer(dopt_run *run, const int64_t *plan, int64_t score);
 
-/* The same for a solver that writes the plan out by itself, at the latest when it returns. */
+/* The same for a solver that does not have the plan in hand. It must write the plan to
+ * run->search->plan by itself, at the latest when it returns. */
 static inline bool dopt_run_improve(dopt_run *run, int64_t score)
 {
     return dopt_run_offer(run, NULL, score);

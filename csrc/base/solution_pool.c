@@ -11,110 +11,115 @@
 #define MOST_RECORDS ((size_t)UINT32_MAX)
 #define PREFETCH_DISTANCE 8
 
-static size_t stride_of(const dopt_solution_pool *list)
+static size_t stride_of(const dopt_solution_pool *pool)
 {
-    return 1 + dopt_solution_pool_words(list);
+    return 1 + dopt_solution_pool_words(pool);
 }
 
-bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *list, const int64_t *base,
+bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *pool, const int64_t *base,
                              size_t variables, size_t limit, int64_t floor)
 {
     assert(limit > 0);
-    *list = (dopt_solution_pool){.limit = limit, .threshold = floor, .variables = variables};
-    list->base = dopt_alloc(run, variables, sizeof *base);
-    if (!list->base)
+    *pool = (dopt_solution_pool){.limit = limit, .threshold = floor, .variables = variables};
+    pool->base = dopt_alloc(run, variables, sizeof *base);
+    if (!pool->base)
         return false;
-    memcpy(list->base, base, variables * sizeof *base);
+    memcpy(pool->base, base, variables * sizeof *base);
     return true;
 }
 
-bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *list, uint32_t variable,
+bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *pool, uint32_t variable,
                               int64_t largest, size_t *position)
 {
-    assert(list->count == 0 && largest != 0);
+    assert(pool->count == 0 && largest != 0);
     unsigned length = dopt_bit_length((uint64_t)largest);
-    size_t start = list->bit_count;
+    size_t start = pool->bit_count;
     if (start % 64 + length > 64)
         start += 64 - start % 64;
-    if (!DOPT_RESERVE(run, list->bits, list->bit_capacity, start + length))
+    if (!DOPT_RESERVE(run, pool->bits, pool->bit_capacity, start + length))
         return false;
-    for (size_t k = list->bit_count; k < start; k++)
-        list->bits[k] = (dopt_code_bit){DOPT_PADDING, 0};
+    for (size_t k = pool->bit_count; k < start; k++)
+        pool->bits[k] = (dopt_code_bit){DOPT_PADDING, 0};
     for (unsigned shift = 0; shift < length; shift++)
-        list->bits[start + shift] = (dopt_code_bit){variable, shift};
-    list->bit_count = start + length;
+        pool->bits[start + shift] = (dopt_code_bit){variable, shift};
+    pool->bit_count = start + length;
     *position = start;
     return true;
 }
 
-void dopt_solution_pool_trim(dopt_solution_pool *list)
+void dopt_solution_pool_trim(dopt_solution_pool *pool)
 {
-    if (list->count < list->limit)
+    if (pool->count < pool->limit)
         return;
-    size_t stride = stride_of(list), above;
-    int64_t last = dopt_select(list->records, list->count, stride, list->limit - 1, &above);
-    list->threshold = last + 1;
-    size_t ties = list->limit - above;
-    int64_t *kept = list->records;
-    for (size_t i = 0; i < list->count; i++) {
-        const int64_t *record = list->records + i * stride;
+    size_t stride = stride_of(pool), above;
+    int64_t last = dopt_select(pool->records, pool->count, stride, pool->limit - 1, &above);
+    pool->threshold = last + 1;
+    /* A later plan that only ties the last one loses to it, hence the 1 above. The loop keeps the
+     * order of arrival, and copies every record so that it has no unpredictable branch. */
+    size_t ties = pool->limit - above;
+    int64_t *kept = pool->records;
+    for (size_t i = 0; i < pool->count; i++) {
+        const int64_t *record = pool->records + i * stride;
         bool tied = record[0] == last && ties > 0, keep = tied | (record[0] > last);
         for (size_t word = 0; word < stride; word++)
             kept[word] = record[word];
         ties -= tied;
         kept += keep ? stride : 0;
     }
-    list->count = list->limit;
+    assert(ties == 0 && kept == pool->records + pool->limit * stride);
+    pool->count = pool->limit;
 }
 
-bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *list, int64_t score,
+bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *pool, int64_t score,
                               const uint64_t *code)
 {
-    assert(score >= list->threshold && !list->order);
-    size_t stride = stride_of(list);
-    if (list->count == MOST_RECORDS)
+    assert(score >= pool->threshold && !pool->order);
+    size_t stride = stride_of(pool);
+    if (pool->count == MOST_RECORDS)
         return dopt_run_stop(run, DOPT_MEMORY_LIMIT);
-    if (list->count == list->capacity &&
-        !dopt_grow(run, &list->records, &list->capacity, list->count + 1, stride * sizeof score))
+    if (pool->count == pool->capacity &&
+        !dopt_grow(run, &pool->records, &pool->capacity, pool->count + 1, stride * sizeof score))
         return false;
-    int64_t *record = list->records + list->count++ * stride;
+    int64_t *record = pool->records + pool->count++ * stride;
     record[0] = score;
     for (size_t word = 1; word < stride; word++)
         record[word] = (int64_t)code[word - 1];
-    /* Trimming costs a pass over the list, so let it overfill by a quarter. */
-    if (list->count >= list->limit && list->count - list->limit >= list->limit / 4)
-        dopt_solution_pool_trim(list);
+    /* Trimming costs a pass over the pool, so let it overfill by a quarter. */
+    if (pool->count >= pool->limit && pool->count - pool->limit >= pool->limit / 4)
+        dopt_solution_pool_trim(pool);
     return dopt_run_tick(run, 4 * stride);
 }
 
-bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *list)
+bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *pool)
 {
-    dopt_entry *spare = dopt_alloc(run, list->count, sizeof *spare);
-    list->order = spare ? dopt_alloc(run, list->count, sizeof *spare) : NULL;
-    bool sorted = list->order != NULL;
+    dopt_entry *spare = dopt_alloc(run, pool->count, sizeof *spare);
+    pool->order = spare ? dopt_alloc(run, pool->count, sizeof *spare) : NULL;
+    bool sorted = pool->order != NULL;
     if (sorted) {
-        size_t stride = stride_of(list);
-        for (size_t i = 0; i < list->count; i++)
-            list->order[i] = (dopt_entry){-list->records[i * stride], 0, (uint32_t)i};
-        sorted = dopt_sort(run->status == DOPT_OK ? run : NULL, list->order, spare, list->count);
+        size_t stride = stride_of(pool);
+        for (size_t i = 0; i < pool->count; i++)
+            pool->order[i] = (dopt_entry){-pool->records[i * stride], 0, (uint32_t)i};
+        sorted = dopt_sort(run->status == DOPT_OK ? run : NULL, pool->order, spare, pool->count);
     }
-    if (sorted && list->count > list->limit)
-        list->count = list->limit;
+    if (sorted && pool->count > pool->limit)
+        pool->count = pool->limit;
+    assert(!sorted || dopt_solution_pool_audit(pool));
     dopt_free(run, spare);
     return sorted;
 }
 
-static inline void decode(const dopt_solution_pool *list, size_t rank, void *row, size_t width)
+/* Turn a row that holds the base plan into the plan of this rank. */
+static inline void decode(const dopt_solution_pool *pool, size_t rank, void *row, size_t width)
 {
-    size_t words = dopt_solution_pool_words(list);
+    size_t words = dopt_solution_pool_words(pool);
 #ifdef __GNUC__
-    if (rank + PREFETCH_DISTANCE < list->count)
-        __builtin_prefetch(list->records +
-                           list->order[rank + PREFETCH_DISTANCE].item * (words + 1));
+    if (rank + PREFETCH_DISTANCE < pool->count)
+        __builtin_prefetch(pool->records +
+                           pool->order[rank + PREFETCH_DISTANCE].item * (words + 1));
 #endif
-    const int64_t *code = list->records + list->order[rank].item * (words + 1) + 1;
+    const int64_t *code = pool->records + pool->order[rank].item * (words + 1) + 1;
     for (size_t word = 0; word < words; word++) {
-        const dopt_code_bit *bits = list->bits + 64 * word;
+        const dopt_code_bit *bits = pool->bits + 64 * word;
         for (uint64_t rest = (uint64_t)code[word]; rest; rest &= rest - 1) {
             dopt_code_bit bit = bits[dopt_lowest_bit(rest)];
             int64_t value =
@@ -124,32 +129,59 @@ static inline void decode(const dopt_solution_pool *list, size_t rank, void *row
     }
 }
 
-void dopt_solution_pool_write(const dopt_solution_pool *list, size_t first, size_t count,
+void dopt_solution_pool_write(const dopt_solution_pool *pool, size_t first, size_t count,
                               void *rows, size_t width)
 {
-    assert(first + count <= list->count);
+    assert(first + count <= pool->count);
     if (count == 0)
         return;
     /* The last row holds the base plan until its own turn comes. */
-    size_t bytes = list->variables * width;
+    size_t bytes = pool->variables * width;
     char *last = (char *)rows + (count - 1) * bytes;
-    dopt_row_write(last, width, list->base, list->variables);
+    dopt_row_write(last, width, pool->base, pool->variables);
     for (size_t i = 0; i < count; i++) {
         char *row = (char *)rows + i * bytes;
         if (row != last)
             memcpy(row, last, bytes);
         if (width == 1)
-            decode(list, first + i, row, 1);
+            decode(pool, first + i, row, 1);
         else
-            decode(list, first + i, row, width);
+            decode(pool, first + i, row, width);
     }
 }
 
-void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *list)
+void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *pool)
 {
-    dopt_free(run, list->base);
-    dopt_free(run, list->bits);
-    dopt_free(run, list->records);
-    dopt_free(run, list->order);
-    *list = (dopt_solution_pool){0};
+    dopt_free(run, pool->base);
+    dopt_free(run, pool->bits);
+    dopt_free(run, pool->records);
+    dopt_free(run, pool->order);
+    *pool = (dopt_solution_pool){0};
+}
+
+bool dopt_solution_pool_audit(const dopt_solution_pool *pool)
+{
+    size_t stride = stride_of(pool);
+    bool sound = pool->count <= pool->capacity;
+    for (size_t word = 0; sound && word + 1 < stride; word++) {
+        uint64_t used = 0;
+        for (size_t k = 64 * word; k < 64 * (word + 1) && k < pool->bit_count; k++) {
+            dopt_code_bit bit = pool->bits[k];
+            if (bit.variable == DOPT_PADDING)
+                continue;
+            sound &= bit.variable < pool->variables && bit.shift <= k % 64;
+            used |= UINT64_C(1) << k % 64;
+        }
+        for (size_t i = 0; i < pool->count; i++) {
+            size_t record = pool->order ? pool->order[i].item : i;
+            sound &= !((uint64_t)pool->records[record * stride + 1 + word] & ~used);
+        }
+    }
+    for (size_t i = 0; sound && pool->order && i < pool->count; i++) {
+        dopt_entry entry = pool->order[i], earlier = pool->order[i ? i - 1 : 0];
+        sound = i < pool->limit && entry.key == -pool->records[entry.item * stride] &&
+                (earlier.key == entry.key ? i == 0 || earlier.item < entry.item
+                                          : earlier.key < entry.key);
+    }
+    return sound;
 }

@@ -1,8 +1,9 @@
-/* The shortlist: the best `limit` plans that a search has offered; among ties, the earliest.
+/* The solution pool: the best `limit` plans that a search has offered; among ties, the earliest.
  *
- * A plan is stored as a code: its XOR with a base plan, over only those variables that the search
- * may change and only as many bits as each needs. The search keeps the code of its current plan
- * up to date with dopt_code_flip and prunes whatever cannot reach `threshold`. */
+ * The best plans are mostly alike, so each is stored as a code: its XOR with a base plan, over only
+ * those variables that the search may change and only as many bits as each needs. The pool is not
+ * kept in order. It overfills a little and is then cut back by selection, which costs constant time
+ * per plan where a heap would cost a logarithm. */
 #ifndef DOPT_BASE_SOLUTION_POOL_H
 #define DOPT_BASE_SOLUTION_POOL_H
 
@@ -30,18 +31,18 @@ typedef struct {
     dopt_entry *order; /* after dopt_solution_pool_sort: key is minus the score, item the record */
 } dopt_solution_pool;
 
-/* Start an empty list of plans that score at least `floor`. Release it even if this fails. */
-bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *list, const int64_t *base,
+/* Start an empty pool of plans that score at least `floor`. Release it even if this fails. */
+bool dopt_solution_pool_init(dopt_run *run, dopt_solution_pool *pool, const int64_t *base,
                              size_t variables, size_t limit, int64_t floor);
 
-/* Before any offer: give a variable with values 0..largest its field, and get its position.
- * With `largest` -1, the field holds any 64 bits. */
-bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *list, uint32_t variable,
+/* Give a variable with values 0..largest a field in the codes, and get the field's position. With
+ * `largest` -1, the field holds any 64 bits. This must come before any offer. */
+bool dopt_solution_pool_track(dopt_run *run, dopt_solution_pool *pool, uint32_t variable,
                               int64_t largest, size_t *position);
 
-static inline size_t dopt_solution_pool_words(const dopt_solution_pool *list)
+static inline size_t dopt_solution_pool_words(const dopt_solution_pool *pool)
 {
-    return (list->bit_count + 63) / 64;
+    return (pool->bit_count + 63) / 64;
 }
 
 /* Switch a tracked variable between two values, given their XOR. */
@@ -51,20 +52,23 @@ static inline void dopt_code_flip(uint64_t *code, size_t position, int64_t diffe
 }
 
 /* Add a plan that reaches the threshold. A failure loses no earlier plan. */
-bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *list, int64_t score,
+bool dopt_solution_pool_offer(dopt_run *run, dopt_solution_pool *pool, int64_t score,
                               const uint64_t *code);
 
-/* Drop the plans beyond the limit, and raise the threshold if the list is full. */
-void dopt_solution_pool_trim(dopt_solution_pool *list);
+/* Drop the plans beyond the limit, and raise the threshold if the pool is full. */
+void dopt_solution_pool_trim(dopt_solution_pool *pool);
 
 /* Rank the plans, and keep the best. Nothing may be offered afterwards. This works on a run that
  * has already stopped, but fails if it stops meanwhile. */
-bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *list);
+bool dopt_solution_pool_sort(dopt_run *run, dopt_solution_pool *pool);
 
 /* Write `count` plans from rank `first` on, as rows of integers `width` bytes wide. */
-void dopt_solution_pool_write(const dopt_solution_pool *list, size_t first, size_t count,
+void dopt_solution_pool_write(const dopt_solution_pool *pool, size_t first, size_t count,
                               void *rows, size_t width);
 
-void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *list);
+void dopt_solution_pool_release(dopt_run *run, dopt_solution_pool *pool);
+
+/* Whether the fields lie within words, no code has a bit outside them, and any order is right. */
+bool dopt_solution_pool_audit(const dopt_solution_pool *pool);
 
 #endif
