@@ -1,7 +1,11 @@
-/* Depth first over the vertices. A free vertex's cost in a part is that of its edges to the placed
- * vertices of other parts, and half that of the cheapest edges to free ones that it would have to
- * cut. The best assignment of the free vertices to the free places is the bound. Costs are doubled,
- * so that halves are whole. */
+/* Depth-first branch and bound with an assignment bound, for graph partitioning.
+ *
+ * A free vertex's cost in a part is that of its edges to the placed vertices of other parts, plus
+ * half that of the cheapest edges to free vertices that it would have to cut. The best assignment
+ * of the free vertices to the free places is the bound. Costs are doubled, so that halves are
+ * whole. When solving, an iterated local search by swaps improves the incumbent. */
+#include <assert.h>
+
 #include "assignment/matching.h"
 #include "assignment/permutations.h"
 #include "base/random.h"
@@ -13,7 +17,7 @@ typedef struct {
     dopt_driver driver;
     dopt_matcher matcher;
     int64_t *nodes;
-    int64_t *x, *room, *plan, *names;
+    int64_t *x, *room, *plan, *labels;
     int64_t *links;     /* by vertex and part: the weight of its edges to the placed ones there */
     dopt_entry *rising; /* each vertex's edges by weight */
     int64_t *sums, *table;
@@ -34,18 +38,19 @@ static void attach(const search *tree, int64_t *links, size_t v, int64_t part, i
         links[w * tree->problem->parts + (size_t)part] += sign * weight(tree, v, w);
 }
 
-/* Parts of equal size are numbered in the order of their first vertices. */
+/* Parts of equal size are interchangeable, so they are numbered in the order of their first
+ * vertices. That makes each partition one plan. */
 static void offer(search *tree, const int64_t *x, int64_t cut)
 {
     const dopt_partition *problem = tree->problem;
-    int64_t *names = tree->names, *taken = names + problem->parts;
+    int64_t *labels = tree->labels, *taken = labels + problem->parts;
     for (size_t p = 0; p < problem->parts; p++)
-        names[p] = -1, taken[p] = 0;
+        labels[p] = -1, taken[p] = 0;
     for (size_t v = 0; v < problem->size; v++) {
-        for (int64_t p = 0; names[x[v]] < 0; p++)
+        for (int64_t p = 0; labels[x[v]] < 0; p++)
             if (!taken[p] && problem->sizes[p] == problem->sizes[x[v]])
-                names[x[v]] = p, taken[p] = 1;
-        tree->plan[v] = names[x[v]];
+                labels[x[v]] = p, taken[p] = 1;
+        tree->plan[v] = labels[x[v]];
     }
     dopt_driver_offer_score(&tree->driver, tree->plan, -cut);
 }
@@ -59,9 +64,10 @@ static void swap(search *tree, size_t v, size_t w)
     dopt_run_tick(tree->run, 2 * tree->problem->size);
 }
 
-/* Shake the incumbent by a few swaps, and then swap while that gains. */
+/* Perturb the incumbent by a few random swaps, and then swap for as long as that gains. */
 static void try_swaps(search *tree)
 {
+    assert(tree->run->search->incumbent != DOPT_NO_SCORE);
     size_t n = tree->problem->size, parts = tree->problem->parts;
     int64_t *x = memcpy(tree->trial, tree->run->search->plan, n * sizeof *x), cut = 0;
     int64_t *links = memset(tree->trial_links, 0, n * parts * sizeof *links);
@@ -87,7 +93,7 @@ static void try_swaps(search *tree)
     offer(tree, x, cut);
 }
 
-/* By free vertex and place. */
+/* Build the doubled costs of the `count` free vertices at the free places, which are as many. */
 static void fill_costs(search *tree, size_t count)
 {
     size_t n = tree->problem->size, parts = tree->problem->parts, rows = 0;
@@ -109,10 +115,11 @@ static void fill_costs(search *tree, size_t count)
         }
         tree->free[rows++] = v;
     }
+    assert(rows == count);
 }
 
-/* An empty part is no choice if an earlier one of its size is empty too. */
-static bool is_choice(const search *tree, size_t part)
+/* To break the symmetry, an empty part is not tried if an earlier one of its size is empty too. */
+static bool is_open_part(const search *tree, size_t part)
 {
     const int64_t *sizes = tree->problem->sizes;
     for (size_t p = 0; p < part && tree->room[part] == sizes[part]; p++)
@@ -121,7 +128,7 @@ static bool is_choice(const search *tree, size_t part)
     return tree->room[part] > 0;
 }
 
-/* The parts open to a free vertex, each with its bound. */
+/* List the parts open to a free vertex, by the bound plus their reduced cost, least first. */
 static size_t list_parts(const search *tree, size_t row, size_t count, int64_t bound,
                          dopt_entry *children)
 {
@@ -130,7 +137,7 @@ static size_t list_parts(const search *tree, size_t row, size_t count, int64_t b
     size_t found = 0;
     for (size_t p = 0; p < tree->problem->parts; p++) {
         size_t place = tree->first_place[p], k = found;
-        if (!is_choice(tree, p))
+        if (!is_open_part(tree, p))
             continue;
         int64_t key = bound + costs[place] - price[place] - (costs[own] - price[own]);
         for (found++; k && children[k - 1].key > key; k--)
@@ -164,8 +171,8 @@ static void visit(search *tree, size_t count, int64_t cut)
         return;
     if (count == n)
         dopt_driver_bound_score(&tree->driver, dopt_floor_div(-bound, 2));
-    /* Branch on the vertex that is most tied to the placed ones, for which the parts differ most.
-     */
+    /* Branch on the vertex whose reduced costs and edges to free vertices are greatest, since
+     * placing it raises the bounds most. */
     dopt_entry *children = tree->children + count * parts;
     double most = -1;
     for (size_t row = 0; row < count; row++) {
@@ -208,7 +215,7 @@ void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
     DOPT_TAKE(&arena, tree.free, n);
     DOPT_TAKE(&arena, tree.sums, n + 1);
     DOPT_TAKE(&arena, tree.room, parts);
-    DOPT_TAKE(&arena, tree.names, 2 * parts);
+    DOPT_TAKE(&arena, tree.labels, 2 * parts);
     DOPT_TAKE(&arena, tree.first_place, parts);
     DOPT_TAKE(&arena, tree.links, n * parts);
     DOPT_TAKE(&arena, tree.trial_links, n * parts);

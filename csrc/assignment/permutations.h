@@ -1,11 +1,12 @@
-/* Assignments of rows to columns, with linear or quadratic costs. A score is minus the cost. */
+/* Exact searches for linear assignment, quadratic assignment and graph partitioning, all of which
+ * rest on the shortest augmenting paths of matching.h. A score is minus the cost. */
 #ifndef DOPT_ASSIGNMENT_PERMUTATIONS_H
 #define DOPT_ASSIGNMENT_PERMUTATIONS_H
 
 #include "base/driver.h"
 #include "base/ordering.h"
 
-/* See assignment/matching.h. */
+/* The costs are row by row, and meet the conditions of dopt_match. */
 typedef struct {
     size_t rows, columns;
     const int64_t *cost;
@@ -46,7 +47,7 @@ typedef struct {
     const int64_t *weights, *sizes;
 } dopt_partition;
 
-/* To solve, the run must have an incumbent. */
+/* Branch and bound with an assignment bound. To solve, the run must have an incumbent. */
 void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
                            const dopt_request *request, int64_t *nodes);
 

@@ -1,6 +1,9 @@
-/* A row at a place costs at least its terms with the rows already placed, plus the least scalar
- * product of its other flows with that place's other distances. Assigning rows to places at those
- * costs gives the bound, and its reduced costs bound the branches. */
+/* Branch and bound with the Gilmore–Lawler bound, for the quadratic assignment problem.
+ *
+ * A row at a place costs at least its terms with the rows already placed, plus the least scalar
+ * product of its other flows with that place's other distances. The linear assignment of rows to
+ * places at those costs gives the bound, and its reduced costs bound the branches. When solving,
+ * the tree takes turns with a tabu search, which finds the optimum long before it is proved. */
 #include <assert.h>
 
 #include "assignment/matching.h"
@@ -15,9 +18,9 @@
 /* A node on the current path. Its branches from `next` to `end` are still to be taken. */
 typedef struct {
     size_t next, end;
-    int64_t least;       /* the cost to which their losses add */
+    int64_t least;       /* the cost to which their reduced costs add */
     uint32_t row, place; /* of the branch that is being searched */
-} level;
+} path_node;
 
 typedef struct {
     dopt_run *run;
@@ -29,30 +32,34 @@ typedef struct {
     double done; /* the share of the tree that is closed, if all branches were alike */
 
     int64_t *x, *holder;        /* each row's place and each place's row, or DOPT_UNMATCHED */
-    int64_t *settled;           /* by row and place: its terms with itself and the rows placed */
+    int64_t *linear_costs;      /* by row and place: its terms with itself and the rows placed */
     uint32_t *rising, *falling; /* each row's other rows by flow; each place's others by distance */
     int64_t *flows, *distances, *costs, *rows, *places; /* of what is open, compactly */
     dopt_entry *branches;                               /* n for each depth, and n spare */
 
-    level *levels;
+    path_node *path;
     dopt_tabu tabu;
     bool uses_tabu;
 } search;
 
+/* Put a row at a place with `sign` 1, or take it off with -1. */
 static void place(search *tree, size_t row, size_t at, int64_t sign)
 {
     size_t n = tree->problem->size;
     const int64_t *flow = tree->problem->flow, *distance = tree->problem->distance;
+    assert(tree->x[row] == (sign > 0 ? DOPT_UNMATCHED : (int64_t)at));
+    assert(tree->holder[at] == (sign > 0 ? DOPT_UNMATCHED : (int64_t)row));
     tree->x[row] = sign > 0 ? (int64_t)at : DOPT_UNMATCHED;
     tree->holder[at] = sign > 0 ? (int64_t)row : DOPT_UNMATCHED;
     for (size_t i = 0; i < n; i++) {
         int64_t out = sign * flow[i * n + row], in = sign * flow[row * n + i];
         for (size_t j = 0; (out || in) && i != row && tree->x[i] == DOPT_UNMATCHED && j < n; j++)
-            tree->settled[i * n + j] += out * distance[j * n + at] + in * distance[at * n + j];
+            tree->linear_costs[i * n + j] += out * distance[j * n + at] + in * distance[at * n + j];
     }
 }
 
-/* List what is open, and each one's sorted entries towards the others. Returns how many. */
+/* List the open rows or places, and for each its entries of `matrix` towards the other open ones,
+ * in the presorted order. Returns how many are open. */
 static size_t list_open(size_t n, const int64_t *partner, const uint32_t *order,
                         const int64_t *matrix, int64_t *open, int64_t *entries)
 {
@@ -70,6 +77,8 @@ static size_t list_open(size_t n, const int64_t *partner, const uint32_t *order,
     return count;
 }
 
+/* Build the Gilmore–Lawler costs of the open rows and places, and return their number. A scalar
+ * product is least when one vector rises and the other falls. */
 static size_t fill_costs(search *tree)
 {
     const dopt_quadratic *problem = tree->problem;
@@ -84,7 +93,7 @@ static size_t fill_costs(search *tree)
         for (size_t j = 0; j < count; j++) {
             const int64_t *distances = tree->distances + j * (count - 1);
             size_t cell = (size_t)tree->rows[i] * n + (size_t)tree->places[j];
-            int64_t cost = tree->settled[cell];
+            int64_t cost = tree->linear_costs[cell];
             for (size_t k = first; k + 1 < count; k++)
                 cost += flows[k] * distances[k];
             tree->costs[i * count + j] =
@@ -94,38 +103,40 @@ static size_t fill_costs(search *tree)
     return count;
 }
 
-/* List the branches of the row or place that has the fewest within the slack, least loss first.
- * An entry's tie is its row, and its item its place. */
+/* Branch on the row or place whose reduced costs leave the least of the slack unused, which should
+ * give the smallest subtrees. List its branches, cheapest first, with the row in an entry's `tie`
+ * and the place in its `item`. */
 static size_t list_branches(search *tree, size_t count, int64_t slack, dopt_entry *branches)
 {
-    int64_t *losses = tree->costs;
+    int64_t *reduced_costs = tree->costs;
     for (size_t i = 0; i < count; i++) {
         size_t own = (size_t)tree->matcher.column[i];
-        int64_t base = losses[i * count + own] - tree->matcher.price[own];
+        int64_t base = reduced_costs[i * count + own] - tree->matcher.price[own];
         for (size_t j = 0; j < count; j++)
-            if (losses[i * count + j] != DOPT_FORBIDDEN)
-                losses[i * count + j] -= tree->matcher.price[j] + base;
+            if (reduced_costs[i * count + j] != DOPT_FORBIDDEN)
+                reduced_costs[i * count + j] -= tree->matcher.price[j] + base;
     }
     size_t first = 0, step = 1, found = 0;
     double least = HUGE_VAL;
     for (size_t line = 0; line < 2 * count; line++) {
         size_t start = line < count ? line * count : line - count,
                stride = line < count ? 1 : count;
-        double burden = 0;
+        double openness = 0;
         for (size_t k = 0; k < count; k++)
-            burden += (double)dopt_max(slack + 1 - losses[start + k * stride], 0);
-        if (burden < least)
-            least = burden, first = start, step = stride;
+            openness += (double)dopt_max(slack + 1 - reduced_costs[start + k * stride], 0);
+        if (openness < least)
+            least = openness, first = start, step = stride;
     }
     for (size_t k = 0, cell = first; k < count; k++, cell += step)
-        if (losses[cell] <= slack)
-            branches[found++] = (dopt_entry){losses[cell], (uint32_t)tree->rows[cell / count],
-                                             (uint32_t)tree->places[cell % count]};
+        if (reduced_costs[cell] <= slack)
+            branches[found++] =
+                (dopt_entry){reduced_costs[cell], (uint32_t)tree->rows[cell / count],
+                             (uint32_t)tree->places[cell % count]};
     dopt_sort(NULL, branches, branches + found, found);
     return found;
 }
 
-static void take_turn(search *tree)
+static void run_tabu_if_due(search *tree)
 {
     if (tree->uses_tabu && tree->nodes % NODES_PER_TURN == 0) {
         bool hopeless = (double)tree->nodes > HOPELESS * tree->done &&
@@ -135,47 +146,49 @@ static void take_turn(search *tree)
     }
 }
 
-/* The next branch of the node nearest to the root that has one, as its path. */
-static void give(search *tree, size_t depth)
+/* Donate the open branch nearest to the root, as the path that leads to it. */
+static void donate_branch(search *tree, size_t depth)
 {
     size_t d = 0;
-    while (d < depth && tree->levels[d].next == tree->levels[d].end)
+    while (d < depth && tree->path[d].next == tree->path[d].end)
         d++;
     if (d == depth)
         return;
-    level *node = &tree->levels[d];
+    path_node *node = &tree->path[d];
     dopt_entry branch = tree->branches[d * tree->problem->size + node->next];
-    dopt_subproblem parcel = dopt_subproblem_to_donate(tree->run);
-    DOPT_PASS(&parcel, &d, 1);
-    DOPT_PASS(&parcel, tree->levels, d);
-    DOPT_PASS(&parcel, (&(level){.row = branch.tie, .place = branch.item}), 1);
-    node->next += dopt_driver_donate(&tree->driver, &parcel, -(node->least + branch.key));
+    dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
+    DOPT_PASS(&subproblem, &d, 1);
+    DOPT_PASS(&subproblem, tree->path, d);
+    DOPT_PASS(&subproblem, (&(path_node){.row = branch.tie, .place = branch.item}), 1);
+    node->next += dopt_driver_donate(&tree->driver, &subproblem, -(node->least + branch.key));
 }
 
+/* Search below a node whose placed rows cost `cost`, and which is this share of the whole tree. */
 static void visit(search *tree, size_t depth, int64_t cost, double share)
 {
     size_t n = tree->problem->size, branch_count = 0;
     dopt_entry *branches = tree->branches + depth * n;
     int64_t bound = 0;
     tree->nodes++;
-    take_turn(tree);
+    run_tabu_if_due(tree);
     dopt_run_prune_by_gap(tree->run, 0);
     if (dopt_share_is_wanted(tree->run))
-        give(tree, depth);
+        donate_branch(tree, depth);
     if (depth == n) {
+        assert(cost == dopt_quadratic_cost(tree->problem, tree->x));
         dopt_driver_offer_score(&tree->driver, tree->x, -cost);
     } else {
         size_t count = fill_costs(tree);
-        int64_t room = dopt_min(-dopt_driver_threshold(&tree->driver), DOPT_FORBIDDEN / 2) - cost;
+        int64_t cutoff = dopt_min(-dopt_driver_threshold(&tree->driver), DOPT_FORBIDDEN / 2) - cost;
         bound = tree->run->status != DOPT_OK
                     ? DOPT_FORBIDDEN
-                    : dopt_match(&tree->matcher, tree->costs, count, count, room);
-        if (bound <= room)
-            branch_count = list_branches(tree, count, room - bound, branches);
+                    : dopt_match(&tree->matcher, tree->costs, count, count, cutoff);
+        if (bound <= cutoff)
+            branch_count = list_branches(tree, count, cutoff - bound, branches);
     }
     tree->done += branch_count ? 0 : share;
-    level *node = &tree->levels[depth];
-    *node = (level){.end = branch_count, .least = branch_count ? cost + bound : 0};
+    path_node *node = &tree->path[depth];
+    *node = (path_node){.end = branch_count, .least = branch_count ? cost + bound : 0};
     while (node->next < node->end && tree->run->status == DOPT_OK) {
         size_t k = node->next++;
         node->row = branches[k].tie, node->place = branches[k].item;
@@ -186,26 +199,26 @@ static void visit(search *tree, size_t depth, int64_t cost, double share)
             tree->done += share / (double)branch_count;
             continue;
         }
-        int64_t step = tree->settled[branches[k].tie * n + branches[k].item];
+        int64_t step = tree->linear_costs[branches[k].tie * n + branches[k].item];
         place(tree, branches[k].tie, branches[k].item, 1);
         visit(tree, depth + 1, cost + step, share / (double)branch_count);
         place(tree, branches[k].tie, branches[k].item, -1);
     }
 }
 
-/* The whole tree, or a helper's part. */
+/* Search the whole tree, or in a worker the subtree at the end of the donated path. */
 static void explore(void *context)
 {
     search *tree = context;
     size_t depth = 0;
     int64_t cost = 0;
-    dopt_subproblem parcel = dopt_subproblem_received(tree->run);
+    dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
     if (dopt_share_is_worker(tree->run) &&
-        !(DOPT_PASS(&parcel, &depth, 1) && DOPT_PASS(&parcel, tree->levels, ++depth)))
+        !(DOPT_PASS(&subproblem, &depth, 1) && DOPT_PASS(&subproblem, tree->path, ++depth)))
         return;
-    for (level *node = tree->levels; node < tree->levels + depth; node++) {
+    for (path_node *node = tree->path; node < tree->path + depth; node++) {
         node->next = node->end;
-        cost += tree->settled[node->row * tree->problem->size + node->place];
+        cost += tree->linear_costs[node->row * tree->problem->size + node->place];
         place(tree, node->row, node->place, 1);
     }
     visit(tree, depth, cost, 1);
@@ -229,21 +242,21 @@ static bool begin(search *tree, dopt_run *run, const dopt_quadratic *problem)
     *tree = (search){.run = run, .arena = {.run = run}, .problem = problem};
     dopt_arena *arena = &tree->arena;
     int64_t **vectors[] = {&tree->x, &tree->holder, &tree->rows, &tree->places};
-    int64_t **matrices[] = {&tree->settled, &tree->flows, &tree->distances, &tree->costs};
+    int64_t **matrices[] = {&tree->linear_costs, &tree->flows, &tree->distances, &tree->costs};
     for (size_t k = 0; k < 4; k++) {
         DOPT_TAKE(arena, *vectors[k], n);
         DOPT_TAKE(arena, *matrices[k], n * n + 1);
     }
     DOPT_TAKE(arena, tree->rising, n * n);
     DOPT_TAKE(arena, tree->falling, n * n);
-    DOPT_TAKE(arena, tree->levels, n + 1);
+    DOPT_TAKE(arena, tree->path, n + 1);
     DOPT_TAKE(arena, tree->branches, (n + 2) * n);
     if (!dopt_matcher_init(&tree->matcher, arena, n))
         return false;
     for (size_t i = 0; i < n; i++) {
         tree->x[i] = tree->holder[i] = DOPT_UNMATCHED;
         for (size_t j = 0; j < n; j++)
-            tree->settled[i * n + j] = problem->flow[i * n + i] * problem->distance[j * n + j];
+            tree->linear_costs[i * n + j] = problem->flow[i * n + i] * problem->distance[j * n + j];
     }
     sort_lines(tree, problem->flow, 1, tree->rising);
     sort_lines(tree, problem->distance, -1, tree->falling);

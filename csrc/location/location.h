@@ -1,10 +1,12 @@
-/* Facility location: choose an option at each stage, pay its fixed cost, and pay for the transport
- * that the options' loads then need in each market.
+/* Lagrangian branch and bound for facility location: choose an option at each stage, pay its fixed
+ * cost, and pay for the transport that the options' loads then need in each market.
  *
- * With a price on each party of a market, an option's transport no longer depends on the others'
- * (Emelichev and Komlik, III §1, where the prices are 0). What is left is a knapsack over each
- * block of stages. A best-first search re-prices each node, drops the options that its tables rule
- * out, and lists the plans under the bound once they are few. */
+ * Each party's demand or supply is relaxed with a multiplier, so that an option's transport no
+ * longer depends on the other options (Emelichev and Komlik, III §1, where the multipliers are 0).
+ * What is left is a multiple-choice knapsack over each block of stages. The search is best first.
+ * At each node it improves the multipliers by subgradient steps, and drops options by their reduced
+ * costs. If few plans can then reach the threshold, it costs each exactly, as transportation
+ * problems. Otherwise it splits one stage's options by weight. */
 #ifndef DOPT_LOCATION_LOCATION_H
 #define DOPT_LOCATION_LOCATION_H
 
@@ -59,7 +61,7 @@ typedef struct {
 
 dopt_location_scales dopt_location_measure(const dopt_location *problem, const uint8_t *allowed);
 
-/* Works out plans' costs, each from the last one's routes. */
+/* Costs plans exactly. Each transportation problem starts from the basis of the plan before. */
 typedef struct {
     const dopt_location *problem;
     dopt_transport *transports; /* by market */

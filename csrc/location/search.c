@@ -1,3 +1,4 @@
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -6,11 +7,12 @@
 #include "location/tables.h"
 #include "lp/subgradient.h"
 
-#define STEPS 20
+/* Subgradient steps. A node starts from its parent's multipliers, so it needs few. */
+#define STEPS_PER_NODE 20
 /* Evaluating this many plans costs about as much as a branch. */
 #define FEW_PLANS 100
 /* A floating score is not worth improving by less than this share. */
-#define SLIGHT 1e-10
+#define NEGLIGIBLE 1e-10
 
 typedef struct {
     dopt_run *run;
@@ -23,27 +25,35 @@ typedef struct {
     dopt_tables tables;
     dopt_subgradient subgradient;
     dopt_plan_set seen;
-    dopt_node_pool pool;
+    dopt_node_pool open_nodes;
 
     /* The current node, as the pool stores it: its multipliers, then what it allows. */
     double *multipliers;
     uint8_t *allowed;
-    double bound, margin; /* of the last pricing */
-    double ceiling;       /* no plan costs more */
-    double least_term;    /* the least size of a cost other than 0 */
-    double unit;          /* a cost that is small, but not negligible */
-    double *usage, *reduced_costs, *floors;
-    double usage_total, best_bound;
-    int64_t *least_uses;
+    double bound, margin;  /* the last Lagrangian bound, and the rounding that it allows for */
+    double ceiling;        /* no plan costs more */
+    double least_term;     /* the least size of a cost other than 0 */
+    double unit;           /* a cost that is small, but not negligible */
+    double *reduced_costs; /* by option */
+    double *floors;        /* by market: lower bounds on the transport of the plan being costed */
+    int64_t *least_uses;   /* scratch for dopt_location_respect_limits */
+
+    /* These describe the subgradient steps at the current node. */
+    double *usage,
+        usage_total; /* how often each option was chosen, with later steps weighing more */
+    double best_bound;
     int step;
     bool at_root;
 } search;
 
+/* The greatest cost still worth finding. With floating costs, a bound can only come near a plan's
+ * cost, so once a plan has set the threshold we ignore gains that rounding could explain. */
 static double cutoff_of(const search *tree)
 {
     double cutoff = dopt_location_cutoff(tree->problem, *tree->driver.threshold);
     if (!tree->problem->whole_fixed && *tree->driver.threshold > tree->driver.floor)
-        cutoff -= SLIGHT * fabs(cutoff) + dopt_fmin(2 * tree->margin, SLIGHT * tree->least_term);
+        cutoff -=
+            NEGLIGIBLE * fabs(cutoff) + dopt_fmin(2 * tree->margin, NEGLIGIBLE * tree->least_term);
     return dopt_fmin(cutoff, tree->ceiling);
 }
 
@@ -55,7 +65,8 @@ static void try_plan(search *tree, const int64_t *x, const double *floors)
         dopt_driver_offer_score(&tree->driver, x, score);
 }
 
-/* Evaluate the tables' plan, unless that has been done. */
+/* Cost the relaxation's plan, unless that has been done. Its Lagrangian terms bound each market's
+ * transport, which lets the evaluator give up early. */
 static void examine(void *context)
 {
     search *tree = context;
@@ -74,6 +85,8 @@ static void examine(void *context)
     try_plan(tree, x, tree->floors);
 }
 
+/* A safe lower bound on the node's costs: HUGE_VAL if it has no plan, -HUGE_VAL if the run stops.
+ */
 static double lagrangian_bound(search *tree, const double *multipliers, bool tabulate)
 {
     const dopt_location *problem = tree->problem;
@@ -95,6 +108,7 @@ static int64_t pivots_of(const search *tree)
     return pivots;
 }
 
+/* One step of the subgradient method, which also serves as a primal heuristic. */
 static double evaluate(void *context, const double *multipliers, double *slopes)
 {
     search *tree = context;
@@ -119,11 +133,12 @@ static double evaluate(void *context, const double *multipliers, double *slopes)
     return bound;
 }
 
-/* Forbid the options that lose more than the gap. Returns the share of the open ones that did. */
-static double eliminate(search *tree, double gap)
+/* Forbid the options whose reduced cost exceeds the gap. Returns their share of the open options.
+ */
+static double fix_by_reduced_cost(search *tree, double gap)
 {
     const dopt_location *problem = tree->problem;
-    double open = 0, gone = 0;
+    double open = 0, dropped = 0;
     dopt_tables_reduced_costs(&tree->tables, tree->relaxation.costs, tree->reduced_costs);
     for (size_t k = 0; k < tree->tables.open_count; k++)
         for (int64_t option = problem->starts[tree->tables.open[k]];
@@ -132,14 +147,15 @@ static double eliminate(search *tree, double gap)
             if (tree->allowed[option] && !(tree->reduced_costs[option] <= gap)) {
                 tree->allowed[option] = false;
                 tree->relaxation.costs[option] = HUGE_VAL;
-                gone++;
+                dropped++;
             }
         }
-    return gone / dopt_fmax(open, 1);
+    return dropped / dopt_fmax(open, 1);
 }
 
-/* Part a stage's options into the heavier and the lighter, where the relaxation mixes them most.
- * Returns the stage, or SIZE_MAX if none has a choice, and sets the first lighter place. */
+/* Choose where to split a stage's options into the heavier and the lighter: where the relaxation
+ * mixes them most evenly, and most fixed cost is at stake. Returns the stage, or SIZE_MAX if none
+ * has a choice, and sets `middle` to the position of the first lighter option. */
 static size_t choose_branch(const search *tree, int64_t *middle)
 {
     const dopt_location *problem = tree->problem;
@@ -172,8 +188,10 @@ static size_t choose_branch(const search *tree, int64_t *middle)
     return best;
 }
 
+/* Open both children. A child's bound rises by the least reduced cost among its options. */
 static void branch(search *tree, size_t stage, int64_t middle, double bound)
 {
+    assert(tree->problem->starts[stage] < middle && middle < tree->problem->starts[stage + 1]);
     const dopt_location *problem = tree->problem;
     for (int light = 0; light < 2; light++) {
         double reduced = HUGE_VAL;
@@ -185,10 +203,12 @@ static void branch(search *tree, size_t stage, int64_t middle, double bound)
             reduced = was && here ? dopt_fmin(reduced, tree->reduced_costs[option]) : reduced;
         }
         double key = dopt_fmax(bound, tree->bound + reduced * (1 - 1e-12) - tree->margin);
-        dopt_node_pool_push(tree->run, &tree->pool, dopt_key_of(key), tree->multipliers);
+        dopt_node_pool_push(tree->run, &tree->open_nodes, dopt_key_of(key), tree->multipliers);
     }
 }
 
+/* Bound the current node, and then prune it, enumerate it or branch. For as long as many options
+ * drop out, bounding it again pays better than branching. */
 static void visit(search *tree, double bound, bool root)
 {
     size_t options = (size_t)tree->problem->starts[tree->problem->stages];
@@ -202,7 +222,7 @@ static void visit(search *tree, double bound, bool root)
          round++) {
         memset(tree->usage, 0, options * sizeof *tree->usage);
         tree->usage_total = tree->step = 0, tree->best_bound = -HUGE_VAL;
-        dopt_step_rule rule = {STEPS, 4, 8 * tree->unit, 1e-5 * tree->unit, 0};
+        dopt_step_rule rule = {STEPS_PER_NODE, 4, 8 * tree->unit, 1e-5 * tree->unit, 0};
         if (root && round == 0)
             rule = (dopt_step_rule){80 + 2 * (int)dopt_min((int64_t)tree->problem->stages, 200), 10,
                                     200 * tree->unit, 1e-3 * tree->unit, 0};
@@ -220,13 +240,13 @@ static void visit(search *tree, double bound, bool root)
         if (bound > cutoff_of(tree))
             return;
         double gap = (cutoff_of(tree) - tree->bound + tree->margin) * (1 + 1e-12),
-               gone = eliminate(tree, gap);
+               dropped = fix_by_reduced_cost(tree, gap);
         if (dopt_tables_list(&tree->tables, tree->relaxation.costs, gap, FEW_PLANS, NULL, NULL)) {
             dopt_tables_list(&tree->tables, tree->relaxation.costs, gap, FEW_PLANS, examine, tree);
             return;
         }
         int64_t middle = 0;
-        size_t stage = gone < 0.3 ? choose_branch(tree, &middle) : SIZE_MAX;
+        size_t stage = dropped < 0.3 ? choose_branch(tree, &middle) : SIZE_MAX;
         if (tree->run->status != DOPT_OK)
             return;
         if (stage != SIZE_MAX) {
@@ -236,8 +256,8 @@ static void visit(search *tree, double bound, bool root)
     }
 }
 
-/* The ceiling, and as the unit a thousandth of what a plan might cost. */
-static void measure(search *tree)
+/* Set the ceiling, and take as the unit a thousandth of what a plan might cost. */
+static void set_scales(search *tree)
 {
     dopt_location_scales costs = dopt_location_measure(tree->problem, tree->allowed);
     tree->least_term = costs.least_term;
@@ -252,15 +272,15 @@ static void measure(search *tree)
     tree->unit = 1e-3 * (typical > 0 ? typical : costs.size > 0 ? 1e-3 * costs.size : 1);
 }
 
-/* Half of the open nodes, once there is a threshold to search them by. */
-static void give(search *tree)
+/* Donate half of the open nodes, but only once there is a threshold for a worker to prune by. */
+static void donate_nodes(search *tree)
 {
     dopt_run *run = tree->run;
     while (dopt_share_is_wanted(run) && *tree->driver.threshold > DOPT_NO_SCORE + 1 &&
-           tree->pool.open.count > (run->share->wanted_all ? 0 : 1)) {
-        double bound = dopt_number_of(tree->pool.open.entries[0].key);
+           tree->open_nodes.open.count > (run->share->wanted_all ? 0 : 1)) {
+        double bound = dopt_number_of(tree->open_nodes.open.entries[0].key);
         dopt_subproblem subproblem = dopt_subproblem_to_donate(run);
-        dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
+        dopt_subproblem_pass_nodes(&subproblem, &tree->open_nodes, tree->multipliers);
         dopt_driver_donate(&tree->driver, &subproblem, dopt_driver_score_of(&tree->driver, bound));
     }
 }
@@ -268,22 +288,23 @@ static void give(search *tree)
 static void explore(void *context)
 {
     search *tree = context;
-    measure(tree);
+    set_scales(tree);
     if (dopt_share_is_worker(tree->run)) {
         dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
-        dopt_subproblem_pass_nodes(&subproblem, &tree->pool, tree->multipliers);
+        dopt_subproblem_pass_nodes(&subproblem, &tree->open_nodes, tree->multipliers);
     } else {
         visit(tree, -HUGE_VAL, true);
-        give(tree);
+        donate_nodes(tree);
     }
-    while (tree->run->status == DOPT_OK && tree->pool.open.count &&
+    while (tree->run->status == DOPT_OK && tree->open_nodes.open.count &&
            !dopt_driver_closed(&tree->driver)) {
-        double bound = dopt_number_of(dopt_node_pool_pop(&tree->pool, tree->multipliers));
+        double bound = dopt_number_of(dopt_node_pool_pop(&tree->open_nodes, tree->multipliers));
         if (bound > cutoff_of(tree))
             return;
+        /* The search is best first, so this node's bound holds for all the open ones. */
         dopt_driver_bound(&tree->driver, bound);
         visit(tree, bound, false);
-        give(tree);
+        donate_nodes(tree);
     }
 }
 
@@ -302,8 +323,9 @@ static bool begin(search *tree, dopt_run *run, const dopt_location *problem,
     dopt_tables_init(&tree->tables, arena, problem);
     tree->subgradient = (dopt_subgradient){.evaluate = evaluate, .context = tree};
     dopt_subgradient_init(&tree->subgradient, arena, tree->relaxation.count);
-    dopt_node_pool_init(&tree->pool, tree->relaxation.count * sizeof *tree->multipliers + options);
-    tree->multipliers = dopt_arena_take(arena, tree->pool.payload_size, 1);
+    dopt_node_pool_init(&tree->open_nodes,
+                        tree->relaxation.count * sizeof *tree->multipliers + options);
+    tree->multipliers = dopt_arena_take(arena, tree->open_nodes.payload_size, 1);
     DOPT_TAKE(arena, tree->usage, options);
     DOPT_TAKE(arena, tree->reduced_costs, options);
     DOPT_TAKE(arena, tree->floors, problem->market_count);
@@ -323,7 +345,7 @@ static void end(search *tree)
     tree->counters->pivots += pivots_of(tree);
     dopt_free(tree->run, tree->tables.table);
     dopt_plan_set_release(tree->run, &tree->seen);
-    dopt_node_pool_release(tree->run, &tree->pool);
+    dopt_node_pool_release(tree->run, &tree->open_nodes);
     dopt_arena_release(&tree->arena);
 }
 

@@ -1,4 +1,6 @@
 /* Branch and cut on the search driver. */
+#include <assert.h>
+
 #include "base/floating.h"
 #include "mip/search.h"
 
@@ -9,7 +11,7 @@ typedef struct {
     int64_t work_limit;
     double *best;  /* the incumbent, or the optimum that a ranking starts from */
     int64_t *plan; /* scratch for the plan being offered */
-} task;
+} mip_solver;
 
 /* A plan holds its values as integers, or in a mixed program as the bits of doubles. */
 static void read_plan(const dopt_mip *mip, const int64_t *plan, double *x)
@@ -20,20 +22,21 @@ static void read_plan(const dopt_mip *mip, const int64_t *plan, double *x)
         x[j] = (double)plan[j];
 }
 
-static void offer(task *self, const double *x, int64_t score)
+static void offer(mip_solver *self, const double *x, int64_t score)
 {
     const dopt_mip *mip = self->context.mip;
     if (mip->mixed)
         memcpy(self->plan, x, mip->variables * sizeof *x);
     for (size_t j = 0; !mip->mixed && j < mip->variables; j++)
         self->plan[j] = (int64_t)x[j];
+    assert(score == dopt_mip_score(mip, x));
     dopt_driver_offer_score(&self->driver, self->plan, score);
 }
 
 /* When solving, the heuristics need the incumbent's values. */
 static void improve(void *caller, const double *x, int64_t score)
 {
-    task *self = caller;
+    mip_solver *self = caller;
     self->context.best = memcpy(self->best, x, self->context.mip->variables * sizeof *x);
     offer(self, x, score);
 }
@@ -41,7 +44,7 @@ static void improve(void *caller, const double *x, int64_t score)
 /* When ranking, the optimum may be met again with other values of the continuous variables. */
 static void offer_unless_optimum(void *caller, const double *x, int64_t score)
 {
-    task *self = caller;
+    mip_solver *self = caller;
     const dopt_mip *mip = self->context.mip;
     for (size_t j = 0; j < mip->variables; j++)
         if (mip->integer[j] && x[j] != self->best[j]) {
@@ -52,7 +55,7 @@ static void offer_unless_optimum(void *caller, const double *x, int64_t score)
 
 static void explore(void *caller)
 {
-    task *self = caller;
+    mip_solver *self = caller;
     dopt_mip_context *context = &self->context;
     const dopt_linear *linear = &self->model.linear;
     context->threshold = self->driver.threshold;
@@ -69,7 +72,7 @@ static void explore(void *caller)
 
 static void solve(void *caller)
 {
-    task *self = caller;
+    mip_solver *self = caller;
     const dopt_search *search = self->context.run->search;
     self->context.on_plan = improve;
     if (search->incumbent != DOPT_NO_SCORE) {
@@ -81,7 +84,7 @@ static void solve(void *caller)
     self->driver.inconclusive = true;
 }
 
-/* No plan has a greater objective. */
+/* An upper bound on the objective that the model minimises, with a margin for rounding. */
 static double worst_objective(const dopt_linear *linear)
 {
     double total = linear->offset, size = fabs(total);
@@ -96,7 +99,7 @@ static double worst_objective(const dopt_linear *linear)
 }
 
 /* A guess at how far below the optimum the next plans lie, in score. */
-static double first_width(const task *self)
+static double first_width(const mip_solver *self)
 {
     const dopt_model *model = &self->model;
     int64_t optimum = self->context.ceiling;
@@ -108,7 +111,7 @@ static double first_width(const task *self)
 
 static void prepare_ranking(void *caller, dopt_window_hints *hints)
 {
-    task *self = caller;
+    mip_solver *self = caller;
     dopt_mip_context *context = &self->context;
     read_plan(context->mip, self->driver.request->optimum, self->best);
     self->work_limit = INT64_MAX;
@@ -123,7 +126,7 @@ static void prepare_ranking(void *caller, dopt_window_hints *hints)
 
 static int64_t largest_at(void *caller, size_t j)
 {
-    const dopt_mip *mip = ((const task *)caller)->context.mip;
+    const dopt_mip *mip = ((const mip_solver *)caller)->context.mip;
     bool is_count = !mip->mixed && mip->lower[j] >= 0 && mip->upper[j] < HUGE_VAL;
     return is_count ? (int64_t)mip->upper[j] : -1;
 }
@@ -132,7 +135,7 @@ void dopt_branch_and_cut_search(dopt_run *run, const dopt_mip *mip, int64_t work
                                 const dopt_request *request, dopt_mip_report *report)
 {
     dopt_arena arena = {.run = run};
-    task self = {.work_limit = work_limit};
+    mip_solver self = {.work_limit = work_limit};
     self.context = (dopt_mip_context){.run = run,
                                       .mip = mip,
                                       .loaded = &self.model,

@@ -10,14 +10,17 @@
 /* No integer variable may pass this, so that doubles hold them exactly. */
 #define DOPT_LARGEST_COUNT 0x1p50
 
-/* Rows 0 .. rows - 1 have low <= sum <= high. Row `rows` is the gain to maximise, less `constant`.
+/* Rows 0 .. rows - 1 have low <= sum <= high. Row `rows` is the gain to maximise, apart from its
+ * constant.
  *
- * A row whose tolerance is 0 has only integer variables, and is given by the `whole` arrays: no
- * sum reaches DOPT_SUM_LIMIT while the variables are within their bounds and `cap`, unless a row
- * with small numbers fails. Any other is
- * given by the `real` arrays, and holds to that share of the size of its continuous terms. Its
- * integers' coefficients and its side stand for the double plus `rest`, give or take `doubt`. A
- * real gain is scored by dopt_floating_score. */
+ * A row whose tolerance is 0 is exact. It has only integer variables, and is given by the `whole`
+ * arrays. No sum reaches DOPT_SUM_LIMIT while the variables are within their bounds and `cap`,
+ * unless a row with small numbers fails.
+ *
+ * Any other row is given by the `real` arrays, and must hold to within its tolerance times the size
+ * of its continuous terms. Its side and its coefficients of integer variables are known more
+ * precisely than a double: each stands for the double plus `rest`, give or take `doubt`. A real
+ * gain is scored by dopt_floating_score. */
 typedef struct {
     size_t variables, rows;
     const int64_t *starts, *index;
@@ -48,9 +51,9 @@ typedef enum {
 typedef struct {
     dopt_mip_counters counters;
     dopt_mip_ending ending;
-    size_t culprit; /* the variable that an unusual ending is about */
-    bool doubtful;  /* rounding kept some part of the search from a verdict */
-    bool out_of_work;
+    size_t culprit;   /* the variable that an unusual ending is about */
+    bool doubtful;    /* rounding kept some part of the search from a verdict */
+    bool out_of_work; /* it gave up at the work limit */
 } dopt_mip_report;
 
 /* A solve gives up after `work_limit` units of work; a ranking never does. The plans of a ranking

@@ -1,9 +1,10 @@
-/* Generalised assignment: give each job to one agent, within the agents' capacities.
+/* Lagrangian branch and bound with variable fixing, for the generalised assignment problem: give
+ * each job to one agent, within the agents' capacities (Posta, Ferland and Michelon, 2012).
  *
- * With a price on each job the agents are independent knapsacks, whose tables also tell what each
- * assignment would cost the bound. A depth-first search forbids those that cost too much. It looks
- * for plans just below the bound first, where that forbids the most (Posta, Ferland and Michelon,
- * 2012). */
+ * The rule that each job is assigned once is relaxed, with a multiplier per job. The agents then
+ * become independent knapsacks, whose tables also give the reduced cost of each assignment. The
+ * search is depth first, and forbids the assignments whose reduced cost exceeds the gap. It looks
+ * for plans just below the bound first, because a small gap forbids the most. */
 #ifndef DOPT_ASSIGNMENT_GENERALIZED_GENERALIZED_H
 #define DOPT_ASSIGNMENT_GENERALIZED_GENERALIZED_H
 

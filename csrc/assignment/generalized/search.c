@@ -1,14 +1,21 @@
+#include <assert.h>
 #include <float.h>
 
 #include "assignment/generalized/lagrangian.h"
 #include "base/arithmetic.h"
 
-#define STEPS 30
+/* Subgradient steps. A node starts from its parent's multipliers, so it needs few. */
+#define STEPS_PER_NODE 30
 
-/* A job was assigned, or an option was forbidden. */
+/* An entry of the trail, which is undone in reverse order to backtrack. */
 typedef struct {
     uint32_t agent, job;
-    enum { FORBIDDEN, FORCED, CHOSEN, GIVEN } kind; /* GIVEN: chosen, and a helper has the rest */
+    enum {
+        FORBIDDEN, /* the agent may not have the job */
+        FORCED,    /* it has the job, and there is no alternative left to search */
+        BRANCHED,  /* it has the job, and the branch that forbids this is still open */
+        DONATED    /* the same, but a worker searches that branch */
+    } kind;
 } decision;
 
 typedef struct {
@@ -23,12 +30,14 @@ typedef struct {
     int64_t floor; /* the search skips scores below this, even if they reach the threshold */
 } search;
 
+/* The least bound worth searching, lowered to allow for its conversion to a double. */
 static double cutoff_of(const search *tree)
 {
     double least = (double)dopt_max(tree->floor, dopt_driver_threshold(&tree->driver));
     return least - DBL_EPSILON * fabs(least);
 }
 
+/* Make a decision with `sign` 1, or undo it with -1. */
 static void apply(search *tree, decision step, int64_t sign)
 {
     dopt_gap_relaxation *relaxation = &tree->relaxation;
@@ -44,12 +53,16 @@ static void apply(search *tree, decision step, int64_t sign)
 
 static void decide(search *tree, decision step)
 {
+    assert(tree->decided < (tree->relaxation.problem->agents + 1) * tree->relaxation.problem->jobs);
+    assert(tree->relaxation.owner[step.job] == DOPT_UNASSIGNED);
     apply(tree, tree->trail[tree->decided++] = step, 1);
+    assert(step.kind == FORBIDDEN || tree->relaxation.room[step.agent] >= 0);
 }
 
-/* Forbid the options that lose more than `gap`, assign the jobs that have one left, and choose a
- * branch: the job whose second best option loses most. Returns false if a job has no option. */
-static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
+/* Forbid the assignments whose reduced cost exceeds `gap`, and assign the jobs that have one agent
+ * left. Choose to branch on the job whose two best reduced costs are greatest, since both sides
+ * then lower the bound. Returns false if some job has no agent left. */
+static bool fix_by_reduced_cost(search *tree, double gap, decision *branch, size_t *fixed)
 {
     dopt_gap_relaxation *relaxation = &tree->relaxation;
     const dopt_generalized *problem = relaxation->problem;
@@ -79,13 +92,14 @@ static bool fix(search *tree, double gap, decision *branch, size_t *fixed)
         }
         double merit = second + 4 * best;
         if (merit > greatest)
-            greatest = merit, *branch = (decision){best_agent, job, CHOSEN};
+            greatest = merit, *branch = (decision){best_agent, job, BRANCHED};
     }
     return true;
 }
 
-/* If the agents took each job once, that may be a plan. */
-static void examine(search *tree)
+/* If the knapsacks took each open job just once, they may form a plan. Their tables may use rounded
+ * weights, so the capacities are checked again. */
+static void offer_if_feasible(search *tree)
 {
     const dopt_gap_relaxation *relaxation = &tree->relaxation;
     const dopt_generalized *problem = relaxation->problem;
@@ -109,7 +123,7 @@ static void examine(search *tree)
     dopt_driver_offer_score(&tree->driver, relaxation->taker, score);
 }
 
-/* Returns whether the node needs a branch. */
+/* Bound the current node and fix what can be fixed. Returns whether it needs a branch. */
 static bool visit(search *tree, decision *branch)
 {
     dopt_gap_relaxation *relaxation = &tree->relaxation;
@@ -118,19 +132,20 @@ static bool visit(search *tree, decision *branch)
     for (;;) {
         dopt_gap_relaxation_update(relaxation);
         if (relaxation->open_count == 0) {
-            examine(tree);
+            offer_if_feasible(tree);
             return false;
         }
-        double bound = dopt_gap_bound(relaxation, multipliers, cutoff_of(tree), STEPS);
+        double bound = dopt_gap_bound(relaxation, multipliers, cutoff_of(tree), STEPS_PER_NODE);
         if (!dopt_driver_ranks(&tree->driver) && bound < HUGE_VAL)
-            examine(tree);
+            offer_if_feasible(tree);
         if (bound < cutoff_of(tree))
             return false;
         double gap =
             dopt_gap_reduced_costs(relaxation, multipliers) + relaxation->margin - cutoff_of(tree);
         size_t fixed = 0, open = relaxation->open_count;
-        if (tree->run->status != DOPT_OK || !fix(tree, gap, branch, &fixed))
+        if (tree->run->status != DOPT_OK || !fix_by_reduced_cost(tree, gap, branch, &fixed))
             return false;
+        /* If many jobs were fixed, or the branch no longer fits, bound the node again first. */
         size_t cell = branch->agent * relaxation->problem->jobs + branch->job;
         if (4 * fixed < open &&
             relaxation->problem->weight[cell] <= relaxation->room[branch->agent])
@@ -138,14 +153,15 @@ static bool visit(search *tree, decision *branch)
     }
 }
 
-/* Undo the last choice and all after it, and forbid it instead. */
-static bool retreat(search *tree)
+/* Undo the last open branching and all after it, and take its other side. Returns false if the tree
+ * is finished. */
+static bool backtrack(search *tree)
 {
     while (tree->decided) {
         decision step = tree->trail[--tree->decided];
         apply(tree, step, -1);
-        tree->depth -= step.kind >= CHOSEN;
-        if (step.kind == CHOSEN) {
+        tree->depth -= step.kind >= BRANCHED;
+        if (step.kind == BRANCHED) {
             decide(tree, (decision){step.agent, step.job, FORBIDDEN});
             return true;
         }
@@ -160,12 +176,12 @@ static bool pass_branch(search *tree, size_t *count, double *multipliers,
            DOPT_PASS(subproblem, multipliers, tree->relaxation.problem->jobs);
 }
 
-/* The other side of the first choice that has one. */
-static void give(search *tree)
+/* Donate the open branch nearest to the root, which is likely to be the largest. */
+static void donate_branch(search *tree)
 {
     size_t count = 0, depth = 0;
-    for (; count < tree->decided && tree->trail[count].kind != CHOSEN; count++)
-        depth += tree->trail[count].kind == GIVEN;
+    for (; count < tree->decided && tree->trail[count].kind != BRANCHED; count++)
+        depth += tree->trail[count].kind == DONATED;
     if (count++ == tree->decided)
         return;
     dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
@@ -174,10 +190,11 @@ static void give(search *tree)
     int64_t bound = dopt_driver_best_possible(&tree->driver);
     if (dopt_subproblem_donate(&subproblem, bound,
                                dopt_max(tree->floor, dopt_driver_threshold(&tree->driver))))
-        tree->trail[count - 1].kind = GIVEN;
+        tree->trail[count - 1].kind = DONATED;
 }
 
-static bool give_all(search *tree, int64_t floor)
+/* Donate the whole tree above this floor, as an empty trail. */
+static bool donate_root(search *tree, int64_t floor)
 {
     size_t count = 0;
     dopt_subproblem subproblem = dopt_subproblem_to_donate(tree->run);
@@ -186,7 +203,8 @@ static bool give_all(search *tree, int64_t floor)
                                   dopt_max(floor, dopt_driver_threshold(&tree->driver)));
 }
 
-static void take_branch(search *tree)
+/* Replay a donated trail. Its last decision is reversed, and none of them is open here. */
+static void receive_branch(search *tree)
 {
     size_t count = 0;
     dopt_subproblem subproblem = dopt_subproblem_received(tree->run);
@@ -198,29 +216,31 @@ static void take_branch(search *tree)
     }
 }
 
-/* Until done, or until the relaxation has worked this much in all. */
+/* Search until the tree is finished, or the relaxation's total work reaches `limit`. The trail is
+ * unwound either way, so that the next search starts from the root. */
 static void explore(search *tree, int64_t limit)
 {
     size_t n = tree->relaxation.problem->jobs;
     memcpy(tree->multipliers, tree->root_multipliers, n * sizeof *tree->multipliers);
     if (dopt_share_is_worker(tree->run))
-        take_branch(tree);
+        receive_branch(tree);
     for (bool open = true; open;) {
         if (limit == INT64_MAX && dopt_share_is_wanted(tree->run))
-            give(tree);
+            donate_branch(tree);
         decision branch = {0};
-        bool on = dopt_run_tick(tree->run, n + 16) && tree->relaxation.work < limit &&
-                  !dopt_driver_closed(&tree->driver);
-        if (on && visit(tree, &branch) &&
+        bool wanted = dopt_run_tick(tree->run, n + 16) && tree->relaxation.work < limit &&
+                      !dopt_driver_closed(&tree->driver);
+        if (wanted && visit(tree, &branch) &&
             DOPT_RESERVE(tree->run, tree->multipliers, tree->multiplier_room,
                          (tree->depth + 2) * n)) {
             double *multipliers = tree->multipliers + tree->depth++ * n;
             memcpy(multipliers + n, multipliers, n * sizeof *multipliers);
             decide(tree, branch);
         } else {
-            open = retreat(tree);
+            open = backtrack(tree);
         }
     }
+    assert(tree->decided == 0 && tree->depth == 0);
 }
 
 static void bound_root(search *tree)
@@ -229,8 +249,10 @@ static void bound_root(search *tree)
         dopt_add_floor(0, dopt_gap_root_bound(&tree->relaxation, tree->root_multipliers));
 }
 
-/* Lower the floor in steps that about double the work, with a local search between them. */
-static void prove(search *tree)
+/* Search for plans above a floor just under the bound. If there are none, the floor is the new
+ * bound. It is lowered in steps that about double the work, so that the last search dominates the
+ * total. A local search runs between the steps, to have a good plan to show at a limit. */
+static void search_by_floors(search *tree)
 {
     dopt_run *run = tree->run;
     dopt_gap_relaxation *relaxation = &tree->relaxation;
@@ -239,33 +261,35 @@ static void prove(search *tree)
     dopt_gap_improve(&local_search, relaxation, 0);
     bound_root(tree);
     local_search = (dopt_gap_local_search){0};
-    int64_t last = relaxation->work / 8, dive = 2 * relaxation->work;
+    int64_t last_spent = relaxation->work / 8, dive_after = 2 * relaxation->work;
     dopt_run_tighten(run, tree->root_bound < relaxation->worst ? DOPT_NO_SCORE : tree->root_bound);
     if (dopt_gap_reduced_costs(relaxation, tree->root_multipliers) < HUGE_VAL)
         dopt_gap_improve(&local_search, relaxation, relaxation->work / 4);
     for (int64_t spent = 0; run->status == DOPT_OK && !dopt_run_closed(run);) {
         int64_t floor = dopt_max(dopt_add_floor(run->search->bound, 1 - step), relaxation->worst);
-        int64_t helped = run->share ? run->share->work : 0;
-        /* A helper can start on the proof while this thread looks for plans. */
-        bool given = spent && dopt_share_is_wanted(run) && give_all(tree, floor);
+        int64_t remote_work = run->share ? run->share->work : 0;
+        /* A worker can start on the proof while this thread looks for plans. */
+        bool donated = spent && dopt_share_is_wanted(run) && donate_root(tree, floor);
         if (spent)
             dopt_gap_improve(&local_search, relaxation, spent / 8);
-        if (spent > dive && run->search->incumbent != DOPT_NO_SCORE) {
+        if (spent > dive_after && run->search->incumbent != DOPT_NO_SCORE) {
             /* The proof is slow, so try for a plan between the bound and the incumbent. */
             tree->floor = run->search->bound - (run->search->bound - run->search->incumbent) / 2;
             explore(tree, relaxation->work + spent / 2);
         }
-        spent = -relaxation->work - helped;
+        spent = -relaxation->work - remote_work;
         tree->floor = floor;
-        if (!given)
+        if (!donated)
             explore(tree, INT64_MAX);
         dopt_share_gather(run, NULL, NULL);
         if (run->status != DOPT_OK)
             break;
         dopt_run_tighten_pruned(run, floor > relaxation->worst ? floor - 1 : DOPT_NO_SCORE);
         spent = dopt_max(spent + relaxation->work + (run->share ? run->share->work : 0), 1);
-        step = spent < last + last / 2 ? 2 * step : spent > 5 * last ? ceil(step / 2) : step;
-        last = spent;
+        step = spent < last_spent + last_spent / 2 ? 2 * step
+               : spent > 5 * last_spent            ? ceil(step / 2)
+                                                   : step;
+        last_spent = spent;
     }
 }
 
@@ -281,7 +305,7 @@ static void solve(void *context)
         explore_all(tree);
         tree->run->share->work = tree->relaxation.work;
     } else {
-        prove(tree);
+        search_by_floors(tree);
     }
 }
 

@@ -1,4 +1,5 @@
-/* The knapsack problem with one resource: 0/1, bounded or unbounded. */
+/* The expanding-core dynamic program (Pisinger, 1997) for the knapsack problem with one resource:
+ * 0/1, bounded or unbounded. core.h describes the method. */
 #ifndef DOPT_KNAPSACK_CORE_KNAPSACK_H
 #define DOPT_KNAPSACK_CORE_KNAPSACK_H
 
@@ -16,6 +17,7 @@ typedef struct {
     int64_t steps;       /* merges of the state list with a shifted copy of itself */
     int64_t states;      /* summed over the steps */
     int64_t peak_states; /* the longest list */
+
     dopt_stages_counters ranking;
 } dopt_knapsack_counters;
 

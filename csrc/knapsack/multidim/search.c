@@ -2,6 +2,8 @@
  * neighbourhood search, which finds good plans long before the tree would. */
 #include "knapsack/multidim/search.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "knapsack/multidim/neighbourhood.h"
 
@@ -45,6 +47,7 @@ static void offer(void *context, const int64_t *x, int64_t score)
     search *self = context;
     const dopt_dense_program *program = self->program;
     dopt_layout_write(program, self->layout, x, self->plan);
+    assert(score >= self->driver.floor);
     for (bool more = true; more && dopt_driver_offer_score(&self->driver, self->plan, score);) {
         more = false;
         for (size_t v = 0; !more && !program->groups && v < program->variables; v++)

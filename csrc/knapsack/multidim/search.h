@@ -1,4 +1,7 @@
-/* Branch and bound for a program, and how its variables make a plan. */
+/* LP-based branch and bound for knapsack and allocation problems with several resources.
+ *
+ * The search works on a dense integer program. A layout maps its variables to the entries of a
+ * plan, since interchangeable items share one variable to spare the tree their symmetry. */
 #ifndef DOPT_KNAPSACK_MULTIDIM_SEARCH_H
 #define DOPT_KNAPSACK_MULTIDIM_SEARCH_H
 

@@ -1,5 +1,9 @@
-/* The best plans in order: list every plan in a window under the optimum, and widen the window
- * until it holds enough. The table keeps the listing free of dead ends.
+/* The k best plans, by depth-first enumeration of a window under the optimum. The table of the
+ * dynamic program tells exactly whether a partial plan can still reach the window, so the
+ * enumeration meets no dead ends.
+ *
+ * A plan costs only a few steps here, far less than writing out all its stages would. The search
+ * therefore keeps the current plan's code up to date, and fills the solution pool directly.
  *
  * Plans are met in one fixed order: by their highest move, then by their next highest, and so on
  * down to the bottom stages. That settles ties, and lets the search stop early when a few levels
@@ -16,7 +20,7 @@
 /* The stages in the sample of spread_order. */
 #define SPREAD 48
 
-/* A plan under way, and the next move to try below its last one. */
+/* A partial plan on the stack, and the next move to try below its last one. */
 typedef struct {
     int64_t weight, value;
     double budget;
@@ -31,26 +35,27 @@ typedef struct {
     dopt_table *table;
     dopt_bottom bottom;
     dopt_stages_counters *counters;
-    dopt_solution_pool *list;
+    dopt_solution_pool *pool;
     uint64_t *code;
     frame *frames;
     size_t work; /* moves tried since the last list of states was built */
-} listing;
+} enumeration;
 
-static void flip(listing *search, const dopt_level *level, const dopt_move *move)
+/* Make a move in the current code, or undo it. */
+static void flip(enumeration *search, const dopt_level *level, const dopt_move *move)
 {
     dopt_code_flip(search->code, level->position, move->option ^ search->table->base[level->stage]);
 }
 
 /* Skip the counts of an item that are too heavy, or worth too little, for any completion. */
-static const dopt_move *skip_counts(const listing *search, const frame *at, const dopt_level *level,
-                                    const dopt_move *move)
+static const dopt_move *skip_counts(const enumeration *search, const frame *at,
+                                    const dopt_level *level, const dopt_move *move)
 {
     const dopt_table *table = search->table;
     const dopt_move *down = level->moves + level->first_down;
     const dopt_move *end = move < down ? down : level->moves + level->move_count;
     int64_t excess = at->weight + move->weight + level->states[0].weight - table->high;
-    int64_t lack = search->list->threshold -
+    int64_t lack = search->pool->threshold -
                    (at->value + move->value + level->states[level->state_count - 1].value);
     int64_t weight = table->problem.weight[level->stage],
             value = table->problem.value[level->stage];
@@ -79,12 +84,12 @@ static inline bool can_complete(const dopt_table *table, const dopt_level *level
 }
 
 /* Advance to the next move that may lead to a plan in the window. */
-static inline bool find_move(listing *search, frame *at)
+static inline bool find_move(enumeration *search, frame *at)
 {
     const dopt_table *table = search->table;
     const dopt_level *level = at->level;
     const dopt_move *move = at->move;
-    int64_t threshold = search->list->threshold;
+    int64_t threshold = search->pool->threshold;
     size_t tried = 0;
     bool found = false;
     for (; level < at->top && level->reduced_cost <= at->budget; move = (++level)->moves) {
@@ -111,39 +116,40 @@ static inline bool find_move(listing *search, frame *at)
 
 /* The lowest level under `top` at which a move could help. A list covers all the levels below it,
  * so one lookup can rule them all out. */
-static inline const dopt_level *first_level(const listing *search, const dopt_level *top,
+static inline const dopt_level *first_level(const enumeration *search, const dopt_level *top,
                                             int64_t weight, int64_t value)
 {
     const dopt_table *table = search->table;
     const dopt_level *last = table->levels + table->built - 1;
     const dopt_level *first = table->levels + search->bottom.stages;
     return top > last && last > first &&
-                   dopt_table_complete(table, last, weight, value) < search->list->threshold
+                   dopt_table_complete(table, last, weight, value) < search->pool->threshold
                ? last
                : first;
 }
 
-/* List the plans whose highest move is at this level. */
-static bool list_level(listing *search, const dopt_level *level)
+/* Offer the plans whose highest move is at this level. */
+static bool enumerate_level(enumeration *search, const dopt_level *level)
 {
     dopt_table *table = search->table;
     frame *at = search->frames;
     *at = (frame){table->base_weight, table->base_value, HUGE_VAL, level, level + 1, level->moves};
-    while (search->list->threshold <= table->base_value && table->run->status == DOPT_OK) {
+    while (search->pool->threshold <= table->base_value && table->run->status == DOPT_OK) {
         if (!find_move(search, at)) {
             if (at-- == search->frames)
                 return true;
             flip(search, at->level, at->move++);
             continue;
         }
+        assert(at < search->frames + table->level_count);
         flip(search, at->level, at->move);
         int64_t weight = at->weight + at->move->weight, value = at->value + at->move->value;
-        if (!dopt_bottom_offer(table, &search->bottom, search->list, search->code, weight, value,
+        if (!dopt_bottom_offer(table, &search->bottom, search->pool, search->code, weight, value,
                                false))
             return false;
         const dopt_level *first = first_level(search, at->level, weight, value);
         at[1] = (frame){
-            weight, value,     dopt_table_budget(table, weight, value, search->list->threshold),
+            weight, value,     dopt_table_budget(table, weight, value, search->pool->threshold),
             first,  at->level, first->moves};
         at++;
     }
@@ -152,7 +158,7 @@ static bool list_level(listing *search, const dopt_level *level)
 
 /* List a level's moves. Build lists of states up to it for as long as they are short, or cost less
  * than the blind search has since the last, and fit the memory easily. */
-static bool prepare_level(listing *search, size_t index)
+static bool prepare_level(enumeration *search, size_t index)
 {
     dopt_table *table = search->table;
     dopt_run *run = table->run;
@@ -165,52 +171,52 @@ static bool prepare_level(listing *search, size_t index)
              cost * 8 * sizeof(dopt_table_state) > run->byte_limit - run->live_bytes))
             break;
         /* Before a list that costs more than a pass over the solution pool, raise the threshold. */
-        if (cost > search->list->count)
-            dopt_solution_pool_trim(search->list);
-        if (!dopt_table_extend(table, search->list->threshold, search->counters))
+        if (cost > search->pool->count)
+            dopt_solution_pool_trim(search->pool);
+        if (!dopt_table_extend(table, search->pool->threshold, search->counters))
             return false;
         search->work -= cost < search->work ? cost : search->work;
     }
     if (table->listed > index)
         return true;
-    while (table->listed < index) /* the bottom's */
-        if (!dopt_table_list_moves(table, search->list->threshold))
+    while (table->listed < index) /* the bottom stages' moves are listed only now */
+        if (!dopt_table_list_moves(table, search->pool->threshold))
             return false;
     double budget =
-        dopt_table_budget(table, table->base_weight, table->base_value, search->list->threshold);
+        dopt_table_budget(table, table->base_weight, table->base_value, search->pool->threshold);
     return table->levels[index].reduced_cost <= budget &&
-           dopt_table_list_moves(table, search->list->threshold);
+           dopt_table_list_moves(table, search->pool->threshold);
 }
 
-static void list_window(void *context)
+static void enumerate_window(void *context)
 {
-    listing *search = context;
+    enumeration *search = context;
     dopt_table *table = search->table;
     dopt_run *run = table->run;
-    dopt_solution_pool *list = search->list = search->driver.pool;
+    dopt_solution_pool *pool = search->pool = search->driver.pool;
     search->work = 0;
     search->code = NULL;
     search->frames = NULL;
     search->counters->windows++;
     size_t first = search->bottom.stages;
     bool going =
-        dopt_table_open(table, list->threshold) && dopt_bottom_track(table, &search->bottom, list);
+        dopt_table_open(table, pool->threshold) && dopt_bottom_track(table, &search->bottom, pool);
     for (size_t i = first; going && i < table->level_count; i++) {
         dopt_level *level = &table->levels[i];
-        going = dopt_solution_pool_track(run, list, level->stage,
+        going = dopt_solution_pool_track(run, pool, level->stage,
                                          dopt_stages_options(&table->problem, level->stage) - 1,
                                          &level->position);
     }
     going = going &&
             (search->code =
-                 dopt_alloc_zeros(run, dopt_solution_pool_words(list) + 1, sizeof *search->code)) &&
+                 dopt_alloc_zeros(run, dopt_solution_pool_words(pool) + 1, sizeof *search->code)) &&
             (search->frames = dopt_alloc(run, table->level_count + 1, sizeof *search->frames)) &&
-            dopt_solution_pool_offer(run, list, table->base_value, search->code) &&
-            dopt_bottom_offer(table, &search->bottom, list, search->code, table->base_weight,
+            dopt_solution_pool_offer(run, pool, table->base_value, search->code) &&
+            dopt_bottom_offer(table, &search->bottom, pool, search->code, table->base_weight,
                               table->base_value, true);
-    for (size_t i = first; going && i < table->level_count && list->threshold <= table->base_value;
+    for (size_t i = first; going && i < table->level_count && pool->threshold <= table->base_value;
          i++)
-        going = prepare_level(search, i) && list_level(search, &table->levels[i]);
+        going = prepare_level(search, i) && enumerate_level(search, &table->levels[i]);
     dopt_free(run, search->code);
     dopt_free(run, search->frames);
 }
@@ -251,6 +257,7 @@ static void spread_order(dopt_table *table, double gap)
         order[i].key = dopt_min(order[i].key, order[i + 1].key);
 }
 
+/* A fraction of the gap, or of the reduced cost at which a few stages can move. */
 static double first_width(const dopt_table *table, double gap)
 {
     size_t stage = (size_t)dopt_min(4, (int64_t)table->order_count);
@@ -259,7 +266,7 @@ static double first_width(const dopt_table *table, double gap)
 
 static void prepare_ranking(void *context, dopt_window_hints *hints)
 {
-    listing *search = context;
+    enumeration *search = context;
     const dopt_request *request = search->driver.request;
     dopt_table *table = search->table;
     table->proximity = proximity_for(search->problem, request->limit);
@@ -281,7 +288,7 @@ static void prepare_ranking(void *context, dopt_window_hints *hints)
 
 static void solve(void *context)
 {
-    listing *search = context;
+    enumeration *search = context;
     dopt_stages_solve(search->driver.run, search->problem, search->counters);
 }
 
@@ -290,10 +297,10 @@ void dopt_stages_search(dopt_run *run, const dopt_stages *problem, size_t patien
 {
     dopt_arena arena = {.run = run};
     dopt_table table = {.run = run};
-    listing search = {
+    enumeration search = {
         .problem = problem, .patience = patience, .table = &table, .counters = counters};
     search.driver = (dopt_driver){.request = request,
-                                  .search = list_window,
+                                  .search = enumerate_window,
                                   .solve = solve,
                                   .prepare_ranking = prepare_ranking,
                                   .context = &search,

@@ -1,14 +1,21 @@
-/* The best plan: search a narrow window under the bound, and widen it until it holds a plan. */
+/* The best plan, by dynamic programming within a narrow window under the Lagrangian bound. Few
+ * stages can move in such a window, so its table is small. If it holds no plan, its floor becomes
+ * the bound and the window is widened. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "knapsack/stages/table.h"
 
 /* The first window lets about this many stages move. */
 #define FIRST_STAGES 6
 
-/* Follow the levels down from a move whose completion scores `score`, writing the plan. */
-static void adopt(const dopt_table *table, const dopt_level *level, const dopt_move *move,
-                  int64_t score)
+/* Recover and offer the plan that completes a move to `score`. The states keep no parent links, so
+ * each lower level is asked for a move after which that score can still be reached. */
+static void trace_back(const dopt_table *table, const dopt_level *level, const dopt_move *move,
+                       int64_t score)
 {
+    /* The plan is written over the incumbent, so it must be better. */
+    assert(score > table->run->search->incumbent);
     int64_t *x = table->run->search->plan;
     int64_t weight = table->base_weight + move->weight, value = table->base_value + move->value;
     memcpy(x, table->base, table->problem.count * sizeof *x);
@@ -24,9 +31,12 @@ static void adopt(const dopt_table *table, const dopt_level *level, const dopt_m
         value += move->value;
         x[level->stage] = move->option;
     }
+    /* Below the window, the table may understate a completion. */
+    assert(value >= score && weight <= table->high && weight >= table->low);
     dopt_run_offer(table->run, x, value);
 }
 
+/* Find the best plan that scores at least `floor`, or prove that there is none. */
 static void search_window(dopt_table *table, int64_t floor, dopt_stages_counters *counters)
 {
     dopt_run *run = table->run;
@@ -46,7 +56,7 @@ static void search_window(dopt_table *table, int64_t floor, dopt_stages_counters
             most = dopt_max(score, most);
         }
         if (best)
-            adopt(table, level, best, most);
+            trace_back(table, level, best, most);
     }
     if (run->status == DOPT_OK)
         dopt_run_tighten_pruned(run, floor - 1);

@@ -1,5 +1,7 @@
-/* Separable problems with one resource: choose an option at each stage, keep the total weight
- * within limits, and maximise the total value. Both allocation and knapsack have this form. */
+/* Dynamic programming with Lagrangian reduction, for the multiple-choice knapsack problem: choose
+ * an option at each stage, keep the total weight within limits, and maximise the total value. Both
+ * allocation and knapsack problems with one resource have this form. table.h describes the method.
+ */
 #ifndef DOPT_KNAPSACK_STAGES_STAGES_H
 #define DOPT_KNAPSACK_STAGES_STAGES_H
 
