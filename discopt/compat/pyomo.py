@@ -7,6 +7,7 @@ import datetime
 import logging
 import time
 from collections.abc import Sequence
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from pyomo.common.config import Bool, ConfigValue, NonNegativeFloat, NonNegative
 from pyomo.common.timing import HierarchicalTimer
 from pyomo.contrib.solver.common import util
 from pyomo.contrib.solver.common.base import Availability, LegacySolverWrapper, SolverBase
-from pyomo.contrib.solver.common.config import BranchAndBoundConfig
+from pyomo.contrib.solver.common.config import BranchAndBoundConfig, TextIO_or_Logger
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.results import Results, SolutionStatus, TerminationCondition
 from pyomo.contrib.solver.common.solution_loader import SolutionLoader
@@ -197,17 +198,27 @@ def _results(adapter: PyomoAdapter, outcome: Result | Ranking) -> Any:
 
 class _Legacy(LegacySolverWrapper, Discopt):  # type: ignore[misc]
     """What ``pyomo.environ.SolverFactory`` gives. Like the solvers of that interface, it takes
-    ``warmstart``, and answers a model without a solution with a status and no exception."""
+    ``warmstart`` and ``logfile``, and answers a model without a solution with a status and no
+    exception."""
 
     def warm_start_capable(self) -> bool:
         return True
 
-    def solve(self, model: Any, *arguments: Any, warmstart: bool = False, **keywords: Any) -> Any:
+    def solve(
+        self,
+        model: Any,
+        tee: Any = False,
+        *,
+        warmstart: bool = False,
+        logfile: str | None = None,
+        **keywords: Any,
+    ) -> Any:
         # The wrapper would keep one call's limits and options for the next.
         before = self.config.value()
         self.config.warmstart_discrete_vars |= bool(warmstart)
         try:
-            return super().solve(model, *arguments, **keywords)
+            with open(logfile, "w", encoding="utf-8") if logfile else nullcontext(False) as log:
+                return super().solve(model, [*TextIO_or_Logger(tee), log], **keywords)
         finally:
             self.options.reset()
             self.config.set_value(before)

@@ -237,14 +237,16 @@ def test_the_older_interface_reports_no_solution_by_status():
     assert solver.solve(model).solver.termination_condition == "unbounded"
 
 
-def test_a_warm_start_and_the_log(capsys):
+def test_a_warm_start_and_the_log(capsys, tmp_path):
     model, solver = knapsack(*cases.hard()), pyo.SolverFactory("discopt")
     for j in range(35):
         model.x[j].value = 0
     solver.options["rel_gap"] = 1e9
-    solver.solve(model, warmstart=True, tee=True)
+    solver.solve(model, warmstart=True, tee=True, logfile=tmp_path / "log")
     assert [each.value for each in model.x.values()] == [0] * 35 + [1] * 5
-    assert "incumbent" in capsys.readouterr().out and solver.options["rel_gap"] == 1e9
+    log = capsys.readouterr().out
+    assert "incumbent" in log and log == (tmp_path / "log").read_text()
+    assert solver.options["rel_gap"] == 1e9
 
 
 def pyomos_own_tests():
