@@ -1,8 +1,9 @@
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from typing import Any
 
 from typing_extensions import disjoint_base
+
+from discopt.problems._instance import Instance
 
 from ._results import Result, Status
 from ._run import Run
@@ -55,14 +56,20 @@ class Search:
 
 @disjoint_base
 class Optimization(Search):
-    """A search on a problem, whose scale turns scores into the user's numbers."""
+    """A search on an instance, whose scale turns scores into the user's numbers."""
 
     @property
-    def problem(self) -> Any: ...
+    def instance(self) -> Instance: ...
     def __init__(
-        self, problem: Any, run: Run, gap: float = 0.0, start: Array | None = None
-    ) -> None: ...
-    def conduct(self, method: Callable[[Any, Search], None]) -> None:
+        self,
+        instance: Instance,
+        run: Run,
+        gap: float = 0.0,
+        start: Array | None = None,
+        ceiling: int | None = None,
+    ) -> None:
+        """No plan scores more than the `ceiling`."""
+    def conduct(self, method: Callable[[Instance, Search], None]) -> None:
         """Let an algorithm search. Whatever stops the run leaves the incumbent."""
     @property
     def bound(self) -> Number:

@@ -135,18 +135,18 @@ cdef class Detour:
 cdef class Optimization(Search):
     """See _search.pyi."""
 
-    cdef readonly object problem
+    cdef readonly object instance
     cdef object scale
     cdef double gap
 
-    def __init__(self, problem, Run run not None, double gap=0, start=None):
-        if problem._unbounded:
+    def __init__(self, instance, Run run not None, double gap=0, start=None, ceiling=None):
+        if instance.unbounded:
             raise Unbounded
-        self.problem, self.scale, self.gap = problem, problem._scales[0], gap
-        x, score = problem._fallback()
+        self.instance, self.scale, self.gap = instance, instance.scale, gap
+        x, score = instance.initial()
         if start is not None:
-            x = np.clip(start, *problem._box())  # without items that could only lose value
-            score = problem._score(x)
+            x = np.clip(start, *instance.bounds())  # without items that could only lose value
+            score = instance.score(x)
         self.run, self.c = run, dopt_search_blank()
         self.hold(x)
         if gap or not self.scale.exact:
@@ -157,14 +157,16 @@ cdef class Optimization(Search):
             self.c.gaps.negligible = self.scale.negligible
         if score is not None:
             dopt_search_improve(&self.c, self.c.plan, score)
-        if problem._ceiling is not None:
-            self.tighten(problem._ceiling)
+        if ceiling is not None:
+            self.tighten(ceiling)
 
     def conduct(self, method):
         with self.run:
             if self.c.incumbent != DOPT_NO_SCORE and self.run.c.poll_on_improvement:
                 self.run.improved()
-            method(self.problem, self)
+            method(self.instance, self)
+        if self.instance.keys is not None and self.x is not None:
+            self.offer(self.plan, self.instance.score(self.plan))
 
     @property
     def bound(self):
@@ -176,11 +178,13 @@ cdef class Optimization(Search):
         score = self.score
         if score is None:
             return None, self.bound
-        x = None if self.scale.exact else self.x
+        # Of the program's plans that stand for one plan, only the best has that plan's score.
+        loose = self.instance.keys is not None
+        x = self.x if loose or not self.scale.exact else None
         with suppress(TotalTooLarge):
-            if x is not None:
-                return self.problem._objective(x, score), self.bound
-            if self.scale.is_precise(score):
+            if x is not None and (loose or self.instance.recompute(x[None, :]) is not None):
+                return self.instance.evaluate(x), self.bound
+            if not loose and self.scale.is_precise(score):
                 return self.scale.objective(score), self.bound
         return None, self.bound
 
@@ -189,7 +193,7 @@ cdef class Optimization(Search):
         if self.c.incumbent == DOPT_NO_SCORE:
             status = Status.INFEASIBLE if self.tight else run.reason or unfinished
             return Result(status, None, None, self.bound, run.stats)
-        objective = self.problem._objective(self.plan, self.c.incumbent)
+        objective = self.instance.objective(self.plan, self.c.incumbent)
         if self.proved:
             return Result(OPTIMAL, self.plan, objective, objective, run.stats)
         status = Status.GAP_REACHED if self.closed else run.reason or unfinished

@@ -5,13 +5,18 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from discopt.algorithms._defaults import tuned_for, tuned_for_front
-from discopt.algorithms.engine._algorithm import Reporter
+from discopt.algorithms._defaults import default_for_front
+from discopt.algorithms.engine._algorithm import (
+    AnyAlgorithm,
+    Reporter,
+    check_is_problem,
+    default_for,
+)
 
 from . import algorithms
 from ._front import Front
 from ._results import Plan, Ranking, Result
-from .algorithms import Algorithm, PlanSequence
+from .algorithms import PlanSequence
 from .problems import BlackBox, Problem
 
 _PLAN_SEQUENCE = PlanSequence()
@@ -21,9 +26,10 @@ def algorithm_names() -> list[str]:
     return [name for name in algorithms.__all__ if name != "Algorithm"]
 
 
-def _choose(algorithm: Any, problem: Problem) -> Algorithm:
+def _choose(algorithm: Any, problem: Problem) -> AnyAlgorithm:
     if algorithm is None:
-        return _PLAN_SEQUENCE if isinstance(problem, BlackBox) else tuned_for(problem)
+        check_is_problem(problem)
+        return _PLAN_SEQUENCE if isinstance(problem, BlackBox) else default_for(problem._instance)
     if isinstance(algorithm, str):
         if algorithm not in algorithm_names():
             names = ", ".join(algorithm_names())
@@ -31,7 +37,7 @@ def _choose(algorithm: Any, problem: Problem) -> Algorithm:
         algorithm = getattr(algorithms, algorithm)
     if not hasattr(algorithm, "solve"):
         raise TypeError(f"algorithm must be an algorithm, its class or its name, not {algorithm!r}")
-    chosen: Algorithm = algorithm() if isinstance(algorithm, type) else algorithm
+    chosen: AnyAlgorithm = algorithm() if isinstance(algorithm, type) else algorithm
     return chosen
 
 
@@ -185,7 +191,10 @@ def pareto(
     Front
         At a limit, feasible plans of which none dominates another.
     """
-    return _choose(tuned_for_front(problem) if algorithm is None else algorithm, problem).pareto(
+    if algorithm is None:
+        check_is_problem(problem)
+        algorithm = default_for_front(problem._instance)
+    return _choose(algorithm, problem).pareto(
         problem,
         all_plans=all_plans,
         time_limit=time_limit,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from discopt.algorithms.mip.bindings._mip import MipSolver
@@ -29,7 +31,7 @@ def redundant_rows(problem: IntegerProgram, *, time_limit: float | None = None) 
     """
     if not isinstance(problem, IntegerProgram):
         raise TypeError(f"problem must be an IntegerProgram, not {problem!r}")
-    run, integer = Run(time_limit), problem._variables.integer
+    run, integer = Run(time_limit), problem.integrality == 1
     # The user's own bounds, since those that the rows imply would go with the rows.
     lower, upper = problem.bounds.T
     variables = Variables(
@@ -37,8 +39,9 @@ def redundant_rows(problem: IntegerProgram, *, time_limit: float | None = None) 
     )
     if (variables.lower > variables.upper).any():
         return list(range(len(problem.b_ub)))
+    nothing = (np.zeros(problem._length + 1, np.int64),)
     marks = MipSolver(
-        (problem._rows, variables, np.zeros(problem._length + 1, np.int64)), run
+        replace(problem._instance, values=nothing, variables=variables), run
     ).redundant()
     if run.error is not None:
         raise run.error

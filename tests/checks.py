@@ -7,8 +7,8 @@ import pytest
 from discopt.testing._probes import FaultyRun
 
 from discopt import Status
-from discopt.algorithms._defaults import tuned_for
-from discopt.algorithms.engine._algorithm import _collect
+from discopt.algorithms.engine._algorithm import default_for
+from discopt.algorithms.engine._outcomes import collect
 from discopt.reference import Exhaustive
 
 
@@ -63,7 +63,7 @@ def assert_brackets(result, problem, optimum):
 
 def assert_any_stop_is_safe(problem, algorithm=None, allocations=120):
     """Wherever memory or time runs out, what is claimed holds and nothing leaks."""
-    algorithm = algorithm or tuned_for(problem)
+    algorithm = algorithm or default_for(problem._instance)
     whole = algorithm.best(problem, 12)
     expected = [objective for _, objective in truth(problem)[:12]]
     assert whole.objective.tolist() == pytest.approx(expected)
@@ -71,10 +71,10 @@ def assert_any_stop_is_safe(problem, algorithm=None, allocations=120):
     faults += [{"time_limit": 0, "stride": int(1.2**k)} for k in range(80)]
     for fault in faults:
         runs = FaultyRun(**fault), FaultyRun(**fault)
-        result = algorithm._solve(problem, runs[0], 0, None)
+        result = algorithm._solve(problem._instance, runs[0], 0, None)
         assert result.status in ("optimal", "time_limit", "memory_limit")
         assert_brackets(result, problem, whole.objective[0])
-        top = _collect(algorithm._plans(problem, runs[1], None), 12)
+        top = collect(algorithm._plans(problem._instance, runs[1], None), 12)
         assert top.objective.tolist()[: top.proved] == pytest.approx(expected[: top.proved])
         assert (top.status == "optimal") == (top.proved == 12)
         assert runs[0].core_bytes == runs[1].core_bytes == 0

@@ -85,7 +85,11 @@ def _describe(problem: Problem, x: Array) -> str:
         return " ".join(map(str, values))
     if isinstance(problem, IntegerProgram):
         return " ".join(f"{names[j]}={_figure(values[j])}" for j in used) or "all 0"
-    if options is None and problem._box()[1].max(initial=0) <= 1 and problem._details is not None:
+    if (
+        options is None
+        and problem._instance.bounds()[1].max(initial=0) <= 1
+        and problem._details is not None
+    ):
         return ", ".join(str(names[i]) for i in used) or "none"
     chosen = values if options is None else [own[v] for own, v in zip(options, values, strict=True)]
     return ", ".join(f"{name}: {option}" for name, option in zip(names, chosen, strict=True))

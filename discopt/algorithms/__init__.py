@@ -6,12 +6,14 @@ their counters in ``stats``, and have pure-Python twins in `discopt.reference`.
 
 from discopt._moved import keep_former_modules as _keep_former_modules
 
+from . import _defaults  # noqa: F401 (it lists the default algorithms)
 from ._plan_sequence import PlanSequence
+from .assignment._cycle_sieve import CycleSieve
+from .assignment._gilmore_lawler import GilmoreLawler, PartitionTree
 from .assignment._priced_knapsacks import PricedKnapsacks
 from .assignment._shortest_paths import ShortestPaths
-from .assignment.published._form_sequences import CycleSieve, FormSequence, HolderSequence
+from .assignment.published._form_sequences import FormSequence, HolderSequence
 from .engine._algorithm import Algorithm
-from .engine._tree_search import ChordBoxes, DualCovers, GilmoreLawler, PartitionTree, PricedChords
 from .knapsack._expanding_core import ExpandingCore
 from .knapsack._shrinking_tree import ShrinkingTree
 from .knapsack._stage_window import StageWindow
@@ -37,7 +39,10 @@ from .mip.published._balas import Balas
 from .mip.published._cardinality_sequence import CardinalitySequence
 from .mip.published._local_stochastic import LocalStochastic
 from .mip.published._surrogate_sequence import SurrogateSequence
-from .models._leveling import Leveling, OreStochastic, RepairStochastic
+from .models._leveling import Leveling
+from .models.published._schedules import OreStochastic, RepairStochastic
+from .nonlinear._concave import ChordBoxes, PricedChords
+from .nonlinear._dual_covers import DualCovers
 from .nonlinear.published._concave_sequences import ConcaveSequence, VertexSequence
 from .nonlinear.published._impulse_sequence import ImpulseSequence
 from .nonlinear.published._kitting_sequence import KittingSequence

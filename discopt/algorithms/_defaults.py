@@ -1,27 +1,57 @@
-"""Which tuned algorithm serves which problem."""
+"""Which tuned algorithm serves which kind of instance."""
 
 from __future__ import annotations
 
-from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.mip._automatic import Automatic
-from discopt.algorithms.models._leveling import Leveling
-from discopt.algorithms.pareto._bound_sets import BoundSets
-from discopt.algorithms.pareto._zone_search import ZoneSearch
-from discopt.problems import BlackBox, Problem
+from discopt.problems._instance import Instance
+from discopt.problems.assignment._instances import (
+    AssignmentInstance,
+    GeneralizedInstance,
+    PartitionInstance,
+    QuadraticInstance,
+)
+from discopt.problems.knapsack._instances import AllocationInstance, KnapsackInstance
+from discopt.problems.location._instance import LocationInstance
+from discopt.problems.mip._instance import ProgramInstance
+from discopt.problems.mip._reformulated import ReformulatedInstance
+from discopt.problems.nonlinear._instances import (
+    ConcaveProgramInstance,
+    ConcaveSitesInstance,
+    TrajectoryInstance,
+)
 
-from ._specialists import specialist_for
+from .assignment._cycle_sieve import CycleSieve
+from .assignment._gilmore_lawler import GilmoreLawler, PartitionTree
+from .assignment._priced_knapsacks import PricedKnapsacks
+from .assignment._shortest_paths import ShortestPaths
+from .assignment.published._form_sequences import FormSequence
+from .engine._algorithm import DEFAULTS, AnyAlgorithm
+from .knapsack._expanding_core import ExpandingCore
+from .knapsack._shrinking_tree import ShrinkingTree
+from .knapsack._stage_window import StageWindow
+from .location._priced_sites import PricedSites
+from .mip._automatic import Automatic
+from .mip._branch_and_cut import BranchAndCut
+from .models._leveling import Leveling
+from .nonlinear._concave import ChordBoxes, PricedChords
+from .nonlinear._dual_covers import DualCovers
+from .pareto._bound_sets import BoundSets
+from .pareto._zone_search import ZoneSearch
 
-_AUTOMATIC, _LEVELING = Automatic(), Leveling()
+DEFAULTS |= {
+    KnapsackInstance: (ExpandingCore(), ShrinkingTree()),
+    AllocationInstance: (StageWindow(), ShrinkingTree()),
+    ProgramInstance: (Automatic(),),
+    ReformulatedInstance: (Leveling(), Automatic()),
+    GeneralizedInstance: (PricedKnapsacks(), BranchAndCut()),
+    AssignmentInstance: (CycleSieve(), FormSequence(), ShortestPaths()),
+    QuadraticInstance: (GilmoreLawler(),),
+    PartitionInstance: (PartitionTree(),),
+    LocationInstance: (PricedSites(),),
+    ConcaveSitesInstance: (PricedChords(),),
+    ConcaveProgramInstance: (ChordBoxes(),),
+    TrajectoryInstance: (DualCovers(),),
+}
 
 
-def tuned_for_front(problem: Problem) -> Algorithm:
-    return BoundSets() if BoundSets()._accepts(problem) else ZoneSearch()
-
-
-def tuned_for(problem: Problem) -> Algorithm:
-    """For a black box, the algorithm that ranks its relaxation."""
-    if isinstance(problem, BlackBox):
-        return tuned_for(problem.relaxation)
-    if not _AUTOMATIC._accepts(problem):
-        return specialist_for(problem)
-    return _LEVELING if _LEVELING._accepts(problem) else _AUTOMATIC
+def default_for_front(instance: Instance) -> AnyAlgorithm:
+    return BoundSets() if BoundSets()._accepts(instance) else ZoneSearch()

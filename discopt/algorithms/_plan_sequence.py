@@ -10,17 +10,17 @@ from discopt._arguments import count_argument
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._algorithm import Algorithm
+from discopt.algorithms.engine._algorithm import Algorithm, AnyAlgorithm, default_for
 from discopt.problems import BlackBox, Problem
+from discopt.problems._black_box_instance import BlackBoxInstance
+from discopt.problems._instance import Instance
 from discopt.sequences._lawler import LawlerPartition
 from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._source import PlanSource
 
-from ._defaults import tuned_for
-
 
 @dataclass(frozen=True, kw_only=True)
-class PlanSequence(Algorithm):
+class PlanSequence(Algorithm[Instance]):
     """Lists a relaxation's plans by their bound, and stops when none is left that could do better.
 
     Emelichev and Komlik's general scheme (II §1), continued to the k best (III §5). The default
@@ -37,7 +37,7 @@ class PlanSequence(Algorithm):
         worse plans too, so there it is asked about rejected plans only. Counted in ``subsets``.
     """
 
-    ordering: Algorithm | None = None
+    ordering: AnyAlgorithm | None = None
     subset: Callable[[Array], Iterable[int] | None] | None = None
 
     def __post_init__(self) -> None:
@@ -46,43 +46,49 @@ class PlanSequence(Algorithm):
         if self.subset is not None and not callable(self.subset):
             raise TypeError(f"subset must be callable, not {self.subset!r}")
 
-    def _ordering_for(self, problem: Problem) -> Algorithm:
-        return self.ordering or tuned_for(problem)
+    def _ordering_for(self, instance: Instance) -> AnyAlgorithm:
+        return self.ordering or default_for(instance)
 
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
         if not isinstance(problem, BlackBox):
             raise TypeError(f"PlanSequence needs a BlackBox, not {problem!r}")
         if self.subset is not None and isinstance(problem.relaxation, BlackBox):
             raise TypeError("subset needs a relaxation that is not itself a BlackBox")
-        if self.subset is not None and problem._row_type.kind == "f":
+        if self.subset is not None and problem._instance.is_real:
             raise TypeError("subset needs a relaxation without continuous variables")
-        self._ordering_for(problem)._check(problem, run, True)
-        run.stats["ordering"], run.stats["algorithm"] = run.stats["algorithm"], "PlanSequence"
+        super()._check(problem, run, True)
+        run.stats["ordering"] = type(self._ordering_for(problem._instance)).__name__
 
-    def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
-        return self._ordering_for(problem)._by_score(problem, run, within)
+    def _require(self, instance: Instance, ranking: bool, shown: Problem) -> None:
+        self._ordering_for(instance)._require(instance, True, shown)
 
-    def _scheme(self, problem: BlackBox, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
-        subset, relaxation = self.subset, problem.relaxation
-        if subset is None:
-            return super()._scheme(problem, run, gap, ranking)
-        problem._check_rankable()
-        plans = LawlerPartition(relaxation, run, self._ordering_for(problem)._search)
+    def _by_score(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+        return self._ordering_for(instance)._rank(instance, run, within)
+
+    def _evaluated(
+        self, instance: Instance, run: Run, gap: float, ranking: bool
+    ) -> RankAndEvaluate:
+        subset = self.subset
+        if subset is None or not isinstance(instance, BlackBoxInstance):
+            return super()._evaluated(instance, run, gap, ranking)
+        instance.check_rankable()
+        relaxation = instance.relaxation
+        plans = LawlerPartition(relaxation, run, self._ordering_for(relaxation)._improve)
         run.count({"subsets": 0})
 
-        def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
-            verdicts = problem._judge(rows, bounds)
+        def evaluate(rows: Array, bounds: list[Number]) -> list[Number | None]:
+            verdicts = instance.judge(rows, bounds)
             # Once the run has stopped, the plan may be one that was found but never taken.
             asked = run.reason is None and (verdicts[0] is None or not ranking)
             positions = subset(widened(rows[0])) if asked else None
             if positions is not None:
-                plans.skip(_checked(positions, problem._length))
+                plans.skip(_checked(positions, instance.length))
             return verdicts
 
-        scale = relaxation._scales[0]
+        scale = relaxation.scale
         widen = scale.widen if scale.rough else None
         return RankAndEvaluate(
-            problem, run, plans, partial(run.outside, judge), widen=widen, gap=gap
+            instance, run, plans, partial(run.outside, evaluate), widen=widen, gap=gap
         )
 
 

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from discopt._arguments import choice_argument, count_argument, real_argument
+from discopt._run import Run
 from discopt._types import Array
 from discopt._verbs import solve
+from discopt.algorithms.engine._algorithm import default_for
 from discopt.problems import LinearAssignment, QuadraticAssignment
 from discopt.problems.numbers._arrays import as_numbers
 
@@ -87,8 +90,10 @@ def quadratic_assignment(
     steps = count_argument(given.get("maxiter", 30), "maxiter", 1)
     cut = until if "time_limit" in given else math.inf
     start = _frank_wolfe(-flow if problem.maximize else flow, distance, allowed, steps, cut)
-    part = problem._altered(_allowed=allowed) if len(rows) else problem
-    result = solve(part, start=start, time_limit=max(until - time.monotonic(), 0))
+    instance = replace(problem._instance, allowed=allowed) if len(rows) else problem._instance
+    run = Run(max(until - time.monotonic(), 0))
+    result = default_for(instance)._solve(instance, run, 0, start)
+    run.finish(result)
     work = result.stats.get("nodes", 0) + result.stats.get("swaps", 0)
     return optimize_result(
         col_ind=result.x, fun=result.objective, nit=work, status=result.status, bound=result.bound

@@ -63,7 +63,7 @@ def _unused(name: str, names: Container[str]) -> str:
 
 def _rows(problem: IntegerProgram) -> tuple[SparseMatrix, list[Number]]:
     """The inequalities and then the equations, of a problem that these formats can hold."""
-    if len(problem._scales) > 1:
+    if len(problem._instance.scales) > 1:
         raise ValueError("MPS and LP files hold one objective only")
     if problem._length == 0:
         raise ValueError("MPS and LP files need at least one variable")

@@ -10,7 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from discopt.problems import IntegerProgram
-from discopt.problems.models._choices import Limit, Loads
+from discopt.problems.models._choices import Limit
+from discopt.problems.models._instance import Loads
 from discopt.problems.numbers._matrix import SparseMatrix, from_entries
 
 from ._cells import Exact, shown

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from itertools import combinations
 from typing import Any
 
 from discopt import _tuning
 from discopt._arguments import choice_argument
 from discopt._types import Array, Number
-from discopt.problems.models._choices import Loads
+from discopt.problems.models._instance import ChoicesInstance, Loads
 
 from ._builder import Builder, Row, Terms, ratio, total
 from ._cells import ceiling, count
@@ -48,7 +49,6 @@ class ProductionCalendar(Model):
     1
     """
 
-    _is_minimax = True
     _work: list[list[Terms]]  #: by machine and month
     _output: list[Terms]
     _sets: list[list[Terms]]  #: of loads that should be alike
@@ -115,9 +115,9 @@ class ProductionCalendar(Model):
         self._store(durations=durations, prices=prices, load=load, balance=balance)
         self._store(available=available, min_output=min_output)
         self._set(_work=work, _output=output, _sets=sets)
-        self._finish(builder, [self._add_spread(builder)], [False], products, machines, months)
-        if self._unit is not None:
-            self._set(_keys=tuple(range(self._length)))
+        goal = self._add_spread(builder)
+        kind = partial(ChoicesInstance, minimax=True, loose=self._unit is not None)
+        self._finish(builder, [goal], [False], products, machines, months, kind=kind)
 
     def _add_spread(self, builder: Builder) -> Terms:
         """The loads of a set lie between its floor, and that plus the spread."""

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from discopt._arguments import choice_argument
-from discopt._types import Array
+from discopt._types import Array, Number
 from discopt.problems._problem import Labels, plural
 from discopt.problems.models._choices import Choices
+from discopt.problems.models._instance import ChoicesInstance, Loads
 
 from ._builder import Builder, Terms
 from ._cells import shown
@@ -41,13 +43,27 @@ class Model(Choices):
         vars(self.__dict__.setdefault("_data", SimpleNamespace())).update(fields)
 
     def _finish(
-        self, builder: Builder, goals: Sequence[Terms], maximize: Sequence[bool], *axes: Axis
+        self,
+        builder: Builder,
+        goals: Sequence[Terms],
+        maximize: Sequence[bool],
+        *axes: Axis,
+        kind: Callable[..., ChoicesInstance] = ChoicesInstance,
     ) -> None:
         program, limits = builder.program(goals, maximize)
-        self._take_program(program, len(builder.columns))
-        stages, options, columns = np.array(builder.options, np.int64).reshape(-1, 3).T.copy()
-        self._set(_stages=stages, _options=options, _columns=columns)
+        options = np.array(builder.options, np.int64).reshape(-1, 3).T.copy()
+        inner, loads = program._instance, cache(self._make_loads)
+        instance = kind(len(builder.columns), inner.scales, inner, *options, self._complete, loads)
+        self._set(maximize=program.maximize, _program=program, _instance=instance)
         self._set(_builder=builder, _limits=limits, _axes=axes)
+
+    def _complete(self, x: Array) -> list[Number]:
+        """The best values of the program's variables that follow the options' binaries."""
+        return []
+
+    def _make_loads(self) -> Loads:
+        """For a model that has a local search."""
+        raise NotImplementedError
 
     def _labels(self) -> Labels:
         """Unless a model says otherwise, an entry is one of the first things, and its value one of
@@ -65,7 +81,7 @@ class Model(Choices):
     def describe(self, x: Any) -> Report:
         """A plan, feasible or not, in the model's own words."""
         plan = self._as_plan(x)
-        inner = self._encode(plan).tolist()
+        inner = self._instance.encode(plan).tolist()
         report = self._report(plan.tolist())
         report.limits = [
             LimitUse(

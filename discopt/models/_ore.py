@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from copy import copy
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from discopt._types import Array, Number
-from discopt.problems import IntegerProgram
-from discopt.problems.models._choices import Loads, Shift
+from discopt.problems.mip._instance import ProgramInstance
+from discopt.problems.models._instance import Loads, ShiftInstance
 
 from ._builder import Builder, Row, Terms, ratio
 from ._cells import ceiling, label
@@ -23,7 +24,7 @@ def _names(cell: Any, where: str) -> list[Any]:
     return [label(each, where) for each in (cell if isinstance(cell, list) else [cell])]
 
 
-class OreQuality(Model, Shift):
+class OreQuality(Model):
     """Choose when each face of a mine ships ore, to keep each level's grade near its target.
 
     The objective is the greatest deviation of the mean grade, over all levels and intervals. A
@@ -119,8 +120,11 @@ class OreQuality(Model, Shift):
             rows += [
                 Row(shipped(own, t, deviations), 0, 0, 0, shipped(own, t)) for t in range(count)
             ]
-        self._set(_faces=len(faces), _grades=rows, _base=builder)
-        self._finish(*self._with_deviation(worst), [False], faces, levels, intervals)
+        self._set(_grades=rows, _base=builder)
+        shift = partial(
+            ShiftInstance, minimax=True, program_below=self._program_below, faces=len(faces)
+        )
+        self._finish(*self._with_deviation(worst), [False], faces, levels, intervals, kind=shift)
 
     def _with_deviation(self, most: Any) -> tuple[Builder, list[Terms]]:
         """Add the deviation, and for each binary a variable that is at most their product."""
@@ -141,12 +145,12 @@ class OreQuality(Model, Shift):
                 builder.row({j: sign * a for j, a in row.terms.items()} | allowance, high=0)
         return builder, [{deviation: 1}]
 
-    def _program_below(self, objective: Number) -> IntegerProgram:
+    def _program_below(self, objective: Number) -> ProgramInstance:
         # A round figure just above keeps the rows in short numbers.
         digits = 10 ** (3 - math.floor(math.log10(objective)))
         most = ratio(math.floor(objective * digits) + 1, ratio(digits, 1))
         builder, goals = self._with_deviation(most)
-        return self._narrowed(builder.program(goals, [False])[0])
+        return builder.program(goals, [False])[0]._instance
 
     def _deviations(self, x: Any) -> list[Any]:
         """None where nothing is shipped."""
@@ -159,7 +163,8 @@ class OreQuality(Model, Shift):
 
     def _complete(self, x: Array) -> list[Number]:
         worst = float(max((abs(each) for each in self._deviations(x.tolist()) if each), default=0))
-        return [worst, *(worst * x[self._stages[self._columns >= 0]]).tolist()]
+        stages, columns = self._instance.stages, self._instance.columns
+        return [worst, *(worst * x[stages[columns >= 0]]).tolist()]
 
     def _make_loads(self) -> Loads:
         return self._base.loads([row for _, row in self._base.limits] + self._grades)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 from discopt._arguments import choice_argument
 from discopt._types import Array, Number
-from discopt.problems.models._choices import Loads, Repairs
+from discopt.problems.models._instance import Loads, RepairsInstance
 
 from ._builder import Builder, Row, Terms, ratio
 from ._cells import ceiling, count, label, signed
@@ -16,7 +17,7 @@ from ._model import Model, spans
 from ._report import Report, Schedule
 
 
-class RepairSchedule(Model, Repairs):
+class RepairSchedule(Model):
     """Choose when each unit goes out for repair, in one stretch.
 
     Two units of one type at one station are never out together. A plan `x` holds the position of
@@ -134,7 +135,6 @@ class RepairSchedule(Model, Repairs):
         self._store(durations=durations, cost=cost, caps=caps, amounts=amounts, goal=goal)
         self._store(starts=[list(own) for own in builder.columns])
         if goal == "violation":
-            self._set(_is_minimax=True)
             level = builder.variable(
                 max([0, *(ratio(sum(r.terms.values()), r.give) for r in rows)]), integer=False
             )
@@ -142,7 +142,8 @@ class RepairSchedule(Model, Repairs):
                 (Row(row.terms | {level: -row.give}, high=row.high), None) for row in rows
             ]
             costs = {level: 1}
-        self._finish(builder, [costs], [False], units, periods)
+        kind = partial(RepairsInstance, minimax=goal == "violation")
+        self._finish(builder, [costs], [False], units, periods, kind=kind)
 
     def _violation(self, x: Any) -> Any:
         on = {own[start] for own, start in zip(self._builder.columns, x, strict=True)}
@@ -152,7 +153,7 @@ class RepairSchedule(Model, Repairs):
         return max([0, *(ratio(*pair) for pair in excesses if pair[0] > 0)])
 
     def _complete(self, x: Array) -> list[Number]:
-        return [float(self._violation(x.tolist()))] if self._is_minimax else []
+        return [float(self._violation(x.tolist()))] if self._instance.minimax else []
 
     def _make_loads(self) -> Loads:
         return self._builder.loads(self._caps, self._costs)

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 from discopt._types import Array, Number
+from discopt.problems.models._instance import ChoicesInstance
 
 from ._agglomeration import Agglomeration, Setting
 from ._builder import Builder, Terms, total
@@ -146,9 +148,9 @@ class TownPlacement(Model):
                 )
         self._store(cost=cost, usage=usage, supply=supply, running=running, efficiency=efficiency)
         self._store(people=people, social=social, tiers=self._tiers, savings=self._savings)
-        self._finish(builder, [total(*parts)], [False], firms, places, resources)
-        if self._program._length > len(costs):
-            self._set(_keys=tuple(range(len(firms))))
+        goal = total(*parts)
+        kind = partial(ChoicesInstance, loose=len(builder.upper) > len(costs))
+        self._finish(builder, [goal], [False], firms, places, resources, kind=kind)
 
     def _add_tiers(
         self,
@@ -198,7 +200,7 @@ class TownPlacement(Model):
         return saved, volumes, setting
 
     def _complete(self, x: Array) -> list[Number]:
-        setting = self._settle(x.tolist())[2] if self._keys else {}
+        setting = self._settle(x.tolist())[2] if self._instance.loose else {}
         return [setting.get(j, 0) for j in range(len(self._costs), self._program._length)]
 
     def _report(self, x: list[int]) -> Report:

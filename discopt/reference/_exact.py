@@ -176,7 +176,7 @@ def _matching(problem: LinearAssignment, k: int) -> Model:
 
 def signs_of(problem: Problem) -> list[int]:
     """For each objective, the sign that makes more better."""
-    return [1 if sense else -1 for sense in _each(problem.maximize, len(problem._scales))]
+    return [1 if sense else -1 for sense in _each(problem.maximize, len(problem._instance.scales))]
 
 
 def model_of(problem: Problem, k: int = 0) -> Model:
@@ -192,7 +192,7 @@ def model_of(problem: Problem, k: int = 0) -> Model:
 
 
 def models_of(problem: Problem) -> list[Model]:
-    return [model_of(problem, k) for k in range(len(problem._scales))]
+    return [model_of(problem, k) for k in range(len(problem._instance.scales))]
 
 
 def judge(problem: BlackBox, x: Choice, bound: Number) -> Number | None:

@@ -11,7 +11,7 @@ import numpy as np
 from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Batch, Bracket, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 from discopt.problems.numbers._floating import FloatingScale
 
 from ._ordering import SolutionPool
@@ -32,19 +32,19 @@ class IncrementalKBest(PlanSource):
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         run: Run,
         within: Number | None,
-        solve: Callable[[Problem, Search], None],
+        solve: Callable[[Instance, Search], None],
         rank: Callable[[Array, int, int, int], SolutionPool],
         *,
         steady: bool = True,
     ) -> None:
-        super().__init__(problem, run)
+        super().__init__(instance, run)
         self._within, self._solve, self._rank = within, solve, rank
         self._first: Optimization | None = None
         self._list: SolutionPool | None = None
-        self._steady, self._floating = steady, isinstance(problem._scales[0], FloatingScale)
+        self._steady, self._floating = steady, isinstance(instance.scale, FloatingScale)
         self._taken = 0
         self._next = 0  # in the list
         self._ties: set[bytes] = set()  # taken from earlier lists
@@ -58,7 +58,7 @@ class IncrementalKBest(PlanSource):
     def _best(self) -> Array | None:
         """An optimal plan, unless there is none or the run stopped before the proof."""
         if self._first is None:
-            self._first = Optimization(self.problem, self.run)
+            self._first = Optimization(self.instance, self.run)
             self._first.conduct(self._solve)
             self.bound = self._first.bound
         return self._first.x if self._first.proved else None
@@ -71,8 +71,8 @@ class IncrementalKBest(PlanSource):
         return self.nothing() if x is None else self.batch_of(x)
 
     def _widen(self, optimum: Array, limit: int) -> SolutionPool:
-        score = self.problem._score(optimum)
-        floor = self.problem._scales[0].floor(score, self._within)
+        score = self.instance.score(optimum)
+        floor = self.instance.scale.floor(score, self._within)
         self._list = None  # free it first
         self._list, self._asked = self._rank(optimum, score, limit, floor), limit
         return self._list
@@ -80,21 +80,21 @@ class IncrementalKBest(PlanSource):
     def _write(self, plans: SolutionPool, rows: Array) -> Batch:
         scores = plans.write(self._next, rows)
         self._next += len(rows)
-        self.bound = self.problem._scales[0].bound(scores.item(-1))
+        self.bound = self.instance.scale.bound(scores.item(-1))
         if self._ties and (self._floating or scores.item(0) == self._tied_score):
             fresh = np.array([key not in self._ties for key in self._keys(rows)])
             rows, scores = rows[fresh], scores[fresh]
         self._taken += len(rows)
-        return rows, self.problem._objectives(rows, scores)
+        return rows, self.instance.objectives(rows, scores)
 
     def _keys(self, rows: Array) -> list[bytes]:
-        return [row.tobytes() for row in self.problem._identities(rows)]
+        return [row.tobytes() for row in self.instance.identities(rows)]
 
     def _remember_ties(self, plans: SolutionPool) -> None:
         """Before a list that is used up gives way to a longer one."""
         last, ranks = plans.score(len(plans) - 1), range(0 if self._floating else len(plans))
         self._next = bisect_left(ranks, -last, key=lambda rank: -plans.score(rank))
-        rows = np.empty((len(plans) - self._next, self.problem._length), self.problem._row_type)
+        rows = np.empty((len(plans) - self._next, self.instance.length), self.instance.dtype)
         if self.run.reserve(rows.nbytes + 100 * len(rows)):
             plans.write(self._next, rows)
             earlier = self._ties if self._floating or last == self._tied_score else set()
@@ -117,8 +117,8 @@ class IncrementalKBest(PlanSource):
                 plans = self._widen(optimum, min(growth * self._asked, self._most))
             if plans is None or len(plans) <= self._next:
                 break
-            shape = (min(count, len(plans) - self._next), self.problem._length)
-            batch = self._write(plans, np.empty(shape, self.problem._row_type))
+            shape = (min(count, len(plans) - self._next), self.instance.length)
+            batch = self._write(plans, np.empty(shape, self.instance.dtype))
             if len(batch[0]):
                 return batch
         return self.nothing()
@@ -128,8 +128,8 @@ class IncrementalKBest(PlanSource):
         optimum, run = self._best(), self.run
         if optimum is None or count == 1:
             return self.take(1)
-        kind = self.problem._row_type
-        row_bytes = self.problem._length * kind.itemsize + 8
+        kind = self.instance.dtype
+        row_bytes = self.instance.length * kind.itemsize + 8
         plans = self._widen(optimum, min(count, run.spare_bytes // (row_bytes + 16) + 2))
         if len(plans) == self._asked < count:
             run.reserve(run.spare_bytes + 1)
@@ -138,7 +138,7 @@ class IncrementalKBest(PlanSource):
         if count <= 1:
             return self.take(1)
 
-        rows = np.empty((count, self.problem._length), kind)
+        rows = np.empty((count, self.instance.length), kind)
         parts, deadline, step = [], None, 8 * self.batch
         while self._taken < count and (deadline is None or time.monotonic() < deadline):
             parts.append(self._write(plans, rows[self._taken : self._taken + step])[1])

@@ -8,41 +8,42 @@ from collections.abc import Callable
 from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Batch, Bracket
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 from ._queue import PriorityQueue
 from ._source import PlanSource
 
 
 class LawlerPartition(PlanSource):
-    """Elimination over boxes of plans, each solved by `solve`. Yields one plan at a time.
+    """Lawler's partition: the plans lie in boxes, and `solve` finds the best of each. When a
+    plan is taken, its box is split into boxes without it. Plans come one at a time.
 
     After a plan is taken, `skip` names the positions that define its subset: every plan that
     agrees with it there is dropped unseen. Without that, the subset is defined by `positions`.
 
     If `lazy`, boxes are solved only until one ties with the plan that they were split from, and
-    each knows that plan's score as its `_ceiling`.
+    each knows that plan's score as a bound.
     """
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         run: Run,
-        solve: Callable[[Problem, Search], None],
+        solve: Callable[[Instance, Search], None],
         positions: tuple[int, ...] | None = None,
         *,
         lazy: bool = False,
     ) -> None:
-        super().__init__(problem, run)
+        super().__init__(instance, run)
         self._solve, self._lazy = solve, lazy
         self._root: Optimization | None = None  #: the search of the whole problem
         self._ceiling: int | None = None
         self._boxes: PriorityQueue[tuple[Array, Array, Array]] = PriorityQueue(run)
-        self._unsolved = deque([problem._box()])
+        self._unsolved = deque([instance.bounds()])
         self._last: tuple[Array, Array, Array] | None = None
         self._skipped: dict[tuple[int, ...], set[bytes]] = {}
-        self._positions = tuple(range(problem._length)) if positions is None else positions
-        self._cost = 500 + 24 * problem._length
+        self._positions = tuple(range(instance.length)) if positions is None else positions
+        self._cost = 500 + 24 * instance.length
 
     def skip(self, positions: tuple[int, ...]) -> None:
         assert self._last is not None
@@ -63,10 +64,8 @@ class LawlerPartition(PlanSource):
     def _solve_boxes(self) -> bool:
         while self._unsolved and self.run.check_limits() and not self._has_tie():
             lower, upper = self._unsolved.popleft()
-            part = self.problem._within(lower, upper)
-            if self._lazy:
-                part = part._altered(_ceiling=self._ceiling)
-            search = Optimization(part, self.run)
+            part, origin = self.instance.restricted(lower, upper)
+            search = Optimization(part, self.run, ceiling=self._ceiling if self._lazy else None)
             self._root = self._root or search
             search.conduct(self._solve)
             if search is self._root:
@@ -74,8 +73,8 @@ class LawlerPartition(PlanSource):
             if self.run.reason is None and not search.proved:
                 raise ValueError("the numbers are too badly scaled to rank the plans")
             if search.x is not None:
-                x = search.x + part._origin
-                self._boxes.push(-self.problem._score(x), (x, lower, upper))
+                x = search.x + origin
+                self._boxes.push(-self.instance.score(x), (x, lower, upper))
         return self.run.reason is None
 
     def _has_tie(self) -> bool:
@@ -96,7 +95,7 @@ class LawlerPartition(PlanSource):
         while self._solve_boxes() and self._boxes:
             key, (x, lower, upper) = self._boxes.pop()
             self._ceiling = -key
-            self.bound = self.problem._scales[0].bound(-key)
+            self.bound = self.instance.scale.bound(-key)
             positions = self._subset_of(x)
             if positions is None:
                 self._last = x, lower, upper

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 
 from discopt._types import Array, Batch, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 from ._source import PlanSource, as_objectives
 
@@ -16,12 +16,12 @@ class Mapped(PlanSource):
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         source: PlanSource,
         bound_of: Callable[[Number], Number],
         convert: Callable[[Array], tuple[Array, Array | slice]] | None = None,
     ) -> None:
-        super().__init__(problem, source.run)
+        super().__init__(instance, source.run)
         self._source, self._bound_of, self._convert = source, bound_of, convert
 
     def take(self, count: int) -> Batch:

@@ -6,7 +6,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 from ._queue import PriorityQueue
 from ._source import PlanSource
@@ -15,8 +15,8 @@ from ._source import PlanSource
 class Merged(PlanSource):
     """For parts that minimise whole numbers. A part's plans are fetched only as they are needed."""
 
-    def __init__(self, problem: Problem, run: Run, parts: list[PlanSource]) -> None:
-        super().__init__(problem, run)
+    def __init__(self, instance: Instance, run: Run, parts: list[PlanSource]) -> None:
+        super().__init__(instance, run)
         self._parts = parts
         self._known: list[list[tuple[int, Array]]] = [[] for _ in parts]
         self._heap: PriorityQueue[tuple[int, tuple[int, ...]]] = PriorityQueue(run)

@@ -9,7 +9,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 from ._source import PlanSource
 
@@ -24,26 +24,26 @@ class Ordering(Protocol):
 
 class Ordered(PlanSource):
     def __init__(
-        self, problem: Problem, run: Run, within: Number | None, build: Callable[[], Ordering]
+        self, instance: Instance, run: Run, within: Number | None, build: Callable[[], Ordering]
     ) -> None:
-        super().__init__(problem, run)
+        super().__init__(instance, run)
         self._within = within
         self._build = build
         self._ordering: Ordering | None = None
         self._floor = 0
 
     def take(self, count: int) -> Batch:
-        problem, run = self.problem, self.run
+        instance, run = self.instance, self.run
         if self._ordering is None:
             self._ordering = self._build()
-            self._floor = problem._scales[0].floor(self._ordering.next_score or 0, self._within)
-        rows = np.empty((count, problem._length), problem._row_type)
+            self._floor = instance.scale.floor(self._ordering.next_score or 0, self._within)
+        rows = np.empty((count, instance.length), instance.dtype)
         scores = self._ordering.take(rows, self._floor)
         run.count({"plans": len(scores), **self._ordering.counters})
         if len(scores) == 0:
             return self.nothing()
-        first_bound, self.bound = (problem._scales[0].bound(scores.item(k)) for k in (0, -1))
-        objectives = problem._objectives(rows[: len(scores)], scores)
+        first_bound, self.bound = (instance.scale.bound(scores.item(k)) for k in (0, -1))
+        objectives = instance.objectives(rows[: len(scores)], scores)
         self._opening = self._opening or (objectives.item(0), first_bound)
         run.check_limits()
         return rows[: len(scores)], objectives

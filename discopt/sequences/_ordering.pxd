@@ -16,7 +16,7 @@ cdef extern from "base/ordering.h" nogil:
 
 cdef class Ordering:
     cdef dopt_ordering *c  # NULL if the run stopped while it was being built
-    cdef object problem
+    cdef object instance
     cdef Run run
 
 

@@ -2,13 +2,13 @@ from typing_extensions import disjoint_base
 
 from discopt._run import Run
 from discopt._types import Array
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 @disjoint_base
 class Ordering:
     """Plans made one at a time, best first."""
 
-    def __init__(self, problem: Problem, run: Run) -> None: ...
+    def __init__(self, instance: Instance, run: Run) -> None: ...
     @property
     def next_score(self) -> int | None: ...
     @property

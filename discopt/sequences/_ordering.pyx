@@ -32,8 +32,8 @@ cdef check_rows(cnp.ndarray rows, size_t variables):
 # The run must outlive the memory that it counts, even when both are collected as garbage.
 @cython.no_gc_clear
 cdef class Ordering:
-    def __init__(self, problem, Run run not None):
-        self.problem, self.run = problem, run
+    def __init__(self, instance, Run run not None):
+        self.instance, self.run = instance, run
 
     def __dealloc__(self):
         dopt_ordering_destroy(self.c)

@@ -12,6 +12,7 @@ from discopt._results import Plan
 from discopt._run import Run
 from discopt._types import Number
 from discopt.problems import LinearForm
+from discopt.problems.assignment._instances import FormInstance
 
 from ._ordered import Ordered
 from ._ordering import permutations
@@ -19,12 +20,12 @@ from ._refined import by_objective
 from ._source import PlanSource
 
 
-def form_plans(problem: Any, run: Run, within: Number | None) -> PlanSource:
+def form_plans(instance: FormInstance, run: Run, within: Number | None) -> PlanSource:
     """Of a single form, cyclic or not."""
-    rows = np.argsort(problem.a.ravel(), kind="stable")
-    columns = np.argsort(problem.b.ravel() * (1 if problem.maximize else -1), kind="stable")
+    rows = np.argsort(instance.a.ravel(), kind="stable")
+    columns = np.argsort(instance.b.ravel() * (1 if instance.maximize else -1), kind="stable")
     return Ordered(
-        problem, run, within, partial(permutations, problem._values[0], rows, columns, run)
+        instance, run, within, partial(permutations, instance.values[0], rows, columns, run)
     )
 
 
@@ -52,4 +53,4 @@ class Permutations:
             raise ValueError(f"a must have shape (n,), not {self._problem.a.shape}")
 
     def __iter__(self) -> Iterator[Plan]:
-        return iter(by_objective(form_plans, self._problem, Run(), None))
+        return iter(by_objective(form_plans, self._problem._instance, Run(), None))

@@ -2,7 +2,7 @@ from collections.abc import Callable
 
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 from ._source import PlanSource
 
@@ -16,7 +16,7 @@ class RankAndEvaluate(PlanSource):
 
     def __init__(
         self,
-        problem: Problem,
+        instance: Instance,
         run: Run,
         relaxed: PlanSource,
         judge: Callable[[Array, list[Number]], list[Number | None]],

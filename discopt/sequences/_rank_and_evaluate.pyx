@@ -47,11 +47,11 @@ cdef class _Scheme:
     cdef object last_of, last_key  # The greatest key worth releasing follows from the optimum.
     cdef object proved  # the first objective released, and its bound
 
-    def __init__(self, problem, run, relaxed, judge, *, vectorized=False, widen=None, gap=0):
-        PlanSource.__init__(self, problem, run)
-        self.sign = -1 if problem.maximize else 1
-        self.held = PlanQueue(run, problem._length, problem._row_type)
-        self.smallest_term = 0 if widen is None else problem._smallest_term()
+    def __init__(self, instance, run, relaxed, judge, *, vectorized=False, widen=None, gap=0):
+        PlanSource.__init__(self, instance, run)
+        self.sign = -1 if instance.maximize else 1
+        self.held = PlanQueue(run, instance.length, instance.dtype)
+        self.smallest_term = 0 if widen is None else instance.smallest_term()
         self.relaxed, self.evaluate, self.widen = relaxed, judge, widen
         self.vectorized, self.gap = vectorized, gap
         self.wanted, self.bounds, self.fetch_count = UNLIMITED, [], 1

@@ -5,11 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Batch, Bracket, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 from discopt.problems.numbers._scale import PRECISION
 
 from ._rank_and_evaluate import RankAndEvaluate
@@ -17,17 +18,17 @@ from ._source import PlanSource
 from ._within import Within, worst_within
 
 #: Lists a problem's plans by score, down to this distance from the best.
-ByScore = Callable[[Problem, Run, "Number | None"], PlanSource]
+ByScore = Callable[[Any, Run, "Number | None"], PlanSource]
 
 
 def by_objective(
-    by_score: ByScore, problem: Problem, run: Run, within: Number | None
+    by_score: ByScore, instance: Instance, run: Run, within: Number | None
 ) -> PlanSource:
-    problem._check_rankable()
-    scale = problem._scales[0]
+    instance.check_rankable()
+    scale = instance.scale
     if scale.rough:
-        return _Refined(by_score, problem, run, within)
-    source = by_score(problem, run, within)
+        return _Refined(by_score, instance, run, within)
+    source = by_score(instance, run, within)
     return source if within is None or scale.exact else Within(source, within)
 
 
@@ -39,16 +40,16 @@ class BestKnown:
     objectives, so its searches can report to this too.
     """
 
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._better, self._tighter = (max, min) if problem.maximize else (min, max)
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+        self._better, self._tighter = (max, min) if instance.maximize else (min, max)
         self.x: Array | None = None
         self.objective: Number | None = None
-        self.bound: Number = math.inf if problem.maximize else -math.inf
+        self.bound: Number = math.inf if instance.maximize else -math.inf
         self._shown: Number | None = None
 
     def offer(self, x: Array) -> None:
-        objective = self._problem._recompute(x[None]).item(0)
+        objective = self._instance.evaluate(x)
         if self.objective is None or self._better(self.objective, objective) != self.objective:
             self.x, self.objective = widened(x), objective
 
@@ -66,22 +67,22 @@ class BestKnown:
         """Whether the bound rules out a better plan: for floats, to the promised precision."""
         if self.objective is None or abs(self.bound) == math.inf:
             return False
-        doubt = (self.bound - self.objective) * (1 if self._problem.maximize else -1)
+        doubt = (self.bound - self.objective) * (1 if self._instance.maximize else -1)
         if isinstance(self.objective, int):
             return doubt < 1
         room = doubt / PRECISION
-        return room <= abs(self.objective) or room <= self._problem._smallest_term()
+        return room <= abs(self.objective) or room <= self._instance.smallest_term()
 
     def rank(self, relaxed: PlanSource, gap: float = 0) -> RankAndEvaluate:
         """The plans of a sharpened problem, whose objectives are only bounds, in the true order."""
-        problem = self._problem
+        instance = self._instance
 
         def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
-            return list(problem._recompute(rows).tolist())
+            return list(bounds if (true := instance.recompute(rows)) is None else true.tolist())
 
-        widen = relaxed.problem._scales[0].widen
+        widen = relaxed.instance.scale.widen
         scheme = RankAndEvaluate(
-            problem, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap
+            instance, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap
         )
         scheme.tighten(self.bound)
         return scheme
@@ -92,12 +93,12 @@ class _Refined(PlanSource):
     bounds only, on a scale fitted to the best plan."""
 
     def __init__(
-        self, by_score: ByScore, problem: Problem, run: Run, within: Number | None
+        self, by_score: ByScore, instance: Instance, run: Run, within: Number | None
     ) -> None:
-        super().__init__(problem, run)
+        super().__init__(instance, run)
         self._by_score, self._within = by_score, within
-        self._known = BestKnown(problem)
-        self._relaxed = by_score(problem, run, None)
+        self._known = BestKnown(instance)
+        self._relaxed = by_score(instance, run, None)
         self._scheme: RankAndEvaluate | None = None
         self._expected = 2**62
 
@@ -112,10 +113,10 @@ class _Refined(PlanSource):
             for x in rows if len(rows) else self._relaxed.unproved()[0][:1]:
                 known.offer(x)
             known.tighten(self._relaxed.bracket()[1])
-            self.bound, relaxation = known.bound, self._relaxed.problem
+            self.bound, relaxation = known.bound, self._relaxed.instance
             if known.x is None or len(rows) == 0:
                 return rows
-            if (sharper := relaxation._sharpened(known.x)) is relaxation:
+            if (sharper := relaxation.sharpened(known.x)) is relaxation:
                 return rows
             self._relaxed = self._by_score(sharper, self.run, None)
 
@@ -127,9 +128,9 @@ class _Refined(PlanSource):
             scheme = self._known.rank(self._relaxed)
             scheme.expect(self._expected)
             if self._within is not None:
-                maximize = self.problem.maximize
+                maximize = self.instance.maximize
                 scheme.restrict(partial(worst_within, within=self._within, maximize=maximize))
-            scheme.hold(rows[0], self.problem._recompute(rows).item(0))
+            scheme.hold(rows[0], self.instance.evaluate(rows[0]))
             self._scheme = scheme
         batch = self._scheme.take(count)
         self.bound = self._scheme.bound

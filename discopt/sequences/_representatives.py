@@ -9,8 +9,8 @@ from typing import Any
 from discopt._results import Plan
 from discopt._run import Run
 from discopt._types import Number
-from discopt.problems import Allocation, Problem
 from discopt.problems.knapsack._allocation import free_choice
+from discopt.problems.knapsack._instances import AllocationInstance
 
 from ._ordered import Ordered
 from ._refined import by_objective
@@ -18,9 +18,10 @@ from ._source import PlanSource
 from ._stages import representatives
 
 
-def representative_plans(problem: Problem, run: Run, within: Number | None) -> PlanSource:
-    assert isinstance(problem, Allocation)
-    return Ordered(problem, run, within, partial(representatives, problem, run))
+def representative_plans(
+    instance: AllocationInstance, run: Run, within: Number | None
+) -> PlanSource:
+    return Ordered(instance, run, within, partial(representatives, instance, run))
 
 
 class Representatives:
@@ -46,4 +47,4 @@ class Representatives:
         self._problem = free_choice(sets, maximize, combine)
 
     def __iter__(self) -> Iterator[Plan]:
-        return iter(by_objective(representative_plans, self._problem, Run(), None))
+        return iter(by_objective(representative_plans, self._problem._instance, Run(), None))

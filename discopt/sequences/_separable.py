@@ -10,17 +10,20 @@ from discopt._results import Plan
 from discopt._run import Run
 from discopt._types import Number
 from discopt.problems import Problem
+from discopt.problems.knapsack._instances import Staged
 
 from ._ordered import Ordered
 from ._refined import by_objective
 from ._source import PlanSource
-from ._stages import is_staged, separable
+from ._stages import separable
 
 
 def separable_plans(
-    problem: Problem, run: Run, within: Number | None, *, compact: bool, normal_numbers: bool
+    instance: Staged, run: Run, within: Number | None, *, compact: bool, normal_numbers: bool
 ) -> PlanSource:
-    return Ordered(problem, run, within, partial(separable, problem, run, compact, normal_numbers))
+    return Ordered(
+        instance, run, within, partial(separable, instance, run, compact, normal_numbers)
+    )
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,8 @@ class Separable:
     normal_numbers: bool = True
 
     def __post_init__(self) -> None:
-        if not is_staged(self.problem) or len(self.problem._scales) > 1:
+        instance = getattr(self.problem, "_instance", None)
+        if not isinstance(instance, Staged) or len(instance.weights) + len(instance.scales) > 2:
             raise TypeError(
                 "problem must be an Allocation or Knapsack with one resource and one objective, "
                 f"not {self.problem!r}"
@@ -62,4 +66,4 @@ class Separable:
 
     def __iter__(self) -> Iterator[Plan]:
         plans = partial(separable_plans, compact=self.compact, normal_numbers=self.normal_numbers)
-        return iter(by_objective(plans, self.problem, Run(), None))
+        return iter(by_objective(plans, self.problem._instance, Run(), None))

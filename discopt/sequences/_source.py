@@ -13,7 +13,7 @@ import numpy as np
 from discopt._results import LimitReached, Plan, Result, Status, described, widened
 from discopt._run import Run
 from discopt._types import Array, Batch, Bracket, Number
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 #: Plans are handed on in batches of at most about this many entries.
 _BATCH_ENTRIES = 1 << 17
@@ -28,11 +28,11 @@ class PlanSource:
         No plan that has not been taken is better than this.
     """
 
-    def __init__(self, problem: Problem, run: Run) -> None:
-        self.problem = problem
+    def __init__(self, instance: Instance, run: Run) -> None:
+        self.instance = instance
         self.run = run
-        self.bound: Number = math.inf if problem.maximize else -math.inf
-        self.batch = max(1, _BATCH_ENTRIES // max(problem._length, 32))
+        self.bound: Number = math.inf if instance.maximize else -math.inf
+        self.batch = max(1, _BATCH_ENTRIES // max(instance.length, 32))
         self._opening: Bracket | None = None  #: of the first plan, for `bracket`
 
     def take(self, count: int) -> Batch:
@@ -56,13 +56,13 @@ class PlanSource:
         return self.nothing()
 
     def nothing(self) -> Batch:
-        scale = self.problem._scales[0]
-        rows = np.empty((0, self.problem._length), self.problem._row_type)
+        scale = self.instance.scale
+        rows = np.empty((0, self.instance.length), self.instance.dtype)
         return rows, np.empty(0, np.int64 if scale.whole else np.float64)
 
     def batch_of(self, x: Array) -> Batch:
-        rows = x.astype(self.problem._row_type)[None]
-        return rows, self.problem._objectives(rows, np.array([self.problem._score(x)]))
+        rows = x.astype(self.instance.dtype)[None]
+        return rows, self.instance.objectives(rows, np.array([self.instance.score(x)]))
 
     def top(self, count: int) -> Batch:
         """The first `count` plans, or as many as the problem and the run allow."""

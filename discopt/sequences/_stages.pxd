@@ -11,4 +11,4 @@ cdef extern from "knapsack/stages/stages.h" nogil:
         int64_t low, high
 
 
-cdef dopt_stages stages_of(object problem) except *
+cdef dopt_stages stages_of(object instance) except *

@@ -1,12 +1,9 @@
 from discopt._run import Run
-from discopt.problems import Allocation, Problem
+from discopt.problems.knapsack._instances import AllocationInstance, Staged
 
 from ._ordering import Ordering
 
-def is_staged(problem: object) -> bool:
-    """Whether it is a knapsack or an allocation with one resource."""
-
-def separable(problem: Problem, run: Run, compact: bool, normal: bool) -> Ordering: ...
-def representatives(problem: Allocation, run: Run) -> Ordering: ...
+def separable(instance: Staged, run: Run, compact: bool, normal: bool) -> Ordering: ...
+def representatives(instance: AllocationInstance, run: Run) -> Ordering: ...
 
 __pyx_capi__: dict[str, object]

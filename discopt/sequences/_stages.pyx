@@ -7,7 +7,7 @@ from discopt._run cimport Run
 
 cimport numpy as cnp
 
-from discopt.problems import Allocation, Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 cnp.import_array()
 
@@ -17,36 +17,32 @@ cdef extern from "knapsack/published/orderings.h" nogil:
     dopt_ordering *dopt_representatives_create(dopt_run *run, const dopt_stages *problem)
 
 
-cdef dopt_stages stages_of(object problem) except *:
-    """A view that is valid while the problem lives."""
+cdef dopt_stages stages_of(object instance) except *:
+    """A view that is valid while the instance lives."""
     cdef dopt_stages stages
-    stages.count = problem._length
-    stages.value = integers(problem._values[0])
-    stages.weight = integers(problem._weights[0])
-    if isinstance(problem, Knapsack):
-        stages.starts, stages.copies = NULL, integers(problem._most)
-        stages.low, stages.high = -DOPT_SUM_LIMIT, problem._capacities[0]
+    stages.count = instance.length
+    stages.value = integers(instance.values[0])
+    stages.weight = integers(instance.weights[0])
+    if isinstance(instance, KnapsackInstance):
+        stages.starts, stages.copies = NULL, integers(instance.upper)
+        stages.low, stages.high = -DOPT_SUM_LIMIT, instance.capacities[0]
     else:
-        stages.starts, stages.copies = integers(problem._starts), NULL
-        stages.low, stages.high = problem._lows[0], problem._highs[0]
+        stages.starts, stages.copies = integers(instance.starts), NULL
+        stages.low, stages.high = instance.lows[0], instance.highs[0]
     return stages
 
 
-def is_staged(problem):
-    return isinstance(problem, (Knapsack, Allocation)) and len(problem._weights) == 1
-
-
-def separable(problem, Run run not None, bint compact, bint normal):
-    cdef dopt_stages stages = stages_of(problem)
-    cdef Ordering ordering = Ordering(problem, run)
+def separable(instance, Run run not None, bint compact, bint normal):
+    cdef dopt_stages stages = stages_of(instance)
+    cdef Ordering ordering = Ordering(instance, run)
     with nogil:
         ordering.c = dopt_separable_create(&run.c, &stages, compact, normal)
     return ordering
 
 
-def representatives(problem, Run run not None):
-    cdef dopt_stages stages = stages_of(problem)
-    cdef Ordering ordering = Ordering(problem, run)
+def representatives(instance, Run run not None):
+    cdef dopt_stages stages = stages_of(instance)
+    cdef Ordering ordering = Ordering(instance, run)
     with nogil:
         ordering.c = dopt_representatives_create(&run.c, &stages)
     return ordering

@@ -14,6 +14,7 @@ from discopt._results import Plan
 from discopt._run import Run
 from discopt._types import Number
 from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 from discopt.problems.numbers._arrays import not_negative
 
 from ._ordered import Ordered
@@ -22,10 +23,10 @@ from ._refined import by_objective
 from ._source import PlanSource
 
 
-def subset_plans(problem: Any, run: Run, within: Number | None) -> PlanSource:
+def subset_plans(instance: KnapsackInstance, run: Run, within: Number | None) -> PlanSource:
     """Of a knapsack whose weights are all 1."""
     return Ordered(
-        problem, run, within, partial(subsets, problem._values[0], problem.capacity, run)
+        instance, run, within, partial(subsets, instance.values[0], instance.capacities[0], run)
     )
 
 
@@ -60,5 +61,5 @@ class Subsets:
 
     def __iter__(self) -> Iterator[Plan]:
         size = min(int(self.size), len(self.values))
-        problem = Knapsack(self.values, np.ones(len(self.values), np.int64), size)
-        return iter(by_objective(subset_plans, problem, Run(), None))
+        instance = Knapsack(self.values, np.ones(len(self.values), np.int64), size)._instance
+        return iter(by_objective(subset_plans, instance, Run(), None))

@@ -9,30 +9,30 @@ from typing import Any
 from discopt._results import Plan
 from discopt._run import Run
 from discopt._types import Array, Batch
-from discopt.problems import ConcaveProgram
-from discopt.problems._problem import Problem, read_senses
+from discopt.problems._instance import Instance
+from discopt.problems._problem import read_senses
+from discopt.problems.nonlinear._instances import PolytopeInstance
 from discopt.problems.nonlinear._polytope import Polytope
 from discopt.problems.numbers._arrays import as_numbers
+from discopt.problems.numbers._floating import FLOATING
 
 from ._source import PlanSource
 from ._walk import Walk
 
 
-def shell(polytope: Polytope, maximize: bool) -> Problem:
-    """For a source to take the shape of its plans from."""
-    length = len(polytope.origin)
-    return ConcaveProgram([])._altered(_length=length, maximize=maximize)
+def vertices_of(polytope: Polytope, maximize: bool) -> PolytopeInstance:
+    return PolytopeInstance(len(polytope.origin), (FLOATING[1 if maximize else -1],), polytope)
 
 
 class Walked(PlanSource):
-    """The vertices by ``constant + costs @ x``, in the direction of `problem`."""
+    """The vertices by ``constant + costs @ x``, in the direction of `instance`."""
 
     def __init__(
-        self, problem: Problem, run: Run, walk: Walk, costs: Array, constant: float = 0
+        self, instance: Instance, run: Run, walk: Walk, costs: Array, constant: float = 0
     ) -> None:
-        super().__init__(problem, run)
+        super().__init__(instance, run)
         self._walk, self._costs, self._constant = walk, costs, constant
-        walk.start(-1.0 * costs if problem.maximize else costs)
+        walk.start(-1.0 * costs if instance.maximize else costs)
 
     def take(self, count: int) -> Batch:
         rows = self._walk.take(count)
@@ -40,7 +40,7 @@ class Walked(PlanSource):
         if len(rows):
             self.bound = objectives.item(-1)
         elif self.run.reason is None:
-            self.bound = -math.inf if self.problem.maximize else math.inf
+            self.bound = -math.inf if self.instance.maximize else math.inf
         return rows, objectives
 
 
@@ -64,6 +64,8 @@ class Vertices:
     [[0.0, 0.0], [2.0, 0.0], [0.0, 2.0], [2.0, 1.0], [1.0, 2.0]]
     """
 
+    _maximize = False  # for older pickles, which do not hold it
+
     def __init__(
         self,
         c: Any,
@@ -79,8 +81,8 @@ class Vertices:
         if self._costs.ndim != 1:
             raise ValueError(f"c must have shape (n,), not {self._costs.shape}")
         self._polytope = Polytope(len(self._costs), A_ub, b_ub, A_eq, b_eq, bounds)
-        self._problem = shell(self._polytope, read_senses(maximize, 1)[1] == [1])
+        self._maximize = read_senses(maximize, 1)[1] == [1]
 
     def __iter__(self) -> Iterator[Plan]:
-        run = Run()
-        return iter(Walked(self._problem, run, Walk(self._polytope, run), self._costs))
+        run, instance = Run(), vertices_of(self._polytope, self._maximize)
+        return iter(Walked(instance, run, Walk(self._polytope, run), self._costs))

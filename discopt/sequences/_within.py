@@ -24,7 +24,7 @@ class Within(PlanSource):
     """Cuts a source short. Only needed where the source's own cut is rounded outwards."""
 
     def __init__(self, source: PlanSource, within: Number) -> None:
-        super().__init__(source.problem, source.run)
+        super().__init__(source.instance, source.run)
         self._source, self._within = source, within
         self._worst: Number | None = None
 
@@ -34,8 +34,8 @@ class Within(PlanSource):
         if len(rows) == 0:
             return batch
         if self._worst is None:
-            self._worst = worst_within(objectives.item(0), self._within, self.problem.maximize)
-        kept = objectives >= self._worst if self.problem.maximize else objectives <= self._worst
+            self._worst = worst_within(objectives.item(0), self._within, self.instance.maximize)
+        kept = objectives >= self._worst if self.instance.maximize else objectives <= self._worst
         return batch if kept.all() else (rows[kept], objectives[kept])
 
     def take(self, count: int) -> Batch:

@@ -58,11 +58,13 @@ class Judge:
         self._problem = problem
         self._outcomes = sorted(outcomes(problem, Work()), key=lambda each: each[1], reverse=True)
         self._known = {x: point for x, _, point in self._outcomes}
-        self._sizes = np.max(np.abs([*self._known.values(), (0.0,) * len(problem._scales)]), axis=0)
+        self._sizes = np.max(
+            np.abs([*self._known.values(), (0.0,) * len(problem._instance.scales)]), axis=0
+        )
         while hasattr(problem, "relaxation"):
             problem = problem.relaxation
         #: Whether one plan can be written in several ways, or only to a tolerance.
-        self._loose = isinstance(problem, Kitting) or problem._row_type.kind == "f"
+        self._loose = isinstance(problem, Kitting) or problem._instance.dtype.kind == "f"
         self._by_integers = isinstance(problem, (IntegerProgram, Kitting))
         self._relaxation = problem
 
@@ -74,7 +76,11 @@ class Judge:
             terms = (abs(1.0 * np.atleast_2d(problem.c)) @ abs(plans).T).max(axis=1)
         else:
             several = len(self._sizes) > 1
-            terms = 0 if several else max(problem._magnitude(problem._as_plan(x)) for x in plans)
+            terms = (
+                0
+                if several
+                else max(problem._instance.magnitude(problem._as_plan(x)) for x in plans)
+            )
         return np.broadcast_to(1e-15 * terms, self._sizes.shape)
 
     def _same(self, found: Point, wanted: Point) -> bool:
@@ -108,7 +114,9 @@ class Judge:
                 "an objective is misreported", f"{x.tolist()} has {_shown(point)}, not {claim}"
             )
         if self._loose:
-            identity = self._problem._identities(x[None])[0] if self._by_integers else x.round(7)
+            identity = (
+                self._problem._instance.identities(x[None])[0] if self._by_integers else x.round(7)
+            )
             key = tuple(identity.tolist())
         return key, point
 
@@ -161,7 +169,7 @@ class Judge:
         if isinstance(answer, Iterable):
             answer = list(islice(answer, len(self._outcomes) + 1))
             first: Any = _parts(answer[0])[0] if answer else None
-            if hasattr(first, "__len__") and len(first) == len(self._problem._scales):
+            if hasattr(first, "__len__") and len(first) == len(self._problem._instance.scales):
                 try:
                     return self._front(map(_objectives_first, answer))
                 except Fault:

@@ -51,7 +51,7 @@ def test_the_books_cycle(algorithm):
 @given(data=st.data())
 def test_whole_rankings(algorithm, kinds, data):
     problem = data.draw(forms(kinds) | partitions(kinds) | quadratic(kinds))
-    assert_agrees(pickle.loads(pickle.dumps(problem)), algorithm, problem._scales[0].exact)
+    assert_agrees(pickle.loads(pickle.dumps(problem)), algorithm, problem._instance.scales[0].exact)
 
 
 @given(forms(SMALL[:3], 1))

@@ -24,8 +24,8 @@ from discopt import (
     algorithms,
 )
 from discopt._run import Run
-from discopt.algorithms._defaults import tuned_for
-from discopt.algorithms.engine._algorithm import _collect
+from discopt.algorithms.engine._algorithm import default_for
+from discopt.algorithms.engine._outcomes import collect
 from tests.checks import assert_brackets, pairs
 
 
@@ -238,13 +238,13 @@ def test_each_allocation_may_fail_without_a_leak_or_a_wrong_answer(algorithm, ma
     expected = pairs(algorithm.best(problem, 12)) if ranks else None
     for allocations in count():
         run = FaultyRun(allocations=allocations)
-        result = algorithm._solve(problem, run, 0, None)
+        result = algorithm._solve(problem._instance, run, 0, None)
         assert_brackets(result, problem, optimum_of(problem))
         assert result.status in ("optimal", "heuristic", "memory_limit")
         runs = [run]
         if ranks:
             runs.append(FaultyRun(allocations=allocations))
-            top = _collect(algorithm._plans(problem, runs[1], None), 12)
+            top = collect(algorithm._plans(problem._instance, runs[1], None), 12)
             runs[1].finish(top)
             assert pairs(top)[: top.proved] == expected[: top.proved]
             assert top.status == ("optimal" if top.proved == 12 else "memory_limit")
@@ -259,7 +259,7 @@ def test_every_place_that_can_stop_leaves_a_valid_bracket(algorithm, make):
     algorithm, problem = briefly(algorithm, make)
     for stride in (int(1.15**power) for power in range(90)):
         run = FaultyRun(time_limit=0, stride=stride)
-        result = algorithm._solve(problem, run, 0, None)
+        result = algorithm._solve(problem._instance, run, 0, None)
         assert result.status in ("optimal", "heuristic", "time_limit") and run.core_bytes == 0
         assert_brackets(result, problem, optimum_of(problem))
 
@@ -317,7 +317,11 @@ def test_the_contract_of_the_others(name):
     if hasattr(algorithm, "iterations"):
         verb = replace(algorithm, iterations=10**15).solve
     else:
-        verb = algorithm.pareto if len(problem._scales) > 1 else partial(algorithm.best, k=10**15)
+        verb = (
+            algorithm.pareto
+            if len(problem._instance.scales) > 1
+            else partial(algorithm.best, k=10**15)
+        )
     outcomes = [verb(problem, time_limit=0.1), verb(problem, time_limit=0.3, memory_limit=40_000)]
     assert outcomes[0].status == "time_limit" and outcomes[1].stats["peak_bytes"] <= 40_000
     assert outcomes[1].status in ("time_limit", "memory_limit")
@@ -331,7 +335,7 @@ def test_the_contract_of_the_others(name):
     for plan in (plan for plan in plans if plan.x is not None):
         assert problem.is_feasible(plan.x)
         assert problem.evaluate(plan.x) == pytest.approx(plan.objective)
-        for outcome in outcomes if len(problem._scales) == 1 else ():
+        for outcome in outcomes if len(problem._instance.scales) == 1 else ():
             lead = (plan.objective - outcome.bound) * (1 if problem.maximize else -1)
             assert lead <= 1e-9 * abs(plan.objective)
 
@@ -342,10 +346,13 @@ def test_any_allocation_of_any_default_may_fail(family):
         discopt.testing.instances(family, 6, numbers="ordinary"),
         key=lambda p: len(discopt.best(p, 12)),
     )
-    algorithm, expected = tuned_for(problem), discopt.best(problem, 4).objective.tolist()
+    algorithm, expected = (
+        default_for(problem._instance),
+        discopt.best(problem, 4).objective.tolist(),
+    )
     for allocations in (k for k in count() if k < 40 or k % (k // 20) == 0):
         run = FaultyRun(allocations=allocations)
-        top = _collect(algorithm._plans(problem, run, None), 4)
+        top = collect(algorithm._plans(problem._instance, run, None), 4)
         assert top.objective.tolist()[: top.proved] == pytest.approx(expected[: top.proved])
         assert run.core_bytes == 0 and top.status == (
             run.reason if top.proved < len(expected) else top.status
@@ -372,7 +379,7 @@ def test_nothing_grows_from_one_solve_to_the_next():
 
 def test_an_abandoned_iterator_frees_its_memory():
     run = Run()
-    plans = iter(algorithms.PlanSequence()._plans(picky(8), run, None))
+    plans = iter(algorithms.PlanSequence()._plans(picky(8)._instance, run, None))
     assert next(plans).objective == 16 and run.core_bytes > 0
     del plans
     gc.collect()

@@ -130,7 +130,7 @@ def test_a_gap_that_the_bound_does_not_approach_is_proved_by_pruning(make, gap):
 @pytest.mark.parametrize(("distance", "closed"), [(0.099, True), (0.101, False)])
 def test_the_whole_gap_is_used_where_scores_are_floating(cost, distance, closed):
     problem = discopt.ConcaveLocation(PowerLaw(1, 0.5), [2], [[1.0]])
-    search, scale = Optimization(problem, Run(), 0.1), problem._scales[0]
+    search, scale = Optimization(problem._instance, Run(), 0.1), problem._instance.scales[0]
     search.offer([0], scale.score(cost))
     search.tighten(scale.score(cost - distance * abs(cost)))
     assert search.closed == closed

@@ -92,7 +92,7 @@ def test_same_optimum_and_ranking(make, workers, eager):
             assert problem.evaluate(result.x) == result.objective == pytest.approx(expected.bound)
             assert top.objective.tolist() == pytest.approx(expected.objective.tolist(), rel=1e-9)
             assert [problem.evaluate(x) for x in top.x] == pytest.approx(top.objective.tolist())
-            assert len(np.unique(problem._identities(top.x), axis=0)) == 60
+            assert len(np.unique(problem._instance.identities(top.x), axis=0)) == 60
             assert all(map(problem.is_feasible, top.x))
             sign = 1 if problem.maximize else -1
             assert all(sign * (each.bound - expected.bound) > -1e-6 for each in seen)

@@ -73,7 +73,7 @@ def test_crowded_states_survive_any_failed_allocation(tuning):
     for allocations in range(1000):
         with tuning(stage_patience=0):
             run = FaultyRun(allocations=allocations)
-        result = ExpandingCore()._solve(problem, run, 0, None)
+        result = ExpandingCore()._solve(problem._instance, run, 0, None)
         assert problem.is_feasible(result.x) and run.core_bytes == 0
         assert values @ result.x == result.objective <= optimum <= result.bound
         if run.reason is None:

@@ -156,7 +156,7 @@ def test_transport_restarts_and_agrees_with_scipy(seed):
     costs = np.where(rng.random((m, n)) < 0.15 * (seed % 3), math.inf, costs)
     demand, sizes = np.full(n, 2), 2 * rng.integers(0, 4 * n // m + 2, (m, 4)) * [0, 1, 1, 1]
     problem = FacilityLocation(sizes, 0 * sizes, demand, costs)
-    books = LocationEvaluator(problem._network, Run())
+    books = LocationEvaluator(problem._instance.network, Run())
     rows = np.kron(np.eye(m), np.ones(n)), np.tile(np.eye(n), m)
     bounds = [(0, None if cost < math.inf else 0) for cost in costs.ravel()]
     for x in rng.integers(0, 4, (25, m)):
@@ -170,7 +170,7 @@ def test_transport_restarts_and_agrees_with_scipy(seed):
         )
         score = books.score(x)
         assert (score is not None) == peer.success
-        assert score is None or problem._objective(x, score) == pytest.approx(peer.fun)
+        assert score is None or problem._instance.objective(x, score) == pytest.approx(peer.fun)
 
 
 def cut_down(problem, sites):

@@ -21,7 +21,7 @@ ROWS = [[2, 0, -3], [0, 1, 1]]
 @given(programs() | assignments())
 def test_evaluation_agrees_with_the_reference_and_survives_pickling(problem):
     copy, expected = pickle.loads(pickle.dumps(problem)), dict(truth(problem))
-    lower, upper = problem._box()
+    lower, upper = problem._instance.bounds()
     for x in np.random.default_rng(0).integers(lower - 1, upper + 2, (20, len(lower))).tolist():
         assert copy.is_feasible(x) == (tuple(x) in expected)
     for x, objective in list(expected.items())[:20]:

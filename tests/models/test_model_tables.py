@@ -123,5 +123,5 @@ def test_a_large_calendar_needs_no_row_for_each_pair(balance, tuning):
     load = np.arange(24).reshape(6, 4) ** 2 % 11
     with tuning(most_pair_terms=0):
         problem = models.ProductionCalendar({"duration": [1, 2] * 3}, load, 4, balance=balance)
-        assert len(problem._loads.low) == 16
+        assert len(problem._instance.loads().low) == 16
         discopt.testing.verify(discopt.solve, problem)

@@ -3,37 +3,33 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from discopt._run import Run
-from discopt._search import Search
-from discopt._types import Array, Number
-from discopt.algorithms.assignment.bindings._permutations import LinearAssignmentSolver
-from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.engine._views import Decoded, Reformulation, search_through, stand_in
-from discopt.problems import LinearAssignment, LinearForm, Problem
-from discopt.sequences._k_best import IncrementalKBest
-from discopt.sequences._source import PlanSource
+from discopt._types import Array
+from discopt.algorithms.engine._tree_search import TreeSearchAlgorithm
+from discopt.problems._instance import Instance, Reformulation
+from discopt.problems.assignment._instances import AssignmentInstance, FormInstance
+
+from .bindings._permutations import LinearAssignmentSolver
 
 
-def _transposed(problem: LinearAssignment) -> Reformulation:
-    """A row per column, for a problem with more rows than columns."""
-    columns = np.arange(len(problem._allowed) - 1)
+def _transposed(instance: AssignmentInstance) -> Reformulation[AssignmentInstance]:
+    """A row per column, for an instance with more rows than columns."""
+    columns = np.arange(instance.columns)
 
     def decode(rows: Array) -> Array:
-        plans = np.full((len(rows), problem._length), -1)
+        plans = np.full((len(rows), instance.length), -1)
         plans[np.arange(len(rows))[:, None], rows] = columns
         return plans
 
-    tables = {"_allowed": problem._allowed[:-1].T, "_values": (problem._values[0][:-1].T,)}
-    inner = stand_in(LinearAssignment, problem, decode, _length=len(columns), **tables)
-    return Reformulation(inner, lambda plan: np.argsort(plan)[len(plan) - len(columns) :], decode)
+    values, allowed = instance.values[0][:, :-1].T, instance.allowed[:, :-1].T
+    inner = AssignmentInstance(len(columns), instance.scales, (values,), None, allowed, False)
+    return Reformulation(inner, lambda x: np.argsort(x)[len(x) - len(columns) :], decode)
 
 
 @dataclass(frozen=True)
-class ShortestPaths(Algorithm):
+class ShortestPaths(TreeSearchAlgorithm[AssignmentInstance]):
     """Shortest augmenting paths (Jonker and Volgenant), and Murty's partition to rank.
 
     Each further plan is one short path away from an earlier one, among the few pairs whose reduced
@@ -42,21 +38,13 @@ class ShortestPaths(Algorithm):
     """
 
     _needs = "a LinearAssignment, or a LinearForm that is not cyclic"
+    _solver = LinearAssignmentSolver
 
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, LinearAssignment) or (
-            isinstance(problem, LinearForm) and not problem.cyclic
-        )
+    def _accepts(self, instance: Instance) -> bool:
+        cyclic = isinstance(instance, FormInstance) and instance.cyclic
+        return isinstance(instance, AssignmentInstance) and not cyclic
 
-    def _search(self, problem: Any, search: Search) -> None:
-        if problem._first:
-            search_through(_transposed(problem), self, search)
-        else:
-            LinearAssignmentSolver(problem, search.run).solve(search)
-
-    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        if problem._first:
-            view = _transposed(problem)
-            return Decoded(problem, self._by_score(view.inner, run, within), view)
-        rank = LinearAssignmentSolver(problem, run).rank
-        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)
+    def _reformulate(self, instance: Instance) -> Reformulation[AssignmentInstance] | None:
+        if isinstance(instance, AssignmentInstance) and instance.tall:
+            return _transposed(instance)
+        return None

@@ -1,4 +1,4 @@
-"""The verbs as methods: everything that all algorithms do alike."""
+"""The base of all algorithms, which turns a search and a ranking into the verbs."""
 
 from __future__ import annotations
 
@@ -6,61 +6,63 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeAlias, cast
 
 import numpy as np
 
 from discopt._arguments import choice_argument, count_argument, real_argument
 from discopt._front import Front
-from discopt._results import (
-    Plan,
-    Progress,
-    Ranking,
-    Result,
-    Status,
-    Unbounded,
-    relative_gap,
-    widened,
-)
+from discopt._results import Plan, Progress, Ranking, Result, Status, Unbounded
 from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Number
 from discopt.problems import BlackBox, Problem
+from discopt.problems._black_box_instance import BlackBoxInstance
+from discopt.problems._instance import Instance, InstanceT, Reformulation
+from discopt.sequences._decoded import Decoded
+from discopt.sequences._lawler import LawlerPartition
 from discopt.sequences._rank_and_evaluate import RankAndEvaluate
-from discopt.sequences._refined import BestKnown, by_objective
-from discopt.sequences._source import NoPlans, PlanSource, joined
-from discopt.sequences._within import worst_within
+from discopt.sequences._refined import by_objective
+from discopt.sequences._source import NoPlans, PlanSource
+from discopt.sequences._within import Within, worst_within
+
+from ._outcomes import collect, first_of
+from ._rounded import solve_rounded
 
 Reporter = bool | Callable[[Progress], object] | None
-_OPTIMAL = Status.OPTIMAL
 _EXPLAINING_SECONDS = 2
 
 
-class Algorithm:
+class Algorithm(Generic[InstanceT]):
     """The base of all algorithms. Its methods take the keywords of the verbs of the same name.
 
     An algorithm that can rank a problem also solves and ranks any `BlackBox` over it.
     """
 
-    # A subclass defines _accepts, and _search or _by_score or both.
+    # A subclass sets `_takes` and `_needs`, and defines `_search` or `_by_score` or both.
+    _takes: ClassVar[type[Instance] | tuple[type[Instance], ...]]
     _needs: ClassVar[str]  #: the problems that it accepts, in words
     _ranks: ClassVar[bool] = True
     _unfinished: ClassVar[Status] = Status.GAP_REACHED  #: if it ends short of a proof
 
-    def _accepts(self, problem: Problem) -> bool:
-        raise NotImplementedError
+    def _accepts(self, instance: Instance) -> bool:
+        """Whether it takes the instance, as it is or through `_reformulate`."""
+        return isinstance(instance, self._takes)
 
-    def _search(self, problem: Any, search: Search) -> None:
+    def _reformulate(self, instance: Instance) -> Reformulation[Any] | None:
+        """What to search in place of an instance that it accepts, but cannot take as it is."""
+        return None
+
+    def _search(self, instance: InstanceT, search: Search) -> None:
         """Improve the search's incumbent and bound."""
-        source = self._by_score(problem, search.run, None)
-        rows, _ = source.take(1)
+        rows, _ = self._by_score(instance, search.run, None).take(1)
         if len(rows):
-            search.offer(rows[0], problem._score(rows[0]))
+            search.offer(rows[0], instance.score(rows[0]))
         if len(rows) or search.run.reason is None:
             search.prove()
 
-    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        """The plans in order of their fixed-point score."""
+    def _by_score(self, instance: InstanceT, run: Run, within: Number | None) -> PlanSource:
+        """The plans in order of their score, down to this distance from the best."""
         raise NotImplementedError
 
     def solve(
@@ -87,12 +89,15 @@ class Algorithm:
             if not problem.is_feasible(start):
                 raise ValueError("start is not a feasible plan")
         try:
-            return self._solve(problem, run, gap, start)
+            result = self._solve(problem._instance, run, gap, start)
         except Unbounded:
             if isinstance(problem, BlackBox):
                 raise
-        result = Result(Status.UNBOUNDED, None, None, PlanSource(problem, run).bound, run.stats)
-        run.finish(result)
+            bound = NoPlans(problem._instance, run).bound
+            result = Result(Status.UNBOUNDED, None, None, bound, run.stats)
+        if result.x is None:
+            _explain(result, problem, run)
+        run.finish(result, (result.objective, result.bound))
         return result
 
     def best(
@@ -115,13 +120,13 @@ class Algorithm:
         count = 2**62 if k is None else min(count_argument(k, "k"), 2**62)
         within = None if within is None else real_argument(within, "within")
         try:
-            if problem._unbounded:
+            if problem._instance.unbounded:
                 raise Unbounded
-            ranking = _collect(self._listed(problem, run, within), count)
+            ranking = collect(self._listed(problem._instance, run, within), count)
         except Unbounded:
             if isinstance(problem, BlackBox):
                 raise
-            source = PlanSource(problem, run)
+            source = NoPlans(problem._instance, run)
             ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
         _explain(ranking, problem, run)
         run.finish(ranking, (ranking.objective.item(0) if len(ranking) else None, ranking.bound))
@@ -141,7 +146,7 @@ class Algorithm:
         run = Run(time_limit, memory_limit, threads, progress)
         self._check(problem, run, True)
         within = None if within is None else real_argument(within, "within")
-        return iter(self._listed(problem, run, within))
+        return iter(self._listed(problem._instance, run, within))
 
     def pareto(
         self,
@@ -155,8 +160,8 @@ class Algorithm:
     ) -> Front:
         """Find the front. See `discopt.pareto`."""
         run = Run(time_limit, memory_limit, threads, progress)
-        _check_is_problem(problem)
-        if len(problem._scales) < 2:
+        check_is_problem(problem)
+        if len(problem._instance.scales) < 2:
             raise ValueError(f"{problem!r} has one objective, so use solve or best")
         choice_argument(all_plans, "all_plans", (False, True))
         return self._pareto(problem, run, bool(all_plans))
@@ -165,114 +170,143 @@ class Algorithm:
         raise TypeError(f"{type(self).__name__} takes one objective; it cannot find a front")
 
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
-        name = run.stats["algorithm"] = type(self).__name__
-        _check_is_problem(problem)
-        if len(problem._scales) > 1:
+        run.stats["algorithm"] = type(self).__name__
+        check_is_problem(problem)
+        if len(problem._instance.scales) > 1:
             raise ValueError(
                 f"{problem!r} has several objectives, so it has no single best plan; use pareto"
             )
         while isinstance(problem, BlackBox):
             problem, ranking = problem.relaxation, True
         run.subject = problem
-        if not self._accepts(problem):
-            raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
+        self._require(problem._instance, ranking, problem)
+
+    def _require(self, instance: Instance, ranking: bool, shown: Problem) -> None:
+        """Refuse an instance that it cannot take, naming the problem that this comes from."""
+        if not self._accepts(instance):
+            raise TypeError(f"{type(self).__name__} needs {self._needs}, not {shown!r}")
         if ranking and not self._ranks:
-            raise TypeError(f"{name} finds one best plan; it cannot rank plans or solve a BlackBox")
+            raise TypeError(
+                f"{type(self).__name__} finds one best plan; it cannot rank plans or solve a "
+                "BlackBox"
+            )
 
-    def _solve(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
-        if self._is_judged(problem):
-            result = self._solve_judged(problem, run, gap, start)
-        elif problem._scales[0].rough:
-            result = self._solve_rounded(problem, run, gap, start)
+    # The next three are how one algorithm calls another, on any instance that the other accepts.
+
+    def _improve(self, instance: Instance, search: Search) -> None:
+        """`_search`, through a reformulation where one is needed."""
+        reformulation = self._reformulate(instance)
+        if reformulation is None:
+            self._search(instance, search)  # type: ignore[arg-type]
         else:
-            search = Optimization(problem, run, gap, start)
-            run.watch = search.bracket
-            search.conduct(self._search)
-            result = search.result(self._unfinished)
-        if result.x is None:
-            _explain(result, problem, run)
-        run.finish(result, (result.objective, result.bound))
-        return result
+            search_through(reformulation, self, search)
 
-    def _solve_judged(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
-        objective = None if start is None else problem.evaluate(start)
-        source: PlanSource = NoPlans(problem, run)
-        with run:
-            source = scheme = self._scheme(problem, run, gap, False)
-            scheme.report()
-            if start is not None and objective is not None and abs(objective) < math.inf:
-                scheme.hold(start, objective)
-        result = _first_of(source, gap)
-        if result.x is None and result.status is not Status.INFEASIBLE and start is not None:
-            result.x, result.objective = start, objective
-        return result
+    def _rank(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+        """`_by_score`, through a reformulation where one is needed."""
+        reformulation = self._reformulate(instance)
+        if reformulation is None:
+            return self._by_score(cast(InstanceT, instance), run, within)
+        if instance.keys is not None:
+            return self._by_boxes(instance, run, within)
+        return Decoded(instance, self._rank(reformulation.inner, run, within), reformulation.decode)
 
-    def _solve_rounded(self, problem: Problem, run: Run, gap: float, start: Array | None) -> Result:
-        """For values so far apart in size that rounding could hide a better plan: search again on
-        a scale fitted to the best plan, and rank the plans that are still in doubt."""
-        known, relaxation = BestKnown(problem), problem
-        while True:
-            search = Optimization(relaxation, run, gap, start)
-            if search.x is not None:
-                known.offer(search.x)
-            run.watch = partial(known.bracket, search.bracket)
-            search.conduct(self._search)
-            if search.x is None:
-                return search.result(self._unfinished)
-            known.offer(search.x)
-            known.tighten(search.bound)
-            x, objective, start = known.x, known.objective, known.x
-            assert start is not None and objective is not None
-            if known.is_optimal():
-                return Result(_OPTIMAL, x, objective, objective, run.stats)
-            if relative_gap(objective, known.bound) <= gap:
-                return Result(Status.GAP_REACHED, x, objective, known.bound, run.stats)
-            coarser = relaxation
-            with run:
-                relaxation = relaxation if run.reason else relaxation._sharpened(start)
-            if relaxation is coarser:
-                break
-        if run.reason is not None or not search.closed:
-            return Result(run.reason or self._unfinished, x, objective, known.bound, run.stats)
-        from discopt.algorithms._defaults import tuned_for  # which imports this module
+    def _plans(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+        """The plans in order of their true objective."""
+        if not self._evaluates(instance):
+            return by_objective(self._rank, instance, run, within)
+        plans = self._evaluated(instance, run, 0, True)
+        if within is not None:
+            plans.restrict(partial(worst_within, within=within, maximize=instance.maximize))
+        return plans
 
-        ranker = self if self._ranks else tuned_for(problem)
-        with run:
-            scheme = known.rank(ranker._by_score(relaxation, run, None), gap)
-            scheme.report()
-            scheme.hold(start, objective)
-            return _first_of(scheme, gap)
-        return Result(run.reason or Status.STOPPED, x, objective, known.bound, run.stats)
+    def _by_boxes(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+        """A ranking from searches for the best plan alone."""
+        plans = LawlerPartition(instance, run, self._improve, instance.keys, lazy=True)
+        return plans if within is None else Within(plans, within)
 
-    def _listed(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
+    def _evaluates(self, instance: Instance) -> bool:
+        """Whether its plans come from `_evaluated`."""
+        return isinstance(instance, BlackBoxInstance)
+
+    def _evaluated(
+        self, instance: Instance, run: Run, gap: float, ranking: bool
+    ) -> RankAndEvaluate:
+        """The plans of a relaxation, each with its true objective."""
+        assert isinstance(instance, BlackBoxInstance)
+        instance.check_rankable()
+        relaxed = self._plans(instance.relaxation, run, None)
+        evaluate = partial(run.outside, instance.judge)
+        return RankAndEvaluate(
+            instance, run, relaxed, evaluate, vectorized=instance.vectorized, gap=gap
+        )
+
+    def _listed(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
         """`_plans` for a verb. There are none if the run stops while they are being prepared."""
-        source: PlanSource = NoPlans(problem, run)
+        source: PlanSource = NoPlans(instance, run)
         with run:
-            source = self._plans(problem, run, within)
+            source = self._plans(instance, run, within)
         source.report()
         return source
 
-    def _plans(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
-        """The plans in order of their true objective."""
-        if not self._is_judged(problem):
-            return by_objective(self._by_score, problem, run, within)
-        scheme = self._scheme(problem, run, 0, True)
-        if within is not None:
-            scheme.restrict(partial(worst_within, within=within, maximize=problem.maximize))
-        return scheme
+    def _solve(self, instance: Instance, run: Run, gap: float, start: Array | None) -> Result:
+        if self._evaluates(instance):
+            return self._solve_evaluated(instance, run, gap, start)
+        if instance.scales[0].rough:
+            rank = (self if self._ranks else default_for(instance))._rank
+            return solve_rounded(instance, run, gap, start, self._improve, rank, self._unfinished)
+        search = Optimization(instance, run, gap, start)
+        run.watch = search.bracket
+        search.conduct(self._improve)
+        return search.result(self._unfinished)
 
-    def _is_judged(self, problem: Problem) -> bool:
-        """Whether its plans come from `_scheme`."""
-        return isinstance(problem, BlackBox)
+    def _solve_evaluated(
+        self, instance: Instance, run: Run, gap: float, start: Array | None
+    ) -> Result:
+        objective = math.inf if start is None else instance.evaluate(start)
+        source: PlanSource = NoPlans(instance, run)
+        with run:
+            source = plans = self._evaluated(instance, run, gap, False)
+            plans.report()
+            if start is not None and abs(objective) < math.inf:
+                plans.hold(start, objective)
+        result = first_of(source, gap)
+        if result.x is None and abs(objective) < math.inf:  # it stopped before it held the start
+            result.x, result.objective = start, objective
+        return result
 
-    def _scheme(self, problem: Any, run: Run, gap: float, ranking: bool) -> RankAndEvaluate:
-        problem._check_rankable()
-        relaxed = self._plans(problem.relaxation, run, None)
-        judge = partial(run.outside, problem._judge)
-        return RankAndEvaluate(problem, run, relaxed, judge, vectorized=problem.vectorized, gap=gap)
+
+AnyAlgorithm: TypeAlias = Algorithm[Any]
+
+#: For each kind of instance, its tuned algorithms in order of preference. `_defaults.py` fills it.
+DEFAULTS: dict[type[Instance], tuple[AnyAlgorithm, ...]] = {}
 
 
-def _check_is_problem(problem: object) -> None:
+def default_for(instance: Instance) -> AnyAlgorithm:
+    """The tuned algorithm; for a black box, the one that ranks its relaxation."""
+    for kind in type(instance).__mro__:
+        for algorithm in DEFAULTS.get(kind, ()):
+            if algorithm._accepts(instance):
+                return algorithm
+    if isinstance(instance, BlackBoxInstance):
+        return default_for(instance.relaxation)
+    raise TypeError(f"no algorithm is listed for a {type(instance).__name__}")
+
+
+def search_through(
+    reformulation: Reformulation[Any], algorithm: AnyAlgorithm, search: Search
+) -> None:
+    """Let an algorithm continue a search on a reformulation of its instance."""
+    first, score = reformulation.inner.initial()
+    plan = first
+    if search.score is not None:
+        plan = np.array(reformulation.encode(search.plan), first.dtype)
+    with search.through(plan, reformulation.decode):
+        if score is not None:
+            search.offer(first, score)
+        algorithm._improve(reformulation.inner, search)
+
+
+def check_is_problem(problem: object) -> None:
     if not isinstance(problem, Problem):
         raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
 
@@ -282,57 +316,10 @@ def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
         return
     deadline = time.monotonic() + min(run.seconds_left, _EXPLAINING_SECONDS)
 
-    def is_solvable(other: Problem) -> bool | None:
-        from discopt.algorithms._defaults import tuned_for  # which imports this module
-
-        seconds = max(deadline - time.monotonic(), 0)
-        result = tuned_for(other).solve(other, gap=1e18, time_limit=seconds)
+    def is_solvable(other: Instance) -> bool | None:
+        side = Run(max(deadline - time.monotonic(), 0))
+        result = default_for(other)._solve(other, side, 1e18, None)
+        side.finish(result)
         return False if result.status == "infeasible" else result.x is not None or None
 
     outcome.reason = problem._why_infeasible(is_solvable)
-
-
-def _no_plans(source: PlanSource) -> tuple[Status, Number]:
-    if source.run.reason is not None:
-        return source.run.reason, source.bracket()[1]
-    return Status.INFEASIBLE, -math.inf if source.problem.maximize else math.inf
-
-
-def _first_of(source: PlanSource, gap: float) -> Result:
-    rows, objectives = source.top(1)
-    if len(rows):
-        objective = objectives.item(0)
-        bound = source.bound if gap else objective
-        status = _OPTIMAL if bound == objective else Status.GAP_REACHED
-        return Result(status, widened(rows[0]), objective, bound, source.run.stats)
-    result = source.outcome()
-    if result.x is None:
-        result.status, result.bound = _no_plans(source)
-    return result
-
-
-def _collect(source: PlanSource, count: int) -> Ranking:
-    run, maximize = source.run, source.problem.maximize
-    if count == 0:
-        return Ranking(_OPTIMAL, *source.nothing(), source.bound, 0, run.stats)
-    rows, objectives = source.nothing()
-    with run:
-        rows, objectives = source.top(count)
-    proved = len(rows)
-    status = _OPTIMAL if proved == count else run.reason or _OPTIMAL
-    if status is not _OPTIMAL:
-        extra, extra_objectives = source.unproved()
-        if len(extra):
-            more = extra[: count - proved], extra_objectives[: count - proved]
-            rows, objectives = joined([(rows, objectives), more])
-    if objectives.dtype.kind == "f":
-        # Objectives recomputed from the user's numbers may differ from the scores in the last bit.
-        keys = -objectives if maximize else objectives
-        if (keys[1:] < keys[:-1]).any():
-            order = np.argsort(keys, kind="stable")
-            moved = np.flatnonzero(order != np.arange(len(order)))
-            rows[moved], objectives = rows[order[moved]], objectives[order]
-    bound = objectives.item(0) if proved else source.bracket()[1]
-    if len(rows) == 0:
-        status, bound = _no_plans(source)
-    return Ranking(status, rows, objectives, bound, proved, run.stats)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from discopt._types import Array
-from discopt.problems import Allocation, Knapsack
+from discopt.problems.knapsack._instances import AllocationInstance, KnapsackInstance
 from discopt.problems.numbers._arrays import LIMIT
 
 #: The simplex holds counts as doubles.
@@ -47,15 +47,17 @@ def _group_repeats(columns: Array) -> tuple[Array, Array]:
     return order, np.flatnonzero(fresh)
 
 
-def knapsack_program(problem: Knapsack, *, every_plan: bool, tuned: bool = True) -> DenseProgram:
+def knapsack_program(
+    instance: KnapsackInstance, *, every_plan: bool, tuned: bool = True
+) -> DenseProgram:
     """Without `every_plan`, items of no value are left out. If `tuned`, repeated items are merged
     and a row counts the items."""
-    values, most = problem._values[0], problem._most
+    values, most = instance.values[0], instance.upper
     members = np.flatnonzero(most if every_plan else most * (values > 0))
     if most[members].sum(dtype=np.float64) > _MOST_COPIES:
         raise ValueError("with several resources, at most 2**50 copies may fit; limit copies")
-    columns = np.stack([values, *problem._weights]).take(members, axis=1)
-    high, starts = list(problem._capacities), np.arange(len(members) + 1)
+    columns = np.stack([values, *instance.weights]).take(members, axis=1)
+    high, starts = list(instance.capacities), np.arange(len(members) + 1)
     if tuned:
         order, starts = _group_repeats(columns)
         if len(starts) <= len(members):
@@ -69,8 +71,8 @@ def knapsack_program(problem: Knapsack, *, every_plan: bool, tuned: bool = True)
     )
 
 
-def allocation_program(problem: Allocation) -> DenseProgram:
-    cost, low, high = problem._values[0], np.array(problem._lows), np.array(problem._highs)
+def allocation_program(instance: AllocationInstance) -> DenseProgram:
+    cost, low, high = instance.values[0], np.array(instance.lows), np.array(instance.highs)
     return DenseProgram(
-        cost, np.stack(problem._weights), np.ones_like(cost), low, high, problem._starts
+        cost, np.stack(instance.weights), np.ones_like(cost), low, high, instance.starts
     )

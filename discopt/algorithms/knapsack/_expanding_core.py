@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import Any
 
 from discopt._search import Search
 from discopt.algorithms.knapsack.bindings._stages import CoreSolver
-from discopt.problems import Knapsack, Problem
+from discopt.problems._instance import Instance
+from discopt.problems.knapsack._instances import KnapsackInstance, Staged
 
 from ._stage_window import StageWindow
 
@@ -25,11 +25,11 @@ class ExpandingCore(StageWindow):
 
     _needs = "a Knapsack with one resource"
 
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, Knapsack) and len(problem._weights) == 1
+    def _accepts(self, instance: Instance) -> bool:
+        return isinstance(instance, KnapsackInstance) and len(instance.weights) == 1
 
-    def _search(self, problem: Any, search: Search) -> None:
-        if problem._capacities[0] < 0:
+    def _search(self, instance: Staged, search: Search) -> None:
+        if search.score is None:  # not even the empty plan fits
             search.prove()
         else:
-            CoreSolver(problem, search.run, search.run.tuning.stage_patience).solve(search)
+            CoreSolver(instance, search.run).solve(search)

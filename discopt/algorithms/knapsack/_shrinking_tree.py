@@ -3,33 +3,20 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any
 
 import numpy as np
 
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Array, Number
-from discopt.algorithms.engine._algorithm import Algorithm
+from discopt.algorithms.engine._tree_search import TreeSearchAlgorithm
 from discopt.algorithms.knapsack.bindings._multidim import MultidimSolver, dominated
-from discopt.algorithms.parallel._coordinator import ParallelSearch
-from discopt.problems import Allocation, Knapsack, Problem
-from discopt.sequences._k_best import IncrementalKBest
-from discopt.sequences._ordering import SolutionPool
-from discopt.sequences._source import PlanSource
+from discopt.problems.knapsack._instances import AllocationInstance, KnapsackInstance, Staged
 
 from ._dense_program import DenseProgram, allocation_program, knapsack_program
 
 
-def _program_of(problem: Knapsack | Allocation, every_plan: bool) -> DenseProgram:
-    if isinstance(problem, Knapsack):
-        return knapsack_program(problem, every_plan=every_plan)
-    return allocation_program(problem)
-
-
 @dataclass(frozen=True)
-class ShrinkingTree(Algorithm):
+class ShrinkingTree(TreeSearchAlgorithm[Staged]):
     """Depth-first branch and bound on a linear program that shrinks as the search deepens.
 
     It branches on the number of items first, drops every column that its reduced cost rules out,
@@ -40,16 +27,22 @@ class ShrinkingTree(Algorithm):
     """
 
     _needs = "a Knapsack or Allocation"
+    _takes = (KnapsackInstance, AllocationInstance)
+    _solver = MultidimSolver
+    _parallel = True
 
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, (Knapsack, Allocation))
+    def _data(self, instance: Staged, run: Run) -> tuple[DenseProgram, int]:
+        if isinstance(instance, KnapsackInstance):
+            return knapsack_program(instance, every_plan=True), run.tuning.tree_patience
+        return allocation_program(instance), run.tuning.tree_patience
 
-    def _search(self, problem: Any, search: Search) -> None:
-        program, run = _program_of(problem, False), search.run
-        if isinstance(problem, Knapsack):
-            return ParallelSearch(MultidimSolver, (program, run.tuning.tree_patience), run).solve(
-                search
-            )
+    def _search(self, instance: Staged, search: Search) -> None:
+        """Unlike a ranking, this can leave out worthless items and dominated options."""
+        run, patience = search.run, search.run.tuning.tree_patience
+        if isinstance(instance, KnapsackInstance):
+            program = knapsack_program(instance, every_plan=False)
+            return self._start((program, patience), run).solve(search)
+        program = allocation_program(instance)
         dropped, firsts = dominated(program, run), program.starts[:-1]
         if search.score is not None:
             dropped[firsts + search.plan] = False
@@ -59,16 +52,4 @@ class ShrinkingTree(Algorithm):
         smaller = DenseProgram(cost, matrix, program.upper[kept], program.low, program.high, starts)
         inner = np.searchsorted(kept, firsts + search.plan) - starts[:-1]
         with search.through(inner, lambda rows: kept[starts[:-1] + rows] - firsts):
-            ParallelSearch(MultidimSolver, (smaller, run.tuning.tree_patience), run).solve(search)
-
-    def _by_score(self, problem: Any, run: Run, within: Number | None) -> PlanSource:
-        tree = cache(
-            lambda: ParallelSearch(
-                MultidimSolver, (_program_of(problem, True), run.tuning.tree_patience), run
-            )
-        )
-
-        def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
-            return tree().rank(optimum, score, limit, floor)
-
-        return IncrementalKBest(problem, run, within, self._search, rank, steady=False)
+            self._start((smaller, patience), run).solve(search)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,21 +11,23 @@ from discopt._results import Status, Unbounded
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array, Number
-from discopt.algorithms.engine._views import LINEAR, OnPrograms, is_linear
 from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.algorithms.parallel._coordinator import ParallelSearch
-from discopt.problems import IntegerProgram, Problem
+from discopt.problems._instance import Instance
+from discopt.problems.mip._instance import ProgramInstance
 from discopt.sequences._k_best import IncrementalKBest
 from discopt.sequences._ordering import SolutionPool
 from discopt.sequences._source import PlanSource
+
+from ._on_programs import OnPrograms
 
 _OPEN_RAY, _NEEDS_BOUND = 1, 2
 _BADLY_SCALED = "the rows with continuous variables are too badly scaled to rank the plans"
 
 
-def _needs_bound(program: IntegerProgram, variable: int) -> ValueError:
+def _needs_bound(program: ProgramInstance, variable: int) -> ValueError:
     return ValueError(
-        f"{program._name(variable)} needs finite bounds, within 2**50: the search found no end "
+        f"{program.name(variable)} needs finite bounds, within 2**50: the search found no end "
         "to the values that it would have to try"
     )
 
@@ -48,22 +50,14 @@ class BranchAndCut(OnPrograms):
     ``pivots``, ``cuts`` and ``restarts``.
     """
 
-    _needs = LINEAR
     #: It ends short of a proof only where rounding keeps a continuous part from a verdict.
     _unfinished = Status.HEURISTIC
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_linear(problem)
+    def _solver(self, program: ProgramInstance, run: Run) -> _Cutter:
+        return _Cutter(program, run)
 
-    def _solver(self, data: Any, run: Run) -> _Cutter:
-        return _Cutter(data, run)
-
-    def _shared(self, program: IntegerProgram, run: Run) -> ParallelSearch[_Cutter]:
-        data = program._rows, program._variables, program._values[0]
-        return ParallelSearch(self._solver, data, run)
-
-    def _search_program(self, program: IntegerProgram, search: Search) -> None:
-        shared = self._shared(program, search.run)
+    def _search(self, program: ProgramInstance, search: Search) -> None:
+        shared = ParallelSearch(self._solver, program, search.run)
         shared.solve(search)
         ending, culprit, _ = shared.solver.report
         if ending == _OPEN_RAY:
@@ -71,27 +65,28 @@ class BranchAndCut(OnPrograms):
         elif ending == _NEEDS_BOUND:
             raise _needs_bound(program, culprit)
 
-    def _settle_ray(self, program: IntegerProgram, search: Search, culprit: int) -> None:
+    def _settle_ray(self, program: ProgramInstance, search: Search, culprit: int) -> None:
         """The relaxation is unbounded, and so is the program if it has any plan."""
-        variables, bounds = program._variables, program.bounds
+        variables = program.variables
         searched = np.stack([variables.lower, variables.upper], axis=1)
+        bounds = searched if program.given is None else program.given.bounds
         for j in np.flatnonzero((np.isinf(searched) & np.isfinite(bounds)).any(axis=1)):
             raise _needs_bound(program, int(j))
         if search.score is None:
             for_any = Search(search.run, search.plan.copy())
-            gains = np.zeros(program._length + 1, np.int64)
-            self._search_program(program._altered(_values=(gains,)), for_any)
+            gains = np.zeros(program.length + 1, np.int64)
+            self._search(replace(program, values=(gains,)), for_any)
             if for_any.score is None:
                 if for_any.tight:
                     search.prove()
                 return
         raise Unbounded(
-            f"the problem is unbounded, so its plans cannot be ranked; {program._name(culprit)} "
+            f"the problem is unbounded, so its plans cannot be ranked; {program.name(culprit)} "
             "can go on without end"
         )
 
-    def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
-        shared = self._shared(program, run)
+    def _by_score(self, program: ProgramInstance, run: Run, within: Number | None) -> PlanSource:
+        shared = ParallelSearch(self._solver, program, run)
 
         def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
             plans = shared.rank(optimum, score, limit, floor)
@@ -100,8 +95,8 @@ class BranchAndCut(OnPrograms):
                 raise _needs_bound(program, culprit)
             return plans
 
-        def solve(problem: Problem, search: Search) -> None:
-            self._search(problem, search)
+        def solve(instance: Instance, search: Search) -> None:
+            self._improve(instance, search)
             if run.reason is None and not search.closed:
                 raise ValueError(_BADLY_SCALED)
 

@@ -11,7 +11,6 @@ import time
 from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from functools import partial
-from types import SimpleNamespace
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -31,11 +30,6 @@ from ._worker import Incumbent, SharedState, Subproblem, Task, TaskResult, Worke
 
 S = TypeVar("S", bound=Solver)
 T = TypeVar("T")
-
-
-def fields_of(problem: Any, names: str) -> Any:
-    """What an engine reads of a problem, in a form that can be pickled."""
-    return SimpleNamespace(**{name: getattr(problem, name) for name in names.split()})
 
 
 class ParallelSearch(Generic[S]):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import ClassVar
+from typing import ClassVar, NoReturn
 
 import numpy as np
 
@@ -13,41 +13,35 @@ from discopt._front import Front
 from discopt._results import Status, Unbounded
 from discopt._run import Run
 from discopt._types import Array
-from discopt.algorithms.engine._algorithm import Algorithm
-from discopt.algorithms.engine._views import LINEAR, as_program, is_linear
-from discopt.algorithms.mip._automatic import Automatic
-from discopt.problems import IntegerProgram, Problem
-from discopt.problems._problem import P
-from discopt.problems.mip._rows import joined, whole_rows
+from discopt.algorithms.engine._algorithm import Algorithm, default_for
+from discopt.algorithms.mip._on_programs import LINEAR
+from discopt.problems import Problem
+from discopt.problems._instance import Instance
+from discopt.problems.mip._instance import ProgramInstance
+from discopt.problems.mip._rows import whole_rows
 from discopt.problems.numbers._arrays import LIMIT
 from discopt.problems.numbers._matrix import compressed
-from discopt.problems.numbers._scale import PRECISION, WHOLE
+from discopt.problems.numbers._scale import PRECISION
 
 
 class FrontBuilder:
     """The archive that a search fills, and how to read the problem's plans from it."""
 
-    def __init__(self, problem: Problem, run: Run, ties: bool) -> None:
-        self._run, self._count, self._ties = run, len(problem._scales), ties
-        self.start(problem._length, np.asarray)
+    def __init__(self, instance: Instance, run: Run, ties: bool) -> None:
+        self._run, self._count, self._ties = run, len(instance.scales), ties
+        self.start(instance.length, np.asarray)
 
     def start(self, length: int, decode: Callable[[Array], Array]) -> Archive:
         self.archive, self.decode = Archive(self._run, self._count, length, self._ties), decode
         return self.archive
 
 
-def single(problem: P, objective: int) -> P:
-    """For a solver only: one of the objectives, as whole scores to maximise."""
-    values = problem._values[objective]
-    return problem._altered(_values=(values,), _scales=(WHOLE[1],), maximize=True)
-
-
-def with_floors(program: IntegerProgram, floors: Array) -> IntegerProgram:
+def with_floors(program: ProgramInstance, floors: Array) -> ProgramInstance:
     """With a last row for each objective, which keeps its score from falling below a floor."""
-    gains = np.stack(program._values)
+    gains = np.stack(program.values)
     low = np.clip(floors - gains[:, -1], -LIMIT, LIMIT)
     rows = whole_rows(compressed(gains[:, :-1]), low, LIMIT)
-    return program._altered(_rows=joined(program._rows, rows))
+    return program.with_rows(rows)
 
 
 def as_words(plans: Array) -> Array:
@@ -55,50 +49,56 @@ def as_words(plans: Array) -> Array:
     return plans.view(np.int64) if plans.dtype.kind == "f" else plans
 
 
-class FrontAlgorithm(Algorithm):
+class FrontAlgorithm(Algorithm[Instance]):
     """A subclass defines `_fill`, and `_accepts` if it does not take every linear problem."""
 
     _needs = LINEAR
     _keeps_ties: ClassVar[bool] = False  #: it finds all the plans of a point by itself
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_linear(problem)
+    def _accepts(self, instance: Instance) -> bool:
+        return instance.is_linear and instance.keys is None
 
-    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
+    def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
         raise NotImplementedError
 
-    def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
+    def _check(self, problem: Problem, run: Run, ranking: bool) -> NoReturn:
+        self._refuse()
+
+    def _require(self, instance: Instance, ranking: bool, shown: Problem) -> NoReturn:
+        self._refuse()
+
+    def _refuse(self) -> NoReturn:
         raise TypeError(f"{type(self).__name__} finds fronts; use it with pareto")
 
     def _pareto(self, problem: Problem, run: Run, all_plans: bool) -> Front:
-        name = run.stats["algorithm"] = type(self).__name__
-        if not self._accepts(problem):
+        name, instance = type(self).__name__, problem._instance
+        run.stats["algorithm"], run.subject = name, problem
+        if not self._accepts(instance):
             raise TypeError(f"{name} needs {self._needs}, not {problem!r}")
-        _check_discrete(problem, all_plans)
-        run.subject = problem
-        findings = FrontBuilder(problem, run, all_plans and self._keeps_ties)
-        run.watch = lambda: (len(findings.archive) or None, math.inf)
+        _check_discrete(instance, all_plans)
+        builder = FrontBuilder(instance, run, all_plans and self._keeps_ties)
+        run.watch = lambda: (len(builder.archive) or None, math.inf)
         status = Status.OPTIMAL
         try:
-            if problem._unbounded:
+            if instance.unbounded:
                 raise Unbounded
             with run:
-                self._fill(problem, run, findings)
+                self._fill(instance, run, builder)
         except Unbounded:
             status = Status.UNBOUNDED
-            findings.start(problem._length, np.asarray)
-        points, words = findings.archive.contents()
-        plans = findings.decode(words.view(np.float64) if problem._row_type.kind == "f" else words)
-        plans = plans.astype(problem._row_type)
+            builder.start(instance.length, np.asarray)
+        points, words = builder.archive.contents()
+        plans = builder.decode(words.view(np.float64) if instance.dtype.kind == "f" else words)
+        plans = plans.astype(instance.dtype)
         if all_plans and self._keeps_ties and len(points):
             # A plan may have been listed more than once.
-            firsts = _distinct(problem._identities(plans))
+            firsts = _distinct(instance.identities(plans))
             points, plans = points[firsts], plans[firsts]
         elif all_plans and len(points):
-            points, plans = _with_ties(problem, run, points, plans)
+            points, plans = _with_ties(instance, run, points, plans)
         if status is Status.OPTIMAL:
             status = run.reason or (Status.OPTIMAL if len(points) else Status.INFEASIBLE)
-        senses = tuple(scale.sign > 0 for scale in problem._scales)
+        senses = tuple(scale.sign > 0 for scale in instance.scales)
         front = Front(status, *_in_order(problem, points, plans, all_plans), senses, run.stats)
         run.finish(front)
         return front
@@ -109,31 +109,31 @@ def _distinct(rows: Array) -> list[int]:
     return list({row.tobytes(): i for i, row in enumerate(rows)}.values())
 
 
-def _check_discrete(problem: Problem, all_plans: bool) -> None:
-    if isinstance(problem, IntegerProgram):
-        variables = problem._variables
-        for gains in problem._values:
+def _check_discrete(instance: Instance, all_plans: bool) -> None:
+    if isinstance(instance, ProgramInstance):
+        variables = instance.variables
+        for gains in instance.values:
             loose = (gains[:-1] != 0) & (variables.open | ~variables.integer)
             for j in np.flatnonzero(loose & (gains.dtype.kind == "f")):
                 raise ValueError(
-                    f"{problem._name(int(j))} is in an objective, so for a front it must be an "
+                    f"{instance.name(int(j))} is in an objective, so for a front it must be an "
                     "integer variable with finite bounds"
                 )
     elif all_plans:
-        problem._check_rankable()
+        instance.check_rankable()
 
 
-def _with_ties(problem: Problem, run: Run, points: Array, plans: Array) -> tuple[Array, Array]:
+def _with_ties(instance: Instance, run: Run, points: Array, plans: Array) -> tuple[Array, Array]:
     """All the plans of each point, as far as the run allows."""
-    view, stats = as_program(problem), dict(run.stats)
-    errors = np.array([scale.error for scale in problem._scales])
+    view, stats = instance.as_program(), dict(run.stats)
+    errors = np.array([scale.error for scale in instance.scales])
     parts = [plan[None] for plan in plans]
     with run:
         for i, point in enumerate(points):
             if not run.check_limits():
                 break
-            program = single(with_floors(view.inner, point - 2 * errors), 0)
-            rows = Automatic()._by_score(program, run, None).top(2**62)[0]
+            program = with_floors(view.inner, point - 2 * errors).single(0)
+            rows = default_for(program)._rank(program, run, None).top(2**62)[0]
             if len(rows):
                 parts[i] = view.decode(rows).astype(plans.dtype)
             run.reserve(2 * parts[i].nbytes)
@@ -145,14 +145,14 @@ def _with_ties(problem: Problem, run: Run, points: Array, plans: Array) -> tuple
 def _in_order(problem: Problem, points: Array, plans: Array, ties: bool) -> tuple[Array, Array]:
     """The plans and their objectives. Where scores are rounded, the user's own numbers decide
     once more what is dominated."""
-    scales, count = problem._scales, len(points)
+    scales, count = problem._instance.scales, len(points)
     if all(scale.exact for scale in scales) or count == 0:
         columns = [scale.objectives(points[:, k].copy()) for k, scale in enumerate(scales)]
         objectives = np.stack(columns, axis=1)
     else:
         plans = plans[_distinct(plans)]
         objectives = np.array([problem.evaluate(plan) for plan in plans])
-        _check_precision(problem, objectives)
+        _check_precision(problem._instance, objectives)
         ranks = [np.unique(column, return_inverse=True)[1] for column in objectives.T]
         archive = Archive(Run(), len(scales), 1, ties)
         signs = [scale.sign for scale in scales]
@@ -163,8 +163,8 @@ def _in_order(problem: Problem, points: Array, plans: Array, ties: bool) -> tupl
     return plans[order], objectives[order]
 
 
-def _check_precision(problem: Problem, objectives: Array) -> None:
-    for k, (scale, column) in enumerate(zip(problem._scales, objectives.T, strict=True)):
+def _check_precision(instance: Instance, objectives: Array) -> None:
+    for k, (scale, column) in enumerate(zip(instance.scales, objectives.T, strict=True)):
         error = abs(scale.widen(0)) if scale.rough else 0
         if error and error > PRECISION * abs(column[column != 0]).min(initial=math.inf):
             raise ValueError(

@@ -11,16 +11,16 @@ import numpy as np
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
-from discopt.algorithms.engine._views import as_program
 from discopt.algorithms.knapsack._dense_program import DenseProgram
 from discopt.algorithms.knapsack.bindings._multidim import MultidimSolver
 from discopt.algorithms.mip._branch_and_cut import BranchAndCut
-from discopt.algorithms.mip._recognition import allocation_in, choices_in, has_whole_form
 from discopt.algorithms.pareto.bindings._fronts import Zones
-from discopt.problems import IntegerProgram, Problem
+from discopt.algorithms.recognition._knapsacks import allocation_in, choices_in
+from discopt.problems._instance import Instance
+from discopt.problems.mip._instance import ProgramInstance
 from discopt.problems.numbers._arrays import LIMIT
 
-from ._front_algorithm import FrontAlgorithm, FrontBuilder, as_words, single, with_floors
+from ._front_algorithm import FrontAlgorithm, FrontBuilder, as_words, with_floors
 
 
 class _Solver(NamedTuple):
@@ -47,38 +47,38 @@ def _dense(base: DenseProgram, gains: Array) -> Callable[[Search, int, Array], N
     return improve
 
 
-def _by_groups(program: IntegerProgram, most_rows: int) -> _Solver | None:
-    matrix = program._matrix(program._rows.whole)
+def _by_groups(program: ProgramInstance, most_rows: int) -> _Solver | None:
+    matrix = program.matrix(program.rows.whole)
     found = choices_in(program, matrix)
     if found is None or (~found[0]).sum() > most_rows or not found[0].any():
         return None
     view = allocation_in(program, matrix, ~found[0], found[1])
-    inner, gains = view.inner, np.stack(view.inner._values)
+    inner, gains = view.inner, np.stack(view.inner.values)
     # A large part that all options of a stage share would blur the simplex's view of the rest.
-    shared = np.minimum.reduceat(gains, inner._starts[:-1], axis=1)
-    if (abs(1.0 * gains).max(axis=1) * inner._length >= LIMIT / 2).any():
+    shared = np.minimum.reduceat(gains, inner.starts[:-1], axis=1)
+    if (abs(1.0 * gains).max(axis=1) * inner.length >= LIMIT / 2).any():
         shared = 0 * shared
-    gains = gains - np.repeat(shared, np.diff(inner._starts), axis=1)
-    rows = np.array(inner._weights, np.int64).reshape(-1, gains.shape[1])
-    sides = (np.array(side, np.int64) for side in (inner._lows, inner._highs))
+    gains = gains - np.repeat(shared, np.diff(inner.starts), axis=1)
+    rows = np.array(inner.weights, np.int64).reshape(-1, gains.shape[1])
+    sides = (np.array(side, np.int64) for side in (inner.lows, inner.highs))
     base = DenseProgram(
-        gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner._starts
+        gains[0], rows, np.ones_like(gains[0]), next(sides), next(sides), inner.starts
     )
     return _Solver(
-        np.zeros(inner._length, np.int64),
+        np.zeros(inner.length, np.int64),
         _dense(base, gains),
-        lambda x: gains[:, x + inner._starts[:-1]].sum(axis=1),
+        lambda x: gains[:, x + inner.starts[:-1]].sum(axis=1),
         view.decode,
         shared.sum(axis=1),
     )
 
 
-def _by_columns(program: IntegerProgram, most_rows: int) -> _Solver | None:
-    rows, (lower, upper), gains = program._rows, program._box(), np.stack(program._values)
+def _by_columns(program: ProgramInstance, most_rows: int) -> _Solver | None:
+    rows, (lower, upper), gains = program.rows, program.bounds(), np.stack(program.values)
     offsets, gains = gains[:, -1] + gains[:, :-1] @ lower, gains[:, :-1].copy()
     if len(rows.low) > most_rows:
         return None
-    matrix = np.vstack([program._matrix(rows.whole).toarray(), np.ones_like(lower)])
+    matrix = np.vstack([program.matrix(rows.whole).toarray(), np.ones_like(lower)])
     if (abs(1.0 * np.vstack([matrix, gains])) @ (upper - lower) >= LIMIT).any():
         return None
     shift = matrix @ lower
@@ -93,38 +93,38 @@ def _by_columns(program: IntegerProgram, most_rows: int) -> _Solver | None:
     )
 
 
-def _sparse(program: IntegerProgram) -> _Solver:
+def _sparse(program: ProgramInstance) -> _Solver:
     def improve(search: Search, k: int, floors: Array) -> None:
-        part = single(with_floors(program, floors) if floors.max() > -LIMIT else program, k)
-        BranchAndCut()._search_program(part, search)
+        part = (with_floors(program, floors) if floors.max() > -LIMIT else program).single(k)
+        BranchAndCut()._search(part, search)
         if search.run.reason is None and not search.closed:
             raise ValueError("the rows with continuous variables are too badly scaled for a front")
 
     def point(x: Array) -> Array:
-        return program._points(x[None]).ravel()
+        return program.points(x[None]).ravel()
 
-    offsets = np.zeros(len(program._values), np.int64)
-    return _Solver(program._fallback()[0], improve, point, np.asarray, offsets)
+    offsets = np.zeros(len(program.values), np.int64)
+    return _Solver(program.initial()[0], improve, point, np.asarray, offsets)
 
 
 @dataclass(frozen=True)
 class ZoneSearch(FrontAlgorithm):
-    """Searches the objective space: one optimisation for each zone that no point found dominates.
+    """The ε-constraint method over search zones, which are what no point found so far dominates.
 
-    Each maximises the first objective with floors on the others, which either finds a point or
-    closes the zone, and often others (after Tamby and Vanderpooten). The default for the front of a
-    problem with several rows. It adds the counter ``zones`` to those of its solver.
+    Each search maximises the first objective with floors on the others, which either finds a point
+    or closes the zone, and often others (after Tamby and Vanderpooten). The default for the front
+    of a problem with several rows. It adds the counter ``zones`` to those of its solver.
     """
 
-    def _solver(self, program: IntegerProgram, run: Run) -> _Solver:
+    def _solver(self, program: ProgramInstance, run: Run) -> _Solver:
         arguments = program, run.tuning.most_dense_rows
-        dense = has_whole_form(program) and (_by_groups(*arguments) or _by_columns(*arguments))
+        dense = program.is_whole and (_by_groups(*arguments) or _by_columns(*arguments))
         return dense or _sparse(program)
 
-    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
-        view = as_program(problem)
-        solver, count = self._solver(view.inner, run), len(problem._scales)
-        front = findings.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
+    def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
+        view = instance.as_program()
+        solver, count = self._solver(view.inner, run), len(instance.scales)
+        front = builder.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
         anything = np.full(count, -LIMIT)
         zones = Zones(run, anything)
 

@@ -12,6 +12,7 @@ from discopt.problems.knapsack._allocation_rows import fix_weights
 from discopt.problems.numbers._arrays import LIMIT, as_numbers, too_large
 
 from ._cost_table import CostTable
+from ._instances import GeneralizedInstance
 
 
 class GeneralizedAssignment(CostTable):
@@ -40,32 +41,27 @@ class GeneralizedAssignment(CostTable):
     weights: Array
     capacity: Array
 
-    _weights: Array  #: fixed point, (resources, agents, jobs)
-    _capacities: Array  #: (resources, agents)
+    _instance: GeneralizedInstance
 
     def __init__(self, costs: Any, weights: Any, capacity: Any, *, maximize: Any = False) -> None:
         costs, weights = as_numbers(costs, "costs", infinite=True), as_numbers(weights, "weights")
         capacity = as_numbers(capacity, "capacity", infinite=True)
         _check_shapes(costs, weights, capacity)
-        self._take_costs(costs, costs if costs.ndim == 3 else costs[None], maximize)
+        tables = (costs if costs.ndim == 3 else costs[None]).swapaxes(1, 2)
+        fields = self._take_costs(costs, tables, maximize, GeneralizedInstance.headroom)
         loads = np.moveaxis(weights, 2, 0) if weights.ndim == 3 else weights[None]
         limits = np.broadcast_to(capacity.T, loads.shape[:2])
-        fixed, capacities = _fix_loads(loads, limits)
-        self.__dict__.update(
-            weights=weights, capacity=capacity, _weights=fixed, _capacities=capacities
-        )
-
-    def _fits(self, plan: Array) -> bool:
-        chosen = plan == np.arange(len(self._allowed))[:, None]
-        return bool(((self._weights * chosen).sum(axis=2) <= self._capacities).all())
+        instance = GeneralizedInstance(*fields, *_fix_loads(loads, limits))
+        self.__dict__.update(weights=weights, capacity=capacity, _instance=instance)
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("costs", "weights", "capacity", "maximize")}
 
     def __repr__(self) -> str:
-        parts = [plural(len(self._allowed), "agent"), plural(self._length, "job")]
-        if len(self._weights) > 1:
-            parts.append(plural(len(self._weights), "resource"))
+        resources, agents, jobs = self._instance.weights.shape
+        parts = [plural(agents, "agent"), plural(jobs, "job")]
+        if resources > 1:
+            parts.append(plural(resources, "resource"))
         return f"GeneralizedAssignment({', '.join(parts)}, {self._sense_label()})"
 
 

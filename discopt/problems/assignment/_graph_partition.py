@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,8 @@ from discopt._types import Array
 from discopt.problems._problem import Problem, plural, read_senses
 from discopt.problems.numbers._arrays import LIMIT, as_numbers, first_where, too_large
 from discopt.problems.numbers._scale import WHOLE, fix_reals
+
+from ._instances import PartitionInstance
 
 #: The search's bounds need room beyond the sums themselves.
 _HEADROOM = 128
@@ -41,7 +42,7 @@ class GraphPartition(Problem):
     weights: Array
     sizes: Array
 
-    _edges: Array  #: in fixed point; a cut's weight is minus its score
+    _instance: PartitionInstance
 
     def __init__(self, weights: Any, sizes: Any, *, maximize: bool = False) -> None:
         weights = weights.toarray() if hasattr(weights, "toarray") else weights
@@ -71,47 +72,15 @@ class GraphPartition(Problem):
             raise too_large(f"{_HEADROOM} times the weights")
         fixed, sizes = fixed.reshape(upper.shape), sizes.astype(np.int64)
         sizes.flags.writeable = False
-        self.__dict__.update(
-            weights=weights,
-            sizes=sizes,
-            maximize=sense,
-            _length=len(weights),
-            _scales=(scale,),
-            _edges=np.ascontiguousarray(-(fixed + fixed.T)),
-        )
+        edges = np.ascontiguousarray(-(fixed + fixed.T))
+        instance = PartitionInstance(len(weights), (scale,), edges, sizes, weights)
+        self.__dict__.update(weights=weights, sizes=sizes, maximize=sense, _instance=instance)
 
     def evaluate(self, x: Any) -> Any:
-        plan = self._as_plan(x)
-        return self._objective(plan, self._score(plan))
+        return self._instance.evaluate(self._as_plan(x))
 
     def is_feasible(self, x: Any) -> bool:
-        return bool((np.sort(self._as_plan(x)) == self._sorted_plan()).all())
-
-    def _sorted_plan(self) -> Array:
-        return np.repeat(np.arange(len(self.sizes), dtype=np.int64), self.sizes)
-
-    def _terms(self, x: Array) -> Array:
-        terms: Array = 1.0 * self.weights[np.triu(x[:, None] != x)]
-        return terms
-
-    def _score(self, x: Array) -> int:
-        return -int(self._edges[x[:, None] < x].sum())
-
-    def _recompute(self, rows: Array) -> Array:
-        return np.array([math.fsum(self._terms(x).tolist()) for x in rows], np.float64)
-
-    def _magnitude(self, x: Array) -> float:
-        return float(abs(self._terms(x)).sum())
-
-    def _smallest_term(self) -> float:
-        return float(abs(1.0 * self.weights[self.weights != 0]).min(initial=1e300))
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        x = self._sorted_plan()
-        return x, self._score(x)
-
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.full(self._length, len(self.sizes) - 1)
+        return self._instance.is_feasible(self._as_plan(x))
 
     def _arguments(self) -> dict[str, Any]:
         return {"weights": self.weights, "sizes": self.sizes, "maximize": self.maximize}

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from discopt._types import Array
 from discopt.problems.numbers._arrays import as_numbers
 
 from ._cost_table import CostTable
+from ._instances import AssignmentInstance
 
 
 class LinearAssignment(CostTable):
@@ -39,16 +39,13 @@ class LinearAssignment(CostTable):
                 "costs must have shape (rows, columns) or (objectives, rows, columns), "
                 f"not {costs.shape}"
             )
-        tables = (costs if costs.ndim == 3 else costs[None]).swapaxes(1, 2)
-        if tables.shape[2] > tables.shape[1]:
-            tables = np.pad(tables, [(0, 0), (0, 1), (0, 0)])
-            self.__dict__["_first"] = -1
-        # The prices of a shortest-path search need room beyond the sums themselves.
-        self._take_costs(costs, tables, maximize, 16)
-
-    def _fits(self, plan: Array) -> bool:
-        taken = plan[plan >= 0]
-        return len(taken) == len(set(taken.tolist())) == min(self.costs.shape[-2:])
+        tables, tall = costs if costs.ndim == 3 else costs[None], costs.shape[-2] > costs.shape[-1]
+        if tall:
+            tables = np.pad(tables, [(0, 0), (0, 0), (0, 1)])
+        fields = self._take_costs(costs, tables, maximize, AssignmentInstance.headroom)
+        instance = self.__dict__["_instance"] = AssignmentInstance(*fields, tall)
+        if costs.ndim == 2 and not tall:
+            instance.costs  # noqa: B018 (so that no run has to make this copy within its limit)
 
     def _arguments(self) -> dict[str, Any]:
         return {"costs": self.costs, "maximize": self.maximize}

@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from discopt._types import Array
-from discopt.problems._problem import Problem, plural, read_senses
+from discopt.problems._problem import plural, read_senses
 from discopt.problems.numbers._arrays import as_numbers, too_large
 from discopt.problems.numbers._scan import decimal_digits
 
 from ._cost_table import CostTable
+from ._instances import FormInstance
 
 
 def _products(a: Array, b: Array) -> Array:
@@ -29,15 +30,6 @@ def _products(a: Array, b: Array) -> Array:
             table = np.round(table, first + second) if short else table
     table.flags.writeable = False
     return table
-
-
-def are_cycles(rows: Array) -> Array:
-    """Which of these permutations are a single cycle."""
-    single, place, each = np.ones(len(rows), bool), 0, np.arange(len(rows))
-    for _ in range(rows.shape[1] - 1):
-        place = rows[each, place]
-        single &= place != 0
-    return single
 
 
 class LinearForm(CostTable):
@@ -64,22 +56,19 @@ class LinearForm(CostTable):
     b: Array
     cyclic: bool
 
+    _instance: FormInstance
+
     def __init__(self, a: Any, b: Any, *, maximize: bool = False, cyclic: bool = False) -> None:
         a, b = as_numbers(a, "a"), as_numbers(b, "b")
         if a.ndim not in (1, 2):
             raise ValueError(f"a must have shape (n,) or (forms, n), not {a.shape}")
         if b.shape != a.shape:
             raise ValueError(f"b must have shape {a.shape}, to match a; not {b.shape}")
-        costs = _products(np.atleast_2d(a), np.atleast_2d(b))
-        self._take_costs(costs, costs.T[None], read_senses(maximize, 1)[0], 16)
-        self.__dict__.update(a=a, b=b, cyclic=bool(cyclic))
-
-    def _fits(self, plan: Array) -> bool:
-        distinct = len(set(plan.tolist())) == len(plan)
-        return distinct and (not self.cyclic or bool(are_cycles(plan[None])[0]))
-
-    def _sharpened(self, x: Array) -> Problem:
-        return self
+        forms = np.atleast_2d(a), np.atleast_2d(b)
+        costs, sense = _products(*forms), read_senses(maximize, 1)[0]
+        fields = self._take_costs(costs, costs[None], sense, FormInstance.headroom)
+        instance = FormInstance(*fields, False, *forms, bool(cyclic))
+        self.__dict__.update(a=a, b=b, cyclic=bool(cyclic), _instance=instance)
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("a", "b", "maximize", "cyclic")}

@@ -13,6 +13,8 @@ from discopt.problems.numbers._arrays import as_numbers, first_where
 from discopt.problems.numbers._scale import WHOLE, Scale
 from discopt.problems.numbers._scan import decimal_digits, to_fixed
 
+from ._instances import QuadraticInstance
+
 #: The search's bounds need room beyond the sums themselves.
 _LIMIT = 2.0**56
 
@@ -63,9 +65,7 @@ class QuadraticAssignment(Problem):
     A: Array
     B: Array
 
-    _flow: Array
-    _distance: Array
-    _allowed: Array | None = None  #: by row and place
+    _instance: QuadraticInstance
 
     def __init__(self, A: Any, B: Any, *, maximize: bool = False) -> None:
         A, B = as_numbers(A, "A"), as_numbers(B, "B")
@@ -75,15 +75,8 @@ class QuadraticAssignment(Problem):
             raise ValueError(f"B must have shape {A.shape}, to match A; not {B.shape}")
         sense, (sign,) = read_senses(maximize, 1)
         flow, distance, scale = _fix(A.ravel(), B.ravel(), sign)
-        self.__dict__.update(
-            A=A,
-            B=B,
-            maximize=sense,
-            _length=len(A),
-            _scales=(scale,),
-            _flow=flow,
-            _distance=distance,
-        )
+        instance = QuadraticInstance(len(A), (scale,), flow, distance, A, B)
+        self.__dict__.update(A=A, B=B, maximize=sense, _instance=instance)
 
     def evaluate(self, x: Any) -> Any:
         plan = self._as_plan(x)
@@ -92,44 +85,13 @@ class QuadraticAssignment(Problem):
             raise ValueError(
                 f"{first_where('x', plan, wrong)}, but there are {self._length} places"
             )
-        return self._objective(plan, self._score(plan))
+        return self._instance.evaluate(plan)
 
     def is_feasible(self, x: Any) -> bool:
-        return bool((np.sort(self._as_plan(x)) == np.arange(self._length)).all())
+        return self._instance.is_feasible(self._as_plan(x))
 
     def _arguments(self) -> dict[str, Any]:
         return {"A": self.A, "B": self.B, "maximize": self.maximize}
-
-    def _cells(self, x: Array) -> Array:
-        plan = x.astype(np.int64)
-        return (plan[:, None] * self._length + plan).ravel()
-
-    def _terms(self, x: Array) -> Array:
-        terms: Array = 1.0 * self.A.ravel() * self.B.ravel()[self._cells(x)]
-        return terms
-
-    def _score(self, x: Array) -> int:
-        return -int(self._flow @ self._distance[self._cells(x)])
-
-    def _recompute(self, rows: Array) -> Array:
-        return np.array([math.fsum(self._terms(x).tolist()) for x in rows], np.float64)
-
-    def _magnitude(self, x: Array) -> float:
-        return float(abs(self._terms(x)).sum())
-
-    def _smallest_term(self) -> float:
-        return math.prod(float(abs(1.0 * m[m != 0]).min(initial=1e150)) for m in (self.A, self.B))
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        x = np.arange(self._length)
-        return x, self._score(x) if self._allowed is None else None
-
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.full(self._length, self._length - 1)
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        places = np.arange(self._length)
-        return self._altered(_allowed=(places >= lower[:, None]) & (places <= upper[:, None]))
 
     def __repr__(self) -> str:
         return f"QuadraticAssignment({self._length} x {self._length}, {self._sense_label()})"

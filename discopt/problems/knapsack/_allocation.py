@@ -11,11 +11,11 @@ from discopt._types import Array, Number
 from discopt.problems._problem import Labels, Problem, plural, read_senses
 from discopt.problems.mip._arguments import read_names
 from discopt.problems.numbers._arrays import as_limits, as_stages
-from discopt.problems.numbers._log_scale import fix_factors, multiply_rows
-from discopt.problems.numbers._scale import Scale
+from discopt.problems.numbers._log_scale import fix_factors
 from discopt.problems.numbers._scan import any_negative
 
 from ._allocation_rows import fix_values, fix_weights
+from ._instances import AllocationInstance
 
 _RELATIONS = ("<=", "==", ">=")
 
@@ -55,14 +55,9 @@ class Allocation(Problem):
     names: tuple[tuple[str, ...] | None, ...] | None = None
     stage_names: tuple[str, ...] | None = None
 
-    _starts: Array  #: stage i owns the options from _starts[i] to _starts[i + 1]
-    _given_values: Array
+    _instance: AllocationInstance
+    _given_values: Array  #: by option
     _given_weights: Array
-    _values: tuple[Array, ...]  #: fixed point, per objective
-    _weights: tuple[Array, ...]  #: fixed point, per resource
-    _weight_scales: tuple[Scale, ...]
-    _lows: tuple[int, ...]  #: the limits of each resource's total; 2**62 in size means none
-    _highs: tuple[int, ...]
 
     def __init__(
         self,
@@ -104,16 +99,20 @@ class Allocation(Problem):
             maximize=maximize,
             relation=relation if isinstance(relation, str) else relations,
             combine=combine,
-            _length=len(starts) - 1,
-            _starts=starts,
             _given_values=values,
             _given_weights=weights,
-            _scales=scales,
-            _values=scores,
-            _weights=rows,
-            _weight_scales=weight_scales,
-            _lows=lows,
-            _highs=highs,
+            _instance=AllocationInstance(
+                len(starts) - 1,
+                scales,
+                scores,
+                value_rows[0],
+                starts,
+                rows,
+                lows,
+                highs,
+                weight_scales[0],
+                combine == "product",
+            ),
         )
         if names is not None or stage_names is not None:
             self._take_names(names, stage_names)
@@ -121,7 +120,7 @@ class Allocation(Problem):
     def _take_names(self, names: Any, stage_names: Any) -> None:
         read_names(names, self._length)
         if names is not None:
-            stages = enumerate(zip(names, np.diff(self._starts).tolist(), strict=True))
+            stages = enumerate(zip(names, np.diff(self._instance.starts).tolist(), strict=True))
             names = tuple(
                 read_names([] if own is None else own, size, f"names[{i}]")
                 for i, (own, size) in stages
@@ -143,10 +142,12 @@ class Allocation(Problem):
         return self._split(self._given_weights)
 
     def _split(self, joined: Array) -> tuple[Array, ...]:
-        return tuple(np.split(joined, self._starts[1:])[:-1])
+        return tuple(np.split(joined, self._instance.starts[1:])[:-1])
 
     def _misfits(self, plan: Array) -> Array:
-        wrong: Array = (plan < 0) | (plan >= np.diff(self._starts)) | (plan != np.floor(plan))
+        wrong: Array = (
+            (plan < 0) | (plan >= np.diff(self._instance.starts)) | (plan != np.floor(plan))
+        )
         return wrong
 
     def evaluate(self, x: Any) -> Any:
@@ -154,90 +155,36 @@ class Allocation(Problem):
         for stage in np.flatnonzero(self._misfits(plan)):
             options = plural(len(self.values[stage]), "option")
             raise ValueError(f"x[{stage}] is {plan[stage]}, but that stage has {options}")
-        chosen = plan + self._starts[:-1]
+        chosen = plan + self._instance.starts[:-1]
         columns = _columns(self._given_values[chosen], "values")
         totals = [
             scale.objective(score)
             if scale.exact and scale.is_precise(score := int(scores[chosen].sum()))
-            else self._combine(column[None], scale).item(0)
-            for column, scores, scale in zip(columns, self._values, self._scales, strict=True)
+            else self._instance.combine(column[None], scale).item(0)
+            for column, scores, scale in zip(
+                columns, self._instance.values, self._instance.scales, strict=True
+            )
         ]
         return totals[0] if self._given_values.ndim == 1 else np.array(totals)
 
     def is_feasible(self, x: Any) -> bool:
         plan = self._as_plan(x)
-        if self._misfits(plan).any():
-            return False
-        chosen = plan + self._starts[:-1]
-        limits = zip(self._weights, self._lows, self._highs, strict=True)
-        return all(low <= int(row[chosen].sum()) <= high for row, low, high in limits)
-
-    def _combine(self, terms: Array, scale: Scale) -> Array:
-        if self.combine == "sum":
-            return scale.add(terms)
-        # Integer products that might not fit int64 are all too long for their logarithms, too.
-        return multiply_rows(terms.astype(object) if scale.rough else terms)
+        return not self._misfits(plan).any() and self._instance.is_feasible(plan)
 
     def _arguments(self) -> dict[str, Any]:
         names = ("values", "weights", "capacity", "maximize", "relation", "combine")
         return {name: getattr(self, name) for name in (*names, "names", "stage_names")}
 
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.diff(self._starts) - 1
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        sizes = upper - lower + 1
-        starts = np.concatenate([[0], np.cumsum(sizes)])
-        kept = np.arange(starts[-1]) + np.repeat(self._starts[:-1] + lower - starts[:-1], sizes)
-        return self._altered(
-            _origin=lower,
-            _starts=starts,
-            _given_values=self._given_values[kept],
-            _values=tuple(row[kept] for row in self._values),
-            _weights=tuple(row[kept] for row in self._weights),
-        )
-
-    def _score(self, x: Array) -> int:
-        return int(self._values[0][x + self._starts[:-1]].sum())
-
-    def _points(self, rows: Array) -> Array:
-        chosen = rows + self._starts[:-1]
-        return np.stack([scores[chosen].sum(axis=1) for scores in self._values], axis=1)
-
-    def _recompute(self, rows: Array) -> Array:
-        return self._combine(
-            self._given_values.reshape(-1)[rows + self._starts[:-1]], self._scales[0]
-        )
-
-    def _smallest_term(self) -> float:
-        sizes = abs(self._given_values[self._given_values != 0])
-        return float(sizes.min()) if self.combine == "sum" and len(sizes) else 0.0
-
-    def _magnitude(self, x: Array) -> float:
-        terms = self._given_values.reshape(-1)[x + self._starts[:-1]]
-        return sum(abs(1.0 * terms).tolist(), 0.0) if self.combine == "sum" else 0.0
-
-    def _sharpened(self, x: Array) -> Problem:
-        if self.combine == "product":
-            return self
-        values = self._given_values.reshape(-1)
-        gains = np.maximum.reduceat(values if self.maximize else -values, self._starts[:-1])
-        size = 1e3 * max(self._magnitude(x), self._smallest_term(), float(gains.clip(0).sum()))
-        clipped = np.maximum(values, -size) if self.maximize else np.minimum(values, size)
-        if np.array_equal(clipped, values):
-            return self
-        return Allocation(**{**self._arguments(), "values": self._split(clipped)})
-
     def __repr__(self) -> str:
-        parts = [plural(self._length, "stage"), plural(int(self._starts[-1]), "option")]
-        if len(self._weights) > 1:
-            parts.append(plural(len(self._weights), "resource"))
+        parts = [plural(self._length, "stage"), plural(int(self._instance.starts[-1]), "option")]
+        if len(self._instance.weights) > 1:
+            parts.append(plural(len(self._instance.weights), "resource"))
         else:
             relation, capacity = np.ravel(self.relation), np.ravel(np.array(self.capacity, object))
             parts.append(f"weight {relation[0]} {capacity[0]}")
         goal = f"{self._sense_label()} {self.combine}"
-        if len(self._scales) > 1:
-            goal = plural(len(self._scales), self.combine)
+        if len(self._instance.scales) > 1:
+            goal = plural(len(self._instance.scales), self.combine)
         return f"Allocation({', '.join(parts)}, {goal})"
 
 

@@ -18,15 +18,15 @@ from discopt.problems.numbers._arrays import (
     rows_of,
     too_large,
 )
-from discopt.problems.numbers._scale import WHOLE, Scale, as_typed
+from discopt.problems.numbers._scale import WHOLE, as_typed
 from discopt.problems.numbers._scan import (
     any_negative,
     filled,
     item_reach,
-    limit_copies,
     plain_items,
 )
 
+from ._instances import KnapsackInstance, KnapsackNumbers
 from ._knapsack_rows import fit_resource, fix_values
 
 _UNLIMITED = 2**63 - 1
@@ -65,12 +65,7 @@ class Knapsack(Problem):
     copies: Number | Array | None
     names: tuple[str, ...] | None = None
 
-    _values: tuple[Array, ...]  #: fixed point, per objective
-    _weights: tuple[Array, ...]  #: fixed point, per resource
-    _weight_scales: tuple[Scale, ...]
-    _capacities: tuple[int, ...]
-    _most: Array  #: the most copies that fit; 0 for the items in `_endless`
-    _endless: tuple[int, ...] = ()  #: items that weigh nothing and have no limit
+    _instance: KnapsackInstance
 
     def __init__(
         self, values: Any, weights: Any, capacity: Any, *, copies: Any = 1, names: Any = None
@@ -86,9 +81,9 @@ class Knapsack(Problem):
         fields = self.__dict__
         fields["values"], fields["weights"] = values, weights
         fields["capacity"], fields["copies"] = capacity, copies
-        fields["_values"], fields["_weights"] = (values,), (weights,)
-        fields["_scales"] = fields["_weight_scales"] = _WHOLE
-        fields["_capacities"], fields["_most"], fields["_length"] = (capacity,), most, len(most)
+        fields["_instance"] = KnapsackInstance(
+            len(most), _WHOLE, (values,), None, (weights,), (capacity,), most, WHOLE[1]
+        )
 
     def _build(self, values: Array, weights: Array, capacity: Any, copies: Any) -> None:
         count = _count_items(values, weights)
@@ -103,8 +98,9 @@ class Knapsack(Problem):
             fit_resource(row, limit, most) for row, limit in zip(weight_rows, limits, strict=True)
         ]
         rows, weight_scales, capacities = zip(*fixed, strict=True)
-        if type(copies) is not int:
-            self._set_aside_endless(values, rows, most)
+        endless = () if type(copies) is int else _set_aside_endless(rows, most)
+        unbounded = bool(endless) and bool((values[..., endless] > 0).any())
+        given = KnapsackNumbers(rows_of(values)[0], tuple(weight_rows), limits, endless, unbounded)
         for row in rows:
             if item_reach(row, most) >= LIMIT:
                 raise too_large("weights")
@@ -115,32 +111,20 @@ class Knapsack(Problem):
             weights=weights,
             capacity=limits[0] if weights.ndim == 1 else limits,
             copies=copies,
-            _length=count,
-            _scales=scales,
-            _values=scores,
-            _weights=rows,
-            _weight_scales=weight_scales,
-            _capacities=capacities,
-            _most=most,
+            _instance=KnapsackInstance(
+                count, scales, scores, given, rows, capacities, most, weight_scales[0]
+            ),
         )
 
-    def _set_aside_endless(self, values: Array, weights: tuple[Array, ...], most: Array) -> None:
-        endless = np.flatnonzero(most == _UNLIMITED)
-        for row in weights:
-            endless = endless[row[endless] == 0]
-        most[endless] = 0
-        self.__dict__["_endless"] = tuple(endless.tolist())
-        self.__dict__["_unbounded"] = bool((values[..., endless] > 0).any())
-
     def evaluate(self, x: Any) -> Any:
-        plan = self._as_plan(x)
+        plan, instance = self._as_plan(x), self._instance
         if plan.dtype.kind != "i":
             wrong = first_where("x", plan, (plan != np.floor(plan)) | (abs(plan) >= LIMIT))
             raise ValueError(f"{wrong}; a count must be a whole number")
-        ordinary = ((plan >= 0) & (plan <= self._most)).all()
+        ordinary = ((plan >= 0) & (plan <= instance.upper)).all()
         totals = []
         for row, scores, scale in zip(
-            rows_of(self.values), self._values, self._scales, strict=True
+            rows_of(self.values), instance.values, instance.scales, strict=True
         ):
             if ordinary and scale.exact:
                 totals.append(scale.objective(int(scores @ plan)))
@@ -154,13 +138,11 @@ class Knapsack(Problem):
         return totals[0] if self.values.ndim == 1 else np.array(totals)
 
     def is_feasible(self, x: Any) -> bool:
-        plan = self._as_plan(x)
-        allowed = plan <= self._most
-        allowed[list(self._endless)] = True
-        if plan.dtype.kind != "i" or not (allowed & (plan >= 0)).all():
-            return False
-        limits = zip(self._weights, self._capacities, strict=True)
-        return all(int(row @ plan) <= limit for row, limit in limits)
+        plan, instance = self._as_plan(x), self._instance
+        allowed = plan <= instance.upper
+        allowed[list(instance.numbers.endless)] = True
+        inside = plan.dtype.kind == "i" and bool((allowed & (plan >= 0)).all())
+        return inside and instance.is_feasible(plan)
 
     def _arguments(self) -> dict[str, Any]:
         return {
@@ -168,63 +150,28 @@ class Knapsack(Problem):
             for name in ("values", "weights", "capacity", "copies", "names")
         }
 
-    def _box(self) -> tuple[Array, Array]:
-        return filled(self._length, 0), self._most.copy()
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        most, capacities = upper - lower, []
-        for row, limit in zip(self._weights, self._capacities, strict=True):
-            capacities.append(max(limit - int(row @ lower), -1))
-            limit_copies(row, capacities[-1], most)
-        return self._altered(_origin=lower, _most=most, _capacities=tuple(capacities))
-
-    def _score(self, x: Array) -> int:
-        return int(self._values[0] @ x)
-
-    def _points(self, rows: Array) -> Array:
-        points: Array = rows @ np.stack(self._values, axis=1)
-        return points
-
-    def _recompute(self, rows: Array) -> Array:
-        return self._scales[0].add(rows * self.values.reshape(-1))
-
-    def _smallest_term(self) -> float:
-        return float(abs(self.values[self.values != 0]).min(initial=1e300))
-
-    def _magnitude(self, x: Array) -> float:
-        return float(abs(self.values.reshape(-1)) @ x)
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        return filled(self._length, 0), 0 if min(self._capacities) >= 0 else None
-
-    def _check_rankable(self) -> None:
-        super()._check_rankable()
-        if self._endless:
-            raise ValueError(
-                f"item {self._endless[0]} weighs nothing and has no limit on its copies, so the "
-                "plans never end; to rank them, give it a limit in copies"
-            )
-
-    def _sharpened(self, x: Array) -> Problem:
-        gains = float(np.maximum(self.values.reshape(-1), 0) @ self._most)
-        floor = -1e3 * max(gains, self._smallest_term())
-        if self.values.min() >= floor:
-            return self
-        return Knapsack(**{**self._arguments(), "values": np.maximum(self.values, floor)})
-
     def __repr__(self) -> str:
         parts = [plural(self._length, "item")]
-        if len(self._weights) > 1:
-            parts.append(plural(len(self._weights), "resource"))
+        if len(self._instance.weights) > 1:
+            parts.append(plural(len(self._instance.weights), "resource"))
         else:
             parts.append(f"capacity={np.ravel(np.array(self.capacity, object))[0]}")
-        if len(self._scales) > 1:
-            parts.append(plural(len(self._scales), "objective"))
+        if len(self._instance.scales) > 1:
+            parts.append(plural(len(self._instance.scales), "objective"))
         if isinstance(self.copies, np.ndarray):
             parts.append("copies per item")
         elif self.copies != 1:
             parts.append(f"copies={self.copies}")
         return f"Knapsack({', '.join(parts)})"
+
+
+def _set_aside_endless(weights: tuple[Array, ...], most: Array) -> tuple[int, ...]:
+    """Find the items that weigh nothing and have no limit, and let a plan take none of them."""
+    endless = np.flatnonzero(most == _UNLIMITED)
+    for row in weights:
+        endless = endless[row[endless] == 0]
+    most[endless] = 0
+    return tuple(endless.tolist())
 
 
 def _count_items(values: Array, weights: Array) -> int:

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from discopt._types import Array, Number
-from discopt.problems._problem import Problem
+from discopt.problems._problem import Solvable
 from discopt.problems.numbers._arrays import TotalTooLarge, are_whole
 
 from ._arguments import (
@@ -23,6 +22,7 @@ from ._arguments import (
     read_sites,
     total_fixed,
 )
+from ._instance import Balance
 from ._layout import Layout, carriage, with_surplus
 from ._location import Location
 from ._network import balanced, build_network
@@ -68,14 +68,14 @@ class _OneProduct(Location):
             transport=transport,
             balance=balance,
             site_names=read_labels(given["site_names"], "site_names", sites.count),
-            _balances=[("", market.goods, own, balance == "exact")],
+            balances=[Balance("", market.goods, own, balance == "exact")],
             **fields,
         )
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
+    def _why_infeasible(self, is_solvable: Solvable) -> str:
         # With oversupply, a size is left out if shipping it all overflows a float.
         routed = np.repeat(np.isfinite(self.transport).any(axis=1), np.diff(self._sites.starts))
-        if self.balance == "oversupply" and np.isinf(self._network.fixed[routed]).any():
+        if self.balance == "oversupply" and np.isinf(self._instance.network.fixed[routed]).any():
             raise TotalTooLarge(False)
         return super()._why_infeasible(is_solvable)
 
@@ -122,6 +122,7 @@ class FacilityLocation(_OneProduct):
     site_coordinates: Array | None
     customer_coordinates: Array | None
 
+    _form = "one product"
     _fields = (*_CORE, "customer_names", "site_coordinates", "customer_coordinates")
 
     def __init__(
@@ -189,6 +190,7 @@ class TwoStageLocation(_OneProduct):
     raw_needs: tuple[Array, ...]
     stocks: Array
 
+    _form = "two stages"
     _fields = (*_CORE, "raw_needs", "stocks", "raw_transport")
     _obstacles = "the stocks and the allowed routes"
 

@@ -3,21 +3,21 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
 
-from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.problems._problem import Labels, Problem, plural
+from discopt.problems._problem import Labels, Problem, Solvable, plural
 from discopt.problems.knapsack._allocation import Allocation
 from discopt.problems.numbers._arrays import LIMIT
 
 from ._arguments import Sites
 from ._evaluator import LocationEvaluator
+from ._instance import Balance, Form, LocationInstance
 from ._layout import Layout
-from ._network import INBOUND, Amounts, Network
+from ._network import INBOUND, Network
 
 
 class Location(Problem):
@@ -32,19 +32,23 @@ class Location(Problem):
     site_names: tuple[str, ...] | None = None
 
     _fields: ClassVar[tuple[str, ...]]
-    _network: Network
+    _form: ClassVar[Form]
+    _instance: LocationInstance
     _sites: Sites
-    #: What each product's sizes must add up to: its name, its loads, their options, and if exactly.
-    _balances: list[tuple[str, Amounts, slice, bool]]
 
-    def _settle(self, sites: Sites, network: Network, **fields: Any) -> None:
-        self.__dict__.update(
-            fields,
-            _sites=sites,
-            _network=network,
-            _length=len(network.starts) - 1,
-            _scales=(network.scale,),
+    def _settle(
+        self, sites: Sites, network: Network, balances: list[Balance], **fields: Any
+    ) -> None:
+        instance = LocationInstance(
+            len(network.starts) - 1,
+            (network.scale,),
+            network,
+            self._form,
+            balances,
+            fields.get("balance") == "oversupply",
+            sites.fixed_costs,
         )
+        self.__dict__.update(fields, _sites=sites, _instance=instance)
 
     def _labels(self) -> Labels:
         names = getattr(self, "site_names", None)
@@ -55,39 +59,37 @@ class Location(Problem):
 
     def _misfits(self, plan: Array) -> Array:
         wrong: Array = (
-            (plan < 0) | (plan >= np.diff(self._network.starts)) | (plan != np.floor(plan))
+            (plan < 0) | (plan >= np.diff(self._instance.network.starts)) | (plan != np.floor(plan))
         )
         return wrong
 
-    def _account(self, x: Any) -> tuple[LocationEvaluator, int | None]:
-        plan, run = self._as_plan(x), Run()
+    def _transport(self, x: Any) -> tuple[LocationEvaluator, int | None]:
+        plan = self._as_plan(x)
         for stage in np.flatnonzero(self._misfits(plan)):
-            options = plural(int(np.diff(self._network.starts)[stage]), "option")
+            options = plural(int(np.diff(self._instance.network.starts)[stage]), "option")
             raise ValueError(f"x[{stage}] is {plan[stage]}, but that site has {options}")
-        books = LocationEvaluator(self._network, run)
-        score = books.score(plan)
-        if run.reason is not None:
-            raise run.error or MemoryError()
-        return books, score
+        return self._instance.transport(plan)
 
     def evaluate(self, x: Any) -> Any:
-        score = self._account(x)[1]
-        return math.inf if score is None else self._network.scale.objective(score)
+        score = self._transport(x)[1]
+        return math.inf if score is None else self._instance.network.scale.objective(score)
 
     def is_feasible(self, x: Any) -> bool:
-        return not self._misfits(self._as_plan(x)).any() and self._account(x)[1] is not None
+        return not self._misfits(self._as_plan(x)).any() and self._transport(x)[1] is not None
 
     def layout(self, x: Any) -> Layout:
         """A feasible plan's flows, loads and costs. Plans from the verbs offer these themselves."""
-        books, score = self._account(x)
+        evaluator, score = self._transport(x)
         if score is None:
             raise ValueError("x is not a feasible plan")
         flows = []
-        for k, market in enumerate(self._network.markets):
+        for k, market in enumerate(self._instance.network.markets):
             flows.append(
-                books.flows(k) if market.goods.whole else books.flows(k) / market.goods.factor
+                evaluator.flows(k)
+                if market.goods.whole
+                else evaluator.flows(k) / market.goods.factor
             )
-        return self._layout(self._as_plan(x), self._network.scale.objective(score), flows)
+        return self._layout(self._as_plan(x), self._instance.network.scale.objective(score), flows)
 
     def _layout(self, x: Array, objective: Number, flows: list[Array]) -> Layout:
         raise NotImplementedError
@@ -95,48 +97,19 @@ class Location(Problem):
     def _details(self, x: Array) -> Layout:
         return self.layout(x)
 
-    def _score(self, x: Array) -> int:
-        score = self._account(x)[1]
-        assert score is not None
-        return score
-
-    def _objective(self, x: Array, score: int) -> Number:
-        return self._network.scale.objective(score)
-
-    def _objectives(self, rows: Array, scores: Array) -> Array:
-        scale = self._network.scale
-        return (
-            scale.objectives(scores)
-            if scale.exact
-            else np.array([*map(scale.objective, scores.tolist())], float)
-        )
-
-    def _magnitude(self, x: Array) -> float:
-        return float(abs(self._sites.fixed_costs[x + self._network.starts[:-1]]).sum())
-
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.diff(self._network.starts) - 1
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        starts = self._network.starts
-        stages = np.repeat(np.arange(self._length), np.diff(starts))
-        options = np.arange(len(stages)) - starts[stages]
-        inside = (options >= lower[stages]) & (options <= upper[stages])
-        fixed = np.where(inside, self._network.fixed, math.inf)
-        return self._altered(_network=self._network._replace(fixed=fixed))
-
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
-        network = self._network
-        for name, goods, own, exact in self._balances:
+    def _why_infeasible(self, is_solvable: Solvable) -> str:
+        network = self._instance.network
+        for name, goods, own, exact in self._instance.balances:
             starts = network.starts[(network.starts >= own.start) & (network.starts <= own.stop)]
             loads = np.split(goods.loads[own], starts[1:-1] - own.start)
             demand, most = goods.total, sum(int(stage.max()) for stage in loads)
             wanted = f"the demand{name} of {demand / goods.factor:.12g}"
             if most < demand - goods.tolerance:
                 return f"the largest sizes add up to {most / goods.factor:.12g}, less than {wanted}"
-            sums = Allocation(loads, loads, demand, maximize=True, relation="==")
-            sums = sums._altered(
-                _lows=(demand - goods.tolerance,), _highs=(min(demand + goods.tolerance, LIMIT),)
+            sums = replace(
+                Allocation(loads, loads, demand, maximize=True)._instance,
+                lows=(demand - goods.tolerance,),
+                highs=(min(demand + goods.tolerance, LIMIT),),
             )
             if exact and is_solvable(sums) is False:
                 return f"no choice of sizes adds up to exactly {wanted}"
@@ -150,8 +123,13 @@ class Location(Problem):
     _obstacles: ClassVar[str] = "the allowed routes"
 
     def __repr__(self) -> str:
-        parts = [plural(self._sites.count, "site"), plural(len(self._network.fixed), "option")]
-        markets = [market for market in self._network.markets if market.kind != INBOUND]
-        parts += [plural(len(self._balances), "product")] * (len(self._balances) > 1)
+        parts = [
+            plural(self._sites.count, "site"),
+            plural(len(self._instance.network.fixed), "option"),
+        ]
+        markets = [market for market in self._instance.network.markets if market.kind != INBOUND]
+        parts += [plural(len(self._instance.balances), "product")] * (
+            len(self._instance.balances) > 1
+        )
         parts += [plural(market.cost.shape[1], "customer") for market in markets[:1]]
         return f"{type(self).__name__}({', '.join(parts)})"

@@ -23,6 +23,7 @@ from ._arguments import (
     read_sites,
     total_fixed,
 )
+from ._instance import Balance
 from ._layout import Layout, carriage, with_surplus
 from ._location import Location
 from ._network import balanced, build_network, fix_amounts
@@ -82,6 +83,7 @@ class MultiProductLocation(_Shipped):
     fixed_costs: tuple[Array, ...]
     balance = "spare"
 
+    _form = "several products"
     _fields = (*_CORE, "transport")
 
     def __init__(
@@ -126,8 +128,9 @@ class MultiProductLocation(_Shipped):
             demand=demand,
             transport=transport,
             site_names=read_labels(site_names, "site_names", sites.count),
-            _balances=[
-                (f" for product {t}", each, everything, False) for t, each in enumerate(goods)
+            balances=[
+                Balance(f" for product {t}", each, everything, False)
+                for t, each in enumerate(goods)
             ],
         )
 
@@ -162,6 +165,7 @@ class MultiIndustryLocation(_Shipped):
     resource_needs: tuple[tuple[Array, ...], ...]
     resources: Array
 
+    _form = "a block per product"
     _fields = (*_CORE, "transport", "resource_needs", "resources", "balance")
     _obstacles = "the sites' resources and the allowed routes"
 
@@ -215,7 +219,9 @@ class MultiIndustryLocation(_Shipped):
             resources=resources,
             balance=balance,
             site_names=read_labels(site_names, "site_names", sites.count),
-            _balances=[(f" for product {t}", goods[t], own, exact) for t, own in enumerate(owns)],
+            balances=[
+                Balance(f" for product {t}", goods[t], own, exact) for t, own in enumerate(owns)
+            ],
         )
 
 
@@ -263,6 +269,7 @@ class ProcessingLocation(Location):
     stocks: Array
     raw_transport: Array
 
+    _form = "a block per product"
     _fields = (*_CORE, "raw_rates", "stocks", "raw_transport")
     _obstacles = "the stocks and the allowed routes"
 
@@ -321,7 +328,9 @@ class ProcessingLocation(Location):
             stocks=stocks,
             raw_transport=costs,
             site_names=read_labels(site_names, "site_names", sites.count),
-            _balances=[(f" for product {t}", goods[t], own, True) for t, own in enumerate(owns)],
+            balances=[
+                Balance(f" for product {t}", goods[t], own, True) for t, own in enumerate(owns)
+            ],
         )
 
     def _layout(self, x: Array, objective: Number, flows: list[Array]) -> Layout:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,11 @@ import numpy as np
 from discopt._types import Array, Number
 from discopt.problems._problem import Problem, plural, read_senses
 from discopt.problems.numbers._arrays import LIMIT, as_limits, as_numbers, rows_of
-from discopt.problems.numbers._floating import FloatingScale
 from discopt.problems.numbers._matrix import SparseMatrix, compressed
 from discopt.problems.numbers._scale import WHOLE, Scale
 
 from ._arguments import read_bounds, read_integrality, read_names, read_rows
-from ._real_rows import real_rows_hold
+from ._instance import ProgramInstance, ProgramNumbers
 from ._rows import (
     LARGEST_COUNT,
     Rows,
@@ -71,11 +69,7 @@ class IntegerProgram(Problem):
     constant: Number | tuple[Number, ...]
     names: tuple[str, ...] | None
 
-    _rows: Rows  #: the inequalities, then the equations
-    _row_scales: list[Scale]
-    _variables: Variables
-    _values: tuple[Array, ...]  #: per objective: the gains, then the constant
-    _mixed: bool  #: some variable is continuous
+    _instance: ProgramInstance
 
     def __init__(
         self,
@@ -110,16 +104,23 @@ class IntegerProgram(Problem):
             maximize=maximize,
             constant=constants[0] if c.ndim == 1 else constants,
             names=read_names(names, count),
-            _length=count,
         )
-        self._fix_rows(compressed(A_ub), compressed(A_eq))
+        rows, row_scales, variables = self._fix_rows(compressed(A_ub), compressed(A_eq))
         objectives = [
-            fix_objective(*each, self._variables, additive=len(costs) > 1)
+            fix_objective(*each, variables, additive=len(costs) > 1)
             for each in zip(costs, constants, signs, strict=True)
         ]
-        self.__dict__["_values"], self.__dict__["_scales"] = zip(*objectives, strict=True)
+        values, scales = zip(*objectives, strict=True)
+        given = ProgramNumbers(
+            costs[0], constants[0], self.bounds, len(b_ub), len(b_eq), row_scales
+        )
+        self.__dict__["_instance"] = ProgramInstance(
+            count, scales, values, given, rows, variables, self.names
+        )
 
-    def _fix_rows(self, below: SparseMatrix, equal: SparseMatrix) -> None:
+    def _fix_rows(
+        self, below: SparseMatrix, equal: SparseMatrix
+    ) -> tuple[Rows, list[Scale], Variables]:
         integer = self.integrality == 1
         lower, upper = self.bounds[:, 0].copy(), self.bounds[:, 1].copy()
         for j in np.flatnonzero(integer & ((lower > LARGEST_COUNT) | (upper < -LARGEST_COUNT))):
@@ -140,31 +141,13 @@ class IntegerProgram(Problem):
         second, more = fix_rows(equal, self.b_eq, True, variables, "A_eq")
         # No integer lies within some variable's bounds, so add a row that cannot hold.
         never = whole_rows(compressed(np.zeros((int(empty), 0), np.int64)), -LIMIT, -1)
-        self.__dict__.update(
-            _rows=joined(first, second, never),
-            _row_scales=scales + more + [WHOLE[1]] * empty,
-            _variables=variables,
-            _mixed=not integer.all(),
-        )
-
-    def _matrix(self, data: Array) -> SparseMatrix:
-        """`_rows.whole` or `_rows.real` as a matrix."""
-        rows = self._rows
-        starts = np.concatenate([[0], np.cumsum(rows.lengths)]).astype(np.int64)
-        return SparseMatrix(data, rows.index, starts, (len(rows.lengths), self._length))
-
-    def _name(self, variable: int) -> str:
-        return f"x[{variable}]" + (f" ({self.names[variable]})" if self.names else "")
-
-    def _as_plan(self, x: Any, name: str = "x") -> Array:
-        plan = super()._as_plan(x, name)
-        return plan.astype(np.float64) if self._mixed else plan
+        return joined(first, second, never), scales + more + [WHOLE[1]] * empty, variables
 
     def evaluate(self, x: Any) -> Any:
         plan, totals = self._as_plan(x), []
         constants = self.constant if isinstance(self.constant, tuple) else (self.constant,)
         for costs, constant, gains, scale in zip(
-            rows_of(self.c), constants, self._values, self._scales, strict=True
+            rows_of(self.c), constants, self._instance.values, self._instance.scales, strict=True
         ):
             used = np.flatnonzero(costs)
             values = plan[used]
@@ -176,106 +159,17 @@ class IntegerProgram(Problem):
         return totals[0] if self.c.ndim == 1 else np.array(totals)
 
     def is_feasible(self, x: Any) -> bool:
-        plan, rows, variables = self._as_plan(x), self._rows, self._variables
-        integer, (lower, upper) = variables.integer, self.bounds.T
-        room = np.where(integer, 0, 1e-9 * abs(plan))
-        if ((plan != np.floor(plan)) & integer).any() or (
-            (plan + room < lower) | (plan - room > upper)
-        ).any():
-            return False
-        counts = np.where(integer, plan, 0)
-        if (abs(counts) <= np.where(variables.open, variables.cap, variables.reach)).all():
-            sums = self._matrix(rows.whole) @ counts.astype(np.int64)
-        else:
-            exact = np.array([int(count) for count in counts.tolist()], object)
-            sums = self._matrix(rows.whole.astype(object)) @ exact
-        holds = ((sums >= rows.low) | (rows.low == -LIMIT)) & (
-            (sums <= rows.high) | (rows.high == LIMIT)
-        )
-        if not holds[rows.tolerance == 0].all():
-            return False
-        return not rows.tolerance.any() or real_rows_hold(
-            rows, self._matrix(rows.real), plan, integer
-        )
+        plan, (lower, upper) = self._as_plan(x), self.bounds.T
+        # The instance has dropped any bound of an integer that lies beyond 2**50.
+        beyond = ((plan < lower) | (plan > upper)) & (self.integrality == 1)
+        return not beyond.any() and self._instance.is_feasible(plan)
 
     def _arguments(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in (*_ARGUMENTS, "constant", "names")}
 
-    def _box(self) -> tuple[Array, Array]:
-        variables = self._variables
-        if self._mixed:
-            return variables.lower.copy(), variables.upper.copy()
-        lower = np.where(variables.lower == -math.inf, -variables.cap, variables.lower)
-        upper = np.where(variables.upper == math.inf, variables.cap, variables.upper)
-        return lower.astype(np.int64), upper.astype(np.int64)
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        least, most = self._box()
-        old = self._variables
-        variables = Variables(
-            np.where(lower == least, old.lower, lower),
-            np.where(upper == most, old.upper, upper),
-            old.integer,
-        )
-        variables.cap = old.cap
-        return self._altered(_variables=variables)
-
-    @cached_property
-    def _row_type(self) -> np.dtype[Any]:
-        if self._mixed or self._variables.open.any():
-            return np.dtype(np.float64 if self._mixed else np.int64)
-        return super()._row_type
-
-    def _identities(self, rows: Array) -> Array:
-        return rows[:, self._variables.integer].astype(np.int64) if self._mixed else rows
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        return np.zeros(self._length, np.float64 if self._mixed else np.int64), None
-
-    def _score(self, x: Array) -> int:
-        scale, gains = self._scales[0], self._values[0]
-        if isinstance(scale, FloatingScale):
-            return scale.score(self._recompute(x[None]).item(0))
-        return int(gains[:-1] @ np.where(gains[:-1] != 0, x, 0).astype(np.int64) + gains[-1])
-
-    def _points(self, rows: Array) -> Array:
-        gains = np.stack(self._values, axis=1)
-        counts = np.where(gains[:-1].any(axis=1), rows, 0).astype(np.int64)
-        points: Array = counts @ gains[:-1] + gains[-1]
-        return points
-
-    def _recompute(self, rows: Array) -> Array:
-        terms, constant = rows * (1.0 * self.c.reshape(-1)), np.ravel(self.constant).item(0)
-        if isinstance(self._scales[0], FloatingScale):
-            return np.array([math.fsum([*row, constant]) for row in terms.tolist()], np.float64)
-        totals: Array = terms.sum(axis=1) + constant
-        return totals
-
-    def _magnitude(self, x: Array) -> float:
-        return float(abs(1.0 * self.c.reshape(-1)) @ abs(x)) + abs(np.ravel(self.constant).item(0))
-
-    def _smallest_term(self) -> float:
-        return float(abs(1.0 * self.c[self.c != 0]).min(initial=1e300))
-
-    def _check_rankable(self) -> None:
-        variables, rows = self._variables, self._rows
-        idle = variables.open & variables.integer & (self.c.reshape(-1) == 0)
-        if not idle.any():
-            return
-        floored = np.repeat(rows.real_low > -math.inf, rows.lengths)
-        capped = np.repeat(rows.real_high < math.inf, rows.lengths)
-        for sign, end in ((1, variables.upper), (-1, variables.lower)):
-            free = idle & (sign * end == math.inf)
-            free[rows.index[np.where(sign * rows.real > 0, capped, floored)]] = False
-            for j in np.flatnonzero(free):
-                raise ValueError(
-                    f"{self._name(int(j))} costs nothing and nothing limits it, so the plans "
-                    "never end; to rank them, give it finite bounds"
-                )
-
     def __repr__(self) -> str:
         parts = [plural(self._length, "variable")]
-        if self._mixed:
+        if self._instance.is_real:
             parts.append(f"{int((self.integrality == 0).sum())} continuous")
         parts.append(plural(len(self.b_ub) + len(self.b_eq), "row"))
         return f"IntegerProgram({', '.join(parts)}, {self._sense_label()})"

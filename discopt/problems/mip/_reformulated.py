@@ -2,61 +2,73 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Any
 
 from discopt._types import Array
+from discopt.problems._instance import Instance, Reformulation
 from discopt.problems._problem import Problem
 
+from ._instance import ProgramInstance
 from ._integer_program import IntegerProgram
 
 
-class Reformulated(Problem):
-    """Its scores are those of `_program`."""
+@dataclass(frozen=True, eq=False)
+class ReformulatedInstance(Instance):
+    """Its scores are those of `program`. A subclass says how the plans of the two correspond."""
 
-    _program: IntegerProgram
-    #: If not None: the program's plans stand for one plan where they agree at these positions.
-    _keys: tuple[int, ...] | None = None
+    program: ProgramInstance
 
-    def _take_program(self, program: IntegerProgram, length: int) -> None:
-        self.__dict__.update(
-            maximize=program.maximize, _program=program, _length=length, _scales=program._scales
-        )
-
-    def _encode(self, x: Array) -> Array:
-        """The program's plan. Raises ValueError if there is none."""
+    def encode(self, x: Array) -> Array:
+        """The program's best plan for this one. Raises ValueError if there is none."""
         raise NotImplementedError
 
-    def _decode(self, rows: Array) -> Array:
+    def decode(self, rows: Array) -> Array:
         raise NotImplementedError
-
-    def evaluate(self, x: Any) -> Any:
-        return self._program.evaluate(self._encode(self._as_plan(x)))
-
-    def is_feasible(self, x: Any) -> bool:
-        plan = self._as_plan(x)
-        try:
-            inner = self._encode(plan)
-        except ValueError:
-            return False
-        return self._program.is_feasible(inner)
 
     def _encode_all(self, rows: Array) -> Array:
-        inner = self._program._fallback()[0][None].repeat(len(rows), axis=0)
-        for k, x in enumerate(rows):
-            inner[k] = self._encode(x.astype(self._fallback()[0].dtype))
+        inner = self.program.initial()[0][None].repeat(len(rows), axis=0)
+        for k, x in enumerate(rows.astype(self.initial()[0].dtype)):
+            inner[k] = self.encode(x)
         return inner
 
-    def _score(self, x: Array) -> int:
-        return self._program._score(self._encode_all(x[None])[0])
+    def is_feasible(self, x: Array) -> bool:
+        try:
+            inner = self.encode(x)
+        except ValueError:
+            return False
+        return self.program.is_feasible(inner)
 
-    def _points(self, rows: Array) -> Array:
-        return self._program._points(self._encode_all(rows))
+    def score(self, x: Array) -> int:
+        return self.program.score(self._encode_all(x[None])[0])
 
-    def _recompute(self, rows: Array) -> Array:
-        return self._program._recompute(self._encode_all(rows))
+    def points(self, rows: Array) -> Array:
+        return self.program.points(self._encode_all(rows))
 
-    def _magnitude(self, x: Array) -> float:
-        return self._program._magnitude(self._encode_all(x[None])[0])
+    def recompute(self, rows: Array) -> Array | None:
+        return self.program.recompute(self._encode_all(rows))
 
-    def _smallest_term(self) -> float:
-        return self._program._smallest_term()
+    def magnitude(self, x: Array) -> float:
+        return self.program.magnitude(self._encode_all(x[None])[0])
+
+    @property
+    def is_linear(self) -> bool:
+        return True
+
+    def as_program(self) -> Reformulation[ProgramInstance]:
+        return Reformulation(self.program, self.encode, self.decode)
+
+    def single(self, k: int) -> Instance:
+        program = self.program.single(k)
+        return replace(self, scales=program.scales, program=program)
+
+
+class Reformulated(Problem):
+    _instance: ReformulatedInstance
+    _program: IntegerProgram
+
+    def evaluate(self, x: Any) -> Any:
+        return self._program.evaluate(self._instance.encode(self._as_plan(x)))
+
+    def is_feasible(self, x: Any) -> bool:
+        return self._instance.is_feasible(self._as_plan(x))

@@ -63,7 +63,7 @@ class Variables:
 
     def __init__(self, lower: Array, upper: Array, integer: Array) -> None:
         self.lower, self.upper, self.integer = lower, upper, integer
-        self.cap = LARGEST_COUNT
+        self.mixed, self.cap = not integer.all(), LARGEST_COUNT
         sizes = np.stack([abs(lower), abs(upper)])
         self.open = (sizes == math.inf).any(axis=0)
         self.reach = np.where(sizes == math.inf, 1, sizes).max(axis=0, initial=1)

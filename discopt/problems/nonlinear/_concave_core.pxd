@@ -38,4 +38,4 @@ cdef class CoreCurves:
 
 cdef class CoreSites(CoreCurves):
     cdef dopt_sites sites
-    cdef object problem
+    cdef object instance

@@ -1,10 +1,9 @@
-from typing import Any
-
 from typing_extensions import disjoint_base
 
 from discopt._types import Array
 
 from ._curves import Curves
+from ._instances import ConcaveSitesInstance
 
 @disjoint_base
 class CoreCurves:
@@ -16,4 +15,4 @@ class CoreCurves:
 
 @disjoint_base
 class CoreSites(CoreCurves):
-    def __init__(self, problem: Any) -> None: ...
+    def __init__(self, instance: ConcaveSitesInstance) -> None: ...

@@ -48,12 +48,12 @@ cdef class CoreCurves:
 
 
 cdef class CoreSites(CoreCurves):
-    def __init__(self, problem):
-        super().__init__(problem._curves)
-        self.problem = problem
+    def __init__(self, instance):
+        super().__init__(instance.curves)
+        self.instance = instance
         self.sites = dopt_sites(
-            len(problem._curves), problem._length, problem._most, reals(problem._cost),
-            reals(problem._load), self.c, problem._whole_loads, problem._scales[0].whole)
+            len(instance.curves), instance.length, instance.most_sites, reals(instance.cost),
+            reals(instance.load), self.c, instance.whole_loads, instance.scale.whole)
 
     def totals(self, rows):
         plans, totals = np.ascontiguousarray(rows, np.int64), np.zeros(len(rows))

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,22 +10,21 @@ import numpy as np
 
 from discopt._arguments import count_argument
 from discopt._tables import as_table
-from discopt._types import Array, Number
-from discopt.problems._problem import Problem, plural
+from discopt._types import Array
+from discopt.problems._problem import Problem, Solvable, plural
 from discopt.problems.location._layout import Layout
 from discopt.problems.numbers._arrays import (
-    TotalTooLarge,
     are_whole,
     as_numbers,
     first_where,
     not_negative,
 )
-from discopt.problems.numbers._floating import FLOATING, FloatingScale
+from discopt.problems.numbers._floating import FLOATING
 from discopt.problems.numbers._prohibitive import thresholds, with_penalty
 from discopt.problems.numbers._scale import WHOLE
 
-from ._concave_core import CoreSites
 from ._curves import Curves
+from ._instances import ConcaveSitesInstance
 
 
 def _reach(cost: Array) -> float:
@@ -40,12 +38,7 @@ class WholeDemands(Problem):
     costs: tuple[Any, ...]
     demand: Array
 
-    _curves: Curves
-    _cost: Array  #: by site and customer; infinite where forbidden
-    _load: Array
-    _most: int
-    _penalty: Number  #: what stands in `_cost` for a prohibitive cost; infinite if none does
-    _whole_loads: bool
+    _instance: ConcaveSitesInstance
     _words = ("site", "customer")
 
     def _take(self, costs: Any, cost: Array, load: Array, most: int | None, whole: bool) -> None:
@@ -78,84 +71,45 @@ class WholeDemands(Problem):
             function.note(0.0, 0.0)
             if tops[i] > 0:
                 function.survey(float(load[i][load[i] > 0].min()), tops[i])
-        self.__dict__.update(
-            costs=curves.given,
-            maximize=False,
-            _length=cost.shape[1],
-            _scales=(scale,),
-            _penalty=penalty,
-            _curves=curves,
-            _cost=np.ascontiguousarray(cost, np.float64),
-            _load=load,
-            _most=len(cost) if most is None else min(most, len(cost)),
-            _whole_loads=whole_loads,
+        cost = np.ascontiguousarray(cost, np.float64)
+        most = len(cost) if most is None else min(most, len(cost))
+        instance = ConcaveSitesInstance(
+            cost.shape[1], (scale,), curves, cost, load, most, whole_loads, penalty
         )
+        self.__dict__.update(costs=curves.given, maximize=False, _instance=instance)
 
     def _misfits(self, plan: Array) -> Array:
-        wrong: Array = (plan < 0) | (plan >= len(self._cost)) | (plan != np.floor(plan))
+        wrong: Array = (plan < 0) | (plan >= len(self._instance.cost)) | (plan != np.floor(plan))
         return wrong
 
-    def _by_site(self, table: Array, x: Array) -> Array:
-        return np.bincount(x, table[x, np.arange(self._length)], len(table)).astype(np.float64)
-
-    def _allows(self, x: Array) -> bool:
-        return bool((self._cost[x, np.arange(self._length)] < math.inf).all())
-
     def evaluate(self, x: Any) -> Any:
-        plan = self._as_plan(x)
+        plan, instance = self._as_plan(x), self._instance
         if (wrong := self._misfits(plan)).any():
-            sites = plural(len(self._cost), self._words[0])
+            sites = plural(len(instance.cost), self._words[0])
             raise ValueError(f"{first_where('x', plan, wrong)}, but there are {sites}")
-        return self._objective(plan, self._score(plan)) if self._allows(plan) else math.inf
+        return instance.evaluate(plan) if instance.allows(plan) else math.inf
 
     def is_feasible(self, x: Any) -> bool:
         plan = self._as_plan(x)
-        if self._misfits(plan).any() or not self._allows(plan):
-            return False
-        return len(np.flatnonzero(self._by_site(self._load, plan))) <= self._most
-
-    def _recompute(self, rows: Array) -> Array:
-        totals = CoreSites(self).totals(rows)
-        if ((totals > self._penalty / 2) & (totals < math.inf)).any():
-            raise TotalTooLarge(self._scales[0].whole)
-        return totals
-
-    def _score(self, x: Array) -> int:
-        scale, cost = self._scales[0], CoreSites(self).totals(x[None]).item(0)
-        return scale.score(cost) if isinstance(scale, FloatingScale) else -int(cost)
-
-    def _site_loads(self, x: Array) -> Array:
-        loads = self._by_site(self._load, x)
-        return loads.astype(np.int64) if self._whole_loads else loads
+        return not self._misfits(plan).any() and self._instance.is_feasible(plan)
 
     def _site_costs(self, x: Array) -> tuple[Array, Array]:
         """The loads, and what they cost."""
-        loads = self._site_loads(x)
-        costs = [load and self._curves.at_amount(i, load) for i, load in enumerate(loads.tolist())]
-        return loads, np.array(costs, np.int64 if self._scales[0].whole else np.float64)
+        loads, curves = self._instance.site_loads(x), self._instance.curves
+        costs = [load and curves.at_amount(i, load) for i, load in enumerate(loads.tolist())]
+        return loads, np.array(costs, np.int64 if self._instance.scale.whole else np.float64)
 
-    def _magnitude(self, x: Array) -> float:
-        carriage = self._by_site(abs(self._cost), x).sum()
-        return self._curves.magnitude(self._site_loads(x)) + float(carriage)
-
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.full(self._length, len(self._cost) - 1)
-
-    def _within(self, lower: Array, upper: Array) -> Problem:
-        sites = np.arange(len(self._cost))[:, None]
-        return self._altered(
-            _cost=np.where((sites >= lower) & (sites <= upper), self._cost, np.inf)
-        )
-
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
+    def _why_infeasible(self, is_solvable: Solvable) -> str:
         site, customer = self._words
-        for j in np.flatnonzero((self._cost == math.inf).all(axis=0)):
+        for j in np.flatnonzero((self._instance.cost == math.inf).all(axis=0)):
             return f"no {site} can serve {customer} {j}"
-        return f"no {plural(self._most, site)} can serve every {customer}"
+        return f"no {plural(self._instance.most_sites, site)} can serve every {customer}"
 
     def __repr__(self) -> str:
-        parts = [*map(plural, self._cost.shape, self._words)]
-        parts += [f"at most {self._most}"] * (self._most < len(self._cost))
+        parts = [*map(plural, self._instance.cost.shape, self._words)]
+        parts += [f"at most {self._instance.most_sites}"] * (
+            self._instance.most_sites < len(self._instance.cost)
+        )
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
@@ -231,7 +185,7 @@ class ConcaveLocation(WholeDemands):
     def _details(self, x: Array) -> Layout:
         loads, site_costs = self._site_costs(x)
         flows = (np.arange(len(loads))[:, None] == x) * self.demand
-        carriage = self._by_site(self._cost, x).astype(site_costs.dtype)
+        carriage = self._instance.by_site(self._instance.cost, x).astype(site_costs.dtype)
         return Layout(self, self.evaluate(x), loads, loads, flows, None, site_costs, carriage)
 
     def _arguments(self) -> dict[str, Any]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,14 +10,14 @@ import numpy as np
 
 from discopt._tables import as_table
 from discopt._types import Array
-from discopt.problems._problem import Problem, plural
+from discopt.problems._problem import Problem, Solvable, plural
 from discopt.problems.numbers._arrays import as_numbers, not_negative
 from discopt.problems.numbers._floating import FLOATING
 from discopt.problems.numbers._matrix import SparseMatrix, from_entries
 
-from ._concave_core import CoreCurves
 from ._costs import Cost
 from ._curves import Curves
+from ._instances import ConcaveProgramInstance
 from ._polytope import Polytope
 
 
@@ -51,9 +50,7 @@ class ConcaveProgram(Problem):
     b_eq: Array
     bounds: Array
 
-    _curves: Curves
-    _polytope: Polytope
-    _row_type = np.dtype(np.float64)
+    _instance: ConcaveProgramInstance
 
     def __init__(
         self,
@@ -72,48 +69,21 @@ class ConcaveProgram(Problem):
                 raise ValueError(
                     f"bounds[{j}] starts at {low}, but costs[{j}] is defined from 0 up"
                 )
-        self.__dict__.update(
-            polytope.given,
-            costs=curves.given,
-            maximize=False,
-            _length=len(curves),
-            _scales=(FLOATING[-1],),
-            _curves=curves,
-            _polytope=polytope,
-        )
-
-    def _as_plan(self, x: Any, name: str = "x") -> Array:
-        return super()._as_plan(x, name).astype(np.float64)
-
-    def _terms(self, x: Array) -> list[float]:
-        return [self._curves.at_amount(j, amount) for j, amount in enumerate(x.tolist())]
+        instance = ConcaveProgramInstance(len(curves), (FLOATING[-1],), polytope, curves)
+        self.__dict__.update(polytope.given, costs=curves.given, maximize=False, _instance=instance)
 
     def evaluate(self, x: Any) -> Any:
         total = 0.0
-        for term in self._terms(self._as_plan(x)):  # in the core's order, for the same last bit
+        # In the core's order, for the same last bit.
+        for term in self._instance.terms(self._as_plan(x)):
             total += term
         return total
 
     def is_feasible(self, x: Any) -> bool:
-        return self._polytope.holds(self._as_plan(x))
-
-    def _recompute(self, rows: Array) -> Array:
-        return CoreCurves(self._curves).totals(rows)
-
-    def _score(self, x: Array) -> int:
-        return FLOATING[-1].score(self._recompute(x[None]).item(0))
-
-    def _magnitude(self, x: Array) -> float:
-        return self._curves.magnitude(x)
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        return np.zeros(self._length), None
-
-    def _box(self) -> tuple[Array, Array]:
-        return 1.0 * self.bounds[:, 0], 1.0 * self.bounds[:, 1]
+        return self._instance.is_feasible(self._as_plan(x))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"costs": self.costs, **self._polytope.given}
+        return {"costs": self.costs, **self._instance.polytope.given}
 
     def __repr__(self) -> str:
         rows = plural(len(self.b_ub) + len(self.b_eq), "row")
@@ -207,7 +177,7 @@ class Foundry(ConcaveProgram):
         flows = None if self.transport is None else rest.reshape(self.transport.shape)
         return Castings(output.reshape(shape), flows)
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
+    def _why_infeasible(self, is_solvable: Solvable) -> str:
         made, wanted = self.tonnage.sum(), self.demand.sum()
         if self.transport is not None and math.isclose(made, wanted, rel_tol=1e-10):
             return "the routes that are allowed cannot carry the demand"

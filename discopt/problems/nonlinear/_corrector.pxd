@@ -9,4 +9,4 @@ cdef extern from "nonlinear/trajectory/trajectory.h" nogil:
         const double *target
 
 
-cdef dopt_correction correction_of(object problem) except *
+cdef dopt_correction correction_of(object instance) except *

@@ -1,10 +1,12 @@
-from typing import Any
-
 from discopt._types import Array
+
+from ._instances import TrajectoryInstance
 
 ILL_CONDITIONED: str
 
-def correct(problem: Any, x: Array) -> tuple[float, list[float], list[float]] | None:
+def correct(
+    instance: TrajectoryInstance, x: Array
+) -> tuple[float, list[float], list[float]] | None:
     """The total, the impulses one after another, and the multipliers; None if out of reach."""
 
 __pyx_capi__: dict[str, object]

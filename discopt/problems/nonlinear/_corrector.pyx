@@ -37,16 +37,16 @@ ILL_CONDITIONED = (
 )
 
 
-cdef dopt_correction correction_of(object problem) except *:
-    """A view that is valid while the problem lives."""
+cdef dopt_correction correction_of(object instance) except *:
+    """A view that is valid while the instance lives."""
     return dopt_correction(
-        problem._length, len(problem._target), problem._most, integers(problem._starts),
-        reals(problem._effects), reals(problem._target))
+        instance.length, len(instance.target), instance.most_impulses, integers(instance.starts),
+        reals(instance.effects), reals(instance.target))
 
 
-def correct(problem, x):
+def correct(instance, x):
     marks = np.ascontiguousarray(x, np.int64)
-    cdef dopt_correction c = correction_of(problem)
+    cdef dopt_correction c = correction_of(instance)
     cdef dopt_run run
     cdef dopt_arena arena = dopt_arena(&run, NULL, False)
     cdef dopt_corrector corrector

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,8 @@ from discopt.problems._problem import plural
 from discopt.problems.mip._integer_program import IntegerProgram
 from discopt.problems.mip._reformulated import Reformulated
 from discopt.problems.numbers._arrays import as_numbers, not_negative
+
+from ._instances import KittingInstance
 
 
 def _table(data: Any, name: str, *shape: int | None) -> Array:
@@ -90,8 +91,7 @@ class Kitting(Reformulated):
     max_runs: Array
     integer_runs: bool
 
-    _most_products: Array
-    _tabled: list[int]  #: the products whose counts have a binary each, after the runs
+    _instance: KittingInstance
 
     def __init__(
         self,
@@ -118,7 +118,6 @@ class Kitting(Reformulated):
             max_products=_limits(max_products, "max_products", len(tables)),
             max_runs=_limits(max_runs, "max_runs", yields.shape[1]),
             integer_runs=bool(integer_runs),
-            _tabled=[j for j, table in enumerate(tables) if table.ndim],
         )
         runs = np.minimum(_most(self.stock, usage), self.max_runs)
         supply = (yields * np.where(yields > 0, runs, 0)).sum(axis=1)
@@ -126,17 +125,30 @@ class Kitting(Reformulated):
         most = np.minimum(most, [len(table) - 1 if table.ndim else math.inf for table in tables])
         for j in np.flatnonzero(most > 2**50):
             raise ValueError(f"nothing limits {self._product_name(int(j))}; give it a maximum")
-        self.__dict__["_most_products"] = np.floor(most).astype(np.int64)
-        self._take_program(self._formulate(), len(tables) + len(runs))
-        if integer_runs:
-            self.__dict__["_keys"] = tuple(range(len(tables)))
+        most = np.floor(most).astype(np.int64)
+        program = self._formulate(most)
+        instance = KittingInstance(
+            len(tables) + len(runs),
+            program._instance.scales,
+            program._instance,
+            tables,
+            needs,
+            yields,
+            usage,
+            self.stock,
+            self.max_runs,
+            most,
+            self.integer_runs,
+        )
+        self.__dict__.update(maximize=True, _program=program, _instance=instance)
 
     def _product_name(self, j: int) -> str:
         return f"product {j}"
 
-    def _formulate(self) -> IntegerProgram:
+    def _formulate(self, most_products: Array) -> IntegerProgram:
         (blocks, n), r = self.needs.shape, len(self.max_runs)
-        tables = [self.values[j] for j in self._tabled]
+        tabled = [j for j, table in enumerate(self.values) if table.ndim]
+        tables = [self.values[j] for j in tabled]
         rates = [0 if table.ndim else table.item() for table in self.values]
         gains = np.concatenate([np.array(rates or np.zeros(0, int)), np.zeros(r, int), *tables])
         rows = np.zeros(
@@ -146,11 +158,11 @@ class Kitting(Reformulated):
         rows[:blocks, :n], rows[:blocks, n : n + r] = self.needs, -self.yields
         rows[blocks:, n : n + r] = self.usage
         links, first = np.zeros((2 * len(tables), len(gains)), np.int64), n + r
-        for k, (j, table) in enumerate(zip(self._tabled, tables, strict=True)):
+        for k, (j, table) in enumerate(zip(tabled, tables, strict=True)):
             own = slice(first, first := first + len(table))
             links[2 * k, own], links[2 * k + 1, own] = 1, np.arange(len(table))
             links[2 * k + 1, j] = -1
-        upper = np.concatenate([self._most_products, self.max_runs, np.ones(len(gains) - n - r)])
+        upper = np.concatenate([most_products, self.max_runs, np.ones(len(gains) - n - r)])
         return IntegerProgram(
             gains,
             rows,
@@ -161,32 +173,6 @@ class Kitting(Reformulated):
             integrality=np.repeat([1, self.integer_runs, 1], [n, r, len(gains) - n - r]),
             maximize=True,
         )
-
-    def _as_plan(self, x: Any, name: str = "x") -> Array:
-        plan = super()._as_plan(x, name)
-        return plan.astype(np.float64) if self._program._mixed else plan
-
-    def _encode(self, x: Array) -> Array:
-        switches = [np.arange(len(self.values[j])) == x[j] for j in self._tabled]
-        for j, own in zip(self._tabled, switches, strict=True):
-            if not own.any():
-                raise ValueError(f"x[{j}] is {x[j]}, but its values go from 0 to {len(own) - 1}")
-        return np.concatenate([x, *switches])
-
-    def _decode(self, rows: Array) -> Array:
-        return rows[:, : self._length]
-
-    def _fallback(self) -> tuple[Array, int | None]:
-        x = np.zeros(self._length, np.float64 if self._program._mixed else np.int64)
-        return x, self._program._score(self._encode(x))
-
-    def _box(self) -> tuple[Array, Array]:
-        lower, upper = self._program._box()
-        return lower[: self._length], upper[: self._length]
-
-    @cached_property
-    def _row_type(self) -> np.dtype[Any]:
-        return self._program._row_type
 
     def _details(self, x: Array) -> Any:
         products, runs = np.split(x, [len(self.values)])

@@ -84,7 +84,7 @@ class RedundancyAllocation(Allocation):
         return {name: getattr(self, name) for name in ("reliability", "usage", "capacity")}
 
     def __repr__(self) -> str:
-        parts = plural(self._length, "stage"), plural(len(self._weights), "resource")
+        parts = plural(self._length, "stage"), plural(len(self._instance.weights), "resource")
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
@@ -196,12 +196,12 @@ class ComponentRedundancy(Allocation):
 
     def _details(self, x: Array) -> Design:
         counts = tuple(rows[k] for rows, k in zip(self.designs, x, strict=True))
-        return Design(counts, self._given_values[x + self._starts[:-1]])
+        return Design(counts, self._given_values[x + self._instance.starts[:-1]])
 
     def _arguments(self) -> dict[str, Any]:
         names = ("reliability", "usage", "capacity", "max_components", "min_components", "mixing")
         return {name: getattr(self, name) for name in names}
 
     def __repr__(self) -> str:
-        parts = plural(self._length, "subsystem"), plural(len(self._weights), "resource")
+        parts = plural(self._length, "subsystem"), plural(len(self._instance.weights), "resource")
         return f"ComponentRedundancy({', '.join(parts)})"

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,11 +11,12 @@ import numpy as np
 from discopt._arguments import count_argument
 from discopt._tables import as_table
 from discopt._types import Array
-from discopt.problems._problem import Problem, plural
+from discopt.problems._problem import Problem, Solvable, plural
 from discopt.problems.numbers._arrays import as_numbers, first_where
 from discopt.problems.numbers._floating import FLOATING
 
 from ._corrector import correct
+from ._instances import TrajectoryInstance
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,12 +70,7 @@ class TrajectoryCorrection(Problem):
     target: Array
     max_impulses: int
 
-    _starts: Array  #: see csrc/nonlinear/trajectory/trajectory.h
-    _effects: Array
-    _target: Array
-    _units: Array  #: of the parameters
-    _most: int
-    _reachable: bool  #: with every moment
+    _instance: TrajectoryInstance
 
     def __init__(self, effects: Any, target: Any, max_impulses: int) -> None:
         target = as_numbers(target, "target")
@@ -101,60 +96,44 @@ class TrajectoryCorrection(Problem):
             raise ValueError("target is out of all proportion to the effects; use other units")
         missed = columns @ np.linalg.lstsq(columns, goal, rcond=None)[0] - goal
         reachable = not target[sizes == 0].any() and missed @ missed <= 1e-10 * (goal @ goal)
-        self.__dict__.update(
-            effects=matrices,
-            target=target,
-            max_impulses=most,
-            maximize=False,
-            _length=len(matrices),
-            _scales=(FLOATING[-1],),
-            _starts=np.cumsum([0] + [matrix.shape[1] for matrix in matrices], dtype=np.int64),
-            _effects=np.ascontiguousarray(columns.T),
-            _target=goal,
-            _units=units,
-            _most=min(most, len(matrices)) * bool(reachable),
-            _reachable=bool(reachable),
+        instance = TrajectoryInstance(
+            len(matrices),
+            (FLOATING[-1],),
+            np.cumsum([0] + [matrix.shape[1] for matrix in matrices], dtype=np.int64),
+            np.ascontiguousarray(columns.T),
+            goal,
+            units,
+            min(most, len(matrices)) * bool(reachable),
+            bool(reachable),
         )
-
-    def _total(self, x: Array) -> float:
-        found = correct(self, x) if self._reachable else None
-        return math.inf if found is None else found[0]
+        self.__dict__.update(
+            effects=matrices, target=target, max_impulses=most, maximize=False, _instance=instance
+        )
 
     def evaluate(self, x: Any) -> Any:
         """The least total impulse at these moments; infinite if they cannot reach the target."""
         plan = self._as_plan(x)
         if (wrong := (plan != 0) & (plan != 1)).any():
             raise ValueError(f"{first_where('x', plan, wrong)}; it must be 0 or 1")
-        return self._total(plan)
+        return self._instance.total(plan)
 
     def is_feasible(self, x: Any) -> bool:
         plan = self._as_plan(x)
-        allowed = ((plan == 0) | (plan == 1)).all() and plan.sum() <= self.max_impulses
-        return bool(allowed) and self._total(plan) < math.inf
-
-    def _recompute(self, rows: Array) -> Array:
-        return np.array(list(map(self._total, rows)), np.float64)
-
-    def _score(self, x: Array) -> int:
-        return FLOATING[-1].score(self._total(x))
-
-    def _magnitude(self, x: Array) -> float:
-        return self._total(x)
-
-    def _box(self) -> tuple[Array, Array]:
-        return np.zeros(self._length, np.int64), np.ones(self._length, np.int64)
+        return bool(((plan == 0) | (plan == 1)).all()) and self._instance.is_feasible(plan)
 
     def _details(self, x: Array) -> Correction:
-        found, moments = correct(self, x), np.flatnonzero(x)
+        found, moments = correct(self._instance, x), np.flatnonzero(x)
         assert found is not None
-        impulses = np.split(np.array(found[1]), np.cumsum(np.diff(self._starts)[moments]))[:-1]
-        dual = np.array(found[2]) / self._units
+        impulses = np.split(np.array(found[1]), np.cumsum(np.diff(self._instance.starts)[moments]))[
+            :-1
+        ]
+        dual = np.array(found[2]) / self._instance.units
         most = max((math.hypot(*self.effects[i].T @ dual) for i in moments), default=0)
         magnitudes = np.array([math.hypot(*impulse) for impulse in impulses])
         return Correction(moments, tuple(impulses), magnitudes, dual / (most or 1))
 
-    def _why_infeasible(self, is_solvable: Callable[[Problem], bool | None]) -> str:
-        if self._reachable:
+    def _why_infeasible(self, is_solvable: Solvable) -> str:
+        if self._instance.reachable:
             return f"{plural(self.max_impulses, 'impulse')} cannot reach the target"
         return "no impulses at these moments can reach the target"
 

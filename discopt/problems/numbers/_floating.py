@@ -8,7 +8,9 @@ import sys
 from dataclasses import dataclass
 from typing import ClassVar
 
-from discopt._types import Number
+import numpy as np
+
+from discopt._types import Array, Number
 
 from ._arrays import LIMIT, TotalTooLarge
 from ._scale import ROUNDING_GAP, Scale
@@ -38,6 +40,9 @@ class FloatingScale(Scale):
         if self.exponent and abs(number) == math.inf:
             raise TotalTooLarge(False)
         return number
+
+    def objectives(self, scores: Array) -> Array:
+        return np.array([*map(self.objective, scores.tolist())], np.float64)
 
     def _number(self, score: int) -> float:
         key = max(min(4 * score, _INFINITY), -_INFINITY - 1)

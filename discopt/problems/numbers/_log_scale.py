@@ -35,6 +35,9 @@ class LogScale(Scale):
         rest = logarithm * (1 + self.sign * 1e-15) - doublings * math.log(2)
         return int(math.exp(rest)) << doublings
 
+    def objectives(self, scores: Array) -> Array:
+        return np.array([*map(self.objective, scores.tolist())], object)
+
     def widen(self, objective: Number) -> Number:
         margin = (int(objective) * 3 * self.error) >> self.exponent
         return objective + self.sign * margin

@@ -51,9 +51,11 @@ class Scale:
         return math.ldexp(self.sign * score, -self.exponent) / 10.0**self.digits
 
     def objectives(self, scores: Array) -> Array:
-        """The same for an array, which may be overwritten. Only for an exact scale."""
+        """The same for an array, which may be overwritten."""
         if self.sign < 0:
             np.negative(scores, out=scores)
+        if self.exponent:
+            return np.ldexp(1.0 * scores, -self.exponent)
         return scores if self.whole else scores / 10.0**self.digits
 
     def bound(self, score: int) -> Number:

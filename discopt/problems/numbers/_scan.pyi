@@ -28,3 +28,6 @@ def decimal_digits(row: Array) -> int | None:
 def to_fixed(row: Array, factor: float, exponent: int = 0) -> tuple[Array, bool]:
     """``row * factor * 2**exponent`` rounded to int64, which it must fit, and whether any
     number kept fewer than 34 bits."""
+
+def smallest_size(numbers: Array) -> float:
+    """The least magnitude other than 0, or 1e300 if there is none."""

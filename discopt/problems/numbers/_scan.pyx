@@ -12,6 +12,8 @@ from libc.string cimport memcpy
 from discopt._arrays cimport integers, new_vector, reals
 from discopt._core cimport DOPT_SUM_LIMIT
 
+import numpy as np
+
 cnp.import_array()
 
 cdef double WHOLE = 2.0 ** 53
@@ -242,3 +244,15 @@ def to_fixed(cnp.ndarray row, double factor, int exponent=0):
         fixed[i] = nearest(number[i] * first * second)
         tiny |= (magnitude(fixed[i]) >> 34 == 0) & (number[i] != 0)
     return out, tiny != 0
+
+
+def smallest_size(numbers):
+    """Without a copy of a contiguous array of floats, which may be as large as a run's memory."""
+    array = np.ascontiguousarray(numbers, np.float64)
+    cdef const double *number = reals(array)
+    cdef double least = 1e300
+    cdef Py_ssize_t i
+    for i in range(cnp.PyArray_SIZE(array)):
+        if number[i] != 0 and fabs(number[i]) < least:
+            least = fabs(number[i])
+    return least

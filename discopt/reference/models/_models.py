@@ -257,5 +257,5 @@ def model_statement(model: models.Model) -> Statement:
 
 
 def as_shown(model: models.Model, objectives: list[Any]) -> tuple[Any, ...]:
-    pairs = zip(model._scales, objectives, strict=True)
+    pairs = zip(model._instance.scales, objectives, strict=True)
     return tuple(int(each) if scale.whole else float(each) for scale, each in pairs)

@@ -38,7 +38,7 @@ class SequenceFront(Twin):
 
     def _fill(self, problem: Problem, work: Work, records: Records) -> None:
         plans = list(outcomes(problem, work))
-        for k in range(len(problem._scales) if plans else 0):
+        for k in range(len(problem._instance.scales) if plans else 0):
             for plan in self._sequence(plans, k, max(plans, key=lambda plan: plan[1]), work):
                 records.offer(plan)
 
@@ -48,7 +48,7 @@ class TwoCriteriaFront(SequenceFront):
     """The twin of `discopt.algorithms.TwoCriteriaFront`."""
 
     def _fill(self, problem: Problem, work: Work, records: Records) -> None:
-        if len(problem._scales) != 2:
+        if len(problem._instance.scales) != 2:
             raise TypeError(f"TwoCriteriaFront needs two objectives, not {problem!r}")
         if plans := list(outcomes(problem, work)):
             for plan in self._sequence(plans, 0, max(plans, key=lambda plan: plan[1][::-1]), work):

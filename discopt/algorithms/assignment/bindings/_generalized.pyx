@@ -28,11 +28,12 @@ cdef extern from "assignment/generalized/generalized.h" nogil:
 
 cdef class GeneralizedSolver(Solver):
     cdef dict call(self, const dopt_request *request):
-        problem = self.data
-        allowed = np.ascontiguousarray(problem._allowed, np.uint8)
+        instance = self.data
+        allowed = np.ascontiguousarray(instance.allowed.T, np.uint8)
+        gains = np.ascontiguousarray(instance.values[0].T)
         cdef dopt_generalized c = dopt_generalized(
-            allowed.shape[0], allowed.shape[1], integers(problem._values[0]),
-            integers(problem._weights), integers(problem._capacities),
+            allowed.shape[0], allowed.shape[1], integers(gains),
+            integers(instance.weights), integers(instance.capacities),
             <uint8_t *>cnp.PyArray_DATA(allowed))
         cdef dopt_generalized_counters counters = dopt_generalized_counters(0, 0)
         with nogil:

@@ -11,10 +11,6 @@ import numpy as np
 
 cnp.import_array()
 
-cdef extern from "assignment/matching.h" nogil:
-    const int64_t DOPT_FORBIDDEN
-
-
 cdef extern from "assignment/permutations.h" nogil:
     ctypedef struct dopt_assignment:
         size_t rows, columns
@@ -34,12 +30,18 @@ cdef extern from "assignment/permutations.h" nogil:
     void dopt_quadratic_search(dopt_run *run, const dopt_quadratic *problem,
                                const dopt_request *request, dopt_quadratic_counters *counters)
 
+    ctypedef struct dopt_partition:
+        size_t size, parts
+        const int64_t *weights
+        const int64_t *sizes
+
+    void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
+                               const dopt_request *request, int64_t *nodes)
+
 
 cdef class LinearAssignmentSolver(Solver):
     cdef dict call(self, const dopt_request *request):
-        problem = self.data
-        costs = np.negative(problem._values[0].T, order="C")
-        np.copyto(costs, DOPT_FORBIDDEN, where=~problem._allowed.T)
+        costs = self.data.costs
         cdef dopt_assignment c = dopt_assignment(costs.shape[0], costs.shape[1], integers(costs))
         cdef int64_t paths = 0
         with nogil:
@@ -49,13 +51,24 @@ cdef class LinearAssignmentSolver(Solver):
 
 cdef class QuadraticSolver(Solver):
     cdef dict call(self, const dopt_request *request):
-        problem = self.data
+        instance = self.data
         cdef dopt_quadratic c = dopt_quadratic(
-            problem._length, integers(problem._flow), integers(problem._distance), NULL)
-        if problem._allowed is not None:
-            allowed = np.ascontiguousarray(problem._allowed, np.uint8)
+            instance.length, integers(instance.flow), integers(instance.distance), NULL)
+        if instance.allowed is not None:
+            allowed = np.ascontiguousarray(instance.allowed, np.uint8)
             c.allowed = <uint8_t *>cnp.PyArray_DATA(allowed)
         cdef dopt_quadratic_counters counters = dopt_quadratic_counters(0, 0)
         with nogil:
             dopt_quadratic_search(&self.run.c, &c, request, &counters)
         return counters
+
+
+cdef class PartitionSolver(Solver):
+    cdef dict call(self, const dopt_request *request):
+        instance = self.data
+        cdef dopt_partition c = dopt_partition(instance.length, len(instance.sizes),
+                                               integers(instance.edges), integers(instance.sizes))
+        cdef int64_t nodes = 0
+        with nogil:
+            dopt_partition_search(&self.run.c, &c, request, &nodes)
+        return {"nodes": nodes}

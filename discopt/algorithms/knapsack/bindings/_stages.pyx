@@ -3,7 +3,6 @@
 from libc.stdint cimport int64_t
 
 from discopt._core cimport dopt_request, dopt_run
-from discopt._run cimport Run
 from discopt._search cimport Search
 from discopt.sequences._stages cimport dopt_stages, stages_of
 from discopt.algorithms.engine._solver cimport Solver
@@ -36,50 +35,47 @@ cdef extern from "knapsack/published/dynamic_programs.h" nogil:
 
 
 cdef class StageSolver(Solver):
-    cdef size_t patience
-
-    def __init__(self, data, Run run not None, size_t patience):
-        self.data, self.run, self.patience = data, run, patience
-
     cdef dict call(self, const dopt_request *request):
         cdef dopt_stages stages = stages_of(self.data)
+        cdef size_t patience = self.run.tuning.stage_patience
         cdef dopt_stages_counters counters = dopt_stages_counters(0, 0, 0)
         with nogil:
-            dopt_stages_search(&self.run.c, &stages, self.patience, request, &counters)
+            dopt_stages_search(&self.run.c, &stages, patience, request, &counters)
         return counters
 
 
 cdef class CoreSolver(StageSolver):
     cdef dict call(self, const dopt_request *request):
         cdef dopt_stages stages = stages_of(self.data)
+        cdef size_t patience = self.run.tuning.stage_patience
         cdef dopt_knapsack_counters counters = dopt_knapsack_counters(
             0, 0, 0, dopt_stages_counters(0, 0, 0))
         with nogil:
-            dopt_knapsack_search(&self.run.c, &stages, self.patience, request, &counters)
+            dopt_knapsack_search(&self.run.c, &stages, patience, request, &counters)
         if request.pool:
             return counters.ranking
         return {"steps": counters.steps, "states": counters.states,
                 "peak_states": counters.peak_states}
 
 
-def nemhauser_ullmann(problem, Search search not None):
-    cdef dopt_stages stages = stages_of(problem)
+def nemhauser_ullmann(instance, Search search not None):
+    cdef dopt_stages stages = stages_of(instance)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
     with search, nogil:
         dopt_nemhauser_ullmann(&search.run.c, &stages, search.c.plan, &counters)
     search.run.count(counters)
 
 
-def struchenkov(problem, Search search not None, double epsilon):
-    cdef dopt_stages stages = stages_of(problem)
+def struchenkov(instance, Search search not None, double epsilon):
+    cdef dopt_stages stages = stages_of(instance)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
     with search, nogil:
         dopt_struchenkov(&search.run.c, &stages, epsilon, search.c.plan, &counters)
     search.run.count(counters)
 
 
-def regular_grid(problem, Search search not None, int64_t step):
-    cdef dopt_stages stages = stages_of(problem)
+def regular_grid(instance, Search search not None, int64_t step):
+    cdef dopt_stages stages = stages_of(instance)
     cdef dopt_state_counters counters = dopt_state_counters(0, 0, 0)
     with search, nogil:
         dopt_regular_grid(&search.run.c, &stages, step, search.c.plan, &counters)

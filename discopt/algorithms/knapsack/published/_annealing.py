@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from discopt._arguments import count_argument, real_argument, seed_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
-from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 from ._zero_one import Heuristic, queue_of
 
@@ -38,7 +38,7 @@ class Annealing(Heuristic):
             raise ValueError("temperature must be positive, not 0")
         seed_argument(self.seed)
 
-    def _look(self, problem: Knapsack, run: Run, solver: Solver) -> None:
-        solver.queue_greedy(queue_of(problem, solver, "value"))
+    def _look(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
+        solver.queue_greedy(queue_of(instance, solver, "value"))
         temperature = self.temperature * int(solver.program.cost.max(initial=1))
         solver.annealing(solver.x.copy(), temperature, self.iterations, self.seed)

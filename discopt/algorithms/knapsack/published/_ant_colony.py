@@ -7,7 +7,7 @@ from dataclasses import asdict, dataclass
 from discopt._arguments import count_argument, real_argument, seed_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
-from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 from ._zero_one import Heuristic, real_values
 
@@ -46,7 +46,7 @@ class AntColony(Heuristic):
             real_argument(getattr(self, name), name, most)
         seed_argument(self.seed)
 
-    def _look(self, problem: Knapsack, run: Run, solver: Solver) -> None:
-        values = real_values(problem, solver)
+    def _look(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
+        values = real_values(instance, solver)
         if len(values):
             solver.ant_colony((values - values.min()) / values.max() + 0.01, asdict(self))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from discopt._arguments import choice_argument, real_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
-from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 from ._zero_one import ZeroOneAlgorithm
 
@@ -38,5 +38,5 @@ class GreedySequence(ZeroOneAlgorithm):
         choice_argument(self.variant, "variant", (1, 2))
         real_argument(self.delta, "delta")
 
-    def _work(self, problem: Knapsack, run: Run, solver: Solver) -> None:
+    def _work(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
         solver.greedy_sequence(self.variant == 2, self.delta / 100)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from discopt._arguments import choice_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
-from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 from ._zero_one import QUEUES, Heuristic, queue_of
 
@@ -29,5 +29,5 @@ class QueueGreedy(Heuristic):
     def __post_init__(self) -> None:
         choice_argument(self.queue, "queue", QUEUES)
 
-    def _look(self, problem: Knapsack, run: Run, solver: Solver) -> None:
-        solver.queue_greedy(queue_of(problem, solver, self.queue))
+    def _look(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
+        solver.queue_greedy(queue_of(instance, solver, self.queue))

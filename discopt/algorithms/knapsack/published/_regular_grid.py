@@ -4,22 +4,21 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 from discopt._arguments import real_argument
 from discopt._results import Status
 from discopt._search import Search
-from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.algorithms.knapsack._stage_window import ONE_RESOURCE
 from discopt.algorithms.knapsack.bindings._stages import regular_grid
-from discopt.problems import Problem
-from discopt.sequences._stages import is_staged
+from discopt.problems._instance import Instance
+from discopt.problems.knapsack._instances import Staged, has_one_resource
 
 from ._nemhauser_ullmann import has_one_inequality
+from ._on_knapsacks import OR_MODEL, OnKnapsacks
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegularGrid(Algorithm):
+class RegularGrid(OnKnapsacks[Staged]):
     """Tabulates the best value at every stage for every multiple of a step of weight.
 
     The baseline that Struchenkov compares with. Its counters are ``stages``, ``states`` (cells
@@ -35,7 +34,7 @@ class RegularGrid(Algorithm):
 
     step: float | None = None
 
-    _needs = ONE_RESOURCE
+    _needs = ONE_RESOURCE + OR_MODEL
     _ranks = False
     _unfinished = Status.HEURISTIC
 
@@ -43,14 +42,16 @@ class RegularGrid(Algorithm):
         if self.step is not None and not 0 < real_argument(self.step, "step") < math.inf:
             raise ValueError(f"step must be positive and finite, not {self.step!r}")
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_staged(problem)
+    def _fits(self, instance: Instance) -> bool:
+        return has_one_resource(instance)
 
-    def _search(self, problem: Any, search: Search) -> None:
+    def _search(self, instance: Staged, search: Search) -> None:
         step = 0
         if self.step is not None:
-            if not has_one_inequality(problem):
+            if not has_one_inequality(instance):
                 raise ValueError('step needs an inequality; leave it out for the relation "=="')
-            units = problem._weight_scales[0].units(real_argument(self.step, "step"))
+            if instance.weight_scale is None:
+                raise ValueError("step needs a Knapsack or an Allocation; leave it out for a model")
+            units = instance.weight_scale.units(real_argument(self.step, "step"))
             step = min(max(math.floor(units), 1), 2**62)
-        regular_grid(problem, search, step)
+        regular_grid(instance, search, step)

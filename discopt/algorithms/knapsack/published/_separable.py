@@ -6,16 +6,17 @@ from dataclasses import dataclass
 
 from discopt._run import Run
 from discopt._types import Number
-from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.algorithms.knapsack._stage_window import ONE_RESOURCE
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
+from discopt.problems.knapsack._instances import Staged, has_one_resource
 from discopt.sequences._separable import separable_plans
 from discopt.sequences._source import PlanSource
-from discopt.sequences._stages import is_staged
+
+from ._on_knapsacks import OR_MODEL, OnKnapsacks
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeparableOrdering(Algorithm):
+class SeparableOrdering(OnKnapsacks[Staged]):
     """Solves and ranks through `discopt.sequences.Separable`, whose settings it takes.
 
     Its counters are ``plans`` listed, ``peak_states`` in the table, and ``peak_candidates`` stored.
@@ -24,12 +25,12 @@ class SeparableOrdering(Algorithm):
     compact: bool = True
     normal_numbers: bool = True
 
-    _needs = ONE_RESOURCE
+    _needs = ONE_RESOURCE + OR_MODEL
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_staged(problem)
+    def _fits(self, instance: Instance) -> bool:
+        return has_one_resource(instance)
 
-    def _by_score(self, problem: Problem, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: Staged, run: Run, within: Number | None) -> PlanSource:
         return separable_plans(
-            problem, run, within, compact=self.compact, normal_numbers=self.normal_numbers
+            instance, run, within, compact=self.compact, normal_numbers=self.normal_numbers
         )

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from discopt._arguments import choice_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
-from discopt.problems import Knapsack
+from discopt.problems.knapsack._instances import KnapsackInstance
 
 from ._queue_greedy import QueueGreedy
 from ._zero_one import QUEUES, Heuristic, ZeroOneAlgorithm, queue_of
@@ -45,8 +45,8 @@ class Yukhymenko(ZeroOneAlgorithm):
         if self.heuristic is not None and not isinstance(self.heuristic, Heuristic):
             raise TypeError(f"heuristic must be a heuristic or None, not {self.heuristic!r}")
 
-    def _work(self, problem: Knapsack, run: Run, solver: Solver) -> None:
+    def _work(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
         if self.heuristic is not None:
-            self.heuristic._look(problem, run, Solver(solver.program, run, solver.x))
-        queue = queue_of(problem, solver, self.queue)
+            self.heuristic._look(instance, run, Solver(solver.program, run, solver.x))
+        queue = queue_of(instance, solver, self.queue)
         solver.queue_search(queue, self.bound == "lp", self.search == "depth")

@@ -3,25 +3,19 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import Any
+from typing import ClassVar
 
 import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Batch, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking
-from discopt.problems import (
-    Allocation,
-    FacilityLocation,
-    MultiIndustryLocation,
-    MultiProductLocation,
-    ProcessingLocation,
-    TwoStageLocation,
-)
+from discopt.algorithms.engine._relaxation_ranking import Evaluator, RelaxationRanking
+from discopt.problems import Allocation
+from discopt.problems._instance import Instance
 from discopt.problems.location._evaluator import LocationEvaluator
-from discopt.problems.location._location import Location
+from discopt.problems.location._instance import Form, LocationInstance
 from discopt.problems.location._network import SPARE, Block, balanced
 from discopt.sequences._mapped import Mapped
 from discopt.sequences._merged import Merged
@@ -35,11 +29,10 @@ class _Bounds:
     """The book's g: a whole number per option, whose sum over a plan is at most `factor` times its
     cost in the network's units."""
 
-    def __init__(self, problem: Location, run: Run) -> None:
-        network = self.network = problem._network
+    def __init__(self, instance: LocationInstance, run: Run) -> None:
+        network = self.network = instance.network
         # An oversupplied product's bound, its cheapest route, is already among the fixed costs.
-        oversupplied = getattr(problem, "balance", None) == "oversupply"
-        markets = [m for m in network.markets if not (oversupplied and m.kind == SPARE)]
+        markets = [m for m in network.markets if not (instance.oversupplied and m.kind == SPARE)]
         parts = [transport_bounds(network, market, run) for market in markets]
         self.factor: Number = max((divisor for _, divisor in parts), default=1)
         terms = [
@@ -71,17 +64,17 @@ class _Bounds:
             block = Block(1, np.zeros(1, np.int64), 1, 0)
             starts = 0 * starts
         weights = [block.weights[each - starts[0]] for each in options]
-        relaxation = Allocation([self.values[each] for each in options], weights, 0, maximize=False)
-        relaxation = relaxation._altered(_lows=(block.low,), _highs=(block.high,))
+        sizes = Allocation([self.values[each] for each in options], weights, 0, maximize=False)
+        relaxation = replace(sizes._instance, lows=(block.low,), highs=(block.high,))
         source = separable_plans(relaxation, run, None, compact=True, normal_numbers=True)
-        return _Part(source, np.concatenate(kept), relaxation._starts[:-1])
+        return _Part(source, np.concatenate(kept), relaxation.starts[:-1])
 
 
 class _Part(PlanSource):
     """Puts back the options that were left out as impossible."""
 
     def __init__(self, source: PlanSource, options: Array, starts: Array) -> None:
-        super().__init__(source.problem, source.run)
+        super().__init__(source.instance, source.run)
         self._source, self._options, self._starts = source, options, starts
 
     def take(self, count: int) -> Batch:
@@ -90,36 +83,41 @@ class _Part(PlanSource):
         return self._options[rows + self._starts], totals
 
 
-class _Sequenced(RelaxationRanking):
-    """A plan is judged by solving its transportation problems."""
+class _Sequenced(RelaxationRanking[LocationInstance]):
+    """A plan is evaluated by solving its transportation problems."""
 
-    def _sequence(self, problem: Any, bounds: _Bounds, run: Run) -> PlanSource:
-        return bounds.sequence(0, problem._network.blocks[0], run)
+    _form: ClassVar[Form]
 
-    def _relaxed(self, problem: Location, run: Run) -> PlanSource:
-        bounds = _Bounds(problem, run)
-        return Mapped(problem, self._sequence(problem, bounds, run), bounds.objective)
+    def _accepts(self, instance: Instance) -> bool:
+        return isinstance(instance, LocationInstance) and instance.form == self._form
 
-    def _judge(self, problem: Location, run: Run) -> Judge:
-        books, scale = LocationEvaluator(problem._network, run), problem._network.scale
+    def _sequence(self, instance: LocationInstance, bounds: _Bounds, run: Run) -> PlanSource:
+        return bounds.sequence(0, instance.network.blocks[0], run)
 
-        def judge(rows: Array, _: list[Number]) -> list[Number | None]:
-            scores = map(books.score, rows)
+    def _relaxed(self, instance: LocationInstance, run: Run) -> PlanSource:
+        bounds = _Bounds(instance, run)
+        return Mapped(instance, self._sequence(instance, bounds, run), bounds.objective)
+
+    def _evaluator(self, instance: LocationInstance, run: Run) -> Evaluator:
+        evaluator, scale = LocationEvaluator(instance.network, run), instance.network.scale
+
+        def evaluate(rows: Array, _: list[Number]) -> list[Number | None]:
+            scores = map(evaluator.score, rows)
             return [None if score is None else scale.objective(score) for score in scores]
 
-        return judge
+        return evaluate
 
 
 @dataclass(frozen=True)
 class LocationSequence(_Sequenced):
-    """Lists layouts by their fixed costs and a bound on transport that has no prices.
+    """Lists layouts by their fixed costs and a bound on transport that has no multipliers.
 
     Emelichev and Komlik's III §1, with its bound for each of the three balances. It adds the
     counters ``evaluated`` and ``accepted`` to those of `SeparableOrdering`.
     """
 
     _needs = "a FacilityLocation"
-    _takes = (FacilityLocation,)
+    _form = "one product"
 
 
 @dataclass(frozen=True)
@@ -127,7 +125,7 @@ class TwoStageSequence(_Sequenced):
     """`LocationSequence`, with a second bound for the raw material (III §2)."""
 
     _needs = "a TwoStageLocation"
-    _takes = (TwoStageLocation,)
+    _form = "two stages"
 
 
 @dataclass(frozen=True)
@@ -139,11 +137,11 @@ class LeadingProductSequence(_Sequenced):
     """
 
     _needs = "a MultiProductLocation"
-    _takes = (MultiProductLocation,)
+    _form = "several products"
 
-    def _sequence(self, problem: Any, bounds: _Bounds, run: Run) -> PlanSource:
+    def _sequence(self, instance: LocationInstance, bounds: _Bounds, run: Run) -> PlanSource:
         blocks = [
-            balanced(goods, problem._length, own, False) for _, goods, own, _ in problem._balances
+            balanced(goods, instance.length, own, False) for _, goods, own, _ in instance.balances
         ]
         firsts = [bounds.sequence(0, block, run).take(1)[1].tolist() for block in blocks]
         leading = run.stats["leading_product"] = firsts.index(
@@ -160,10 +158,10 @@ class MergedSequences(_Sequenced):
     """
 
     _needs = "a MultiIndustryLocation or ProcessingLocation"
-    _takes = (MultiIndustryLocation, ProcessingLocation)
+    _form = "a block per product"
 
-    def _sequence(self, problem: Any, bounds: _Bounds, run: Run) -> PlanSource:
-        blocks = enumerate(problem._network.blocks)
+    def _sequence(self, instance: LocationInstance, bounds: _Bounds, run: Run) -> PlanSource:
+        blocks = enumerate(instance.network.blocks)
         return Merged(
-            problem, run, [bounds.sequence(t * each.stages, each, run) for t, each in blocks]
+            instance, run, [bounds.sequence(t * each.stages, each, run) for t, each in blocks]
         )

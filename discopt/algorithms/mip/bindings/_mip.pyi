@@ -3,16 +3,15 @@ from typing_extensions import disjoint_base
 from discopt._run import Run
 from discopt._types import Array
 from discopt.algorithms.engine._solver import Solver
-from discopt.problems.mip._rows import Rows, Variables
+from discopt.problems.mip._instance import ProgramInstance
 
 @disjoint_base
 class MipSolver(Solver):
-    """Its data is the rows, the variables and the gains, which end with the constant; floats make a
-    floating score. It gives up a search for the best plan after this much `work`, and stops the
-    run at the `node_limit`."""
+    """It gives up a search for the best plan after this much `work`, and stops the run at the
+    `node_limit`."""
 
     def __init__(
-        self, data: tuple[Rows, Variables, Array], run: Run, work: int = ..., node_limit: int = ...
+        self, program: ProgramInstance, run: Run, work: int = ..., node_limit: int = ...
     ) -> None: ...
     def keep(self, *parts: Array) -> Array: ...
     @property

@@ -59,9 +59,9 @@ cdef class MipSolver(Solver):
     cdef dopt_mip_report last
     cdef readonly bint tired
 
-    def __init__(self, data, Run run not None, int64_t work=2**62, int64_t node_limit=2**62):
-        rows, variables, gains = data
-        self.data, self.run, self.work = data, run, work
+    def __init__(self, program, Run run not None, int64_t work=2**62, int64_t node_limit=2**62):
+        rows, variables, gains = program.rows, program.variables, program.values[0]
+        self.data, self.run, self.work = program, run, work
         self.c.node_limit = node_limit
         used = np.flatnonzero(gains[:-1])
         floating = gains.dtype.kind == "f"

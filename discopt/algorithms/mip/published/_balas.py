@@ -8,7 +8,7 @@ import numpy as np
 
 from discopt._search import Search
 from discopt.algorithms.mip.bindings._published import additive
-from discopt.problems import IntegerProgram
+from discopt.problems.mip._instance import ProgramInstance
 
 from ._inequalities import OnBinaries, binaries_of, spread
 
@@ -24,8 +24,8 @@ class Balas(OnBinaries):
 
     _ranks = False
 
-    def _search_program(self, program: IntegerProgram, search: Search) -> None:
-        form, free = binaries_of(program, program._values[0][:-1] > 0)
+    def _search(self, program: ProgramInstance, search: Search) -> None:
+        form, free = binaries_of(program, program.values[0][:-1] > 0)
         x = np.zeros(len(form.upper), np.int64)
         with search.through(x, lambda rows: form.decode(spread(rows, free))), search:
             additive(form, search.run, x)

@@ -8,7 +8,7 @@ import numpy as np
 
 from discopt._run import Run
 from discopt.algorithms.mip.bindings._published import FeasibilityFilter
-from discopt.problems import IntegerProgram
+from discopt.problems.mip._instance import ProgramInstance
 from discopt.sequences._ordering import subsets
 
 from ._filtered_ranking import FilteredRanking
@@ -24,8 +24,8 @@ class CardinalitySequence(OnBinaries, FilteredRanking):
     skipped. The counters are ``listed``, ``checked`` and ``peak_candidates``.
     """
 
-    def _sieve(self, program: IntegerProgram, run: Run) -> FeasibilityFilter:
-        form, free = binaries_of(program, program._values[0][:-1] < 0)
+    def _sieve(self, program: ProgramInstance, run: Run) -> FeasibilityFilter:
+        form, free = binaries_of(program, program.values[0][:-1] < 0)
         sums = np.cumsum(np.sort(form.matrix, axis=0), axis=0)
         counts = np.arange(1, len(sums) + 1)[:, None] * (sums <= form.sides)
         most = int(counts.max(axis=0, initial=0).min(initial=len(sums)))

@@ -9,9 +9,9 @@ import numpy as np
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Number
-from discopt.algorithms.engine._views import OnPrograms
+from discopt.algorithms.mip._on_programs import OnPrograms
 from discopt.algorithms.mip.bindings._published import FeasibilityFilter
-from discopt.problems import IntegerProgram
+from discopt.problems.mip._instance import ProgramInstance
 from discopt.sequences._ordered import Ordered
 from discopt.sequences._source import PlanSource
 
@@ -19,11 +19,11 @@ from discopt.sequences._source import PlanSource
 class FilteredRanking(OnPrograms):
     """Lists a relaxation's plans in order, and passes on those that meet every row."""
 
-    def _sieve(self, program: IntegerProgram, run: Run) -> FeasibilityFilter:
+    def _sieve(self, program: ProgramInstance, run: Run) -> FeasibilityFilter:
         raise NotImplementedError
 
-    def _search_program(self, program: IntegerProgram, search: Search) -> None:
-        run, rows = search.run, np.empty((1, program._length), np.int64)
+    def _search(self, program: ProgramInstance, search: Search) -> None:
+        run, rows = search.run, np.empty((1, program.length), np.int64)
         sieve = self._sieve(program, run)
         search.tighten(sieve.ceiling)
         with search:
@@ -34,5 +34,5 @@ class FilteredRanking(OnPrograms):
         if run.reason is None:
             search.close()
 
-    def _rank_program(self, program: IntegerProgram, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, program: ProgramInstance, run: Run, within: Number | None) -> PlanSource:
         return Ordered(program, run, within, partial(self._sieve, program, run))

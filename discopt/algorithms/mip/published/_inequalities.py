@@ -8,9 +8,11 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array
-from discopt.algorithms.engine._views import LINEAR, OnPrograms, is_linear
-from discopt.algorithms.mip._recognition import has_whole_form
-from discopt.problems import IntegerProgram, Problem
+from discopt.algorithms.mip._on_programs import LINEAR, OnPrograms
+from discopt.problems._instance import Instance
+from discopt.problems.knapsack._instances import KnapsackInstance
+from discopt.problems.mip._instance import ProgramInstance
+from discopt.problems.mip._reformulated import ReformulatedInstance
 from discopt.problems.numbers._arrays import LIMIT
 
 BINARY = LINEAR + ", whose variables are binary"
@@ -35,16 +37,14 @@ class Inequalities(NamedTuple):
         return plans
 
 
-def inequalities_of(program: IntegerProgram, mirrored: Array | bool = False) -> Inequalities:
+def inequalities_of(program: ProgramInstance, mirrored: Array | bool = False) -> Inequalities:
     """The `mirrored` variables count down from their upper bounds."""
-    if not has_whole_form(program):
-        for j in np.flatnonzero(program._variables.open | ~program._variables.integer):
-            raise ValueError(
-                f"this algorithm needs {program._name(int(j))} to be a bounded integer"
-            )
+    if not program.is_whole:
+        for j in np.flatnonzero(program.variables.open | ~program.variables.integer):
+            raise ValueError(f"this algorithm needs {program.name(int(j))} to be a bounded integer")
         raise ValueError("the numbers of this program differ too much in size for this algorithm")
-    rows, (lower, upper) = program._rows, program._box()
-    matrix, gains = program._matrix(rows.whole).toarray(), np.stack(program._values)
+    rows, (lower, upper) = program.rows, program.bounds()
+    matrix, gains = program.matrix(rows.whole).toarray(), np.stack(program.values)
     capped, floored = rows.high < LIMIT, rows.low > -LIMIT
     matrix = np.vstack([matrix[capped], -matrix[floored]])
     sides = np.concatenate([rows.high[capped], -rows.low[floored]])
@@ -91,21 +91,25 @@ def row_bounds(form: Inequalities, run: Run) -> list[int]:
     return bounds
 
 
-def is_binary(problem: Problem) -> bool:
-    if isinstance(problem, IntegerProgram):
-        variables = problem._variables
-        return not problem._mixed and bool((variables.upper - variables.lower <= 1).all())
-    return is_linear(problem) and getattr(problem, "_most", np.ones(1)).max(initial=0) <= 1
+def is_binary(instance: Instance) -> bool:
+    if isinstance(instance, ReformulatedInstance):
+        instance = instance.program
+    if isinstance(instance, ProgramInstance):
+        variables = instance.variables
+        return not instance.is_real and bool((variables.upper - variables.lower <= 1).all())
+    return instance.is_linear and not (
+        isinstance(instance, KnapsackInstance) and instance.upper.max(initial=0) > 1
+    )
 
 
 class OnBinaries(OnPrograms):
     _needs = BINARY
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_binary(problem)
+    def _accepts(self, instance: Instance) -> bool:
+        return is_binary(instance)
 
 
-def binaries_of(program: IntegerProgram, mirrored: Array) -> tuple[Inequalities, Array]:
+def binaries_of(program: ProgramInstance, mirrored: Array) -> tuple[Inequalities, Array]:
     """Without the fixed variables. Also gives which are free."""
     form = inequalities_of(program, mirrored)
     free = form.upper > 0

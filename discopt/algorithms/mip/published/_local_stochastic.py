@@ -20,7 +20,10 @@ from discopt.algorithms.knapsack.published._zero_one import (
     real_values,
 )
 from discopt.algorithms.mip.bindings._published import stochastic_descent
-from discopt.problems import IntegerProgram, Knapsack, Problem
+from discopt.problems._instance import Instance, Reformulation
+from discopt.problems.knapsack._instances import KnapsackInstance
+from discopt.problems.mip._instance import ProgramInstance
+from discopt.problems.mip._reformulated import ReformulatedInstance
 
 from ._inequalities import inequalities_of, row_bounds
 
@@ -53,7 +56,7 @@ class LocalStochastic(Heuristic):
     iterations: int = 1000
     seed: int = 0
 
-    _needs = "a 0/1 Knapsack or an IntegerProgram"
+    _needs = "a 0/1 Knapsack, an IntegerProgram or an applied model"
 
     def __post_init__(self) -> None:
         choice_argument(self.order, "order", (1, 2))
@@ -62,8 +65,13 @@ class LocalStochastic(Heuristic):
         count_argument(self.iterations, "iterations", 1, 2**62)
         seed_argument(self.seed)
 
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, IntegerProgram) or super()._accepts(problem)
+    def _accepts(self, instance: Instance) -> bool:
+        return isinstance(instance, (ProgramInstance, ReformulatedInstance)) or self._fits(instance)
+
+    def _reformulate(self, instance: Instance) -> Reformulation[Any] | None:
+        if not isinstance(instance, ReformulatedInstance):
+            return None
+        return self._form_of(instance) or instance.as_program()
 
     def _queue(self, values: Array, shares: Array) -> Array:
         if self.beta == 1 or len(shares) == 0:
@@ -74,19 +82,19 @@ class LocalStochastic(Heuristic):
             keys = np.divide(values, divisor, out=np.full(len(values), np.inf), where=divisor > 0)
         return descending(keys)
 
-    def _look(self, problem: Knapsack, run: Run, solver: Solver) -> None:
-        queue = by_value = queue_of(problem, solver, "value")
-        weights, capacities = real_rows(problem, solver)
+    def _look(self, instance: KnapsackInstance, run: Run, solver: Solver) -> None:
+        queue = by_value = queue_of(instance, solver, "value")
+        weights, capacities = real_rows(instance, solver)
         if self.beta > 1 and len(capacities):
-            queue = self._queue(real_values(problem, solver), weights / capacities[:, None])
+            queue = self._queue(real_values(instance, solver), weights / capacities[:, None])
         swaps = by_value if self.order == 2 else None
         solver.local_stochastic(queue, swaps, self.alpha, self.iterations, self.seed)
 
-    def _search(self, problem: Any, search: Search) -> None:
-        if not isinstance(problem, IntegerProgram):
-            super()._search(problem, search)
+    def _search(self, instance: KnapsackInstance | ProgramInstance, search: Search) -> None:
+        if not isinstance(instance, ProgramInstance):
+            super()._search(instance, search)
             return
-        form, run = inequalities_of(problem), search.run
+        form, run = inequalities_of(instance), search.run
         search.tighten(min(row_bounds(form, run)))
         sizes = abs(form.matrix.T)
         norms = 1.0 * np.maximum(abs(form.sides), sizes.max(axis=1, initial=1))

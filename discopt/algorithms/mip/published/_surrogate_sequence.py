@@ -11,9 +11,10 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array
-from discopt.algorithms.engine._views import LINEAR, is_linear
 from discopt.algorithms.mip.bindings._published import FeasibilityFilter
-from discopt.problems import IntegerProgram, Knapsack, Problem
+from discopt.problems import Knapsack, Problem
+from discopt.problems._instance import Instance
+from discopt.problems.mip._instance import ProgramInstance
 from discopt.problems.numbers._arrays import LIMIT, as_numbers
 from discopt.problems.numbers._scale import as_typed
 from discopt.sequences._stages import separable
@@ -39,8 +40,6 @@ class SurrogateSequence(FilteredRanking):
 
     weights: Sequence[float] | None = None
 
-    _needs = LINEAR
-
     def __post_init__(self) -> None:
         if self.weights is not None:
             weights = as_numbers(self.weights, "weights")
@@ -48,27 +47,29 @@ class SurrogateSequence(FilteredRanking):
                 raise ValueError(f"weights must have one number per row, not shape {weights.shape}")
             object.__setattr__(self, "weights", tuple(weights.tolist()))
 
-    def _accepts(self, problem: Problem) -> bool:
-        if self.weights is not None and not isinstance(problem, IntegerProgram):
-            raise TypeError(f"weights need an IntegerProgram, not {problem!r}")
-        return is_linear(problem)
+    def _require(self, instance: Instance, ranking: bool, shown: Problem) -> None:
+        if self.weights is not None and not isinstance(instance, ProgramInstance):
+            raise TypeError(f"weights need an IntegerProgram, not {shown!r}")
+        super()._require(instance, ranking, shown)
 
-    def _multipliers(self, program: IntegerProgram, weights: Sequence[float]) -> list[int]:
+    def _multipliers(self, program: ProgramInstance, weights: Sequence[float]) -> list[int]:
         """Whole numbers for the rows of the program's `Inequalities`."""
-        count, rows = len(program.b_ub) + len(program.b_eq), program._rows
+        given, rows = program.given, program.rows
+        assert given is not None
+        count = given.inequalities + given.equations
         if len(weights) != count:
             raise ValueError(f"weights needs one number per row: {count}, not {len(weights)}")
         shares = np.full(len(rows.low), Fraction(0))
         for i, weight in enumerate(weights):
-            if weight < 0 and i < len(program.b_ub):
+            if weight < 0 and i < given.inequalities:
                 raise ValueError(f"weights[{i}] is {weight}, but its row is an inequality")
-            shares[i] = as_typed(weight) / program._row_scales[i].units(1)
+            shares[i] = as_typed(weight) / given.row_scales[i].units(1)
         signed = [*shares[rows.high < LIMIT], *-shares[rows.low > -LIMIT]]
         factor = math.lcm(*(share.denominator for share in signed))
         return [max(int(share * factor), 0) for share in signed]
 
     def _surrogate(
-        self, program: IntegerProgram, form: Inequalities, run: Run
+        self, program: ProgramInstance, form: Inequalities, run: Run
     ) -> tuple[Array, int]:
         if self.weights is None:
             row = int(np.argmin(row_bounds(form, run)))
@@ -84,14 +85,14 @@ class SurrogateSequence(FilteredRanking):
         )
         return (weights >> shift).astype(np.int64), side >> shift
 
-    def _sieve(self, program: IntegerProgram, run: Run) -> FeasibilityFilter:
+    def _sieve(self, program: ProgramInstance, run: Run) -> FeasibilityFilter:
         form = inequalities_of(program)
         weights, side = self._surrogate(program, form, run)
         mirrored, gains = weights < 0, form.gains[:, 0]
         side -= int(weights[mirrored] @ form.upper[mirrored])
         offset = int(form.constants[0] + gains[mirrored] @ form.upper[mirrored])
         values = np.where(mirrored, -gains, gains)
-        relaxation = Knapsack(values, abs(weights), side, copies=form.upper)
+        relaxation = Knapsack(values, abs(weights), side, copies=form.upper)._instance
         return FeasibilityFilter(
             form, separable(relaxation, run, True, True), mirrored, offset, LIMIT, form.decode
         )

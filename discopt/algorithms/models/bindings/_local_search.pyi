@@ -4,7 +4,7 @@ from typing_extensions import disjoint_base
 
 from discopt._run import Run
 from discopt._types import Array
-from discopt.problems.models._choices import Loads
+from discopt.problems.models._instance import Loads
 
 @disjoint_base
 class LocalSearch:

@@ -33,8 +33,9 @@ cdef extern from "models/choices.h" nogil:
 
     void dopt_choices_breakout(dopt_run *run, const dopt_choices *problem, const int64_t *start,
                                int64_t work, uint64_t seed, dopt_choices_counters *counters)
-    void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces, int64_t alpha,
-                            int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
+    void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces,
+                            int64_t alpha, int64_t iterations, uint64_t seed,
+                            dopt_choices_counters *counters)
     void dopt_choices_repair(dopt_run *run, const dopt_choices *problem, int order,
                              int64_t iterations, uint64_t seed, dopt_choices_counters *counters)
 

@@ -3,7 +3,7 @@
 cimport numpy as cnp
 from libc.stdint cimport int64_t
 
-from discopt._arrays cimport integers, reals
+from discopt._arrays cimport reals
 from discopt._core cimport DOPT_NO_SCORE, dopt_request, dopt_run, dopt_run_tighten
 from discopt._run cimport Run
 from discopt.problems.nonlinear._concave_core cimport CoreCurves, CoreSites, dopt_curves, dopt_sites
@@ -28,16 +28,6 @@ cdef extern from "nonlinear/polytope/concave.h" nogil:
                               const dopt_request *request, int64_t *nodes)
 
 
-cdef extern from "assignment/permutations.h" nogil:
-    ctypedef struct dopt_partition:
-        size_t size, parts
-        const int64_t *weights
-        const int64_t *sizes
-
-    void dopt_partition_search(dopt_run *run, const dopt_partition *problem,
-                               const dopt_request *request, int64_t *nodes)
-
-
 cdef extern from "nonlinear/trajectory/trajectory.h" nogil:
     ctypedef struct dopt_correction_counters:
         int64_t nodes, corrections, steps, doubts
@@ -52,7 +42,7 @@ cdef keep_error(Run run, CoreCurves curves):
         curves.error = None
 
 
-cdef class SiteSearch(Solver):
+cdef class SiteSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         cdef CoreSites sites = CoreSites(self.data)
         cdef dopt_sites_counters counters = dopt_sites_counters(0, 0, 0)
@@ -62,18 +52,18 @@ cdef class SiteSearch(Solver):
         return counters
 
 
-def surveyed_box(problem, Walk walk not None):
+def surveyed_box(instance, Walk walk not None):
     box = walk.box()
     if not walk.empty and walk.run.reason is None:
-        for j, function in problem._curves.functions.items():
+        for j, function in instance.curves.functions.items():
             function.survey(*box[:, j].tolist())
     return box
 
 
-cdef class VertexSearch(Solver):
+cdef class VertexSolver(Solver):
     cdef dict call(self, const dopt_request *request):
-        cdef Walk walk = Walk(self.data._polytope, self.run)
-        cdef CoreCurves curves = CoreCurves(self.data._curves)
+        cdef Walk walk = Walk(self.data.polytope, self.run)
+        cdef CoreCurves curves = CoreCurves(self.data.curves)
         cdef int64_t nodes = 0
         box = surveyed_box(self.data, walk)
         cdef const double *ends = reals(box)
@@ -88,18 +78,7 @@ cdef class VertexSearch(Solver):
         return {"nodes": nodes}
 
 
-cdef class PartitionSearch(Solver):
-    cdef dict call(self, const dopt_request *request):
-        problem = self.data
-        cdef dopt_partition c = dopt_partition(
-            problem._length, len(problem.sizes), integers(problem._edges), integers(problem.sizes))
-        cdef int64_t nodes = 0
-        with nogil:
-            dopt_partition_search(&self.run.c, &c, request, &nodes)
-        return {"nodes": nodes}
-
-
-cdef class CorrectionSearch(Solver):
+cdef class CorrectionSolver(Solver):
     cdef dict call(self, const dopt_request *request):
         cdef dopt_correction c = correction_of(self.data)
         cdef dopt_correction_counters found = dopt_correction_counters(0, 0, 0, 0)

@@ -11,23 +11,23 @@ import numpy as np
 
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._relaxation_ranking import Judge, RelaxationRanking, safe_bound
-from discopt.algorithms.engine._views import as_program, is_linear
+from discopt.algorithms.engine._relaxation_ranking import Evaluator, RelaxationRanking, safe_bound
 from discopt.algorithms.mip.published._inequalities import BINARY, inequalities_of
 from discopt.algorithms.nonlinear.bindings._searches import surveyed_box
-from discopt.problems import ConcaveProgram, Problem
+from discopt.problems._instance import Instance, Reformulation
 from discopt.problems.knapsack._allocation import free_choice
-from discopt.problems.nonlinear._concave_location import WholeDemands
+from discopt.problems.nonlinear._instances import ConcaveProgramInstance, ConcaveSitesInstance
 from discopt.problems.nonlinear._polytope import Polytope
+from discopt.problems.numbers._scale import Scale
 from discopt.sequences._mapped import Mapped
 from discopt.sequences._representatives import representative_plans
 from discopt.sequences._source import NoPlans, PlanSource
-from discopt.sequences._vertices import Walked, shell
+from discopt.sequences._vertices import Walked, vertices_of
 from discopt.sequences._walk import Walk
 
 
 @dataclass(frozen=True)
-class ConcaveSequence(RelaxationRanking):
+class ConcaveSequence(RelaxationRanking[ConcaveSitesInstance]):
     """Lists plans by the cost per unit that each site would have if it served everyone.
 
     Emelichev and Komlik's V §1. It adds the counters ``evaluated`` and ``accepted`` to the
@@ -35,28 +35,28 @@ class ConcaveSequence(RelaxationRanking):
     """
 
     _needs = "a ConcaveLocation or Standardization"
-    _takes = (WholeDemands,)
+    _takes = ConcaveSitesInstance
 
-    def _relaxed(self, problem: WholeDemands, run: Run) -> PlanSource:
-        tops = enumerate(problem._load.sum(axis=1).tolist())
-        rates = np.array([top and problem._curves.at_amount(i, top) / top for i, top in tops])
-        made = rates[:, None] * problem._load
-        allowed = (problem._cost < math.inf).T
+    def _relaxed(self, instance: ConcaveSitesInstance, run: Run) -> PlanSource:
+        tops = enumerate(instance.load.sum(axis=1).tolist())
+        rates = np.array([top and instance.curves.at_amount(i, top) / top for i, top in tops])
+        made = rates[:, None] * instance.load
+        allowed = (instance.cost < math.inf).T
         if not allowed.any(axis=1).all():
-            return NoPlans(problem, run)
-        sets = [own[kept] for own, kept in zip((problem._cost + made).T, allowed, strict=True)]
-        relaxation, sites = free_choice(sets, False, "sum"), np.nonzero(allowed)[1]
-        size = float(np.where(allowed.T, abs(problem._cost) + abs(made), 0).max(0, initial=0).sum())
+            return NoPlans(instance, run)
+        sets = [own[kept] for own, kept in zip((instance.cost + made).T, allowed, strict=True)]
+        relaxation, sites = free_choice(sets, False, "sum")._instance, np.nonzero(allowed)[1]
+        size = float(np.where(allowed.T, abs(instance.cost) + abs(made), 0).max(0, initial=0).sum())
         return Mapped(
-            problem,
+            instance,
             representative_plans(relaxation, run, None),
-            lambda total: safe_bound(problem, size, relaxation._scales[0].widen(total)),
-            lambda rows: (sites[rows + relaxation._starts[:-1]], slice(None)),
+            lambda total: safe_bound(instance, size, relaxation.scale.widen(total)),
+            lambda rows: (sites[rows + relaxation.starts[:-1]], slice(None)),
         )
 
 
 @dataclass(frozen=True)
-class VertexSequence(RelaxationRanking):
+class VertexSequence(RelaxationRanking[Instance]):
     """Lists a polytope's vertices by a linear bound: the chord of each variable's cost.
 
     Emelichev and Komlik's V §2. By its Remark 2 it also takes a binary program, whose plans are the
@@ -65,35 +65,38 @@ class VertexSequence(RelaxationRanking):
 
     _needs = "a ConcaveProgram, or " + BINARY
 
-    def _accepts(self, problem: Problem) -> bool:
-        return isinstance(problem, ConcaveProgram) or is_linear(problem)
+    def _accepts(self, instance: Instance) -> bool:
+        return isinstance(instance, ConcaveProgramInstance) or instance.is_linear
 
-    def _relaxed(self, problem: Problem, run: Run) -> PlanSource:
-        if not isinstance(problem, ConcaveProgram):
-            return _whole_vertices(problem, run)
-        walk = Walk(problem._polytope, run)
-        low, high = surveyed_box(problem, walk)
+    def _reformulate(self, instance: Instance) -> Reformulation[Any] | None:
+        return None if instance.keys is None else instance.as_program()
+
+    def _relaxed(self, instance: Instance, run: Run) -> PlanSource:
+        if not isinstance(instance, ConcaveProgramInstance):
+            return _whole_vertices(instance, run)
+        walk = Walk(instance.polytope, run)
+        low, high = surveyed_box(instance, walk)
         if walk.empty or run.reason is not None:
-            return NoPlans(problem, run)
-        first, last = np.array(problem._terms(low)), np.array(problem._terms(high))
+            return NoPlans(instance, run)
+        first, last = np.array(instance.terms(low)), np.array(instance.terms(high))
         slopes = (last - first) / np.where(high > low, high - low, 1)
-        return Walked(problem, run, walk, slopes, float((first - slopes * low).sum()))
+        return Walked(instance, run, walk, slopes, float((first - slopes * low).sum()))
 
-    def _judge(self, problem: Any, run: Run) -> Judge:
-        if isinstance(problem, ConcaveProgram):
-            return lambda rows, _: list(problem._recompute(rows).tolist())
-        return super()._judge(problem, run)
+    def _evaluator(self, instance: Instance, run: Run) -> Evaluator:
+        if isinstance(instance, ConcaveProgramInstance):
+            return lambda rows, _: list(instance.recompute(rows).tolist())
+        return super()._evaluator(instance, run)
 
 
-def _whole_vertices(problem: Problem, run: Run) -> PlanSource:
-    view = as_program(problem)
-    form, scale = inequalities_of(view.inner), problem._scales[0]
+def _whole_vertices(instance: Instance, run: Run) -> PlanSource:
+    view = instance.as_program()
+    form, scale = inequalities_of(view.inner), instance.scale
     if (form.upper > 1).any():
         raise TypeError(f"VertexSequence needs {BINARY}")
     bounds = np.stack([0 * form.upper, form.upper], axis=1)
     polytope = Polytope(len(bounds), form.matrix.T, form.sides, None, None, bounds)
     gains, constant = 1.0 * form.gains[:, 0], float(form.constants[0])
-    source = Walked(shell(polytope, True), run, Walk(polytope, run), gains, constant)
+    source = Walked(vertices_of(polytope, True), run, Walk(polytope, run), gains, constant)
     margin, seen = 1e-9 * float(abs(gains).sum()) + 1e-15 * abs(constant), set()
 
     def convert(rows: Array) -> tuple[Array, Array]:
@@ -102,14 +105,14 @@ def _whole_vertices(problem: Problem, run: Run) -> PlanSource:
         for k in np.flatnonzero(kept):  # vertices that are nearly whole may round to one plan
             kept[k] = whole[k].tobytes() not in seen and run.reserve(100 + whole[k].nbytes)
             seen.add(whole[k].tobytes())
-        plans = np.zeros((len(rows), problem._length), np.int64)
+        plans = np.zeros((len(rows), instance.length), np.int64)
         plans[kept] = view.decode(form.decode(whole[kept]))
         return plans, kept
 
-    return Mapped(problem, source, partial(_bound_of_score, scale, margin), convert)
+    return Mapped(instance, source, partial(_bound_of_score, scale, margin), convert)
 
 
-def _bound_of_score(scale: Any, margin: float, score: Number) -> Number:
+def _bound_of_score(scale: Scale, margin: float, score: Number) -> Number:
     bound: Number = (
         scale.sign * score if abs(score) == math.inf else scale.bound(math.floor(score + margin))
     )

@@ -7,11 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from discopt._run import Run
-from discopt.algorithms.engine._views import as_program
 from discopt.algorithms.mip.bindings._published import additive
 from discopt.algorithms.mip.published._inequalities import BINARY, binaries_of, is_binary, spread
 from discopt.algorithms.pareto._front_algorithm import FrontAlgorithm, FrontBuilder
-from discopt.problems import Problem
+from discopt.problems._instance import Instance
 
 
 @dataclass(frozen=True)
@@ -26,12 +25,12 @@ class SemenovaChayka(FrontAlgorithm):
     _needs = BINARY
     _keeps_ties = True
 
-    def _accepts(self, problem: Problem) -> bool:
-        return is_binary(problem)
+    def _accepts(self, instance: Instance) -> bool:
+        return super()._accepts(instance) and is_binary(instance)
 
-    def _fill(self, problem: Problem, run: Run, findings: FrontBuilder) -> None:
-        view = as_program(problem)
-        gains = np.stack(view.inner._values)[:, :-1]
+    def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
+        view = instance.as_program()
+        gains = np.stack(view.inner.values)[:, :-1]
         form, free = binaries_of(view.inner, (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0))
-        front = findings.start(len(form.upper), lambda x: view.decode(form.decode(spread(x, free))))
+        front = builder.start(len(form.upper), lambda x: view.decode(form.decode(spread(x, free))))
         additive(form, run, np.zeros_like(form.upper), front)

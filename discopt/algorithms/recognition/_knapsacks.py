@@ -2,28 +2,24 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import Any
+
 import numpy as np
 
 from discopt._types import Array
-from discopt.algorithms.engine._views import Reformulation, choice_maps, stand_in
-from discopt.problems import Allocation, GeneralizedAssignment, IntegerProgram, Knapsack
+from discopt.problems._instance import Reformulation
+from discopt.problems.assignment._instances import GeneralizedInstance
+from discopt.problems.knapsack._instances import AllocationInstance, KnapsackInstance
+from discopt.problems.mip._instance import ProgramInstance, choice_maps
+from discopt.problems.mip._rows import whole_rows
 from discopt.problems.numbers._arrays import LIMIT
-from discopt.problems.numbers._matrix import SparseMatrix
+from discopt.problems.numbers._matrix import SparseMatrix, compressed
 from discopt.problems.numbers._scan import limit_copies
 
 #: Beyond this many rows, or if most entries are zero, the sparse simplex beats the dense one.
 _MOST_DENSE_ROWS = 40
 _MOST_OPTIONS = 10**6
-
-
-def has_whole_form(program: IntegerProgram) -> bool:
-    """Whether every variable is a bounded integer, and all the data is in fixed point."""
-    return not (
-        program._mixed
-        or program._variables.open.any()
-        or program._rows.tolerance.any()
-        or any(gains.dtype.kind == "f" for gains in program._values)
-    )
 
 
 def _is_dense(rows: int, columns: int, entries: int) -> bool:
@@ -37,32 +33,27 @@ def _dense(matrix: SparseMatrix, kept: Array) -> Array:
     return dense
 
 
-def _knapsack(program: IntegerProgram, matrix: SparseMatrix) -> Reformulation | None:
-    rows, (lower, most) = program._rows, program._box()
-    shifted = lower.any() or any(gains[-1] for gains in program._values)
+def _knapsack(program: ProgramInstance, matrix: SparseMatrix) -> Reformulation[Any] | None:
+    rows, (lower, most) = program.rows, program.bounds()
+    shifted = lower.any() or any(gains[-1] for gains in program.values)
     if shifted or (rows.low > -LIMIT).any() or (rows.whole < 0).any() or most.sum() > 2**50:
         return None
     weights, capacities = tuple(matrix.toarray()), tuple(np.maximum(rows.high, -1).tolist())
     for row, capacity in zip(weights, capacities, strict=True):
         limit_copies(row, capacity, most)
-    inner = stand_in(
-        Knapsack,
-        program,
-        np.asarray,
-        _length=len(most),
-        _values=tuple(gains[:-1] for gains in program._values),
-        _weights=weights,
-        _capacities=capacities,
-        _most=most,
+    values = tuple(gains[:-1] for gains in program.values)
+    return Reformulation(
+        KnapsackInstance(len(most), program.scales, values, None, weights, capacities, most)
     )
-    return Reformulation(inner, np.asarray, np.asarray)
 
 
-def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> Reformulation | None:
+def _stage_per_variable(
+    program: ProgramInstance, matrix: SparseMatrix
+) -> Reformulation[Any] | None:
     """Each variable is a stage, and its values are the options."""
-    lower, upper = program._box()
+    lower, upper = program.bounds()
     sizes = upper - lower + 1
-    if sizes.sum(dtype=np.float64) > _MOST_OPTIONS + 2 * len(sizes):
+    if len(program.rows.low) * sizes.sum(dtype=np.float64) > _MOST_OPTIONS + 2 * len(sizes):
         return None
     starts = np.append(0, np.cumsum(sizes))
     stages = np.repeat(np.arange(len(sizes)), sizes)
@@ -72,24 +63,23 @@ def _one_row(program: IntegerProgram, matrix: SparseMatrix) -> Reformulation | N
         plans: Array = rows + lower
         return plans
 
-    inner = stand_in(
-        Allocation,
-        program,
-        decode,
-        _length=len(sizes),
-        _starts=starts,
-        _values=tuple(g[stages] * counts + g[-1] * (stages == 0) for g in program._values),
-        _weights=(matrix.toarray()[0, stages] * counts,),
-        _lows=tuple(program._rows.low.tolist()),
-        _highs=tuple(program._rows.high.tolist()),
+    inner = AllocationInstance(
+        len(sizes),
+        program.scales,
+        tuple(g[stages] * counts + g[-1] * (stages == 0) for g in program.values),
+        None,
+        starts,
+        tuple(matrix.toarray().take(stages, axis=1) * counts),
+        tuple(program.rows.low.tolist()),
+        tuple(program.rows.high.tolist()),
     )
     return Reformulation(inner, lambda plan: plan - lower, decode)
 
 
-def choices_in(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Array] | None:
+def choices_in(program: ProgramInstance, matrix: SparseMatrix) -> tuple[Array, Array] | None:
     """The rows that choose one binary each, and each variable's number among them, if every
     variable is in just one. Variables fixed at 0 get -1."""
-    rows, (lower, upper) = program._rows, program._box()
+    rows, (lower, upper) = program.rows, program.bounds()
     choosing = (rows.low == 1) & (rows.high == 1) & (matrix._add(rows.whole != 1) == 0)
     entries = choosing[matrix._rows]
     if lower.any() or not (np.bincount(rows.index[entries], minlength=len(lower)) == 1).all():
@@ -101,33 +91,32 @@ def choices_in(program: IntegerProgram, matrix: SparseMatrix) -> tuple[Array, Ar
 
 
 def allocation_in(
-    program: IntegerProgram, matrix: SparseMatrix, others: Array, stages: Array
-) -> Reformulation:
+    program: ProgramInstance, matrix: SparseMatrix, others: Array, stages: Array
+) -> Reformulation[AllocationInstance]:
     order = np.argsort(stages, kind="stable")[(stages < 0).sum() :]
     count = int(stages.max()) + 1
     starts = np.searchsorted(stages[order], np.arange(count + 1)).astype(np.int64)
     options = np.full(len(stages), -1)
     options[order] = np.arange(len(order)) - starts[stages[order]]
     decode, encode = choice_maps(stages, options, count)
-    inner = stand_in(
-        Allocation,
-        program,
-        decode,
-        _length=count,
-        _starts=starts,
-        _values=tuple(g[order] + g[-1] * (stages[order] == 0) for g in program._values),
-        _weights=tuple(_dense(matrix, others).take(order, axis=1)),
-        _lows=tuple(program._rows.low[others].tolist()),
-        _highs=tuple(program._rows.high[others].tolist()),
+    inner = AllocationInstance(
+        count,
+        program.scales,
+        tuple(g[order] + g[-1] * (stages[order] == 0) for g in program.values),
+        None,
+        starts,
+        tuple(_dense(matrix, others).take(order, axis=1)),
+        tuple(program.rows.low[others].tolist()),
+        tuple(program.rows.high[others].tolist()),
     )
     return Reformulation(inner, lambda plan: encode(plan[None])[0], decode)
 
 
 def _assignment(
-    program: IntegerProgram, matrix: SparseMatrix, others: Array, jobs: Array
-) -> Reformulation | None:
+    program: ProgramInstance, matrix: SparseMatrix, others: Array, jobs: Array
+) -> Reformulation[Any] | None:
     """Each of the other rows is an agent. Variables in none of them belong to one more."""
-    rows, entries, live = program._rows, others[matrix._rows], jobs >= 0
+    rows, entries, live = program.rows, others[matrix._rows], jobs >= 0
     columns = rows.index[entries]
     if (
         (rows.low[others] > -LIMIT).any()
@@ -150,24 +139,20 @@ def _assignment(
     if table(live).sum() < live.sum():
         return None
     decode, encode = choice_maps(jobs, np.where(live, agents, -1), shape[1])
-    inner = stand_in(
-        GeneralizedAssignment,
-        program,
-        decode,
-        _length=shape[1],
-        _allowed=table(live),
-        _values=tuple(table(g[:-1] + g[-1] * (jobs == 0)) for g in program._values),
-        _weights=table(loads)[None],
-        _capacities=np.append(rows.high[others], 0)[None],
+    values = tuple(table(g[:-1] + g[-1] * (jobs == 0)).T for g in program.values)
+    capacities = np.append(rows.high[others], 0)[None]
+    inner = GeneralizedInstance(
+        shape[1], program.scales, values, None, table(live).T, table(loads)[None], capacities
     )
     return Reformulation(inner, lambda plan: encode(plan[None])[0], decode)
 
 
-def recognise(program: IntegerProgram) -> Reformulation | None:
-    rows, count = program._rows, program._length
-    if not has_whole_form(program) or not len(rows.index):
+def recognise(program: ProgramInstance) -> Reformulation[Any] | None:
+    """A special form whose own solver is likely to be faster than branch and cut."""
+    rows, count = program.rows, program.length
+    if not program.is_whole or not len(rows.index):
         return None
-    matrix = program._matrix(rows.whole)
+    matrix = program.matrix(rows.whole)
     if (found := choices_in(program, matrix)) is not None:
         others, stages = ~found[0], found[1]
         entries = int(rows.lengths[others].sum())
@@ -177,4 +162,20 @@ def recognise(program: IntegerProgram) -> Reformulation | None:
             return allocation_in(program, matrix, others, stages)
     if _is_dense(*matrix.shape, len(rows.index)) and (view := _knapsack(program, matrix)):
         return view
-    return _one_row(program, matrix) if matrix.shape[0] == 1 else None
+    return _stage_per_variable(program, matrix) if matrix.shape[0] == 1 else None
+
+
+def knapsack_forms(program: ProgramInstance) -> Iterator[Reformulation[Any]]:
+    """Every way to see it as a knapsack or an allocation, however sparse it is."""
+    if not program.is_whole or len(program.rows.low) * program.length > _MOST_OPTIONS:
+        return
+    if len(program.rows.low) == 0:
+        nothing = compressed(np.zeros((1, program.length), np.int64))
+        program = program.with_rows(whole_rows(nothing, -LIMIT, 0))
+    matrix = program.matrix(program.rows.whole)
+    if knapsack := _knapsack(program, matrix):
+        yield knapsack
+    if (found := choices_in(program, matrix)) and found[0].any() and not found[0].all():
+        yield allocation_in(program, matrix, ~found[0], found[1])
+    if allocation := _stage_per_variable(program, matrix):
+        yield allocation

@@ -1,0 +1,1 @@
+"""Finding the structure of a special problem in an integer program."""
