@@ -34,7 +34,7 @@ void dopt_quadratic_search(dopt_run *run, const dopt_quadratic *problem,
 
 int64_t dopt_quadratic_cost(const dopt_quadratic *problem, const int64_t *x);
 
-/* The permutations by a linear form (Emelichev and Komlik, V §5). `gains` is by column and row, and
+/* The permutations by a linear form (Emelichev and Komlik, V §5). `gains` is by row and column, and
  * pairing `rows` with `columns` in the order given is the best for any subsets of them. It keeps
  * these pointers, and returns NULL if the run stops. */
 dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains,

@@ -22,7 +22,9 @@ SCORES = st.integers(-200, 200)
 def test_incumbent_rises_bound_falls_and_the_gap_closes_the_search(steps, gap):
     seen, incumbent, bound, improvements = [], None, np.inf, []
     run = Run(progress=lambda progress: seen.append(progress.incumbent))
-    search = Optimization(IntegerProgram([1], bounds=(-200, 200), maximize=True), run, gap)
+    search = Optimization(
+        IntegerProgram([1], bounds=(-200, 200), maximize=True)._instance, run, gap
+    )
     run.watch = search.bracket
     for is_plan, score in steps:
         if is_plan:

@@ -14,7 +14,7 @@ typedef struct {
 static int64_t gain(const form *self, size_t row, size_t holder)
 {
     size_t n = self->base.variables;
-    return self->gains[(size_t)self->columns[self->places[holder]] * n + (size_t)self->rows[row]];
+    return self->gains[(size_t)self->rows[row] * n + (size_t)self->columns[self->places[holder]]];
 }
 
 static void write_plan(dopt_ordering *ordering, uint32_t node)
@@ -73,7 +73,7 @@ dopt_ordering *dopt_form_create(dopt_run *run, size_t size, const int64_t *gains
     self->places = dopt_alloc(run, size, sizeof *self->places);
     int64_t score = 0;
     for (size_t i = 0; i < size; i++)
-        score += gains[(size_t)columns[i] * size + (size_t)rows[i]];
+        score += gains[(size_t)rows[i] * size + (size_t)columns[i]];
     if (self->places && dopt_ordering_add(&self->base, score, DOPT_NO_HANDLE, 0, 0))
         return &self->base;
     dopt_ordering_destroy(&self->base);

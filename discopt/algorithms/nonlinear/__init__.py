@@ -1,0 +1,1 @@
+"""Algorithms for concave costs, kitting, redundancy and trajectory correction."""
