@@ -78,3 +78,9 @@ def test_the_arrays_of_a_users_function_are_not_counted():
     box = BlackBox(Knapsack([6, 5, 4], [3, 2, 2], 5), accept=lambda x: np.ones(10**6).all())
     result = discopt.solve(box, memory_limit=1e6, progress=lambda _: np.zeros(10**6).any())
     assert (result.status, result.objective) == ("optimal", 11)
+
+
+def test_a_front_that_rounding_has_flattened_is_refused():
+    values = [[1 / 3, 1 / 7, -1e30], [1 / 7, 1 / 3, -1e30]]
+    with pytest.raises(ValueError, match="differ too much in size"):
+        discopt.pareto(Knapsack(values, [1, 1, 1], 1))

@@ -166,7 +166,8 @@ def _in_order(problem: Problem, points: Array, plans: Array, ties: bool) -> tupl
 def _check_precision(instance: Instance, objectives: Array) -> None:
     for k, (scale, column) in enumerate(zip(instance.scales, objectives.T, strict=True)):
         error = abs(scale.widen(0)) if scale.rough else 0
-        if error and error > PRECISION * abs(column[column != 0]).min(initial=math.inf):
+        sizes = abs(column[(column != 0) | scale.erases])
+        if error and error > PRECISION * sizes.min(initial=math.inf):
             raise ValueError(
                 f"the numbers of objective {k} differ too much in size to tell its points apart "
                 "to a relative 1e-9; leave out the prohibitive options"

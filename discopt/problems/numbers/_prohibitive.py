@@ -125,4 +125,4 @@ def fix_with_penalties(
 
 def with_penalty(scale: Scale, penalty: int, prohibitive: Number, uniform: bool) -> PenaltyScale:
     fields = scale.sign, scale.digits, scale.exponent, scale.whole, scale.exact, scale.error
-    return PenaltyScale(*fields, scale.rough, penalty, prohibitive, uniform)
+    return PenaltyScale(*fields, scale.rough, penalty, prohibitive, uniform, erases=scale.erases)

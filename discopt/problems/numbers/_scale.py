@@ -7,7 +7,7 @@ exact. Other floats are rounded to multiples of a power of two, about 2**-61 of 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import ClassVar
 
@@ -42,6 +42,8 @@ class Scale:
     exact: bool = True
     error: int = 0  #: the most that rounding moves the difference of two scores
     rough: bool = False  #: some plans may be too small for that error to be negligible
+    #: Some term is so small that a plan with it may score as one without.
+    erases: bool = field(default=False, kw_only=True)
     floating: ClassVar[bool] = False  #: scores keep the order of numbers, but not their ratios
     negligible: ClassVar[int] = 0  #: a search ignores improvements of the score up to this
 
@@ -132,4 +134,5 @@ def fix_reals(row: Array, reach: float, terms: int, sign: int, name: str) -> tup
         return to_fixed(row, sign * 10.0**digits)[0], Scale(sign, digits)
     exponent = 61 - math.frexp(reach)[1]
     fixed, rough = to_fixed(row, sign, exponent)
-    return fixed, Scale(sign, 0, exponent, False, False, terms, rough)
+    erases = rough and bool(((abs(fixed) <= 2 * terms) & (row != 0)).any())
+    return fixed, Scale(sign, 0, exponent, False, False, terms, rough, erases=erases)
