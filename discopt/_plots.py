@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from ._front import Front
-    from ._types import Array
-    from .problems import Layout
+from ._types import Array
 
 
 def new_axes(**settings: Any) -> Any:
@@ -38,7 +35,7 @@ def _scatter(ax: Any, points: Array, labels: list[str]) -> None:
     ax.locator_params(nbins=5)
 
 
-def _parallel(ax: Any, front: Front, points: Array, labels: list[str]) -> None:
+def _parallel(ax: Any, front: Any, points: Array, labels: list[str]) -> None:
     from matplotlib.collections import LineCollection
 
     places = np.arange(len(labels))
@@ -58,7 +55,7 @@ def _parallel(ax: Any, front: Front, points: Array, labels: list[str]) -> None:
         ax.text(place, -0.02, f"{worst[place]:.6g}", ha="center", va="top")
 
 
-def plot_front(front: Front, ax: Any, labels: Sequence[str] | None) -> Any:
+def plot_front(front: Any, ax: Any, labels: Sequence[str] | None) -> Any:
     count = len(front.maximize)
     if labels is not None and len(labels) != count:
         raise ValueError(f"labels needs one entry per objective: {count}, not {len(labels)}")
@@ -94,7 +91,7 @@ def _draw_flows(ax: Any, flows: Array, starts: Array, ends: Array, **style: Any)
     ax.add_collection(LineCollection(list(lines), linewidths=widths, alpha=0.6, zorder=1, **style))
 
 
-def plot_layout(layout: Layout, ax: Any, sites: Any, customers: Any, sources: Any) -> Any:
+def plot_layout(layout: Any, ax: Any, sites: Any, customers: Any, sources: Any) -> Any:
     sizes = np.atleast_2d(layout.sizes)
     sizes = np.where(np.isfinite(sizes), sizes, layout.loads).sum(axis=0)
     places, built = _points(sites, "sites", len(sizes)), sizes > 0

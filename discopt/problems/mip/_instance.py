@@ -16,7 +16,7 @@ from discopt.problems.numbers._floating import FloatingScale
 from discopt.problems.numbers._matrix import SparseMatrix, from_entries
 from discopt.problems.numbers._scale import WHOLE, Scale
 
-from ._real_rows import real_rows_hold
+from ._feasibility import real_rows_hold
 from ._rows import Rows, Variables, joined, whole_rows
 
 

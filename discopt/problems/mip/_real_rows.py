@@ -1,4 +1,4 @@
-"""Rows that stay in floating point: what their numbers stand for, and whether a plan meets them.
+"""Rows that stay in floating point, and what their numbers stand for.
 
 The integers' terms are taken from the side exactly, so a big M lends the row no tolerance.
 """
@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,12 +14,9 @@ from discopt._types import Array
 from discopt.problems.numbers._matrix import SparseMatrix
 from discopt.problems.numbers._scale import TOLERANCE, as_typed
 
-if TYPE_CHECKING:
-    from ._rows import Rows
-
 #: This share of a row's least coefficient does not matter to the row.
 SLIGHT = 1e-9
-_EPSILON = 2.0**-52
+EPSILON = 2.0**-52
 
 
 def _is_short(number: float) -> bool:
@@ -41,7 +37,7 @@ def _errors(numbers: Array, least: Array) -> tuple[Array, Array]:
             rest[k] = numbers.item(k) - int(floats[k])
         return rest, np.zeros(len(numbers))
     # A computed number may be off in its last digits, as far as that does not matter to the row.
-    doubt = np.clip(_EPSILON * sizes, SLIGHT * least, 1e3 * SLIGHT * least)
+    doubt = np.clip(EPSILON * sizes, SLIGHT * least, 1e3 * SLIGHT * least)
     doubt = np.minimum(doubt, TOLERANCE * sizes)
     whole = floats == np.floor(floats)
     doubt[whole & (sizes < 2**53)] = 0
@@ -69,25 +65,3 @@ def rests_and_doubts(
         # The coefficients' doubt covers a side that was computed from them.
         side_doubt[abs(1.0 * sides) >= 2**53] = 0
     return rest, doubt, side_rest, side_doubt
-
-
-def real_rows_hold(rows: Rows, matrix: SparseMatrix, plan: Array, integer: Array) -> bool:
-    """A little more lenient than the core, so that each of its plans passes."""
-    values, equal = plan[rows.index], rows.real_low > -math.inf
-    with np.errstate(over="ignore", invalid="ignore"):
-        terms = rows.real * values
-        shares = np.where(integer[rows.index], 0, abs(terms))
-        room = rows.tolerance * matrix._add(shares) + matrix._add(rows.doubt * abs(values))
-        room = 1.1 * (room + rows.side_doubt)
-        excess = matrix._add(terms) - rows.real_high
-        error = (rows.lengths + 2) * _EPSILON * (matrix._add(abs(terms)) + abs(rows.real_high))
-        clear = np.where(equal, abs(excess), excess) + error <= room
-    for i in np.flatnonzero((rows.tolerance > 0) & ~clear & (rows.real_high < math.inf)):
-        if rows.real_high[i] == -math.inf:
-            return False
-        over = -Fraction(rows.real_high[i]) - Fraction(rows.side_rest[i])
-        for k in matrix.indptr[i] + np.flatnonzero(values[matrix.indptr[i] : matrix.indptr[i + 1]]):
-            over += (Fraction(rows.real[k]) + Fraction(rows.rest[k])) * Fraction(values.item(k))
-        if (abs(over) if equal[i] else over) > room.item(i):
-            return False
-    return True
