@@ -17,3 +17,5 @@ Array: TypeAlias = NDArray[Any]
 Batch: TypeAlias = tuple[Array, Array]
 #: The objective of the best plan so far, if any, and a bound that no plan beats.
 Bracket: TypeAlias = tuple[Number | None, Number]
+#: Indices into a plan, in rising order.
+Positions: TypeAlias = tuple[int, ...]

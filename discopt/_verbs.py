@@ -102,7 +102,8 @@ def best(
     problem: Problem,
     k: int | None = None,
     *,
-    within: float | None = None,
+    within: float | str | None = None,
+    on: Any = None,
     algorithm: Any = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -117,8 +118,12 @@ def best(
     problem : Problem
     k : int, optional
         May be left out if `within` is given.
-    within : float, optional
+    within : float or str, optional
         Only plans whose objective differs from the optimum by at most this; 0 gives all optima.
+        A string such as ``"2%"`` is a share of the optimum's magnitude.
+    on : optional
+        Positions of `x`: indices, a mask, names, or a model's own variables. Plans that agree
+        there count as one, which comes with its best completion.
     algorithm, time_limit, memory_limit, threads, progress, executor
         As for `solve`.
 
@@ -132,6 +137,7 @@ def best(
         k,
         executor=executor,
         within=within,
+        on=on,
         time_limit=time_limit,
         memory_limit=memory_limit,
         threads=threads,
@@ -142,7 +148,8 @@ def best(
 def ranked(
     problem: Problem,
     *,
-    within: float | None = None,
+    within: float | str | None = None,
+    on: Any = None,
     algorithm: Any = None,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -159,6 +166,7 @@ def ranked(
     return _choose(algorithm, problem).ranked(
         problem,
         within=within,
+        on=on,
         time_limit=time_limit,
         memory_limit=memory_limit,
         threads=threads,

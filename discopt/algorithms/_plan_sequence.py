@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from discopt._arguments import count_argument
+from discopt._margins import Margin
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Number
@@ -62,7 +63,7 @@ class PlanSequence(Algorithm[Instance]):
     def _require(self, instance: Instance, ranking: bool, shown: Problem) -> None:
         self._ordering_for(instance)._require(instance, True, shown)
 
-    def _by_score(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: Instance, run: Run, within: Margin | None) -> PlanSource:
         return self._ordering_for(instance)._rank(instance, run, within)
 
     def _evaluated(

@@ -93,6 +93,10 @@ class BlackBoxInstance(Instance):
     def dtype(self) -> np.dtype[Any]:
         return self.relaxation.dtype
 
+    @property
+    def decisions(self) -> tuple[int, ...]:
+        return self.relaxation.decisions
+
     def bounds(self) -> tuple[Array, Array]:
         return self.relaxation.bounds()
 

@@ -118,6 +118,11 @@ class Instance:
         """The columns in which plans differ."""
         return rows
 
+    @property
+    def decisions(self) -> tuple[int, ...]:
+        """The positions that tell plans apart. The others hold their best values, given these."""
+        return tuple(range(self.length)) if self.keys is None else self.keys
+
     def restricted(self, lower: Array, upper: Array) -> tuple[Instance, Array | int]:
         """The plans within these bounds, less an origin that is returned too."""
         raise TypeError("subset cannot be used with this kind of problem")

@@ -8,9 +8,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from discopt._margins import Margin, floor_of
 from discopt._run import Run
 from discopt._search import Optimization, Search
-from discopt._types import Array, Batch, Bracket, Number
+from discopt._types import Array, Batch, Bracket
 from discopt.problems._instance import Instance
 from discopt.problems.numbers._floating import FloatingScale
 
@@ -34,7 +35,7 @@ class IncrementalKBest(PlanSource):
         self,
         instance: Instance,
         run: Run,
-        within: Number | None,
+        within: Margin | None,
         solve: Callable[[Instance, Search], None],
         rank: Callable[[Array, int, int, int], SolutionPool],
         *,
@@ -72,7 +73,7 @@ class IncrementalKBest(PlanSource):
 
     def _widen(self, optimum: Array, limit: int) -> SolutionPool:
         score = self.instance.score(optimum)
-        floor = self.instance.scale.floor(score, self._within)
+        floor = floor_of(self.instance.scale, score, self._within)
         self._list = None  # free it first
         self._list, self._asked = self._rank(optimum, score, limit, floor), limit
         return self._list

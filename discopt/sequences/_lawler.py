@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable
 
+import numpy as np
+
 from discopt._run import Run
 from discopt._search import Optimization, Search
 from discopt._types import Array, Batch, Bracket
@@ -48,9 +50,14 @@ class LawlerPartition(PlanSource):
     def skip(self, positions: tuple[int, ...]) -> None:
         assert self._last is not None
         self._skipped.setdefault(positions, set()).add(self._last[0][list(positions)].tobytes())
+        self.exclude(positions)
+        self.run.count({"subsets": 1})
+
+    def exclude(self, positions: tuple[int, ...]) -> None:
+        """As `skip`, but only within the box that the plan came from."""
+        assert self._last is not None
         self._split(*self._last, positions)
         self._last = None
-        self.run.count({"subsets": 1})
 
     def _split(self, x: Array, lower: Array, upper: Array, positions: tuple[int, ...]) -> None:
         """Queue boxes that cover this one without the plans that agree with x at the positions."""
@@ -65,7 +72,9 @@ class LawlerPartition(PlanSource):
         while self._unsolved and self.run.check_limits() and not self._has_tie():
             lower, upper = self._unsolved.popleft()
             part, origin = self.instance.restricted(lower, upper)
-            search = Optimization(part, self.run, ceiling=self._ceiling if self._lazy else None)
+            # Moving the origin may change the scores, so that the ceiling says nothing of them.
+            ceiling = self._ceiling if self._lazy and not np.any(origin) else None
+            search = Optimization(part, self.run, ceiling=ceiling)
             self._root = self._root or search
             search.conduct(self._solve)
             if search is self._root:

@@ -7,8 +7,9 @@ from typing import Protocol
 
 import numpy as np
 
+from discopt._margins import Margin, floor_of
 from discopt._run import Run
-from discopt._types import Array, Batch, Number
+from discopt._types import Array, Batch
 from discopt.problems._instance import Instance
 
 from ._source import PlanSource
@@ -24,7 +25,7 @@ class Ordering(Protocol):
 
 class Ordered(PlanSource):
     def __init__(
-        self, instance: Instance, run: Run, within: Number | None, build: Callable[[], Ordering]
+        self, instance: Instance, run: Run, within: Margin | None, build: Callable[[], Ordering]
     ) -> None:
         super().__init__(instance, run)
         self._within = within
@@ -36,7 +37,7 @@ class Ordered(PlanSource):
         instance, run = self.instance, self.run
         if self._ordering is None:
             self._ordering = self._build()
-            self._floor = instance.scale.floor(self._ordering.next_score or 0, self._within)
+            self._floor = floor_of(instance.scale, self._ordering.next_score or 0, self._within)
         rows = np.empty((count, instance.length), instance.dtype)
         scores = self._ordering.take(rows, self._floor)
         run.count({"plans": len(scores), **self._ordering.counters})

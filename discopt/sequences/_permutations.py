@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from discopt._margins import Margin
 from discopt._results import Plan
 from discopt._run import Run
-from discopt._types import Number
 from discopt.problems import LinearForm
 from discopt.problems.assignment._instances import FormInstance
 
@@ -20,7 +20,7 @@ from ._refined import by_objective
 from ._source import PlanSource
 
 
-def form_plans(instance: FormInstance, run: Run, within: Number | None) -> PlanSource:
+def form_plans(instance: FormInstance, run: Run, within: Margin | None) -> PlanSource:
     """Of a single form, cyclic or not."""
     rows = np.argsort(instance.a.ravel(), kind="stable")
     columns = np.argsort(instance.b.ravel() * (1 if instance.maximize else -1), kind="stable")

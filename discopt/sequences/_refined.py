@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from discopt._margins import Margin
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Batch, Bracket, Number
@@ -18,11 +19,11 @@ from ._source import PlanSource
 from ._within import Within, worst_within
 
 #: Lists a problem's plans by score, down to this distance from the best.
-ByScore = Callable[[Any, Run, "Number | None"], PlanSource]
+ByScore = Callable[[Any, Run, "Margin | None"], PlanSource]
 
 
 def by_objective(
-    by_score: ByScore, instance: Instance, run: Run, within: Number | None
+    by_score: ByScore, instance: Instance, run: Run, within: Margin | None
 ) -> PlanSource:
     instance.check_rankable()
     scale = instance.scale
@@ -93,7 +94,7 @@ class _Refined(PlanSource):
     bounds only, on a scale fitted to the best plan."""
 
     def __init__(
-        self, by_score: ByScore, instance: Instance, run: Run, within: Number | None
+        self, by_score: ByScore, instance: Instance, run: Run, within: Margin | None
     ) -> None:
         super().__init__(instance, run)
         self._by_score, self._within = by_score, within

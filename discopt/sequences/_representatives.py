@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+from discopt._margins import Margin
 from discopt._results import Plan
 from discopt._run import Run
-from discopt._types import Number
 from discopt.problems.knapsack._allocation import free_choice
 from discopt.problems.knapsack._instances import AllocationInstance
 
@@ -19,7 +19,7 @@ from ._stages import representatives
 
 
 def representative_plans(
-    instance: AllocationInstance, run: Run, within: Number | None
+    instance: AllocationInstance, run: Run, within: Margin | None
 ) -> PlanSource:
     return Ordered(instance, run, within, partial(representatives, instance, run))
 

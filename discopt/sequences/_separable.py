@@ -6,9 +6,9 @@ from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
+from discopt._margins import Margin
 from discopt._results import Plan
 from discopt._run import Run
-from discopt._types import Number
 from discopt.problems import Problem
 from discopt.problems.knapsack._instances import Staged
 
@@ -19,7 +19,7 @@ from ._stages import separable
 
 
 def separable_plans(
-    instance: Staged, run: Run, within: Number | None, *, compact: bool, normal_numbers: bool
+    instance: Staged, run: Run, within: Margin | None, *, compact: bool, normal_numbers: bool
 ) -> PlanSource:
     return Ordered(
         instance, run, within, partial(separable, instance, run, compact, normal_numbers)

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 
 from discopt._arguments import count_argument
+from discopt._margins import Margin
 from discopt._results import Plan
 from discopt._run import Run
-from discopt._types import Number
 from discopt.problems import Knapsack
 from discopt.problems.knapsack._instances import KnapsackInstance
 from discopt.problems.numbers._arrays import not_negative
@@ -23,7 +23,7 @@ from ._refined import by_objective
 from ._source import PlanSource
 
 
-def subset_plans(instance: KnapsackInstance, run: Run, within: Number | None) -> PlanSource:
+def subset_plans(instance: KnapsackInstance, run: Run, within: Margin | None) -> PlanSource:
     """Of a knapsack whose weights are all 1."""
     return Ordered(
         instance, run, within, partial(subsets, instance.values[0], instance.capacities[0], run)

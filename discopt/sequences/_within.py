@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 
+from discopt._margins import Margin, absolute
 from discopt._types import Batch, Bracket, Number
 from discopt.problems.numbers._scale import TOLERANCE, as_typed
 
 from ._source import PlanSource
 
 
-def worst_within(optimum: Number, within: Number, maximize: bool) -> Number:
+def worst_within(optimum: Number, within: Margin, maximize: bool) -> Number:
     """The worst objective that is within this distance of the optimum."""
-    sign = 1 if maximize else -1
+    sign, within = 1 if maximize else -1, absolute(within, optimum)
     if within == math.inf:
         return -sign * math.inf
     if isinstance(optimum, int) and abs(optimum) >= 2**40:
@@ -23,7 +24,7 @@ def worst_within(optimum: Number, within: Number, maximize: bool) -> Number:
 class Within(PlanSource):
     """Cuts a source short. Only needed where the source's own cut is rounded outwards."""
 
-    def __init__(self, source: PlanSource, within: Number) -> None:
+    def __init__(self, source: PlanSource, within: Margin) -> None:
         super().__init__(source.instance, source.run)
         self._source, self._within = source, within
         self._worst: Number | None = None

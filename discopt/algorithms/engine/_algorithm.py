@@ -12,10 +12,11 @@ import numpy as np
 
 from discopt._arguments import choice_argument, count_argument, real_argument
 from discopt._front import Front
+from discopt._margins import Margin, within_argument
 from discopt._results import Plan, Progress, Ranking, Result, Status, Unbounded
 from discopt._run import Run
 from discopt._search import Optimization, Search
-from discopt._types import Array, Number
+from discopt._types import Array, Positions
 from discopt.problems import BlackBox, Problem
 from discopt.problems._black_box_instance import BlackBoxInstance
 from discopt.problems._instance import Instance, InstanceT, Reformulation
@@ -23,10 +24,12 @@ from discopt.sequences._decoded import Decoded
 from discopt.sequences._lawler import LawlerPartition
 from discopt.sequences._rank_and_evaluate import RankAndEvaluate
 from discopt.sequences._refined import by_objective
+from discopt.sequences._selected import Selected, in_boxes
 from discopt.sequences._source import NoPlans, PlanSource
 from discopt.sequences._within import Within, worst_within
 
 from ._outcomes import collect, first_of
+from ._projection import Unseen, positions_of
 from ._rounded import solve_rounded
 
 Reporter = bool | Callable[[Progress], object] | None
@@ -61,7 +64,7 @@ class Algorithm(Generic[InstanceT]):
         if len(rows) or search.run.reason is None:
             search.prove()
 
-    def _by_score(self, instance: InstanceT, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: InstanceT, run: Run, within: Margin | None) -> PlanSource:
         """The plans in order of their score, down to this distance from the best."""
         raise NotImplementedError
 
@@ -105,7 +108,8 @@ class Algorithm(Generic[InstanceT]):
         problem: Problem,
         k: int | None = None,
         *,
-        within: float | None = None,
+        within: float | str | None = None,
+        on: Any = None,
         time_limit: float | None = None,
         memory_limit: float | None = None,
         threads: int = 1,
@@ -118,11 +122,11 @@ class Algorithm(Generic[InstanceT]):
         if k is None and within is None:
             raise TypeError("best needs k, within or both; ranked lists all plans lazily")
         count = 2**62 if k is None else min(count_argument(k, "k"), 2**62)
-        within = None if within is None else real_argument(within, "within")
+        margin, positions = within_argument(within), positions_of(problem, on)
         try:
             if problem._instance.unbounded:
                 raise Unbounded
-            ranking = collect(self._listed(problem._instance, run, within), count)
+            ranking = collect(self._listed(problem._instance, run, margin, positions), count)
         except Unbounded:
             if isinstance(problem, BlackBox):
                 raise
@@ -136,7 +140,8 @@ class Algorithm(Generic[InstanceT]):
         self,
         problem: Problem,
         *,
-        within: float | None = None,
+        within: float | str | None = None,
+        on: Any = None,
         time_limit: float | None = None,
         memory_limit: float | None = None,
         threads: int = 1,
@@ -145,8 +150,8 @@ class Algorithm(Generic[InstanceT]):
         """Iterate over the plans, best first. See `discopt.ranked`."""
         run = Run(time_limit, memory_limit, threads, progress)
         self._check(problem, run, True)
-        within = None if within is None else real_argument(within, "within")
-        return iter(self._listed(problem._instance, run, within))
+        margin, positions = within_argument(within), positions_of(problem, on)
+        return iter(self._listed(problem._instance, run, margin, positions))
 
     def pareto(
         self,
@@ -201,7 +206,7 @@ class Algorithm(Generic[InstanceT]):
         else:
             search_through(reformulation, self, search)
 
-    def _rank(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+    def _rank(self, instance: Instance, run: Run, within: Margin | None) -> PlanSource:
         """`_by_score`, through a reformulation where one is needed."""
         reformulation = self._reformulate(instance)
         if reformulation is None:
@@ -210,8 +215,13 @@ class Algorithm(Generic[InstanceT]):
             return self._by_boxes(instance, run, within)
         return Decoded(instance, self._rank(reformulation.inner, run, within), reformulation.decode)
 
-    def _plans(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
-        """The plans in order of their true objective."""
+    def _plans(
+        self, instance: Instance, run: Run, within: Margin | None, on: Positions | None = None
+    ) -> PlanSource:
+        """The plans in order of their true objective. Of those that agree at the positions `on`,
+        only the first is listed."""
+        if on is not None and on != instance.decisions:
+            return self._projected(instance, run, within, on)
         if not self._evaluates(instance):
             return by_objective(self._rank, instance, run, within)
         plans = self._evaluated(instance, run, 0, True)
@@ -219,7 +229,13 @@ class Algorithm(Generic[InstanceT]):
             plans.restrict(partial(worst_within, within=within, maximize=instance.maximize))
         return plans
 
-    def _by_boxes(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+    def _projected(
+        self, instance: Instance, run: Run, within: Margin | None, on: Positions
+    ) -> PlanSource:
+        plans, rule = self._plans(instance, run, within), Unseen(instance, run, on)
+        return Selected(plans, rule, within, in_boxes(instance, run, rule, _improve_by_default))
+
+    def _by_boxes(self, instance: Instance, run: Run, within: Margin | None) -> PlanSource:
         """A ranking from searches for the best plan alone."""
         plans = LawlerPartition(instance, run, self._improve, instance.keys, lazy=True)
         return plans if within is None else Within(plans, within)
@@ -240,11 +256,13 @@ class Algorithm(Generic[InstanceT]):
             instance, run, relaxed, evaluate, vectorized=instance.vectorized, gap=gap
         )
 
-    def _listed(self, instance: Instance, run: Run, within: Number | None) -> PlanSource:
+    def _listed(
+        self, instance: Instance, run: Run, within: Margin | None, on: Positions | None = None
+    ) -> PlanSource:
         """`_plans` for a verb. There are none if the run stops while they are being prepared."""
         source: PlanSource = NoPlans(instance, run)
         with run:
-            source = self._plans(instance, run, within)
+            source = self._plans(instance, run, within, on)
         source.report()
         return source
 
@@ -290,6 +308,14 @@ def default_for(instance: Instance) -> AnyAlgorithm:
     if isinstance(instance, BlackBoxInstance):
         return default_for(instance.relaxation)
     raise TypeError(f"no algorithm is listed for a {type(instance).__name__}")
+
+
+def _improve_by_default(instance: Instance, search: Search) -> None:
+    """For a derived instance, which the algorithm that the user chose may not take."""
+    stats = search.run.stats
+    names: dict[str, Any] = {key: stats[key] for key in ("algorithm", "ordering") if key in stats}
+    default_for(instance)._improve(instance, search)
+    stats.update(names)
 
 
 def search_through(

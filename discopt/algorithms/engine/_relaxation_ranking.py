@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import cast
 
+from discopt._margins import Margin
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Number
@@ -56,5 +57,5 @@ class RelaxationRanking(Algorithm[InstanceT]):
             return super()._evaluated(instance, run, gap, ranking)
         return self._scheme(cast(InstanceT, instance), run, gap, ranking)
 
-    def _by_score(self, instance: InstanceT, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: InstanceT, run: Run, within: Margin | None) -> PlanSource:
         return self._plans(instance, run, within)

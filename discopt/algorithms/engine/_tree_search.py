@@ -5,9 +5,10 @@ from __future__ import annotations
 from functools import cache
 from typing import Any, ClassVar
 
+from discopt._margins import Margin
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Array, Number
+from discopt._types import Array
 from discopt.algorithms.parallel._coordinator import ParallelSearch
 from discopt.problems._instance import InstanceT
 from discopt.sequences._k_best import IncrementalKBest
@@ -37,7 +38,7 @@ class TreeSearchAlgorithm(Algorithm[InstanceT]):
     def _search(self, instance: InstanceT, search: Search) -> None:
         self._start(self._data(instance, search.run), search.run).solve(search)
 
-    def _by_score(self, instance: InstanceT, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: InstanceT, run: Run, within: Margin | None) -> PlanSource:
         # One solver serves all the rankings, since each starts from the last one's window.
         solver = cache(lambda: self._start(self._data(instance, run), run))
 

@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from typing import Any
 
+from discopt._margins import Margin
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Array, Number
+from discopt._types import Array
 from discopt.algorithms.engine._algorithm import (
     AnyAlgorithm,
     default_for,
@@ -64,7 +65,7 @@ class Automatic(OnPrograms):
         else:
             search_through(form, algorithm, search)
 
-    def _by_score(self, instance: ProgramInstance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
         algorithm, form = _choose(instance, run)
         plans = algorithm._rank(form.inner, run, within)
         return plans if form.inner is instance else Decoded(instance, plans, form.decode)

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from discopt._margins import Margin
 from discopt._results import Status, Unbounded
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Array, Number
+from discopt._types import Array
 from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.algorithms.parallel._coordinator import ParallelSearch
 from discopt.problems._instance import Instance
@@ -85,7 +86,7 @@ class BranchAndCut(OnPrograms):
             "can go on without end"
         )
 
-    def _by_score(self, program: ProgramInstance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, program: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
         shared = ParallelSearch(self._solver, program, run)
 
         def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from itertools import count
 
+from discopt._margins import Margin
 from discopt._results import Status
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Number
 from discopt.algorithms.engine._algorithm import Algorithm
 from discopt.algorithms.mip.bindings._mip import MipSolver
 from discopt.problems._instance import Instance
@@ -57,5 +57,5 @@ class Leveling(Algorithm[ChoicesInstance]):
             mip.solve(search)
         return mip.tired and not search.closed and search.run.reason is None
 
-    def _by_score(self, instance: ChoicesInstance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: ChoicesInstance, run: Run, within: Margin | None) -> PlanSource:
         return self._by_boxes(instance, run, within)

@@ -143,6 +143,10 @@ class ProgramInstance(LinearInstance):
     def identities(self, rows: Array) -> Array:
         return rows[:, self.variables.integer].astype(np.int64) if self.is_real else rows
 
+    @property
+    def decisions(self) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(self.variables.integer).tolist())
+
     def check_rankable(self) -> None:
         variables, rows = self.variables, self.rows
         idle = variables.open & variables.integer & (self.values[0][:-1] == 0)

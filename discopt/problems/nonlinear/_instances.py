@@ -168,6 +168,10 @@ class KittingInstance(ReformulatedInstance):
         return tuple(range(len(self.values))) if self.integer_runs else None
 
     @property
+    def decisions(self) -> tuple[int, ...]:
+        return tuple(range(len(self.values)))
+
+    @property
     def is_real(self) -> bool:
         return self.program.is_real
 

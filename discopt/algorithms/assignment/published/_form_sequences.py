@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from discopt._arguments import real_argument
+from discopt._margins import Margin
 from discopt._run import Run
 from discopt._types import Array, Number
 from discopt.algorithms.engine._relaxation_ranking import RelaxationRanking, safe_bound
@@ -49,7 +50,7 @@ class FormSequence(RelaxationRanking[FormInstance]):
     def _relaxed(self, instance: FormInstance, run: Run) -> PlanSource:
         return by_objective(form_plans, instance, run, None)
 
-    def _by_score(self, instance: FormInstance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: FormInstance, run: Run, within: Margin | None) -> PlanSource:
         plans = super()._by_score if self._evaluates(instance) else form_plans
         return plans(instance, run, within)
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from discopt._margins import Margin
 from discopt._run import Run
-from discopt._types import Number
 from discopt.algorithms.knapsack._stage_window import ONE_RESOURCE
 from discopt.problems._instance import Instance
 from discopt.problems.knapsack._instances import Staged, has_one_resource
@@ -30,7 +30,7 @@ class SeparableOrdering(OnKnapsacks[Staged]):
     def _fits(self, instance: Instance) -> bool:
         return has_one_resource(instance)
 
-    def _by_score(self, instance: Staged, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, instance: Staged, run: Run, within: Margin | None) -> PlanSource:
         return separable_plans(
             instance, run, within, compact=self.compact, normal_numbers=self.normal_numbers
         )

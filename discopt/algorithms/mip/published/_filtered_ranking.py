@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from discopt._margins import Margin
 from discopt._run import Run
 from discopt._search import Search
-from discopt._types import Number
 from discopt.algorithms.mip._on_programs import OnPrograms
 from discopt.algorithms.mip.bindings._published import FeasibilityFilter
 from discopt.problems.mip._instance import ProgramInstance
@@ -34,5 +34,5 @@ class FilteredRanking(OnPrograms):
         if run.reason is None:
             search.close()
 
-    def _by_score(self, program: ProgramInstance, run: Run, within: Number | None) -> PlanSource:
+    def _by_score(self, program: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
         return Ordered(program, run, within, partial(self._sieve, program, run))
