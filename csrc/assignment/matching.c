@@ -1,5 +1,7 @@
 #include "assignment/matching.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 
 bool dopt_matcher_init(dopt_matcher *matcher, dopt_arena *arena, size_t columns)
@@ -12,7 +14,9 @@ bool dopt_matcher_init(dopt_matcher *matcher, dopt_arena *arena, size_t columns)
     return !arena->failed;
 }
 
-/* Match one more row. Returns by how much that raises the cost, or DOPT_FORBIDDEN. */
+/* Match one more row along a shortest augmenting path, which Dijkstra's algorithm finds on the
+ * reduced costs. The first `left` columns of `waiting` have no final distance yet. Returns the rise
+ * in cost, or DOPT_FORBIDDEN. */
 static int64_t augment(dopt_matcher *matcher, const int64_t *cost, size_t columns, int64_t start)
 {
     int64_t *distance = matcher->distance, *price = matcher->price, *waiting = matcher->waiting;
@@ -43,6 +47,7 @@ static int64_t augment(dopt_matcher *matcher, const int64_t *cost, size_t column
         if ((row = matcher->row[column]) == DOPT_UNMATCHED)
             break;
     }
+    /* Move the potentials so that the path's reduced costs are 0, and then flip the path. */
     for (size_t k = left; k < columns; k++)
         price[waiting[k]] -= reached - distance[waiting[k]];
     do {
@@ -57,9 +62,11 @@ int64_t dopt_match(dopt_matcher *matcher, const int64_t *cost, size_t rows, size
                    int64_t cutoff)
 {
     int64_t bound = 0;
+    assert(rows <= columns);
     for (size_t j = 0; j < columns; j++)
         matcher->row[j] = DOPT_UNMATCHED, matcher->price[j] = 0;
-    /* Each row counts its least cost from the start, and takes that column if it is free. */
+    /* Row reduction: the bound starts as the sum of the rows' minima, and each row takes its
+     * cheapest column if that is free. Otherwise it remembers that column as -2 - column. */
     for (size_t i = 0; i < rows; i++) {
         const int64_t *costs = cost + i * columns;
         size_t best = 0;
@@ -82,5 +89,25 @@ int64_t dopt_match(dopt_matcher *matcher, const int64_t *cost, size_t rows, size
             return DOPT_FORBIDDEN;
         bound += rise - counted;
     }
+    assert(dopt_matcher_audit(matcher, cost, rows, columns, bound));
     return bound;
+}
+
+bool dopt_matcher_audit(const dopt_matcher *matcher, const int64_t *cost, size_t rows,
+                        size_t columns, int64_t total)
+{
+    const int64_t *price = matcher->price;
+    for (size_t j = 0; j < columns; j++)
+        if (matcher->row[j] == DOPT_UNMATCHED ? price[j] != 0 : price[j] > 0)
+            return false;
+    for (size_t i = 0; i < rows; i++, cost += columns) {
+        int64_t own = matcher->column[i];
+        if (own < 0 || matcher->row[own] != (int64_t)i || cost[own] == DOPT_FORBIDDEN)
+            return false;
+        for (size_t j = 0; j < columns; j++)
+            if (cost[j] != DOPT_FORBIDDEN && cost[j] - price[j] < cost[own] - price[own])
+                return false;
+        total -= cost[own];
+    }
+    return total == 0;
 }

@@ -11,8 +11,9 @@
 
 typedef struct {
     dopt_run *run;
-    /* The answer: each row's column, each column's row, and the columns' prices. No price is above
-     * 0, that of an unmatched column is 0, and each row has a column of least cost less price. */
+    /* The solution: each row's column, each column's row, and the columns' dual potentials,
+     * `price`. No potential is above 0, and an unmatched column's is 0. Each row has a column that
+     * minimises its cost less the potential, which proves the matching optimal. */
     int64_t *column, *row, *price;
     int64_t *distance, *from, *waiting;
 } dopt_matcher;
@@ -20,9 +21,14 @@ typedef struct {
 /* For up to this many columns. Its arrays belong to the arena. */
 bool dopt_matcher_init(dopt_matcher *matcher, dopt_arena *arena, size_t columns);
 
-/* For no more rows than columns. Returns the least cost; or DOPT_FORBIDDEN if there is no
- * assignment, if the run stops, and perhaps if that cost is above the cutoff. */
+/* There must be no more rows than columns. Returns the least cost. Returns DOPT_FORBIDDEN if there
+ * is no assignment or the run stops, and may do so if the cost is above the cutoff. */
 int64_t dopt_match(dopt_matcher *matcher, const int64_t *cost, size_t rows, size_t columns,
                    int64_t cutoff);
+
+/* Whether the matcher holds a matching of every row that costs `total`, and potentials that prove
+ * it optimal. */
+bool dopt_matcher_audit(const dopt_matcher *matcher, const int64_t *cost, size_t rows,
+                        size_t columns, int64_t total);
 
 #endif

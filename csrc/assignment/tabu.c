@@ -1,5 +1,7 @@
 #include "assignment/tabu.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/random.h"
 #include "base/simd.h"
@@ -60,8 +62,9 @@ DOPT_DISPATCH(int, add_products,
                size_t n, size_t width),
               (matrix, transposed, vectors, n, width))
 
-/* Account for row r's coming to its place, and unless s is r, for row s's leaving that place. */
-static void account(dopt_tabu *tabu, size_t r, size_t s)
+/* Update `moving` for row r's arrival at its place and, unless s is r, for the swap that sent row s
+ * away from there. This is an update of rank two. */
+static void update_moving(dopt_tabu *tabu, size_t r, size_t s)
 {
     size_t n = tabu->problem->size, width = tabu->width, a = (size_t)tabu->x[r],
            b = (size_t)tabu->x[s];
@@ -84,7 +87,8 @@ static void exchange(double *first, double *second, size_t count, size_t stride)
     }
 }
 
-/* The least change by a swap that is not banned, or that changes less than `record`. */
+/* Find the swap of least change that is not tabu. A tabu swap is allowed too if its change is below
+ * `record`, as it then gives the round's best plan (aspiration). */
 DOPT_KERNEL double choose_kernel(const dopt_tabu *tabu, double record, size_t *rows)
 {
     size_t n = tabu->problem->size, width = tabu->width;
@@ -94,7 +98,7 @@ DOPT_KERNEL double choose_kernel(const dopt_tabu *tabu, double record, size_t *r
         staying[i] = i < n ? tabu->moving[i * width + i] : -HUGE_VAL;
     for (size_t i = 0; i + 1 < n; i++) {
         int64_t any = 0;
-        /* No later swap is with this row. */
+        /* Mask this row out, so that each pair is seen once. */
         double own = staying[i];
         staying[i] = -HUGE_VAL;
         for (size_t j = i / 8 * 8, cell = i * width + j; j < width; j++, cell++) {
@@ -114,7 +118,7 @@ DOPT_KERNEL double choose_kernel(const dopt_tabu *tabu, double record, size_t *r
 DOPT_DISPATCH(double, choose, (const dopt_tabu *tabu, double record, size_t *rows),
               (tabu, record, rows))
 
-/* Make that swap, and return its change. */
+/* Make the best allowed swap, and return its change in cost. */
 static double swap_best(dopt_tabu *tabu, double record)
 {
     size_t n = tabu->problem->size, width = tabu->width, rows[2] = {0, 0};
@@ -132,17 +136,48 @@ static double swap_best(dopt_tabu *tabu, double record)
     exchange(tabu->transposed + r * width, tabu->transposed + s * width, n, 1);
     exchange(tabu->distance_terms + r, tabu->distance_terms + s, n, width);
     exchange(tabu->distance_terms + r * width, tabu->distance_terms + s * width, n, 1);
-    account(tabu, r, s);
+    update_moving(tabu, r, s);
     return change;
 }
 
-/* Shake the kept plan up, search on from there, and keep the best of that if it is good enough. */
+#ifndef NDEBUG
+/* Whether the matrices that swaps update still belong to the current plan. To stay cheaper than a
+ * round, it recomputes only the diagonal of `moving`. */
+static bool tabu_audit(const dopt_tabu *tabu)
+{
+    size_t n = tabu->problem->size, width = tabu->width;
+    const int64_t *flow = tabu->problem->flow, *distance = tabu->problem->distance;
+    double most_flow = 0, most_distance = 0;
+    for (size_t cell = 0; cell < n * n; cell++) {
+        most_flow = dopt_fmax(most_flow, fabs((double)flow[cell]));
+        most_distance = dopt_fmax(most_distance, fabs((double)distance[cell]));
+    }
+    for (size_t i = 0; i < n; i++) {
+        double error = tabu->moving[i * width + i];
+        for (size_t j = 0; j < n; j++) {
+            size_t a = (size_t)tabu->x[i], b = (size_t)tabu->x[j];
+            if ((a == b) != (i == j) ||
+                tabu->moving[i * width + j] != tabu->transposed[j * width + i] ||
+                tabu->distance_terms[i * width + j] != pair_term(distance, n, a, b))
+                return false;
+            error -= (double)flow[i * n + j] * (double)distance[a * n + b] +
+                     (double)flow[j * n + i] * (double)distance[b * n + a];
+        }
+        if (fabs(error) > 1e-9 * (double)n * most_flow * most_distance)
+            return false;
+    }
+    return true;
+}
+#endif
+
+/* Perturb the kept plan and search from there. The round's best plan replaces it if it is better,
+ * or if it has not changed for many rounds. */
 static void search_round(dopt_tabu *tabu)
 {
     size_t n = tabu->problem->size;
     int64_t *x = memcpy(tabu->x, tabu->kept, n * sizeof *tabu->x);
-    size_t shakes = 2 + dopt_random_below(&tabu->random, 1 + n / 2);
-    for (size_t k = 0; k < shakes; k++) {
+    size_t random_swaps = 2 + dopt_random_below(&tabu->random, 1 + n / 2);
+    for (size_t k = 0; k < random_swaps; k++) {
         size_t i = dopt_random_below(&tabu->random, n), j = dopt_random_below(&tabu->random, n);
         int64_t place = x[i];
         x[i] = x[j], x[j] = place;
@@ -150,7 +185,7 @@ static void search_round(dopt_tabu *tabu)
     memset(tabu->moving, 0, n * tabu->width * sizeof *tabu->moving);
     memset(tabu->transposed, 0, n * tabu->width * sizeof *tabu->moving);
     for (size_t i = 0; i < n && dopt_run_tick(tabu->run, n * n / 4); i++) {
-        account(tabu, i, i);
+        update_moving(tabu, i, i);
         for (size_t j = 0; j < n; j++)
             tabu->distance_terms[i * tabu->width + j] =
                 pair_term(tabu->problem->distance, n, (size_t)x[i], (size_t)x[j]);
@@ -163,6 +198,7 @@ static void search_round(dopt_tabu *tabu)
             best = cost;
             memcpy(tabu->round_best, x, n * sizeof *x);
         }
+    assert(tabu->run->status != DOPT_OK || tabu_audit(tabu));
     dopt_run_offer(tabu->run, tabu->round_best,
                    -dopt_quadratic_cost(tabu->problem, tabu->round_best));
     if (best < tabu->kept_cost || ++tabu->stale_rounds > MOST_STALE_ROUNDS) {

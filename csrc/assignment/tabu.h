@@ -1,4 +1,7 @@
-/* An iterated tabu search over swaps (after Taillard, 1991, and Misevičius, 2012). */
+/* Iterated tabu search for the quadratic assignment problem (after Taillard, 1991, and Misevičius,
+ * 2012). A plan gives each row (facility) a place. Each round perturbs the kept plan, and then
+ * repeatedly makes the best swap that does not return both rows to places that they recently
+ * left. */
 #ifndef DOPT_ASSIGNMENT_TABU_H
 #define DOPT_ASSIGNMENT_TABU_H
 
@@ -13,12 +16,14 @@ typedef struct {
     int64_t swaps, stale_rounds;
     uint64_t random;
 
-    /* Rows of `width`, which is n rounded up to 8. moving[i][j] is what row i would cost at j's
-     * place if nothing else moved. The terms are those that a swap changes between the two. */
+    /* These matrices give the change by any swap in constant time. Their rows have `width` entries,
+     * which is n rounded up to 8 for vector instructions. moving[i][j] is what row i would cost at
+     * row j's place if nothing else moved. The product of the two `terms` corrects that for the
+     * pair itself. */
     size_t width;
     double *moving, *transposed, *flow_terms, *distance_terms;
     double *vectors;
-    int64_t *banned_until; /* by row and place */
+    int64_t *banned_until; /* the tabu list, by row and place */
 } dopt_tabu;
 
 /* Its arrays belong to the arena. */

@@ -1,3 +1,5 @@
+/* The exact cost of a location plan: its fixed costs, plus a transportation problem for each
+ * market. */
 #include <float.h>
 
 #include "base/floating.h"
@@ -86,6 +88,8 @@ int64_t dopt_evaluator_score(dopt_evaluator *evaluator, const int64_t *x, int64_
             loads[port] = market->load[problem->starts[stage] + x[stage]];
         for (size_t later = k + 1; later < problem->market_count; later++)
             rest += floors ? floors[later] : -HUGE_VAL;
+        /* Stop as soon as this market's cost, with the bounds on the later ones, passes the
+         * cutoff. */
         double room = cutoff - cost - rest + 1e-12 * (size + fabs(rest));
         double part = dopt_transport_solve(transport, room);
         if (part == HUGE_VAL)

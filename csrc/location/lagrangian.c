@@ -1,5 +1,7 @@
 #include "location/lagrangian.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/simd.h"
 #include "base/sort.h"
@@ -45,7 +47,8 @@ void dopt_relaxation_describe(const dopt_location_relaxation *state, double *mul
             for (size_t port = 0; port < market->ports; port++)
                 least = dopt_fmin(least, market->cost[port * market->parties + j]);
             *multipliers++ = market->kind == DOPT_INBOUND || least == HUGE_VAL ? 0 : least;
-            /* Between the two usual scalings, by the party and by the unit. */
+            /* This lies between the two usual scalings: one multiplier per party, or per unit
+             * shipped. */
             *sizes++ = dopt_fmax(sqrt((double)market->amount[j] * mean), 1);
             *signs++ = market->kind == DOPT_INBOUND ? -1 : 0;
         }
@@ -57,7 +60,8 @@ void dopt_relaxation_describe(const dopt_location_relaxation *state, double *mul
             dopt_fmax(sizes[problem->use_index[k]], fabs((double)problem->use[k]));
 }
 
-/* The parties whose reduced cost is below the horizon. Most runs of sixteen have none. */
+/* List the parties whose reduced cost is below the threshold. Most runs of sixteen have none, which
+ * a vector test finds quickly. */
 DOPT_KERNEL size_t gather_kernel(const double *costs, const double *multipliers, size_t count,
                                  double threshold, dopt_entry *entries)
 {
@@ -79,7 +83,9 @@ DOPT_DISPATCH(size_t, gather,
                dopt_entry *entries),
               (costs, multipliers, count, threshold, entries))
 
-/* List a port's parties, with running totals of their amounts and of what those cost. */
+/* Sort a port's cheapest parties until they cover `load`, with running totals of their amounts and
+ * costs. If the guessed threshold admits too few, it tries again with none. Where capacity may
+ * idle, only negative reduced costs are of use. */
 static void list_parties(dopt_location_relaxation *state, const dopt_market *market,
                          dopt_port *port, const double *costs, const double *multipliers,
                          double load)
@@ -103,6 +109,7 @@ static void list_parties(dopt_location_relaxation *state, const dopt_market *mar
     for (; count < found && state->amounts[count] < load; count++) {
         double amount = (double)market->amount[port->parties[count] = entries[count].item];
         state->reduced[count] = dopt_number_of(entries[count].key);
+        assert(count == 0 || !(state->reduced[count] < state->reduced[count - 1]));
         state->amounts[count + 1] = state->amounts[count] + amount;
         state->total_costs[count + 1] = state->total_costs[count] + amount * state->reduced[count];
     }
@@ -115,6 +122,7 @@ static void list_parties(dopt_location_relaxation *state, const dopt_market *mar
     dopt_run_tick(state->run, market->parties / 4 + 16 * found + 16);
 }
 
+/* Add to each option of one stage its least transport cost in market k. */
 static void solve_port(dopt_location_relaxation *state, size_t k, size_t place,
                        const double *multipliers)
 {

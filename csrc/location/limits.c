@@ -1,3 +1,5 @@
+/* Domain propagation on the limits. The first pass adds up each limit's minimum activity, and the
+ * second forbids the options that would raise it too far. */
 #include <string.h>
 
 #include "base/arithmetic.h"

@@ -1,3 +1,5 @@
+/* The magnitudes of a location problem's costs, from which the search takes its tolerances and step
+ * sizes. */
 #include "base/arithmetic.h"
 #include "location/location.h"
 

@@ -1,5 +1,6 @@
 #include "location/tables.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -39,7 +40,8 @@ bool dopt_tables_init(dopt_tables *tables, dopt_arena *arena, const dopt_locatio
     return !arena->failed;
 }
 
-/* Each stage is left with its lightest allowed option in `x`. */
+/* Find a block's open stages, and the unit and width of its table. Each stage is left with its
+ * lightest allowed option in `x`. Returns false if no choice can have the required weight. */
 static bool lay_out_block(dopt_tables *tables, size_t index, const uint8_t *allowed)
 {
     const dopt_location *problem = tables->problem;
@@ -110,6 +112,7 @@ bool dopt_tables_lay_out(dopt_tables *tables, const uint8_t *allowed)
         widest = block->width > widest ? block->width : widest;
     }
     tables->spare = offset;
+    assert(dopt_tables_audit(tables, allowed));
     return DOPT_RESERVE(tables->run, tables->table, tables->room, offset + 2 * widest);
 }
 
@@ -130,37 +133,38 @@ DOPT_DISPATCH(int, relax_row,
               (double *restrict to, const double *restrict from, size_t count, double cost),
               (to, from, count, cost))
 
-DOPT_KERNEL int cap_kernel(double *to, size_t count, double cost, bool outright)
+DOPT_KERNEL int cap_row_kernel(double *to, size_t count, double cost, bool outright)
 {
     for (size_t c = 0; c < count; c++)
         to[c] = outright ? cost : dopt_fmin(to[c], cost);
     return 0;
 }
-DOPT_DISPATCH(int, cap, (double *to, size_t count, double cost, bool outright),
+DOPT_DISPATCH(int, cap_row, (double *to, size_t count, double cost, bool outright),
               (to, count, cost, outright))
 
 static void fill_block(dopt_tables *tables, const dopt_block *block, const double *costs)
 {
     const dopt_location *problem = tables->problem;
     size_t width = block->width, used = 0;
-    cap(row_of(tables, block, block->end), width, HUGE_VAL, true);
-    cap(row_of(tables, block, block->end), block->slack + 1, 0, true);
+    cap_row(row_of(tables, block, block->end), width, HUGE_VAL, true);
+    cap_row(row_of(tables, block, block->end), block->slack + 1, 0, true);
     for (size_t k = block->end; k-- > block->first;) {
         double *row = row_of(tables, block, k), cheapest = HUGE_VAL;
-        cap(row, width, HUGE_VAL, true);
+        cap_row(row, width, HUGE_VAL, true);
         size_t capped = width;
         for (int64_t i = problem->starts[tables->open[k]]; i < problem->starts[tables->open[k] + 1];
              i++) {
             double cost = costs[tables->order[i]];
             size_t size = tables->sizes[tables->order[i]];
-            /* To cover, an option must be cheaper than every heavier one. */
+            /* In a covering block, an option is dominated unless it is cheaper than every heavier
+             * one. */
             if (!(cost < cheapest))
                 continue;
             if (size < width)
                 relax_row(row + size, row + width, width - size, cost);
             if (block->covering)
-                cap(row, capped = size < capped ? size : capped, row[width] + (cheapest = cost),
-                    false);
+                cap_row(row, capped = size < capped ? size : capped, row[width] + (cheapest = cost),
+                        false);
             used++;
         }
     }
@@ -185,8 +189,9 @@ static double cost_through(const dopt_tables *tables, const dopt_block *block, c
                : costs[option] + row_of(tables, block, k + 1)[rest];
 }
 
-/* Solve a covering block without its table, and without rounding its weights. Returns by how much
- * a bound falls short of the plan found, or HUGE_VAL if there is none. */
+/* Solve a covering block with the multiple-choice knapsack solver instead of a table. That keeps
+ * the weights exact but rounds the costs. Returns how far its bound lies below the plan found, or
+ * HUGE_VAL if there is no plan. */
 static double solve_covering(dopt_tables *tables, dopt_block *block, const double *costs)
 {
     const dopt_location *problem = tables->problem;
@@ -219,7 +224,7 @@ static double solve_covering(dopt_tables *tables, dopt_block *block, const doubl
     dopt_run part = dopt_run_fork(tables->run, &cover);
     cover.plan = x, cover.length = count;
     cover.gaps.negligible = 1 << 16;
-    /* Its memory is a measure of its work. Weights that make it hard are left to the table. */
+    /* A memory limit serves as a limit on its work. If it is reached, the table takes over. */
     size_t allowance = dopt_run_bytes(&part) + COVER_BYTES + 256 * used;
     part.byte_limit = allowance < part.byte_limit ? allowance : part.byte_limit;
     dopt_stages_solve(&part, &stages, &counters);
@@ -289,6 +294,8 @@ DOPT_KERNEL double least_sum_kernel(const double *first, const double *second, s
 DOPT_DISPATCH(double, least_sum, (const double *first, const double *second, size_t count),
               (first, second, count))
 
+/* A forward pass: `before` holds the least cost of the earlier stages by the weight still needed.
+ * Joined to the table of the later stages, it gives the optimum with each option. */
 void dopt_tables_reduced_costs(dopt_tables *tables, const double *costs, double *reduced_costs)
 {
     const dopt_location *problem = tables->problem;
@@ -297,13 +304,13 @@ void dopt_tables_reduced_costs(dopt_tables *tables, const double *costs, double 
         size_t width = block->width;
         double *before = tables->table + tables->spare, *after = before + width;
         double optimum = row_of(tables, block, block->first)[width - 1];
-        cap(before, width, HUGE_VAL, true);
+        cap_row(before, width, HUGE_VAL, true);
         before[width - 1] = 0;
         for (size_t k = block->first; k < block->end; k++) {
             const double *later = row_of(tables, block, k + 1);
             double covered = HUGE_VAL; /* the least cost of needing less than `scanned` */
             size_t scanned = 0;
-            cap(after, width, HUGE_VAL, true);
+            cap_row(after, width, HUGE_VAL, true);
             for (int64_t i = problem->starts[tables->open[k] + 1];
                  i-- > problem->starts[tables->open[k]];) {
                 size_t option = tables->order[i];
@@ -364,4 +371,28 @@ bool dopt_tables_list(dopt_tables *tables, const double *costs, double gap, int6
         if (k-- == 0)
             return true;
     }
+}
+
+bool dopt_tables_audit(const dopt_tables *tables, const uint8_t *allowed)
+{
+    const dopt_location *problem = tables->problem;
+    size_t k = 0, offset = 0;
+    for (size_t index = 0; index < problem->blocks; index++) {
+        const dopt_block *block = &tables->blocks[index];
+        if (block->first != k || block->offset != offset || block->slack >= block->width)
+            return false;
+        for (int64_t stage = problem->block_starts[index]; stage < problem->block_starts[index + 1];
+             stage++) {
+            size_t count = 0;
+            for (int64_t o = problem->starts[stage]; o < problem->starts[stage + 1]; o++)
+                count += allowed[o] != 0;
+            if (!allowed[problem->starts[stage] + tables->x[stage]] ||
+                (count > 1 && tables->open[k++] != stage))
+                return false;
+        }
+        if (block->end != k)
+            return false;
+        offset += (block->end - block->first + 1) * block->width;
+    }
+    return k == tables->open_count && offset == tables->spare;
 }

@@ -1,19 +1,21 @@
-/* The cheapest options whose weights suit each block, by a table of the weight still needed.
+/* The Lagrangian subproblem: a multiple-choice knapsack problem for each block of stages, solved by
+ * dynamic programming. The state is the weight still needed, counted from each stage's lightest
+ * option.
  *
- * Where weights are too fine for a table they are divided down, so that it admits more plans than
- * the block does. Its bounds stay valid. */
+ * Where the weights are too fine for a table they are divided down, and rounded so that the table
+ * admits more plans than the block does. Its bounds stay valid. */
 #ifndef DOPT_LOCATION_TABLES_H
 #define DOPT_LOCATION_TABLES_H
 
 #include "location/location.h"
 
 typedef struct {
-    size_t first, end; /* among the open stages */
+    size_t first, end; /* its range in `open` */
     int64_t need;      /* the least that they must weigh */
     size_t width;      /* the weight needed at the start is width - 1 */
     size_t slack;      /* what may be left of that at the end */
-    bool covering;     /* more than is needed will do */
-    bool needs_table;  /* for anything but its table */
+    bool covering;     /* only the least weight binds, so any excess is allowed */
+    bool needs_table;  /* the tree search for this knapsack has proved too slow */
     size_t offset;     /* of its rows in the table */
 } dopt_block;
 
@@ -22,7 +24,7 @@ typedef struct {
     const dopt_location *problem;
     uint32_t *order; /* each stage's options, heaviest first */
     size_t *sizes;   /* by option: its weight in its table */
-    uint32_t *open;  /* the stages that have a choice */
+    uint32_t *open;  /* the open stages, which have several allowed options */
     size_t open_count;
     dopt_block *blocks;
     double *table;
@@ -35,22 +37,26 @@ typedef struct {
     double *reduced_costs;
 } dopt_tables;
 
-/* Its arrays belong to the arena, but for `table`. */
+/* Its arrays belong to the arena, except `table`, which the caller frees. */
 bool dopt_tables_init(dopt_tables *tables, dopt_arena *arena, const dopt_location *problem);
 
-/* Take in a change to what is allowed. Returns false if that leaves no plan, or if the run stops.
- */
+/* Size the tables for these allowed options. Returns false if no plan is left, or if the run
+ * stops. */
 bool dopt_tables_lay_out(dopt_tables *tables, const uint8_t *allowed);
 
-/* A bound on the total of these costs, or HUGE_VAL if there is no plan. Sets `x` to a plan that
- * comes near it. Unless it must `tabulate`, it may take a faster way. */
+/* Whether the blocks share out the open stages and the table, and just the stages with several
+ * allowed options are open. */
+bool dopt_tables_audit(const dopt_tables *tables, const uint8_t *allowed);
+
+/* Return a lower bound on the total of these costs, or HUGE_VAL if there is no plan. Sets `x` to a
+ * plan that comes near it. Unless it must `tabulate`, it may skip the tables of wide blocks. */
 double dopt_tables_solve(dopt_tables *tables, const double *costs, bool tabulate);
 
-/* After tabulating: what the cheapest plan with each option of an open stage costs more. */
+/* After tabulating: for each option of an open stage, how far the bound rises if it is forced. */
 void dopt_tables_reduced_costs(dopt_tables *tables, const double *costs, double *reduced_costs);
 
-/* After that: go through the plans that cost at most `gap` more, in `x`, and show each to `visit`
- * if there is one. Returns whether there were at most `most`. */
+/* After that: enumerate in `x` the plans within `gap` of the bound, and call `visit`, if given, for
+ * each. Returns whether there were at most `most`. */
 bool dopt_tables_list(dopt_tables *tables, const double *costs, double gap, int64_t most,
                       void (*visit)(void *context), void *context);
 

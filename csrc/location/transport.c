@@ -1,5 +1,6 @@
 #include "location/transport.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -33,6 +34,7 @@ static void detach(dopt_transport *t, uint32_t node)
     t->flow[node] = 0;
 }
 
+/* Find the range of the costs, and prepare to cap them if it is wide. */
 static void measure_costs(dopt_transport *t, dopt_arena *arena)
 {
     size_t n = t->customers;
@@ -106,7 +108,8 @@ static size_t list_subtree(dopt_transport *t, uint32_t top)
     return count;
 }
 
-/* On each route of the tree, the customer's potential less the supplier's is the cost. */
+/* Compute the potentials from the root down, and the flows from the leaves up. On each route of the
+ * tree, the customer's potential less the supplier's is the cost. */
 static void compute_tree(dopt_transport *t)
 {
     size_t count = list_subtree(t, root_of(t));
@@ -121,7 +124,8 @@ static void compute_tree(dopt_transport *t)
         t->flow[t->parent[t->members[count]]] -= t->flow[t->members[count]];
 }
 
-/* Take the suppliers that have nothing out of the tree, where that is easy, with their leaves. */
+/* Closed sites would only slow the ratio test. So detach each supplier that has nothing, together
+ * with its leaves, unless a deeper subtree hangs from it. */
 static void remove_idle(dopt_transport *t)
 {
     for (uint32_t i = 0; i < t->suppliers; i++) {
@@ -137,8 +141,8 @@ static void remove_idle(dopt_transport *t)
     }
 }
 
-/* Put each node that is needed where no route gets a negative reduced cost. Returns false if a
- * demand has no route. */
+/* Attach every node that has an amount but is not in the tree, where that keeps the potentials dual
+ * feasible. Returns false if a demand has no route. */
 static bool attach_missing(dopt_transport *t)
 {
     size_t s = t->suppliers, n = t->customers;
@@ -179,7 +183,8 @@ static bool attach_missing(dopt_transport *t)
     return served;
 }
 
-/* With Neumaier's compensation. Adds the terms' magnitudes to `size`. */
+/* The cost of the flows from `least_flow` up, by Neumaier's compensated sum. Adds the terms'
+ * magnitudes to `size`. */
 static double total_cost(const dopt_transport *t, int64_t least_flow, double *size)
 {
     double sum = 0, lost = 0;
@@ -216,7 +221,8 @@ typedef struct {
     double reduced;
 } route;
 
-/* The cheapest route out of the marked subtree, or into it. Ties go to the first. */
+/* The dual ratio test: the route of least reduced cost out of the marked subtree, or into it. Ties
+ * go to the first, as Bland's rule needs. `masked` hides the customers on the wrong side. */
 static route choose_entering(dopt_transport *t, bool outwards, size_t count)
 {
     size_t n = t->customers, s = t->suppliers, scanned = 0;
@@ -258,6 +264,7 @@ static void pivot(dopt_transport *t, uint32_t leaving, route entering, int64_t a
     for (uint32_t node = entering.customer; node != root_of(t); node = t->parent[node])
         t->flow[node] += node < t->suppliers ? amount : -amount;
     bool outwards = t->inside[entering.supplier];
+    assert(t->flow[leaving] == 0 && outwards != t->inside[entering.customer]);
     uint32_t node = outwards ? entering.supplier : entering.customer;
     uint32_t parent = outwards ? entering.customer : entering.supplier;
     for (bool last = false; !last;) {
@@ -271,7 +278,8 @@ static void pivot(dopt_transport *t, uint32_t leaving, route entering, int64_t a
     }
 }
 
-/* The most negative flow; or by Bland's rule, the first route that has one. */
+/* The route with the most negative flow leaves; or, by Bland's rule, the first with a negative
+ * flow. */
 static uint32_t choose_leaving(const dopt_transport *t, bool by_bland)
 {
     uint32_t best = NONE;
@@ -321,11 +329,12 @@ static double solve(dopt_transport *t, double cutoff)
         if (entering.supplier == NONE)
             return HUGE_VAL;
     }
+    assert(dopt_transport_audit(t));
     dopt_run_tick(t->run, 8 * nodes);
     return total_cost(t, 0, &size);
 }
 
-/* Other costs need a fresh tree. */
+/* Changing the cap changes the costs, so the tree is no longer dual feasible and is cleared. */
 static void set_cap(dopt_transport *t, double cap)
 {
     size_t cells = t->suppliers * t->customers;
@@ -350,7 +359,7 @@ double dopt_transport_solve(dopt_transport *t, double cutoff)
         total += t->cheapest[j] < HUGE_VAL ? amount * fabs(t->cheapest[j]) : 0;
         demand += amount;
     }
-    /* A power of 16, so that it seldom changes. */
+    /* The cap is a power of 16, so that it seldom changes between solves. */
     int exponent;
     frexp(dopt_fmax(total / dopt_fmax(demand, 1), t->smallest), &exponent);
     for (double cap = ldexp(SPREAD, exponent - exponent % 4);; cap *= SPREAD) {
@@ -364,4 +373,44 @@ double dopt_transport_solve(dopt_transport *t, double cutoff)
         if (exact)
             return cost;
     }
+}
+
+/* Potentials are updated rather than recomputed, so they are allowed to drift a little. */
+static bool has_feasible_potentials(const dopt_transport *t)
+{
+    size_t s = t->suppliers, n = t->customers;
+    double largest = 0, worst = 0;
+    for (size_t i = 0; i < s; i++)
+        for (size_t j = 0; j < n; j++) {
+            double cost = t->cost[i * n + j];
+            double reduced = cost + t->potential[i] - t->potential[s + j];
+            largest = dopt_fmax(largest, cost < HUGE_VAL ? fabs(cost) : 0);
+            if (t->parent[i] == s + j || t->parent[s + j] == i)
+                worst = dopt_fmax(worst, fabs(reduced));
+            else if (t->parent[i] != NONE && t->parent[s + j] != NONE)
+                worst = dopt_fmax(worst, -reduced);
+        }
+    return !(worst > 1e-6 * largest * (double)(s + n));
+}
+
+bool dopt_transport_audit(dopt_transport *t)
+{
+    size_t attached = 1, reached = 1;
+    for (uint32_t node = 0; node < root_of(t); node++)
+        attached += t->parent[node] != NONE;
+    t->members[0] = root_of(t);
+    for (size_t k = 0; k < reached; k++) {
+        uint32_t node = t->members[k], previous = NONE;
+        int64_t total = 0;
+        for (uint32_t child = t->child[node]; child != NONE; child = t->next[child]) {
+            if (reached == attached || t->parent[child] != node || t->previous[child] != previous ||
+                (child < t->suppliers) == (node < t->suppliers) || t->inside[child])
+                return false;
+            total += t->flow[child];
+            t->members[reached++] = previous = child;
+        }
+        if (k && total + t->flow[node] != t->amounts[node])
+            return false;
+    }
+    return reached == attached && has_feasible_potentials(t);
 }

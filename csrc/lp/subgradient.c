@@ -1,7 +1,10 @@
 #include "lp/subgradient.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 
+/* Keeping this share of the last direction damps the zigzag of plain subgradient steps. */
 #define DEFLECTION 0.7
 
 bool dopt_subgradient_init(dopt_subgradient *method, dopt_arena *arena, size_t count)
@@ -17,12 +20,14 @@ bool dopt_subgradient_init(dopt_subgradient *method, dopt_arena *arena, size_t c
     return !arena->failed;
 }
 
-/* Turn the direction towards the slopes, and return its squared length; 0 at an optimum. */
+/* Set the next direction, leaving out components that would push a multiplier past 0. Returns the
+ * squared length to divide the step by, or 0 at an optimum. */
 static double deflect(dopt_subgradient *method, double deflection)
 {
     double length = 0, slope_length = 0;
     for (size_t k = 0; k < method->count; k++) {
         double slope = method->slopes[k], direction = slope + deflection * method->direction[k];
+        assert(method->sizes[k] > 0 && !(method->signs[k] * method->trial[k] < 0));
         if (method->signs[k] && method->trial[k] == 0) {
             slope = method->signs[k] * slope < 0 ? 0 : slope;
             direction = method->signs[k] * direction < 0 ? 0 : direction;

@@ -76,3 +76,24 @@ double dopt_row_activity_level(const dopt_row_activity *activity)
     }
     return level;
 }
+
+bool dopt_row_activity_audit(const dopt_row_activity *activity)
+{
+    const dopt_choices *problem = activity->problem;
+    for (size_t i = 0; i < problem->stages; i++)
+        if (activity->stage[activity->chosen[i]] != i)
+            return false;
+    for (size_t r = 0; r < problem->rows; r++) {
+        double sum = 0, give = problem->give[r], sum_size = 0, give_size = fabs(give);
+        for (int64_t k = problem->starts[r]; k < problem->starts[r + 1]; k++) {
+            if (activity->chosen[activity->stage[problem->index[k]]] == problem->index[k])
+                sum += problem->usage[k], give += problem->gives[k];
+            sum_size += fabs(problem->usage[k]), give_size += fabs(problem->gives[k]);
+        }
+        /* Sums that are not whole drift a little with every update. */
+        if (fabs(sum - activity->rows[r].sum) > 1e-5 * sum_size ||
+            fabs(give - activity->rows[r].give) > 1e-5 * give_size)
+            return false;
+    }
+    return true;
+}

@@ -1,4 +1,4 @@
-/* A plan and the sums of its rows, kept up to date as stages change. */
+/* A plan and the activities of its rows, updated as stages change their options. */
 #ifndef DOPT_MODELS_ACTIVITY_H
 #define DOPT_MODELS_ACTIVITY_H
 
@@ -26,7 +26,7 @@ typedef struct {
     dopt_row_sum *rows;
 } dopt_row_activity;
 
-/* With each stage at its first option. The caller releases the arena even if this fails. */
+/* Start with each stage at its first option. The caller releases the arena even if this fails. */
 bool dopt_row_activity_init(dopt_run *run, dopt_row_activity *activity,
                             const dopt_choices *problem);
 
@@ -36,8 +36,11 @@ bool dopt_row_activity_recount(dopt_row_activity *activity);
 /* Give an option's stage that option. Returns the work. */
 size_t dopt_row_activity_choose(dopt_row_activity *activity, int64_t option);
 
-/* The plan's level; infinite if a row with no give fails. */
+/* The plan's level, which is infinite if a hard row is violated. */
 double dopt_row_activity_level(const dopt_row_activity *activity);
+
+/* Whether each stage has one of its own options, and the updated sums match a fresh count. */
+bool dopt_row_activity_audit(const dopt_row_activity *activity);
 
 /* How far a row is from holding at a level; not positive if it holds. */
 static inline double dopt_row_excess(const dopt_row_sum *row, double level)

@@ -1,15 +1,17 @@
-/* Constraint weighting (P. Morris's breakout method, 1993), at a level just below the best so far.
+/* The breakout method (P. Morris, 1993): local search with constraint weighting. It looks for a
+ * plan that meets every row at a level just below the best so far.
  *
- * A step samples changes of one or two stages in a row that fails, and takes the one that most
- * lowers the weighted excess; a rise is accepted as in annealing. If none lowers it, the rows that
- * fail grow heavier, those without give the most. */
+ * A step samples changes of one or two stages in a violated row, and takes the one that most lowers
+ * the weighted violation. A rise is accepted as in simulated annealing. If no change lowers it, the
+ * violated rows get more weight, the hard ones most. */
+#include <assert.h>
+#include <string.h>
+
 #include "base/random.h"
 #include "models/activity.h"
 
-#include <string.h>
-
 #define SAMPLES 3
-/* In units of a row's mean entry. */
+/* The temperatures and the rises of the weights are in units of a row's mean entry. */
 #define FIRST_TEMPERATURE 0.3
 #define LAST_TEMPERATURE 0.02
 #define HARD_RISE 0.03
@@ -43,8 +45,8 @@ static double add(breakout *search, int64_t option, double sign)
     return change;
 }
 
-/* Choose an option, which is then replaced by the one that it displaced. Returns the change in the
- * weighted excess. */
+/* Make `*option` its stage's choice, and set it to the option that it displaced, so that a second
+ * call undoes the first. Returns the change in the weighted violation. */
 static double exchange(breakout *search, int64_t *option)
 {
     int64_t *chosen = &search->activity.chosen[search->activity.stage[*option]], old = *chosen;
@@ -55,7 +57,7 @@ static double exchange(breakout *search, int64_t *option)
     return change;
 }
 
-/* An option that would change the row, or -1. */
+/* Return a random option that would change the row's activity, or -1. */
 static int64_t propose(breakout *search, size_t row)
 {
     const dopt_choices *problem = search->activity.problem;
@@ -75,7 +77,8 @@ static int64_t propose(breakout *search, size_t row)
     return option + (option >= chosen);
 }
 
-/* A row of one of these options, to make up in it for the change between them. */
+/* Choose where a second move should compensate for the change between two options: in one of their
+ * rows, or, half of the time, in `row`. */
 static size_t neighbour(breakout *search, size_t row, int64_t one, int64_t other)
 {
     const dopt_row_activity *activity = &search->activity;
@@ -174,6 +177,7 @@ static void run_breakout(breakout *search, bool started, int64_t limit,
             take_step(search);
             continue;
         }
+        assert(dopt_row_activity_audit(activity));
         /* Sums that are not whole drift, so count again before believing them. */
         dopt_row_activity_recount(activity);
         double level = dopt_row_activity_level(activity);

@@ -1,10 +1,12 @@
-/* The local-stochastic algorithm for ore quality: fill one interval after another, and favour the
- * faces that are furthest behind their targets. */
+/* Randomised greedy search for ore quality, which is Emelichev and Komlik's local-stochastic
+ * algorithm. It fills one interval after another, and favours the mine faces that are furthest
+ * behind their targets. */
+#include <assert.h>
+#include <string.h>
+
 #include "base/random.h"
 #include "base/sort.h"
 #include "models/activity.h"
-
-#include <string.h>
 
 typedef struct {
     dopt_row_activity activity;
@@ -15,7 +17,7 @@ typedef struct {
     uint64_t random;
 } shift;
 
-/* A shuffle of the faces in descending order of these keys. */
+/* Sort the faces by descending key, and then shuffle them as far as `alpha` allows. */
 static void queue_by(shift *search, const double *keys, int64_t alpha)
 {
     for (uint32_t i = 0; i < search->faces; i++)
@@ -80,6 +82,7 @@ void dopt_choices_shift(dopt_run *run, const dopt_choices *problem, size_t faces
         queue_by(&search, search.priorities, failed ? alpha : 1);
         if (!fill(&search))
             break;
+        assert(dopt_row_activity_audit(activity));
         double level = dopt_row_activity_level(activity);
         failed = level == HUGE_VAL;
         for (size_t i = 0; i < faces; i++)

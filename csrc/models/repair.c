@@ -1,5 +1,8 @@
-/* The local-stochastic algorithm for repair schedules: from random starts, move units until the
- * limits hold, and then until no change of a few units is cheaper. */
+/* Multistart local search for repair schedules, which is Emelichev and Komlik's local-stochastic
+ * algorithm. A stage is a unit to repair, and its options are start times. From a random plan it
+ * moves units until the limits hold, and then until no move of one or two units is cheaper. */
+#include <assert.h>
+
 #include "base/random.h"
 #include "models/activity.h"
 
@@ -115,6 +118,7 @@ void dopt_choices_repair(dopt_run *run, const dopt_choices *problem, int order, 
             for (size_t i = 0; i < problem->stages; i++)
                 cost += problem->costs[activity.chosen[i]];
         }
+        assert(dopt_row_activity_audit(&activity));
         if (level < least_level || (level == 0 && cost < least_cost)) {
             least_level = level, least_cost = cost;
             counters->best_iteration = counters->iterations;

@@ -1,5 +1,6 @@
 #include "assignment/generalized/lagrangian.h"
 
+#include <assert.h>
 #include <float.h>
 
 #include "base/arithmetic.h"
@@ -64,6 +65,7 @@ void dopt_gap_relaxation_update(dopt_gap_relaxation *relaxation)
 {
     const dopt_generalized *problem = relaxation->problem;
     size_t n = problem->jobs, open = 0;
+    assert(dopt_gap_relaxation_audit(relaxation));
     for (uint32_t j = 0; j < n; j++)
         if (relaxation->owner[j] == DOPT_UNASSIGNED)
             relaxation->open[open++] = j;
@@ -86,8 +88,8 @@ void dopt_gap_relaxation_update(dopt_gap_relaxation *relaxation)
     relaxation->work += (int64_t)(problem->agents * open + n);
 }
 
-/* One more item in a table of the best profit by weight. If `covering`, the weight is a least one
- * rather than a most. */
+/* One step of the knapsack recursion: add an item to a table of the best profit by weight. If
+ * `covering`, the weight is a minimum to reach rather than a capacity. */
 DOPT_KERNEL int extend_kernel(double *restrict to, const double *restrict from, size_t width,
                               size_t size, double profit, bool covering)
 {
@@ -104,7 +106,7 @@ DOPT_DISPATCH(int, extend,
                double profit, bool covering),
               (to, from, width, size, profit, covering))
 
-/* The best of first[c] + second[width - 1 - c]. */
+/* The best profit of two disjoint sets of items that share a capacity of width - 1. */
 DOPT_KERNEL double join_kernel(const double *first, const double *second, size_t width)
 {
     double lanes[8] = {0}, best = 0;
@@ -121,7 +123,8 @@ DOPT_KERNEL double join_kernel(const double *first, const double *second, size_t
 DOPT_DISPATCH(double, join, (const double *first, const double *second, size_t width),
               (first, second, width))
 
-/* List the agent's options that gain at these prices. Returns how many. */
+/* List the jobs whose gain for this agent exceeds their multiplier, as no other can be in its
+ * optimal knapsack. Returns how many, and sets their total weight and profit. */
 static size_t list_items(dopt_gap_relaxation *relaxation, size_t agent, const double *multipliers,
                          int64_t *weight, double *total)
 {
@@ -140,7 +143,7 @@ static size_t list_items(dopt_gap_relaxation *relaxation, size_t agent, const do
     return count;
 }
 
-/* Row k of the table is for the first k picks. Two more rows are spare. */
+/* Fill the table, whose row k is for the first k items. Two more rows are left as workspace. */
 static bool tabulate(dopt_gap_relaxation *relaxation, size_t count, size_t width, bool covering)
 {
     if (!DOPT_RESERVE(relaxation->arena.run, relaxation->table, relaxation->table_room,
@@ -157,6 +160,8 @@ static bool tabulate(dopt_gap_relaxation *relaxation, size_t count, size_t width
     return dopt_run_tick(relaxation->arena.run, count * (width / 4 + 12));
 }
 
+/* Start a bound with the terms outside the knapsacks, and clear the results by job. `size` adds up
+ * magnitudes, for the rounding margin. */
 static double base_bound(dopt_gap_relaxation *relaxation, const double *multipliers, double *size)
 {
     double bound = (double)relaxation->score;
@@ -177,7 +182,8 @@ static double with_margin(dopt_gap_relaxation *relaxation, double bound, double 
     return relaxation->arena.run->status == DOPT_OK ? bound + relaxation->margin : HUGE_VAL;
 }
 
-/* Where the picks only just overflow, it is cheaper to choose those to leave out. */
+/* Return the Lagrangian bound, and record which agents take each job. If an agent's items only just
+ * overflow, it is cheaper to choose those to leave out, which is a covering knapsack. */
 static double solve_knapsacks(dopt_gap_relaxation *relaxation, const double *multipliers)
 {
     double size, bound = base_bound(relaxation, multipliers, &size);
@@ -249,7 +255,7 @@ double dopt_gap_root_bound(dopt_gap_relaxation *relaxation, double *multipliers)
 {
     const dopt_generalized *problem = relaxation->problem;
     size_t n = problem->jobs;
-    /* The second best gain of each job. */
+    /* Start at each job's second best gain, so that only its best agent wants it. */
     for (size_t j = 0; j < n; j++) {
         double best = -HUGE_VAL, second = -HUGE_VAL;
         for (size_t cell = j; cell < problem->agents * n; cell += n) {
@@ -268,8 +274,10 @@ double dopt_gap_root_bound(dopt_gap_relaxation *relaxation, double *multipliers)
     return minimise(relaxation, multipliers, cutoff, rule);
 }
 
-/* Sets the agent's row of `losses` to what taking each job costs its own knapsack, less what
- * leaving it would; and adds the latter to `release`. Returns the knapsack's value. */
+/* Return the value of the agent's knapsack. Forcing a job on an agent also takes it from the
+ * others, so its reduced cost has two parts. This adds to `removal_costs` what the agent loses
+ * without each job, and sets its row of `reduced_costs` to what it loses with the job, less
+ * that. */
 static double agent_reduced_costs(dopt_gap_relaxation *relaxation, size_t agent,
                                   const double *multipliers, double *size)
 {
@@ -289,6 +297,8 @@ static double agent_reduced_costs(dopt_gap_relaxation *relaxation, size_t agent,
         reduced_costs[relaxation->jobs[k]] =
             value - profit * (1 - 1e-15) - all[width - 1 - (size_t)relaxation->sizes[k]];
     }
+    /* Go backwards with a table of the later items. Joined to the table of the earlier ones, it
+     * gives the optimum without each item. */
     double *later = memset(all + width, 0, width * sizeof *all), *spare = later + width;
     for (size_t k = count; k--;) {
         size_t j = relaxation->jobs[relaxation->items[k]],
@@ -319,4 +329,23 @@ double dopt_gap_reduced_costs(dopt_gap_relaxation *relaxation, const double *mul
             relaxation->reduced_costs[agent * n + relaxation->open[k]] +=
                 relaxation->removal_costs[relaxation->open[k]];
     return with_margin(relaxation, bound, size);
+}
+
+bool dopt_gap_relaxation_audit(const dopt_gap_relaxation *relaxation)
+{
+    const dopt_generalized *problem = relaxation->problem;
+    int64_t score = 0;
+    for (size_t agent = 0; agent < problem->agents; agent++) {
+        int64_t room = problem->capacity[agent];
+        for (size_t j = 0, cell = agent * problem->jobs; j < problem->jobs; j++, cell++) {
+            bool assigned = relaxation->owner[j] == (int64_t)agent;
+            if ((assigned || relaxation->allowed[cell]) && !problem->allowed[cell])
+                return false;
+            if (assigned)
+                room -= problem->weight[cell], score += problem->gain[cell];
+        }
+        if (room < 0 || room != relaxation->room[agent])
+            return false;
+    }
+    return score == relaxation->score;
 }

@@ -1,4 +1,7 @@
-/* Shifts and swaps under adaptive penalties (after Yagiura, Ibaraki and Glover, 2004). */
+/* Local search by shifts and swaps of jobs (after Yagiura, Ibaraki and Glover, 2004). An agent may
+ * be overloaded, at a penalty that rises while it is and falls once the plan is feasible. */
+#include <assert.h>
+
 #include "assignment/generalized/lagrangian.h"
 #include "base/arithmetic.h"
 #include "base/random.h"
@@ -56,7 +59,7 @@ static bool improve_job(dopt_gap_local_search *state, const dopt_generalized *pr
     return target != from;
 }
 
-/* From the assignments that cost the bound least. */
+/* Start with each job at its agent of least reduced cost. */
 static bool start(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
 {
     const dopt_generalized *problem = relaxation->problem;
@@ -82,6 +85,27 @@ static bool start(dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
     return true;
 }
 
+#ifndef NDEBUG
+/* Whether every assignment is allowed, and the loads, which moves update, are their sums. */
+static bool local_search_audit(const dopt_gap_local_search *state, const dopt_generalized *problem)
+{
+    for (size_t agent = 0; agent < problem->agents; agent++) {
+        int64_t load = 0;
+        for (size_t j = 0, cell = agent * problem->jobs; j < problem->jobs; j++, cell++) {
+            if (state->owner[j] != (int64_t)agent)
+                continue;
+            if (!problem->allowed[cell])
+                return false;
+            load += problem->weight[cell];
+        }
+        if (load != state->load[agent])
+            return false;
+    }
+    return true;
+}
+#endif
+
+/* Returns whether the plan is feasible, and reports it to the run if so. */
 static bool offer(const dopt_gap_local_search *state, dopt_gap_relaxation *relaxation)
 {
     const dopt_generalized *problem = relaxation->problem;
@@ -112,6 +136,7 @@ void dopt_gap_improve(dopt_gap_local_search *state, dopt_gap_relaxation *relaxat
             improve_job(state, problem, j, 1e-9 * relaxation->spread);
         }
         work -= (int64_t)(2 * n * (n + m));
+        assert(local_search_audit(state, problem));
         bool feasible = offer(state, relaxation);
         for (size_t agent = 0; agent < m; agent++) {
             double chance = dopt_random_unit(&state->random), *penalty = &state->penalties[agent];

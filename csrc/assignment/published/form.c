@@ -1,6 +1,9 @@
-/* With rows and columns sorted, a permutation is known by how many free columns each row passes
- * over. A node is the last row that passes over any: the book's pair (G, M). Its successors make
- * that row pass over one more, or a later row pass over one, and each differs by one swap. */
+/* Best-first enumeration of the permutations by a linear form (Emelichev and Komlik, V §5).
+ *
+ * With rows and columns sorted, a permutation is known by how many free columns each row passes
+ * over. A node is the last row that passes over any, which is their pair (G, M). Its successors
+ * make that row pass over one more, or a later row pass over one, and each differs from it by one
+ * swap. */
 #include "assignment/permutations.h"
 #include "base/arithmetic.h"
 #include "base/memory.h"

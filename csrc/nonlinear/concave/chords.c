@@ -1,4 +1,6 @@
-/* The separable bound, and the plans under it. */
+/* The chord bound, and the enumeration of the plans that it cannot rule out. With each curve
+ * replaced by one chord the cost is linear, so a plan's bound is the least one plus its customers'
+ * regrets. */
 #include "base/sort.h"
 #include "nonlinear/concave/search.h"
 
@@ -34,7 +36,8 @@ static double pair_cost(const dopt_concave *search, size_t i, size_t j)
                : search->problem->cost[cell] + search->sites[i].line.slope * load;
 }
 
-/* Each customer's other sites within the slack, by regret; and the customers by their least. */
+/* List each customer's other sites whose regret is within the slack, in order of regret. Then sort
+ * the customers by their least regret. */
 static void gather_options(dopt_concave *search, double slack)
 {
     const dopt_sites *problem = search->problem;
@@ -106,8 +109,9 @@ double dopt_concave_chord_bound(dopt_concave *search)
     return search->floor;
 }
 
-/* Visit x, and the plans that also move some of the first `end` customers who have a choice. A call
- * at depth d comes after 2^d others. With a `budget`, only count them off it. */
+/* Visit x, and the plans that also move some of the first `end` flexible customers. A call at depth
+ * d comes after 2^d others, so the recursion stays shallow. Given a `budget`, it only counts the
+ * plans, and fails once that is used up. */
 static bool visit(dopt_concave *search, size_t end, double bound, int64_t *budget)
 {
     if (budget ? --*budget < 0 : (dopt_concave_offer(search), search->run->status != DOPT_OK))

@@ -1,5 +1,7 @@
 #include "nonlinear/concave/curves.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 
 /* The last piece that starts at or before x, or else the first. */
@@ -34,7 +36,7 @@ typedef struct {
     double at, value, height; /* above the chord */
 } bend;
 
-/* A kink near the middle of a chord, or else the middle. */
+/* Propose a new knot for chord k: a breakpoint of the curve near its middle, or else the middle. */
 static bend bend_of(dopt_run *run, const dopt_curves *curves, size_t curve, const dopt_knots *knots,
                     size_t k, bool whole)
 {
@@ -60,6 +62,7 @@ void dopt_curve_knots(dopt_run *run, const dopt_curves *curves, size_t curve, do
                       double high, bool whole, dopt_knots *knots)
 {
     *knots = (dopt_knots){2, {low, high}, {dopt_curve_value(run, curves, curve, low)}};
+    assert(low <= high);
     knots->value[1] = dopt_curve_value(run, curves, curve, high);
     bend bends[DOPT_MOST_KNOTS] = {bend_of(run, curves, curve, knots, 0, whole)};
     for (;;) {

@@ -17,15 +17,16 @@ typedef struct {
 
 double dopt_curve_value(dopt_run *run, const dopt_curves *curves, size_t curve, double x);
 
-/* Points of a curve, from left to right. The lines between them lie under it. */
+/* The breakpoints of a piecewise linear underestimate, from left to right. They lie on the curve,
+ * so by concavity the chords between them lie under it. */
 #define DOPT_MOST_KNOTS 9
 typedef struct {
     size_t count;
     double at[DOPT_MOST_KNOTS], value[DOPT_MOST_KNOTS];
 } dopt_knots;
 
-/* From `low` to `high`, where the curve bends most; at whole numbers only, if asked. There are two
- * if it is straight there, even if they are equal. */
+/* Place knots from `low` to `high` where the curve bends most, and only at integers if `whole`.
+ * There are always at least two, even if `low` equals `high`. */
 void dopt_curve_knots(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
                       double high, bool whole, dopt_knots *knots);
 
@@ -39,7 +40,7 @@ static inline dopt_line dopt_line_through(double x0, double y0, double x1, doubl
     return (dopt_line){y0 - slope * x0, slope};
 }
 
-/* The curve does not pass this in size between `low` and `high`. */
+/* An upper bound on the curve's magnitude between `low` and `high`. */
 double dopt_curve_magnitude(dopt_run *run, const dopt_curves *curves, size_t curve, double low,
                             double high, bool whole);
 

@@ -1,4 +1,8 @@
-/* The bound with a price on each customer. */
+/* The Lagrangian bound, with a multiplier for each customer. A concave curve is at least the least
+ * of its chords' lines, so each site takes its best chord together with the customers that are
+ * profitable under it. */
+#include <assert.h>
+
 #include "base/sort.h"
 #include "nonlinear/concave/search.h"
 
@@ -7,7 +11,7 @@ static dopt_line chord_of(const dopt_knots *knots, size_t k)
     return dopt_line_through(knots->at[k], knots->value[k], knots->at[k + 1], knots->value[k + 1]);
 }
 
-/* The customers that pay for themselves at this cost per unit of load. */
+/* List in `wanted` the customers whose reduced cost is negative at this cost per unit of load. */
 static size_t gather(dopt_concave *search, size_t i, const double *multipliers, double slope)
 {
     size_t n = search->problem->customers, count = 0;
@@ -47,13 +51,14 @@ static void value_chords(dopt_concave *search, size_t i, const double *multiplie
     dopt_run_tick(search->run, (n + chords * count) / 2);
 }
 
-/* The sites that must open, and the most profitable others that the limit allows. */
+/* Open the sites that must open, and the most profitable others that the limit allows. */
 static void take_sites(dopt_concave *search, const double *multipliers)
 {
     size_t m = search->problem->sites, room = search->problem->most, count = 0;
     for (size_t i = 0; i < m; i++) {
         dopt_site *site = &search->sites[i];
         site->taken = !search->ranges[i].may_close;
+        assert(room >= site->taken);
         room -= site->taken;
         if (!dopt_range_opens(&search->ranges[i]))
             continue;
@@ -71,7 +76,8 @@ static void take_sites(dopt_concave *search, const double *multipliers)
         search->sites[search->entries[k].item].taken = true;
 }
 
-/* Send each customer to the cheapest of the chords taken, if they have changed. */
+/* The Lagrangian heuristic: send each customer to the cheapest open site, unless the same chords
+ * were tried last time. */
 static void build_plan(dopt_concave *search)
 {
     const dopt_sites *problem = search->problem;
@@ -126,6 +132,8 @@ static double evaluate(void *context, const double *multipliers, double *slopes)
     return search->run->status == DOPT_OK ? bound - 2 * search->rounding * size : -HUGE_VAL;
 }
 
+/* Reduced-cost fixing: drop the outer chords whose choice would raise the bound by more than the
+ * slack, and force the site open if closing it would. */
 static void narrow(dopt_concave *search, size_t i, double slack)
 {
     dopt_range *range = &search->ranges[i];

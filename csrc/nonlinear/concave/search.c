@@ -1,6 +1,8 @@
 #include "nonlinear/concave/search.h"
 
-/* Listing this many plans costs about as much as pricing a node. */
+#include <assert.h>
+
+/* Listing this many plans costs about as much as a node's Lagrangian bound. */
 #define FEW 128
 
 double dopt_sites_cost(dopt_run *run, const dopt_sites *problem, const int64_t *x, double *loads)
@@ -61,7 +63,24 @@ bool dopt_concave_propagate(dopt_concave *search, bool *undecided)
     return needed <= problem->most && search->run->status == DOPT_OK;
 }
 
-/* It falls as the ranges narrow. */
+bool dopt_concave_audit(const dopt_concave *search)
+{
+    for (size_t i = 0; i < search->problem->sites; i++) {
+        const dopt_range *range = &search->ranges[i];
+        const dopt_knots *knots = &search->sites[i].knots;
+        if (!dopt_range_opens(range))
+            continue;
+        if (knots->count < 2 || knots->count > DOPT_MOST_KNOTS || knots->at[0] > range->low ||
+            knots->at[knots->count - 1] != range->high)
+            return false;
+        for (size_t k = 1; k < knots->count; k++)
+            if (knots->at[k] < knots->at[k - 1])
+                return false;
+    }
+    return true;
+}
+
+/* How far the single chords can lie below the curves in total. It falls as the ranges narrow. */
 static double chord_error(const dopt_concave *search)
 {
     double total = 0;
@@ -70,7 +89,9 @@ static double chord_error(const dopt_concave *search)
     return total;
 }
 
-/* A site to open or close; failing that, the one whose chord is worst. */
+/* Choose the site to branch on. The score favours a large chord error, and a site that is open in
+ * about half of the Lagrangian solutions. While the limit on sites is undecided, only sites that
+ * may still close are candidates. */
 static size_t choose_site(const dopt_concave *search, bool undecided)
 {
     size_t best = 0;
@@ -90,6 +111,8 @@ static size_t choose_site(const dopt_concave *search, bool undecided)
     return best;
 }
 
+/* Branch on closed or open if that is undecided, and otherwise split the load's range where the
+ * chord is furthest from the curve. */
 static void branch(dopt_concave *search, dopt_node_pool *pool, double bound, bool undecided)
 {
     size_t i = choose_site(search, undecided);
@@ -105,12 +128,14 @@ static void branch(dopt_concave *search, dopt_node_pool *pool, double bound, boo
     dopt_node_pool_push(search->run, pool, dopt_key_of(bound), search->ranges);
 }
 
+/* Alternate the two bounds while they make progress, and then enumerate or branch. */
 static void process(dopt_concave *search, dopt_node_pool *pool, double bound, bool root)
 {
     dopt_driver *driver = &search->driver;
     double before = HUGE_VAL, earlier = bound;
     bool undecided;
     for (int round = 0; dopt_concave_propagate(search, &undecided); round++) {
+        assert(dopt_concave_audit(search));
         bound = dopt_fmax(bound, dopt_concave_chord_bound(search));
         double cutoff = dopt_driver_cutoff(driver), error = chord_error(search);
         if (bound > cutoff || search->run->status != DOPT_OK)
@@ -173,9 +198,11 @@ static void explore(void *context)
         bound = dopt_number_of(dopt_node_pool_pop(&pool, search->ranges));
         dopt_driver_bound(&search->driver, bound);
     }
+    assert(dopt_node_pool_audit(&pool));
     dopt_node_pool_release(search->run, &pool);
 }
 
+/* Set `unloaded_cost` and the full ranges. Returns a cost that no plan exceeds. */
 static double prepare(dopt_concave *search)
 {
     const dopt_sites *problem = search->problem;

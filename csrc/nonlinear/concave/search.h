@@ -1,8 +1,11 @@
-/* Best-first branch and bound over the range of each site's load.
+/* Spatial branch and bound for location with concave costs. It is best first, and branches on the
+ * range of a site's load.
  *
- * Two bounds narrow the ranges. One prices the customers, and lets each site choose the best of a
- * few chords of its curve. The other is Emelichev and Komlik's (V §1): a single chord per site
- * makes the cost separable. Once few plans lie under that one, or it is close, they are listed. */
+ * Two bounds narrow the ranges. The Lagrangian bound (lagrangian.c) relaxes the constraint that
+ * each customer has one site, and lets each site choose the best of a few chords of its curve. The
+ * chord bound (chords.c) is Emelichev and Komlik's (V §1): with a single chord per site, each
+ * customer can choose alone. Once few plans lie between that bound and the cutoff, or it is tight,
+ * they are enumerated. */
 #ifndef DOPT_NONLINEAR_CONCAVE_SEARCH_H
 #define DOPT_NONLINEAR_CONCAVE_SEARCH_H
 
@@ -24,14 +27,14 @@ static inline bool dopt_range_opens(const dopt_range *range)
 
 typedef struct {
     dopt_knots knots;                     /* of the range */
-    double values[DOPT_MOST_KNOTS], best; /* of each chord at the prices, and the least */
+    double values[DOPT_MOST_KNOTS], best; /* each chord's Lagrangian value, and the least */
     size_t chord;                         /* that has the least */
-    bool taken;
-    double share;        /* of recent prices at which it was taken */
-    dopt_line line;      /* the single chord */
-    double error, split; /* how far that lies under the curve, and where */
-    double forced, possible;
-    double paid; /* for its load in the optimum of a ranking */
+    bool taken;                           /* open in the Lagrangian solution */
+    double share;            /* of the recent Lagrangian solutions in which it was open */
+    dopt_line line;          /* the single chord */
+    double error, split;     /* how far that lies under the curve, and where */
+    double forced, possible; /* the least and the greatest load within the cutoff */
+    double paid;             /* for its load in the optimum of a ranking */
 } dopt_site;
 
 typedef struct {
@@ -55,33 +58,40 @@ typedef struct {
     double *loads;
 
     dopt_subgradient subgradient;
-    double *unloaded_cost;         /* by customer: the least cost of a pair without load */
-    double last_taken, first_left; /* the values at the edge of the limit on sites, or 0 */
-    uint64_t tried;                /* a hash of the last chords that a plan was built from */
+    double *unloaded_cost; /* by customer: the least cost of a pair without load */
+    /* If the limit on sites binds: the values of the last site that it lets in, and of the first
+     * that it keeps out. Otherwise they are 0. */
+    double last_taken, first_left;
+    uint64_t tried; /* a hash of the last chords that a plan was built from */
     size_t *wanted;
     dopt_entry *entries;
 
-    double *cheapest; /* by customer, under the single chords */
-    double floor;     /* their bound */
+    double *cheapest; /* each customer's least cost under the single chords */
+    double floor;     /* the chord bound */
     dopt_option *options;
-    size_t *option_starts, flexible;
+    size_t *option_starts, flexible; /* `flexible` counts the customers that have an alternative */
 } dopt_concave;
 
-/* Bring the knots up to date with the ranges, and apply the limit on sites. Returns false if no
- * plan is left. `undecided` receives whether that limit can still be broken. */
+/* Apply the limit on sites, and bring the knots up to date with the ranges. Returns false if no
+ * plan is left. `undecided` is set if that limit can still be violated. */
 bool dopt_concave_propagate(dopt_concave *search, bool *undecided);
 
-/* The separable bound. Narrows the ranges, and leaves its best plan in x. */
+/* Whether each site that may open has increasing knots that span its range. */
+bool dopt_concave_audit(const dopt_concave *search);
+
+/* Return the chord bound. It narrows the ranges, and leaves its best plan in x. */
 double dopt_concave_chord_bound(dopt_concave *search);
 
-/* After that: whether at most this many plans lie under the cutoff; and offering them. */
+/* After that: whether at most this many plans have a chord bound within the cutoff, and a function
+ * that offers them all. */
 bool dopt_concave_has_few_plans(dopt_concave *search, int64_t most);
 void dopt_concave_list(dopt_concave *search);
 
 /* Offer x if it keeps to the limit on sites and, in a ranking, to the ranges. */
 void dopt_concave_offer(dopt_concave *search);
 
-/* The priced bound, after at most this many steps from `bound`. Narrows the ranges. */
+/* Return the Lagrangian bound after at most this many subgradient steps, and narrow the ranges by
+ * it. `bound`, the node's bound so far, sets the first step's size. */
 double dopt_concave_lagrangian_bound(dopt_concave *search, double bound, int steps);
 
 /* Given the full ranges, a guess at how much more than the optimum the last of the best `plans`

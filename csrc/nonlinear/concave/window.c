@@ -1,8 +1,9 @@
-/* A guess at how far a ranking reaches, from what it costs to move single customers. */
+/* An estimate of how far above the optimum a ranking's last plan lies, which sets the width of its
+ * first window. It treats the costs of moving single customers as if they added up. */
 #include "base/sort.h"
 #include "nonlinear/concave/search.h"
 
-/* The windows of a longer ranking can tell their own width from those before. */
+/* A longer ranking estimates each window's width from the windows before it. */
 #define MOST_PLANS 512
 
 /* What a site's cost gains when its load changes by this much. */
@@ -32,7 +33,8 @@ static double regret_of(dopt_concave *search, size_t j, size_t own, bool may_ope
     return dopt_fmax(least - cost[own * n] + change_at(search, own, -load[own * n]), 0);
 }
 
-/* The sum at this rank among the subsets of the regrets, which rise; infinite if there are few. */
+/* The subset sum at this rank, for regrets in increasing order. It is infinite if there are too few
+ * subsets. */
 static double subset_sum_at(const dopt_entry *regrets, size_t count, size_t rank)
 {
     double sums[MOST_PLANS], earlier[MOST_PLANS];

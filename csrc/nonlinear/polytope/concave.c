@@ -1,5 +1,7 @@
 #include "nonlinear/polytope/concave.h"
 
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/floating.h"
 #include "base/node_pool.h"
@@ -15,7 +17,8 @@ typedef struct {
     dopt_driver driver;
     int64_t *nodes;
 
-    /* One block: the node. Its vertices are 0 in some columns, and above 0 in others. */
+    /* The current node, as one block for the pool: its box, and the columns in which its vertices
+     * must be 0 or positive. */
     double *low, *high;
     int64_t *zeros, *positive;
     size_t words;
@@ -30,7 +33,8 @@ static double value_at(search *tree, size_t j, double x)
     return dopt_curve_value(tree->run, tree->curves, j, x);
 }
 
-/* Returns the sum of the chords' constants, less what rounding could add to a bound. */
+/* Set the chords across the box. Returns the sum of their constants, less what rounding could add
+ * to a bound. */
 static double draw_chords(search *tree)
 {
     double total = 0;
@@ -80,6 +84,8 @@ static double offer(search *tree)
     return cost;
 }
 
+/* Split the box at the vertex, in the variable whose chord is furthest below its curve. Returns
+ * false if every chord is exact there. */
 static bool branch(search *tree, dopt_node_pool *pool, double bound)
 {
     size_t j = 0;
@@ -93,6 +99,7 @@ static bool branch(search *tree, dopt_node_pool *pool, double bound)
         dopt_line_through(near, value_at(tree, j, near), high, value_at(tree, j, high));
     if (near > low && value_at(tree, j, x) - (line.base + line.slope * x) < 1e-9 * tree->errors[j])
         x = near;
+    assert(low < x && x < high);
     tree->high[j] = x;
     dopt_node_pool_push(tree->run, pool, dopt_key_of(bound), tree->low);
     tree->low[j] = x, tree->high[j] = high;
@@ -100,6 +107,8 @@ static bool branch(search *tree, dopt_node_pool *pool, double bound)
     return true;
 }
 
+/* Lawler's partition of the other vertices: each new node is 0 in one column of this vertex's
+ * support, and positive in those before it. */
 static void partition_faces(search *tree, dopt_node_pool *pool, double bound)
 {
     const dopt_polytope *polytope = tree->walk->tableau.polytope;
@@ -148,6 +157,7 @@ static void explore(void *context)
         dopt_driver_bound(&tree->driver, bound);
     }
     dopt_plan_set_release(tree->run, &tree->offered);
+    assert(dopt_node_pool_audit(&pool));
     dopt_node_pool_release(tree->run, &pool);
 }
 

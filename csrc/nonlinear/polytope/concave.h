@@ -1,9 +1,9 @@
-/* The vertices of a polytope with the least sum of concave curves, one per variable.
+/* Separable concave minimisation over a polytope, by Falk and Soland's branch and bound (1969).
  *
- * Falk and Soland's branch and bound (1969) over boxes, each with the chords of the curves as its
- * costs. A box only sets those costs, and never cuts the polytope, so every linear program ends at
- * a vertex. The box is split at one that the chords have underrated. Any other vertex has a 0
- * where this one has not, so a ranking goes on with a face for each such column. */
+ * A node is a box, and the curves' chords across it are its linear costs. The box only sets those
+ * costs and never cuts the polytope, so every linear program ends at a vertex. The box is split at
+ * a vertex that the chords have underestimated. Any other vertex is 0 in some column where this one
+ * is positive, so a ranking goes on with one face for each such column. */
 #ifndef DOPT_NONLINEAR_POLYTOPE_CONCAVE_H
 #define DOPT_NONLINEAR_POLYTOPE_CONCAVE_H
 

@@ -1,5 +1,7 @@
 #include "nonlinear/polytope/tableau.h"
 
+#include <assert.h>
+
 #include "base/random.h"
 
 static double difference(double a, double b)
@@ -18,6 +20,7 @@ static void pivot(dopt_tableau *tableau, size_t row, size_t column)
 {
     double *pivot_row = dopt_tableau_row(tableau, row), size = pivot_row[column];
     size_t width = tableau->width, work = tableau->rows;
+    assert(size != 0);
     for (size_t j = 0; size != 1 && j < width; j++)
         pivot_row[j] /= size;
     tableau->sizes[row] /= fabs(size);
@@ -59,13 +62,14 @@ static void restart(dopt_tableau *tableau)
     dopt_run_tick(tableau->run, tableau->rows * tableau->width / 4);
 }
 
-/* Slacks come first, as they cost nothing to bring in. */
+/* The last columns, which are the slacks, enter first, as they need no elimination. */
 void dopt_tableau_load(dopt_tableau *tableau, const int64_t *marks)
 {
     restart(tableau);
     for (size_t j = tableau->polytope->columns; j-- && tableau->run->status == DOPT_OK;)
         if (dopt_marked(marks, j))
             bring_in(tableau, j);
+    assert(dopt_tableau_audit(tableau));
 }
 
 double dopt_tableau_price(dopt_tableau *tableau, const double *cost)
@@ -110,8 +114,10 @@ int64_t dopt_tableau_leaving(const dopt_tableau *tableau, size_t column)
 int64_t dopt_tableau_minimise(dopt_tableau *tableau, const double *cost)
 {
     const dopt_polytope *polytope = tableau->polytope;
-    /* Rounding could make it circle among equal vertices, so it gets stricter as it goes on. */
+    /* Rounding could make it cycle among tied vertices, so after many pivots it asks for ever more
+     * negative reduced costs. */
     double patience = 20 * (double)(tableau->rows + polytope->columns), largest = 0;
+    assert(dopt_tableau_audit(tableau));
     for (size_t j = 0; j < polytope->columns; j++)
         largest = dopt_fmax(largest, fabs(cost[j]));
     for (double step = 0; tableau->run->status == DOPT_OK; step++) {
@@ -198,7 +204,8 @@ static int64_t find_basis(dopt_tableau *tableau)
     return line;
 }
 
-/* The dual simplex, on random costs that make the basis optimal and rule out ties. */
+/* Find a feasible basis by the dual simplex, on random costs that make the first basis dual
+ * feasible and rule out ties. Returns false if the polytope is empty. */
 static bool phase_one(dopt_tableau *tableau, double *cost, uint64_t *random)
 {
     size_t columns = tableau->polytope->columns;
@@ -227,7 +234,8 @@ static bool phase_one(dopt_tableau *tableau, double *cost, uint64_t *random)
     return false;
 }
 
-/* So that every basic variable of this vertex rises above 0. */
+/* Choose the perturbation so that every basic variable of this vertex is positive under it, and
+ * record it in the original rows too. */
 static void perturb(dopt_tableau *tableau, uint64_t *random)
 {
     size_t last = tableau->width - 1;
@@ -269,4 +277,13 @@ int64_t dopt_tableau_init(dopt_tableau *tableau, dopt_arena *arena, const dopt_p
             dopt_tableau_row(tableau, i)[ray] != 0)
             ray = tableau->basis[i];
     return tableau->run->status == DOPT_OK ? ray : DOPT_EMPTY;
+}
+
+bool dopt_tableau_audit(const dopt_tableau *tableau)
+{
+    for (size_t k = 0; k < tableau->rows; k++)
+        for (size_t i = 0; tableau->basis[k] >= 0 && i < tableau->rows; i++)
+            if (islessgreater(dopt_tableau_row(tableau, i)[tableau->basis[k]], (double)(i == k)))
+                return false;
+    return true;
 }

@@ -1,8 +1,9 @@
 /* A dense simplex tableau, for walking over the vertices of a polytope.
  *
  * The polytope is matrix . x = sides, with every variable from 0 up except the free ones. Those
- * enter the basis first and never leave it. A second right-hand side perturbs the first by an
- * infinitesimal, which splits each degenerate vertex into simple ones.
+ * enter the basis first and never leave it. The ratio test is lexicographic: a second right-hand
+ * side perturbs the first by an infinitesimal, which splits each degenerate vertex into simple
+ * ones.
  *
  * A difference that cancels to within DOPT_CANCELLED of its terms counts as zero, as does a side
  * within the rounding error of the largest number that went into it. */
@@ -19,7 +20,7 @@ typedef struct {
     const double *matrix, *sides;
     const int64_t *free;
     const double *origin, *unit; /* the user's variable j is origin[j] + unit[j] * x[j] */
-    const double *upper;         /* its upper bound, which a value that nearly equals it becomes */
+    const double *upper;         /* its upper bound; values that nearly equal it snap to it */
 } dopt_polytope;
 
 typedef struct {
@@ -76,6 +77,9 @@ void dopt_tableau_mark(const dopt_tableau *tableau, bool support, int64_t *marks
 
 /* The vertex, in the user's variables. */
 void dopt_tableau_point(const dopt_tableau *tableau, double *x);
+
+/* Whether each basic variable's column is the unit vector of its row. */
+bool dopt_tableau_audit(const dopt_tableau *tableau);
 
 static inline double *dopt_tableau_row(const dopt_tableau *tableau, size_t row)
 {

@@ -65,7 +65,7 @@ static void add(dopt_walk *walk, double cost)
                        (dopt_entry){dopt_key_of(cost), number, number});
 }
 
-/* Returns the cost of the best vertex. */
+/* Move to the best vertex for these costs of the user's variables, and return its cost. */
 static double optimise(dopt_walk *walk, const double *cost)
 {
     const dopt_polytope *polytope = walk->tableau.polytope;
@@ -89,6 +89,8 @@ double dopt_walk_face(dopt_walk *walk, const double *cost, const int64_t *zeros,
 {
     dopt_tableau *tableau = &walk->tableau;
     size_t columns = tableau->polytope->columns;
+    /* Reach the face by minimising the sum of the marked columns. Then stay on it by barring the
+     * columns that would raise that sum. */
     for (size_t j = 0; j < columns; j++)
         walk->cost[j] = dopt_marked(zeros, j);
     go_to_best(walk);
@@ -102,7 +104,8 @@ double dopt_walk_face(dopt_walk *walk, const double *cost, const int64_t *zeros,
     return walk->arena.run->status == DOPT_OK ? least : HUGE_VAL;
 }
 
-/* Only those that cost no less (the book's Remark 1), but for rounding. */
+/* Queue the adjacent bases. Those that cost less, beyond rounding, have been visited already
+ * (Remark 1 of V §2). */
 static void add_neighbours(dopt_walk *walk, double cost)
 {
     dopt_tableau *tableau = &walk->tableau;

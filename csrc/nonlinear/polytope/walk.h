@@ -1,5 +1,5 @@
-/* The vertices of a polytope in order of a linear cost, by Emelichev and Komlik's local approach
- * (V §2): the next one is a neighbour of an earlier one.
+/* Vertex ranking: the vertices of a polytope in order of a linear cost. The next one is always
+ * adjacent to an earlier one, which is Emelichev and Komlik's local approach (V §2).
  *
  * The walk is over the bases of the perturbed polytope, and reports a vertex at the first of its
  * bases. A highly degenerate vertex has very many, and all are visited. */

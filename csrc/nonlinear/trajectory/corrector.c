@@ -1,3 +1,5 @@
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "nonlinear/trajectory/trajectory.h"
 
@@ -39,8 +41,9 @@ static double dot(const double *a, const double *b, size_t count)
     return total;
 }
 
-/* Remove from the vector after `count` orthonormal ones its parts along them, which are added to
- * `parts` if given; then scale it to length 1. Returns the length that it had left. */
+/* Gram-Schmidt, done twice for accuracy: remove from the vector that follows `count` orthonormal
+ * ones its parts along them, which are added to `parts` if given. Then normalise it, and return the
+ * length that it had left. */
 static double orthonormalise(double *vectors, size_t count, size_t length, double *parts)
 {
     double *vector = vectors + count * length;
@@ -101,6 +104,7 @@ static double project(dopt_corrector *self, const double *weights, double barrie
     double value = 0;
     for (size_t i = 0; i < self->count; i++) {
         double root = sqrt(weights[i]);
+        assert(!(weights[i] < 0) && self->ends[i] <= self->ends[i + 1]);
         value += weights[i] - barrier * log(weights[i]);
         for (size_t k = 0; k < rank; k++)
             for (size_t c = self->ends[i]; c < self->ends[i + 1]; c++)
@@ -115,7 +119,8 @@ static double project(dopt_corrector *self, const double *weights, double barrie
     return value + dot(self->image, self->image, rank);
 }
 
-/* Set `pulls` to the impulses over the roots of their weights, and tighten both bounds. */
+/* Set `scaled` to the impulses divided by the square roots of their weights, and tighten both
+ * bounds. */
 static void update_bounds(dopt_corrector *self)
 {
     size_t rank = self->rank, width = self->width, m = self->problem->rows;
@@ -153,7 +158,8 @@ static void update_bounds(dopt_corrector *self)
     self->lower = dopt_fmax(lower, self->lower);
 }
 
-/* Newton's step, as shares of the weights. Returns how much it expects to gain. */
+/* Find Newton's step, relative to the weights, by a Cholesky factorisation of the Hessian. Returns
+ * the squared Newton decrement. */
 static double find_step(dopt_corrector *self, double barrier)
 {
     size_t count = self->count, rank = self->rank;
@@ -182,6 +188,7 @@ static double find_step(dopt_corrector *self, double barrier)
     return gain;
 }
 
+/* A backtracking line search with Armijo's condition. */
 static void take_step(dopt_corrector *self, double barrier, double gain)
 {
     double length = 1, before = dot(self->image, self->image, self->rank);

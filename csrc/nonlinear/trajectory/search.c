@@ -1,3 +1,5 @@
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "base/sort.h"
 #include "nonlinear/trajectory/trajectory.h"
@@ -12,8 +14,8 @@ typedef struct {
     dopt_driver driver;
     dopt_corrector corrector;
     dopt_correction_counters *counters;
-    /* For each set of multipliers, by moment: a set of moments costs at least the least of its
-     * entries. The most recently useful come first. */
+    /* A certificate holds a number for each moment, such that any set of moments costs at least the
+     * least of its numbers. The most recently useful come first. */
     double *certificates[KEPT];
     size_t certificate_count;
     int64_t *x;
@@ -29,6 +31,7 @@ static const double *move_to_front(search *tree, size_t k)
     return tree->certificates[0] = certificate;
 }
 
+/* Turn the corrector's multipliers into a certificate, in place of the oldest if need be. */
 static const double *keep_certificate(search *tree)
 {
     const dopt_correction *problem = tree->problem;
@@ -57,7 +60,8 @@ static const double *keep_certificate(search *tree)
     return move_to_front(tree, tree->certificate_count - 1);
 }
 
-/* Multipliers that rule out the chosen moments; if more may join, those that fewest could help. */
+/* Find a certificate that puts the chosen moments above the cutoff. If more moments may join, take
+ * the one that leaves the fewest candidates to branch on. */
 static const double *find_certificate(search *tree, size_t depth, double cutoff)
 {
     size_t best = KEPT, fewest = SIZE_MAX, n = tree->problem->moments;
@@ -77,15 +81,33 @@ static const double *find_certificate(search *tree, size_t depth, double cutoff)
     return best < KEPT ? move_to_front(tree, best) : NULL;
 }
 
+#ifndef NDEBUG
+/* Whether the plan, the states and the path all name the same moments. */
+static bool search_audit(const search *tree, size_t depth)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < tree->problem->moments; i++) {
+        if (tree->x[i] != (tree->state[i] == CHOSEN))
+            return false;
+        count += (size_t)tree->x[i];
+    }
+    for (size_t k = 0; k < depth; k++)
+        if (!tree->x[tree->chosen[k]])
+            return false;
+    return count == depth && depth <= tree->problem->most;
+}
+#endif
+
 static void visit(search *tree, size_t depth)
 {
     size_t n = tree->problem->moments, count = 0;
+    assert(search_audit(tree, depth));
     dopt_run_prune_by_gap(tree->run, 0);
     double cutoff = dopt_driver_cutoff(&tree->driver);
     const double *certificate = find_certificate(tree, depth, cutoff);
     tree->counters->nodes++;
     if (!certificate) {
-        /* A proof somewhat beyond the cutoff rules out more than one that only just passes it. */
+        /* A certificate well beyond the cutoff rules out more than one that only just passes it. */
         dopt_verdict verdict = dopt_correct(&tree->corrector, tree->x, 1.2 * cutoff);
         tree->counters->corrections++;
         tree->counters->doubts += verdict == DOPT_UNSURE && !(tree->corrector.lower > cutoff);
@@ -98,7 +120,7 @@ static void visit(search *tree, size_t depth)
     }
     if (depth == tree->problem->most)
         return;
-    /* Without a proof every moment may help, and the latest multipliers only suggest an order. */
+    /* Without a certificate any moment may help, and the latest one only suggests an order. */
     const double *guide = certificate ? certificate : tree->certificates[0];
     dopt_entry *branches = tree->branches + depth * n;
     for (size_t i = 0; i < n; i++)

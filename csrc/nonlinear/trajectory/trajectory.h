@@ -12,11 +12,11 @@ typedef struct {
     const double *target;
 } dopt_correction;
 
-/* The inner problem, for given moments.
+/* The inner problem, for given moments: a minimum sum of norms, solved by a barrier method.
  *
  * With a weight w_i per moment, the impulses of least sum of |v_i|^2 / w_i are a projection, and
- * its multipliers u give the dual bound target . u / max |A_i' u|. Newton's method with a barrier
- * moves the weights until the two meet. */
+ * its multipliers u give the dual bound target . u / max |A_i' u|. Newton's method with a
+ * logarithmic barrier moves the weights until the two bounds meet. */
 typedef struct {
     dopt_run *run;
     const dopt_correction *problem;
@@ -25,6 +25,9 @@ typedef struct {
     double *dual;     /* by row; it proves `lower` */
     int64_t steps;
 
+    /* Workspace. There are `count` chosen moments with `width` components, of which moment i has
+     * those from ends[i] to ends[i + 1]. `basis` spans their effects with `rank` orthonormal
+     * vectors, and `columns` and `target` are expressed in it. */
     size_t count, width, rank, *ends;
     double *basis, *columns, *target, *factor, *triangle, *image, *multipliers, *scaled;
     double *weights, *step, *trial, *spans, *hessian;
@@ -41,15 +44,17 @@ typedef enum {
     DOPT_UNSURE        /* rounding kept the bounds apart */
 } dopt_verdict;
 
-/* x marks the moments. */
+/* Solve the inner problem for the moments that x marks. */
 dopt_verdict dopt_correct(dopt_corrector *corrector, const int64_t *x, double cutoff);
 
 typedef struct {
     int64_t nodes, corrections, steps, doubts;
 } dopt_correction_counters;
 
-/* Multipliers that prove one set of moments too dear do so for every set without a moment that
- * breaks their limit. The search keeps recent ones, and branches on the fewest such moments. */
+/* Depth-first branch and bound over the sets of moments, with dual certificates as cuts.
+ * Multipliers that put one set above the cutoff do the same for every set, unless it has a moment
+ * that violates their dual constraint. The search keeps recent certificates, and branches on the
+ * moments that violate the one with the fewest. */
 void dopt_correction_search(dopt_run *run, const dopt_correction *problem,
                             const dopt_request *request, dopt_correction_counters *counters);
 
