@@ -218,7 +218,7 @@ class _Legacy(LegacySolverWrapper, Discopt):  # type: ignore[misc]
         self.config.warmstart_discrete_vars |= bool(warmstart)
         try:
             with open(logfile, "w", encoding="utf-8") if logfile else nullcontext(False) as log:
-                return super().solve(model, [*TextIO_or_Logger(tee), log], **keywords)
+                return super().solve(model, tee=[*TextIO_or_Logger(tee), log], **keywords)
         finally:
             self.options.reset()
             self.config.set_value(before)
