@@ -25,6 +25,8 @@ def real_argument(number: object, name: str, most: Number = math.inf) -> Number:
 
 
 def count_argument(number: object, name: str, least: int = 0, most: Number = math.inf) -> int:
+    if type(number) is int and least <= number <= most:
+        return number
     if isinstance(number, bool) or not isinstance(number, Integral):
         raise TypeError(f"{name} must be an integer, not {number!r}")
     _check_range(int(number), name, least, most)

@@ -4,7 +4,7 @@ from ._core cimport dopt_run
 
 cdef class Run:
     cdef dopt_run c
-    cdef object progress
+    cdef readonly object progress
     cdef object shown
     cdef double shown_at
     cdef ArrayMemory arrays

@@ -16,6 +16,7 @@ class Run:
     stats: dict[str, Any]
     threads: int
     executor: Any
+    progress: Callable[[Progress], object] | None
     tuning: Tuning
     error: BaseException | None
     #: Gives the incumbent and the bound of the user's problem, for progress reports.

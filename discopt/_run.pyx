@@ -14,7 +14,7 @@ from . import _tuning
 from ._arguments import count_argument, executor_argument, real_argument
 from ._machine import default_memory_limit
 from ._progress import ProgressLine
-from ._results import Interrupted, Progress, Status, described
+from ._results import Interrupted, Progress, Result, Status, described
 
 cdef double REPORT_SECONDS = 0.1
 cdef size_t DEFAULT_BYTES = default_memory_limit()
@@ -99,8 +99,10 @@ cdef class Run:
             self.error = error
             return False
 
-    def _report(self, bint last):
-        if self.watch is not None:
+    def _report(self, bint last, bracket=None):
+        if bracket is not None:
+            incumbent, bound = bracket
+        elif self.watch is not None:
             incumbent, bound = self.watch()
         elif self.subject is not None:
             incumbent, bound = None, INFINITY if self.subject.maximize else -INFINITY
@@ -148,29 +150,32 @@ cdef class Run:
         self.c.reserved_bytes -= min(size, self.c.reserved_bytes)
 
     def count(self, dict counters):
+        cdef str name
         for name, number in counters.items():
-            earlier = self.stats.get(name, 0)
-            peak = name.startswith("peak_")
-            self.stats[name] = max(earlier, number) if peak else earlier + number
+            earlier = self.stats.get(name)
+            if earlier is not None:
+                number = max(earlier, number) if name.startswith("peak_") else earlier + number
+            self.stats[name] = number
 
     def finish(self, outcome, bracket=None):
         self.stats["seconds"] = dopt_clock() - self.c.started
         self.stats["peak_bytes"] = self.c.peak_bytes
-        described(outcome, self.subject)
+        subject = self.subject
+        if type(outcome) is not Result or (subject is not None and subject._details is not None):
+            described(outcome, subject)
         error, self.error = self.error, None
         try:
             if error is None and self.progress is not None and self.c.status != DOPT_STOPPED:
-                if bracket is not None:
-                    self.watch = lambda: bracket
-                self._report(True)
+                self._report(True, bracket)
         finally:
             self.watch = None
-            if isinstance(self.progress, ProgressLine):
+            if self.progress is not None and isinstance(self.progress, ProgressLine):
                 self.progress.close()
+        if error is None:
+            return
         if isinstance(error, KeyboardInterrupt):
             raise Interrupted(outcome) from None
-        if error is not None:
-            raise error
+        raise error
 
     @property
     def core_bytes(self):

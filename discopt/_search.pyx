@@ -14,7 +14,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from ._results import Result, Status, Unbounded
+from ._results import Result, Status
 from discopt.problems.numbers._arrays import TotalTooLarge
 
 cnp.import_array()
@@ -138,18 +138,20 @@ cdef class Optimization(Search):
     cdef readonly object instance
     cdef object scale
     cdef double gap
+    cdef bint exact
+    # Of a program's plans that stand for one plan, only the best has that plan's score.
+    cdef bint loose
 
     def __init__(self, instance, Run run not None, double gap=0, start=None, ceiling=None):
-        if instance.unbounded:
-            raise Unbounded
-        self.instance, self.scale, self.gap = instance, instance.scale, gap
+        self.instance, self.scale, self.gap = instance, instance.scales[0], gap
+        self.exact, self.loose = self.scale.exact, instance.keys is not None
         x, score = instance.initial()
         if start is not None:
             x = np.clip(start, *instance.bounds())  # without items that could only lose value
             score = instance.score(x)
         self.run, self.c = run, dopt_search_blank()
         self.hold(x)
-        if gap or not self.scale.exact:
+        if gap or not self.exact:
             gaps = self.scale.gaps(gap)
             self.c.gaps.relative, self.c.gaps.absolute, self.c.gaps.rounding = gaps
             self.c.gaps.error = self.scale.error
@@ -165,7 +167,7 @@ cdef class Optimization(Search):
             if self.c.incumbent != DOPT_NO_SCORE and self.run.c.poll_on_improvement:
                 self.run.improved()
             method(self.instance, self)
-        if self.instance.keys is not None and self.x is not None:
+        if self.loose and self.x is not None:
             self.offer(self.plan, self.instance.score(self.plan))
 
     @property
@@ -178,13 +180,11 @@ cdef class Optimization(Search):
         score = self.score
         if score is None:
             return None, self.bound
-        # Of the program's plans that stand for one plan, only the best has that plan's score.
-        loose = self.instance.keys is not None
-        x = self.x if loose or not self.scale.exact else None
+        x = self.x if self.loose or not self.exact else None
         with suppress(TotalTooLarge):
-            if x is not None and (loose or self.instance.recompute(x[None, :]) is not None):
+            if x is not None and (self.loose or self.instance.recompute(x[None, :]) is not None):
                 return self.instance.evaluate(x), self.bound
-            if not loose and self.scale.is_precise(score):
+            if not self.loose and self.scale.is_precise(score):
                 return self.scale.objective(score), self.bound
         return None, self.bound
 
@@ -193,7 +193,10 @@ cdef class Optimization(Search):
         if self.c.incumbent == DOPT_NO_SCORE:
             status = Status.INFEASIBLE if self.tight else run.reason or unfinished
             return Result(status, None, None, self.bound, run.stats)
-        objective = self.instance.objective(self.plan, self.c.incumbent)
+        if self.exact:
+            objective = self.scale.objective(self.c.incumbent)
+        else:
+            objective = self.instance.objective(self.plan, self.c.incumbent)
         if self.proved:
             return Result(OPTIMAL, self.plan, objective, objective, run.stats)
         status = Status.GAP_REACHED if self.closed else run.reason or unfinished

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from discopt._run import Run
 from discopt.algorithms._defaults import default_for_front
 from discopt.algorithms.engine._algorithm import (
     AnyAlgorithm,
@@ -12,12 +13,14 @@ from discopt.algorithms.engine._algorithm import (
     check_is_problem,
     default_for,
 )
+from discopt.problems import BlackBox
+from discopt.problems._black_box_instance import BlackBoxInstance
 
 from . import algorithms
 from ._front import Front
 from ._results import Plan, Ranking, Result
 from .algorithms import PlanSequence
-from .problems import BlackBox, Problem
+from .problems import Problem
 
 _PLAN_SEQUENCE = PlanSequence()
 
@@ -86,6 +89,14 @@ def solve(
     Interrupted
         On Ctrl-C, with the same in its `result`.
     """
+    # The usual case needs neither a check nor the keywords passed on, which slow a small solve.
+    if algorithm is None and isinstance(problem, Problem):
+        instance = problem._instance
+        if len(instance.scales) == 1 and type(instance) is not BlackBoxInstance:
+            run = Run(time_limit, memory_limit, threads, progress, executor)
+            chosen = default_for(instance)
+            run.stats["algorithm"], run.subject = type(chosen).__name__, problem
+            return chosen._result(problem, run, gap, start)
     return _choose(algorithm, problem).solve(
         problem,
         time_limit=time_limit,

@@ -11,7 +11,11 @@ from discopt._margins import Margin
 from discopt._results import widened
 from discopt._run import Run
 from discopt._types import Array, Number
-from discopt.algorithms.engine._algorithm import Algorithm, AnyAlgorithm, default_for
+from discopt.algorithms.engine._algorithm import (
+    Algorithm,
+    AnyAlgorithm,
+    default_for,
+)
 from discopt.problems import BlackBox, Problem
 from discopt.problems._black_box_instance import BlackBoxInstance
 from discopt.problems._instance import Instance

@@ -43,7 +43,8 @@ class Instance:
         raise NotImplementedError
 
     def initial(self) -> tuple[Array, int | None]:
-        """A new plan for a search to overwrite, and its score if it is known to be feasible."""
+        """A new plan for a search to overwrite, and its score if it is known to be feasible.
+        Raises `Unbounded` if the instance is known to be."""
         return np.zeros(self.length, np.float64 if self.is_real else np.int64), None
 
     @property

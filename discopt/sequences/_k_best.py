@@ -72,7 +72,8 @@ class IncrementalKBest(PlanSource):
         return self.nothing() if x is None else self.batch_of(x)
 
     def _widen(self, optimum: Array, limit: int) -> SolutionPool:
-        score = self.instance.score(optimum)
+        assert self._first is not None and self._first.score is not None
+        score = self._first.score
         floor = floor_of(self.instance.scale, score, self._within)
         self._list = None  # free it first
         self._list, self._asked = self._rank(optimum, score, limit, floor), limit

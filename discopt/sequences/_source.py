@@ -48,8 +48,9 @@ class PlanSource:
 
     def report(self) -> None:
         """Make the run's progress reports show `bracket`."""
-        # Weakly, or an abandoned search would keep its memory until a garbage collection.
-        self.run.watch = partial(_bracket_of, ref(self), self.bracket())
+        if self.run.progress is not None:
+            # Weakly, or an abandoned search would keep its memory until a garbage collection.
+            self.run.watch = partial(_bracket_of, ref(self), self.bracket())
 
     def unproved(self) -> Batch:
         """After the run has stopped: plans that were found but not taken, best first."""

@@ -83,9 +83,13 @@ class Algorithm(Generic[InstanceT]):
         """Find the best plan. See `discopt.solve`."""
         run = Run(time_limit, memory_limit, threads, progress, executor)
         self._check(problem, run, False)
+        return self._result(problem, run, gap, start)
+
+    def _result(self, problem: Problem, run: Run, gap: float, start: Any) -> Result:
+        """The rest of `solve`, once the problem is known to suit the algorithm."""
         if type(gap) is not int or gap:
             gap = min(real_argument(gap, "gap"), 1e18)
-        if isinstance(start, (Result, Plan)):
+        if start is not None and isinstance(start, (Result, Plan)):
             start = start.x
         if start is not None:
             start = problem._as_plan(start, "start")
@@ -176,8 +180,8 @@ class Algorithm(Generic[InstanceT]):
 
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
         run.stats["algorithm"] = type(self).__name__
-        check_is_problem(problem)
-        if len(problem._instance.scales) > 1:
+        if not isinstance(problem, Problem) or len(problem._instance.scales) > 1:
+            check_is_problem(problem)
             raise ValueError(
                 f"{problem!r} has several objectives, so it has no single best plan; use pareto"
             )
@@ -260,11 +264,11 @@ class Algorithm(Generic[InstanceT]):
         self, instance: Instance, run: Run, within: Margin | None, on: Positions | None = None
     ) -> PlanSource:
         """`_plans` for a verb. There are none if the run stops while they are being prepared."""
-        source: PlanSource = NoPlans(instance, run)
         with run:
             source = self._plans(instance, run, within, on)
-        source.report()
-        return source
+            source.report()
+            return source
+        return NoPlans(instance, run)
 
     def _solve(self, instance: Instance, run: Run, gap: float, start: Array | None) -> Result:
         if self._evaluates(instance):
@@ -273,7 +277,8 @@ class Algorithm(Generic[InstanceT]):
             rank = (self if self._ranks else default_for(instance))._rank
             return solve_rounded(instance, run, gap, start, self._improve, rank, self._unfinished)
         search = Optimization(instance, run, gap, start)
-        run.watch = search.bracket
+        if run.progress is not None:
+            run.watch = search.bracket
         search.conduct(self._improve)
         return search.result(self._unfinished)
 

@@ -36,9 +36,10 @@ def collect(source: PlanSource, count: int) -> Ranking:
     run, maximize = source.run, source.instance.maximize
     if count == 0:
         return Ranking(Status.OPTIMAL, *source.nothing(), source.bound, 0, run.stats)
-    rows, objectives = source.nothing()
+    batch = None
     with run:
-        rows, objectives = source.top(count)
+        batch = source.top(count)
+    rows, objectives = batch or source.nothing()
     proved = len(rows)
     status = Status.OPTIMAL if proved == count else run.reason or Status.OPTIMAL
     if status is not Status.OPTIMAL:

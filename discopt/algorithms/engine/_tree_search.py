@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cache
 from typing import Any, ClassVar
 
 from discopt._margins import Margin
@@ -40,9 +39,11 @@ class TreeSearchAlgorithm(Algorithm[InstanceT]):
 
     def _by_score(self, instance: InstanceT, run: Run, within: Margin | None) -> PlanSource:
         # One solver serves all the rankings, since each starts from the last one's window.
-        solver = cache(lambda: self._start(self._data(instance, run), run))
+        solvers: list[Solver | ParallelSearch[Solver]] = []
 
         def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
-            return solver().rank(optimum, score, limit, floor)
+            if not solvers:
+                solvers.append(self._start(self._data(instance, run), run))
+            return solvers[0].rank(optimum, score, limit, floor)
 
         return IncrementalKBest(instance, run, within, self._improve, rank, steady=self._steady)

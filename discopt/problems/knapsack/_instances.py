@@ -7,6 +7,7 @@ from typing import NamedTuple, TypeAlias, TypeGuard
 
 import numpy as np
 
+from discopt._results import Unbounded
 from discopt._types import Array, Number
 from discopt.problems._instance import Instance, LinearInstance, Reformulation
 from discopt.problems.mip._instance import ProgramInstance, choice_program, whole_program
@@ -29,7 +30,7 @@ class KnapsackNumbers(NamedTuple):
     unbounded: bool = False
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class KnapsackInstance(LinearInstance):
     """`given` is also None where the user's numbers are plain integers, and so are these."""
 
@@ -39,10 +40,29 @@ class KnapsackInstance(LinearInstance):
     upper: Array  #: the most copies of each item that fit
     weight_scale: Scale | None = None  #: of the first resource, if that is one of the user's
 
+    def __init__(
+        self,
+        length: int,
+        scales: tuple[Scale, ...],
+        values: tuple[Array, ...],
+        given: KnapsackNumbers | None,
+        weights: tuple[Array, ...],
+        capacities: tuple[int, ...],
+        upper: Array,
+        weight_scale: Scale | None = None,
+    ) -> None:
+        # The generated constructor would add a seventh to the time of a small solve.
+        fields = self.__dict__
+        fields["length"], fields["scales"], fields["values"] = length, scales, values
+        fields["given"], fields["weights"], fields["capacities"] = given, weights, capacities
+        fields["upper"], fields["weight_scale"] = upper, weight_scale
+
     def bounds(self) -> tuple[Array, Array]:
         return filled(self.length, 0), self.upper.copy()
 
     def initial(self) -> tuple[Array, int | None]:
+        if self.given is not None and self.given.unbounded:
+            raise Unbounded
         return filled(self.length, 0), 0 if min(self.capacities) >= 0 else None
 
     def is_feasible(self, x: Array) -> bool:
@@ -86,8 +106,10 @@ class KnapsackInstance(LinearInstance):
         return self.given is not None and self.given.unbounded
 
     def check_rankable(self) -> None:
+        if self.given is None:
+            return
         super().check_rankable()
-        for item in self.numbers.endless:
+        for item in self.given.endless:
             raise ValueError(
                 f"item {item} weighs nothing and has no limit on its copies, so the plans never "
                 "end; to rank them, give it a limit in copies"
