@@ -55,7 +55,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Model:
+class Staged:
     """One objective of a knapsack, allocation or assignment, by option and stage."""
 
     values: list[list[Exact]]
@@ -92,7 +92,7 @@ def _each(item: Any, count: int) -> list[Any]:
     return list(item) if isinstance(item, tuple) else [item] * count
 
 
-def _knapsack(problem: Knapsack, k: int) -> Model:
+def _knapsack(problem: Knapsack, k: int) -> Staged:
     values = np.atleast_2d(problem.values)[k].tolist()
     weights = np.atleast_2d(problem.weights).tolist()
     capacities = _each(problem.capacity, len(weights))
@@ -112,10 +112,10 @@ def _knapsack(problem: Knapsack, k: int) -> Model:
         return [[exact(number) * j for j in each] for number, each in zip(row, counts, strict=True)]
 
     rows = [Row(multiples(row), -math.inf, high) for row, high in zip(weights, highs, strict=True)]
-    return Model(multiples(values), rows, True, False, problem.values.dtype.kind == "i", unbounded)
+    return Staged(multiples(values), rows, True, False, problem.values.dtype.kind == "i", unbounded)
 
 
-def _allocation(problem: Allocation, k: int) -> Model:
+def _allocation(problem: Allocation, k: int) -> Staged:
     count = len(problem.capacity) if isinstance(problem.capacity, tuple) else 1
     rows = []
     for r, limit in enumerate(
@@ -128,7 +128,7 @@ def _allocation(problem: Allocation, k: int) -> Model:
         list(map(exact, stage.reshape(len(stage), -1)[:, k].tolist())) for stage in problem.values
     ]
     whole = all(stage.dtype.kind == "i" for stage in problem.values)
-    return Model(values, rows, signs_of(problem)[k] > 0, problem.combine == "product", whole)
+    return Staged(values, rows, signs_of(problem)[k] > 0, problem.combine == "product", whole)
 
 
 def is_whole(array: Array) -> bool:
@@ -138,16 +138,16 @@ def is_whole(array: Array) -> bool:
     return array.dtype.kind == "i" or (short and len(finite) < array.size)
 
 
-def _tabled(problem: Any, tables: Array, rows: list[Row], k: int) -> Model:
+def _tabled(problem: Any, tables: Array, rows: list[Row], k: int) -> Staged:
     """From costs by objective, stage and option."""
     forbidden = ~np.isfinite(tables).all(axis=0)
     if forbidden.any():
         rows.append(Row(forbidden.astype(int).tolist(), -math.inf, 0))
     values = [list(map(exact, stage)) for stage in np.where(forbidden, 0, tables[k]).tolist()]
-    return Model(values, rows, signs_of(problem)[k] > 0, False, is_whole(problem.costs))
+    return Staged(values, rows, signs_of(problem)[k] > 0, False, is_whole(problem.costs))
 
 
-def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
+def _assignment(problem: GeneralizedAssignment, k: int) -> Staged:
     weights = np.atleast_3d(problem.weights)
     agents, _, resources = weights.shape
     limits = problem.capacity.reshape(-1, resources if problem.capacity.ndim else 1)
@@ -161,7 +161,7 @@ def _assignment(problem: GeneralizedAssignment, k: int) -> Model:
     return _tabled(problem, tables.swapaxes(1, 2), rows, k)
 
 
-def _matching(problem: LinearAssignment, k: int) -> Model:
+def _matching(problem: LinearAssignment, k: int) -> Staged:
     """With more rows than columns, option 0 is none, and the columns follow."""
     tables = problem.costs if problem.costs.ndim == 3 else problem.costs[None]
     _, height, width = tables.shape
@@ -170,8 +170,8 @@ def _matching(problem: LinearAssignment, k: int) -> Model:
         Row([[int(j == column + spare) for j in range(width + spare)]] * height, spare, 1)
         for column in range(width)
     ]
-    model = _tabled(problem, np.pad(tables, [(0, 0), (0, 0), (spare, 0)]), rows, k)
-    return replace(model, first=-spare)
+    staged = _tabled(problem, np.pad(tables, [(0, 0), (0, 0), (spare, 0)]), rows, k)
+    return replace(staged, first=-spare)
 
 
 def signs_of(problem: Problem) -> list[int]:
@@ -179,7 +179,7 @@ def signs_of(problem: Problem) -> list[int]:
     return [1 if sense else -1 for sense in _each(problem.maximize, len(problem._instance.scales))]
 
 
-def model_of(problem: Problem, k: int = 0) -> Model:
+def staged_of(problem: Problem, k: int = 0) -> Staged:
     if isinstance(problem, Knapsack):
         return _knapsack(problem, k)
     if isinstance(problem, Allocation):
@@ -191,8 +191,8 @@ def model_of(problem: Problem, k: int = 0) -> Model:
     raise TypeError(f"expected a problem with an option per stage, not {problem!r}")
 
 
-def models_of(problem: Problem) -> list[Model]:
-    return [model_of(problem, k) for k in range(len(problem._instance.scales))]
+def staged_by_objective(problem: Problem) -> list[Staged]:
+    return [staged_of(problem, k) for k in range(len(problem._instance.scales))]
 
 
 def judge(problem: BlackBox, x: Choice, bound: Number) -> Number | None:

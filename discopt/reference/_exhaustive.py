@@ -31,17 +31,17 @@ from discopt.reference.nonlinear._impulse_sequence import least_impulse
 from discopt.reference.nonlinear._kitting_sequence import Kits
 from discopt.reference.nonlinear._vertices import polytope_of
 
-from ._exact import Choice, Outcome, judge, models_of, signs_of
+from ._exact import Choice, Outcome, judge, signs_of, staged_by_objective
 from ._program import program_of
-from ._twin import Plans, Records, Twin, Work
+from ._twin import Archive, Plans, Run, Twin
 
 
-def _nonlinear(problem: Problem, work: Work) -> Iterator[tuple[Choice, Number | None]] | None:
+def _nonlinear(problem: Problem, run: Run) -> Iterator[tuple[Choice, Number | None]] | None:
     """Candidates with their objectives; None for one that is not feasible."""
     if isinstance(problem, (ConcaveLocation, Standardization)):
         return Sites(problem).plans()
     if isinstance(problem, ConcaveProgram):
-        vertices = polytope_of(problem).all_vertices(work)
+        vertices = polytope_of(problem).all_vertices(run)
         return ((tuple(map(float, x)), concave_cost(problem, x)) for x in vertices)
     if isinstance(problem, Kitting):
         return Kits(problem).plans()
@@ -51,61 +51,63 @@ def _nonlinear(problem: Problem, work: Work) -> Iterator[tuple[Choice, Number | 
     return None
 
 
-def outcomes(problem: Problem, work: Work) -> Iterator[Outcome]:
+def outcomes(problem: Problem, run: Run) -> Iterator[Outcome]:
     """Every feasible plan."""
     signs = signs_of(problem)
     if isinstance(problem, BlackBox):
-        for x, _, (bound,) in outcomes(problem.relaxation, work):
+        for x, _, (bound,) in outcomes(problem.relaxation, run):
             if (objective := judge(problem, x, bound)) is not None:
                 yield x, (signs[0] * objective,), (objective,)
     elif isinstance(problem, IntegerProgram):
         program = program_of(problem)
         for values in program.plans():
-            work.tick()
+            run.check_limits()
             if values is not None:
                 yield program.outcome(values)
     elif isinstance(problem, Model):
         for x, totals in model_statement(problem).plans():
-            work.tick()
+            run.check_limits()
             if totals is not None:
                 yield x, tuple(map(mul, signs, totals)), as_shown(problem, totals)
     elif isinstance(problem, Location):
         statement = statement_of(problem)
         for x in statement.plans():
-            work.tick()
+            run.check_limits()
             if (cost := statement.cost(x)) < math.inf:
                 yield x, (-cost,), (statement.shown(cost),)
     elif isinstance(problem, (QuadraticAssignment, LinearForm, GraphPartition)):
         arrangement = Arrangement(problem)
         for order in permutations(range(problem._length)):
-            work.tick()
+            run.check_limits()
             if (plan := arrangement.plan(order)) is not None:
                 yield plan, (signs[0] * arrangement.objective(plan),), (arrangement.shown(plan),)
-    elif (candidates := _nonlinear(problem, work)) is not None:
+    elif (candidates := _nonlinear(problem, run)) is not None:
         for x, objective in candidates:
-            work.tick()
+            run.check_limits()
             if objective is not None:
                 yield x, (signs[0] * objective,), (objective,)
     else:
-        models = models_of(problem)
-        for x in product(*(range(len(stage)) for stage in models[0].values)):
-            work.tick()
-            if all(row.holds(x) for row in models[0].rows):
-                totals = [model.objective(x) for model in models]
+        tables = staged_by_objective(problem)
+        for x in product(*(range(len(stage)) for stage in tables[0].values)):
+            run.check_limits()
+            if all(row.holds(x) for row in tables[0].rows):
+                totals = [staged.objective(x) for staged in tables]
                 yield (
-                    tuple(j + models[0].first for j in x),
+                    tuple(j + tables[0].first for j in x),
                     tuple(sign * total for sign, total in zip(signs, totals, strict=True)),
-                    tuple(model.shown(total) for model, total in zip(models, totals, strict=True)),
+                    tuple(
+                        staged.shown(total) for staged, total in zip(tables, totals, strict=True)
+                    ),
                 )
 
 
 class Exhaustive(Twin):
     """Tries every plan of any problem. Ties come in lexicographic order."""
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
-        found = sorted(outcomes(problem, work), key=lambda each: (-each[1][0], each[0]))
+    def _plans(self, problem: Problem, run: Run) -> Plans:
+        found = sorted(outcomes(problem, run), key=lambda each: (-each[1][0], each[0]))
         return ((x, shown[0]) for x, _, shown in found)
 
-    def _fill(self, problem: Problem, work: Work, records: Records) -> None:
-        for outcome in outcomes(problem, work):
-            records.offer(outcome)
+    def _fill(self, problem: Problem, run: Run, archive: Archive) -> None:
+        for outcome in outcomes(problem, run):
+            archive.offer(outcome)

@@ -13,7 +13,7 @@ from discopt.reference.knapsack._separable import SeparableOrdering
 
 from ._exact import Choice
 from ._scheme import by_true_objective
-from ._twin import Plans, Twin, Work
+from ._twin import Plans, Run, Twin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,15 +23,15 @@ class PlanSequence(Twin):
     ordering: Twin | None = None
     subset: Callable[[Array], Iterable[int] | None] | None = None
 
-    def _search(self, problem: Problem, work: Work) -> None:
-        work.best = next(self._judged_plans(problem, work, ranking=False), None)
-        if work.best is None:
-            work.bound = None
+    def _search(self, problem: Problem, run: Run) -> None:
+        run.best = next(self._judged_plans(problem, run, ranking=False), None)
+        if run.best is None:
+            run.bound = None
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
-        return self._judged_plans(problem, work, ranking=True)
+    def _plans(self, problem: Problem, run: Run) -> Plans:
+        return self._judged_plans(problem, run, ranking=True)
 
-    def _judged_plans(self, problem: Problem, work: Work, ranking: bool) -> Plans:
+    def _judged_plans(self, problem: Problem, run: Run, ranking: bool) -> Plans:
         if not isinstance(problem, BlackBox):
             raise TypeError(f"PlanSequence needs a BlackBox, not {problem!r}")
         removed: list[dict[int, int]] = []
@@ -42,15 +42,13 @@ class PlanSequence(Twin):
             positions = self.subset(np.array(x, np.int64))
             if positions is not None:
                 removed.append({i: x[i] for i in positions})
-                work.count("subsets")
+                run.count("subsets")
 
         def remains(x: Choice) -> bool:
-            work.tick()
+            run.check_limits()
             return not any(all(x[i] == j for i, j in subset.items()) for subset in removed)
 
         plans = (self.ordering or SeparableOrdering())._plans(
-            problem.relaxation, replace(work, gap=0)
+            problem.relaxation, replace(run, gap=0)
         )
-        return by_true_objective(
-            problem, (plan for plan in plans if remains(plan[0])), work, judged
-        )
+        return by_true_objective(problem, (plan for plan in plans if remains(plan[0])), run, judged)

@@ -14,7 +14,7 @@ import numpy as np
 from discopt._types import Number
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
-from ._exact import Choice, Exact, Outcome, exact, limits_of, models_of, signs_of
+from ._exact import Choice, Exact, Outcome, exact, limits_of, signs_of, staged_by_objective
 from ._simplex import Unbounded, argmax, dot
 
 Inequality = tuple[list[Exact], Any]
@@ -165,9 +165,9 @@ def _integer_program(problem: IntegerProgram) -> Program:
 def program_of(problem: Problem) -> Program:
     if isinstance(problem, IntegerProgram):
         return _integer_program(problem)
-    models, signs = models_of(problem), signs_of(problem)
-    stages, counted = models[0].values, isinstance(problem, Knapsack)
-    if models[0].product:
+    tables, signs = staged_by_objective(problem), signs_of(problem)
+    stages, counted = tables[0].values, isinstance(problem, Knapsack)
+    if tables[0].product:
         raise TypeError("the reference takes a product only stage by stage")
     # A knapsack has a variable per item; any other problem, a binary per option.
     places = [
@@ -175,18 +175,18 @@ def program_of(problem: Problem) -> Program:
         for i, stage in enumerate(stages)
         for j in ([min(1, len(stage) - 1)] if counted else range(len(stage)))
     ]
-    rows = [([row.weights[i][j] for i, j in places], row.low, row.high) for row in models[0].rows]
+    rows = [([row.weights[i][j] for i, j in places], row.low, row.high) for row in tables[0].rows]
     if not counted:
         rows += [([int(i == stage) for i, _ in places], 1, 1) for stage in range(len(stages))]
     return Program(
-        [[sign * m.values[i][j] for i, j in places] for sign, m in zip(signs, models, strict=True)],
-        [0] * len(models),
+        [[sign * m.values[i][j] for i, j in places] for sign, m in zip(signs, tables, strict=True)],
+        [0] * len(tables),
         _inequalities(rows),
         [(0, len(stages[i]) - 1 if counted else 1) for i, _ in places],
         [True] * len(places),
         signs,
-        [model.whole for model in models],
+        [staged.whole for staged in tables],
         tuple
         if counted
-        else lambda x: tuple(j + models[0].first for (_, j), v in zip(places, x, strict=True) if v),
+        else lambda x: tuple(j + tables[0].first for (_, j), v in zip(places, x, strict=True) if v),
     )

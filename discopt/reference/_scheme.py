@@ -13,47 +13,47 @@ from discopt._types import Number
 from discopt.problems import BlackBox, Problem
 
 from ._exact import Choice, judge
-from ._twin import Plans, Twin, Work
+from ._twin import Plans, Run, Twin
 
 
 def by_true_objective(
     problem: BlackBox,
     relaxed: Plans,
-    work: Work,
+    run: Run,
     judged: Callable[[Choice, bool], None] | None = None,
 ) -> Plans:
-    return by_judge(partial(judge, problem), problem.maximize, relaxed, work, judged)
+    return by_judge(partial(judge, problem), problem.maximize, relaxed, run, judged)
 
 
 def by_judge(
     judge: Callable[[Choice, Number], Number | None],
     maximize: bool,
     relaxed: Plans,
-    work: Work,
+    run: Run,
     judged: Callable[[Choice, bool], None] | None = None,
 ) -> Plans:
     """`judged` hears of each plan, and whether it was accepted, before the next is listed."""
     sign = -1 if maximize else 1
     held: list[tuple[Number, int, Choice]] = []
     serial = count()
-    work.count("evaluated", 0)
-    work.count("accepted", 0)
+    run.count("evaluated", 0)
+    run.count("accepted", 0)
 
     def release(frontier: Number) -> Plans:
         """The stopping rule: a plan is proved once no later bound is better."""
-        work.bound = sign * min([frontier] + [key for key, _, _ in held[:1]])
-        while held and (held[0][0] <= frontier or relative_gap(held[0][0], frontier) <= work.gap):
+        run.bound = sign * min([frontier] + [key for key, _, _ in held[:1]])
+        while held and (held[0][0] <= frontier or relative_gap(held[0][0], frontier) <= run.gap):
             key, _, x = heappop(held)
             yield x, sign * key
-        work.best = (held[0][2], sign * held[0][0]) if held else None
+        run.best = (held[0][2], sign * held[0][0]) if held else None
 
     for x, bound in relaxed:
         yield from release(sign * bound)
-        work.tick()
+        run.check_limits()
         objective = judge(x, bound)
-        work.count("evaluated")
+        run.count("evaluated")
         if objective is not None:
-            work.count("accepted")
+            run.count("accepted")
             heappush(held, (sign * objective, next(serial), x))
         if judged is not None:
             judged(x, objective is not None)
@@ -64,10 +64,10 @@ def by_judge(
 class RelaxationRanking(Twin):
     """A twin that ranks a problem, and so any black box over it."""
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         raise NotImplementedError
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
+    def _plans(self, problem: Problem, run: Run) -> Plans:
         if isinstance(problem, BlackBox):
-            return by_true_objective(problem, self._plans(problem.relaxation, work), work)
-        return self._own_plans(problem, work)
+            return by_true_objective(problem, self._plans(problem.relaxation, run), run)
+        return self._own_plans(problem, run)

@@ -18,7 +18,7 @@ from discopt._results import LimitReached, Plan, Ranking, Result, Status
 from discopt._types import Number
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
-from ._exact import Choice, Outcome, as_array, exact, models_of, signs_of
+from ._exact import Choice, Outcome, as_array, exact, signs_of, staged_by_objective
 from ._program import program_of
 from ._simplex import Unbounded
 
@@ -30,7 +30,7 @@ class OutOfTime(Exception):
 
 
 @dataclass
-class Work:
+class Run:
     """The state of one run."""
 
     deadline: float = math.inf
@@ -39,7 +39,7 @@ class Work:
     best: tuple[Choice, Number] | None = None  #: found, but not yet proved
     bound: Number | None = None
 
-    def tick(self) -> None:
+    def check_limits(self) -> None:
         if time.monotonic() > self.deadline:
             raise OutOfTime
 
@@ -51,11 +51,11 @@ class Work:
         self.count("stages")
         self.count("states", states)
         self.count("peak_states", states)
-        self.tick()
+        self.check_limits()
 
 
 @dataclass
-class Records:
+class Archive:
     """Plans of which none dominates another."""
 
     ties: bool
@@ -82,56 +82,56 @@ class Twin:
 
     _unfinished = Status.GAP_REACHED
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
+    def _plans(self, problem: Problem, run: Run) -> Plans:
         raise TypeError(f"{type(self).__name__} finds one best plan; it cannot rank plans")
 
-    def _search(self, problem: Problem, work: Work) -> None:
-        """Set `work.best`, and `work.bound` if that falls short of a proof."""
-        work.best, work.bound = next(self._plans(problem, work), None), None
+    def _search(self, problem: Problem, run: Run) -> None:
+        """Set `run.best`, and `run.bound` if that falls short of a proof."""
+        run.best, run.bound = next(self._plans(problem, run), None), None
 
-    def _fill(self, problem: Problem, work: Work, records: Records) -> None:
+    def _fill(self, problem: Problem, run: Run, archive: Archive) -> None:
         raise TypeError(f"{type(self).__name__} takes one objective; it cannot find a front")
 
     def pareto(self, problem: Problem, *, all_plans: bool = False, **keywords: Any) -> Front:
         """Find the front."""
-        work, records = self._start(keywords), Records(all_plans)
+        run, archive = self._start(keywords), Archive(all_plans)
         status = Status.UNBOUNDED
         try:
             if not _is_unbounded(problem):
-                self._fill(problem, work, records)
-                status = Status.OPTIMAL if records.kept else Status.INFEASIBLE
+                self._fill(problem, run, archive)
+                status = Status.OPTIMAL if archive.kept else Status.INFEASIBLE
         except OutOfTime:
             status = Status.TIME_LIMIT
-        kept = sorted(records.kept, key=lambda outcome: outcome[1], reverse=True)
+        kept = sorted(archive.kept, key=lambda outcome: outcome[1], reverse=True)
         senses = tuple(sign > 0 for sign in signs_of(problem))
         x = np.array([as_array(each[0]) for each in kept]).reshape(len(kept), problem._length)
         objectives = np.array([each[2] for each in kept]).reshape(len(kept), len(senses))
-        return Front(status, x, objectives, senses, work.stats)
+        return Front(status, x, objectives, senses, run.stats)
 
-    def _start(self, keywords: dict[str, Any], gap: float = 0) -> Work:
+    def _start(self, keywords: dict[str, Any], gap: float = 0) -> Run:
         limit = keywords.pop("time_limit", None)
         keywords.pop("threads", None)
         for name, value in keywords.items():
             if value is not None or name not in ("memory_limit", "progress", "start", "executor"):
                 raise TypeError(f"the reference algorithms do not take {name}")
         deadline = math.inf if limit is None else time.monotonic() + limit
-        return Work(deadline, gap, {"algorithm": type(self).__name__})
+        return Run(deadline, gap, {"algorithm": type(self).__name__})
 
     def solve(self, problem: Problem, *, gap: float = 0, **keywords: Any) -> Result:
         """Find the best plan."""
-        work = self._start(keywords, gap)
+        run = self._start(keywords, gap)
         if _is_unbounded(problem):
-            return Result(Status.UNBOUNDED, None, None, _no_bound(problem), work.stats)
+            return Result(Status.UNBOUNDED, None, None, _no_bound(problem), run.stats)
         try:
-            self._search(problem, work)
+            self._search(problem, run)
         except OutOfTime:
-            return _result(problem, work, Status.TIME_LIMIT)
-        if work.best is None and work.bound is None:
-            return Result(Status.INFEASIBLE, None, None, -_no_bound(problem), work.stats)
-        if work.best is not None and work.bound in (None, work.best[1]):
-            work.bound = work.best[1]
-            return _result(problem, work, Status.OPTIMAL)
-        return _result(problem, work, self._unfinished)
+            return _result(problem, run, Status.TIME_LIMIT)
+        if run.best is None and run.bound is None:
+            return Result(Status.INFEASIBLE, None, None, -_no_bound(problem), run.stats)
+        if run.best is not None and run.bound in (None, run.best[1]):
+            run.bound = run.best[1]
+            return _result(problem, run, Status.OPTIMAL)
+        return _result(problem, run, self._unfinished)
 
     def ranked(
         self, problem: Problem, *, within: float | None = None, **keywords: Any
@@ -139,19 +139,19 @@ class Twin:
         """Iterate over the plans, best first."""
         return self._ranked(problem, self._start(keywords), within)
 
-    def _ranked(self, problem: Problem, work: Work, within: float | None) -> Iterator[Plan]:
+    def _ranked(self, problem: Problem, run: Run, within: float | None) -> Iterator[Plan]:
         if _is_unbounded(problem):
             raise ValueError("the problem is unbounded, so its plans cannot be ranked")
         optimum = None
         try:
-            for x, objective in self._plans(problem, work):
+            for x, objective in self._plans(problem, run):
                 optimum = objective if optimum is None else optimum
                 if within is not None and not _is_within(objective, optimum, within):
                     return
                 yield as_plan(x, objective)
-                work.tick()
+                run.check_limits()
         except OutOfTime:
-            raise LimitReached(_result(problem, work, Status.TIME_LIMIT)) from None
+            raise LimitReached(_result(problem, run, Status.TIME_LIMIT)) from None
 
     def best(
         self,
@@ -162,11 +162,11 @@ class Twin:
         **keywords: Any,
     ) -> Ranking:
         """Find the k best plans."""
-        work, plans = self._start(keywords), list[Plan]()
+        run, plans = self._start(keywords), list[Plan]()
         status = Status.UNBOUNDED if _is_unbounded(problem) else Status.OPTIMAL
         try:
             if status is Status.OPTIMAL:
-                plans.extend(islice(self._ranked(problem, work, within), k))
+                plans.extend(islice(self._ranked(problem, run, within), k))
         except LimitReached:
             status = Status.TIME_LIMIT
         bound = plans[0].objective if plans else _no_bound(problem)
@@ -176,7 +176,7 @@ class Twin:
         objectives = [plan.objective for plan in plans]
         huge = any(isinstance(number, int) and abs(number) >= 2**63 for number in objectives)
         return Ranking(
-            status, x, np.array(objectives, object if huge else None), bound, len(plans), work.stats
+            status, x, np.array(objectives, object if huge else None), bound, len(plans), run.stats
         )
 
 
@@ -196,15 +196,15 @@ def _is_unbounded(problem: Problem) -> bool:
             list(program_of(problem).plans())
         except Unbounded:
             return True
-    return isinstance(problem, Knapsack) and any(m.unbounded for m in models_of(problem))
+    return isinstance(problem, Knapsack) and any(m.unbounded for m in staged_by_objective(problem))
 
 
 def _no_bound(problem: Problem) -> float:
     return math.inf if problem.maximize else -math.inf
 
 
-def _result(problem: Problem, work: Work, status: Status) -> Result:
-    bound = _no_bound(problem) if work.bound is None else work.bound
-    if work.best is None:
-        return Result(status, None, None, bound, work.stats)
-    return Result(status, as_plan(*work.best).x, work.best[1], bound, work.stats)
+def _result(problem: Problem, run: Run, status: Status) -> Result:
+    bound = _no_bound(problem) if run.bound is None else run.bound
+    if run.best is None:
+        return Result(status, None, None, bound, run.stats)
+    return Result(status, as_plan(*run.best).x, run.best[1], bound, run.stats)

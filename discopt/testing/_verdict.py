@@ -17,7 +17,7 @@ from discopt._results import Status
 from discopt._types import Array
 from discopt.problems import IntegerProgram, Kitting, Problem
 from discopt.reference._exhaustive import outcomes
-from discopt.reference._twin import Records, Work
+from discopt.reference._twin import Archive, Run
 
 Point = tuple[Any, ...]
 
@@ -56,7 +56,7 @@ def _shown(point: Point) -> str:
 class Judge:
     def __init__(self, problem: Problem) -> None:
         self._problem = problem
-        self._outcomes = sorted(outcomes(problem, Work()), key=lambda each: each[1], reverse=True)
+        self._outcomes = sorted(outcomes(problem, Run()), key=lambda each: each[1], reverse=True)
         self._known = {x: point for x, _, point in self._outcomes}
         self._sizes = np.max(
             np.abs([*self._known.values(), (0.0,) * len(problem._instance.scales)]), axis=0
@@ -178,13 +178,13 @@ class Judge:
         self._front(answer)
 
     def _front(self, answer: Any) -> None:
-        records = Records(False)
+        archive = Archive(False)
         for outcome in self._outcomes:
-            records.offer(outcome)
+            archive.offer(outcome)
         found = self._listed([] if answer is None else answer, len(self._outcomes) + 1)
         for point in found:
-            if not any(self._same(point, right) for _, _, right in records.kept):
+            if not any(self._same(point, right) for _, _, right in archive.kept):
                 raise Fault("a point is dominated", _shown(point))
-        for x, _, right in records.kept:
+        for x, _, right in archive.kept:
             if not any(self._same(point, right) for point in found):
                 raise Fault("a point is missing", f"{list(x)} has {_shown(right)}")

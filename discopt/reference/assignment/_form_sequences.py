@@ -17,7 +17,7 @@ from discopt.problems import GraphPartition, LinearForm, Problem
 from discopt.reference._exact import Choice, exact
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
-from discopt.reference._twin import Plans, Work, as_plan
+from discopt.reference._twin import Plans, Run, as_plan
 
 
 def _exact_rows(matrix: Any) -> list[list[Any]]:
@@ -108,20 +108,20 @@ class Permutations:
         self._problem = LinearForm(a, b, maximize=maximize)
 
     def __iter__(self) -> Iterator[Plan]:
-        return (as_plan(*plan) for plan in FormSequence()._own_plans(self._problem, Work()))
+        return (as_plan(*plan) for plan in FormSequence()._own_plans(self._problem, Run()))
 
 
 @dataclass(frozen=True)
 class FormSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.FormSequence`."""
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         if not isinstance(problem, LinearForm) or len(np.atleast_2d(problem.a)) != 1:
             raise TypeError(f"FormSequence needs a LinearForm with one form, not {problem!r}")
         form = Arrangement(problem)
         listed = by_form([row[0] for row in form.a], [row[0] for row in form.b], problem.maximize)
         plans = ((x, form.shown(x)) for x, _ in listed)
-        return by_judge(form.judge, problem.maximize, plans, work) if problem.cyclic else plans
+        return by_judge(form.judge, problem.maximize, plans, run) if problem.cyclic else plans
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -130,7 +130,7 @@ class HolderSequence(RelaxationRanking):
 
     p: float | None = None
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         form, sign = Arrangement(problem), 1 if problem.maximize else -1
         a, b, p = form.a, form.b, self.p or (2 if problem.maximize else 0.5)
         if isinstance(problem, GraphPartition):
@@ -146,7 +146,7 @@ class HolderSequence(RelaxationRanking):
 
         def bounds() -> Plans:
             for x, q in by_form(norms(a, up_a, p), norms(b, up_b, p / (p - 1)), problem.maximize):
-                work.tick()
+                run.check_limits()
                 bound = q - added + sign * 1e-12 * (q + abs(added))
                 plan = parts_of(problem, x) if isinstance(problem, GraphPartition) else x
                 if plan is not None:
@@ -155,4 +155,4 @@ class HolderSequence(RelaxationRanking):
         def judge(x: Choice, bound: Number) -> Number | None:
             return form.shown(x) if isinstance(problem, GraphPartition) else form.judge(x, bound)
 
-        return by_judge(judge, problem.maximize, bounds(), work)
+        return by_judge(judge, problem.maximize, bounds(), run)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from discopt.reference._exact import Exact, Model, Row
+from discopt.reference._exact import Exact, Row, Staged
 
 
 @dataclass(frozen=True, order=True)
@@ -27,20 +27,20 @@ class Logarithm:
         return self + -other
 
 
-def gains_of(model: Model) -> tuple[list[list[Any]], Any]:
+def gains_of(staged: Staged) -> tuple[list[list[Any]], Any]:
     """Each option's gain, and the gain of nothing."""
-    gains: list[list[Any]] = model.values
+    gains: list[list[Any]] = staged.values
     zero: Any = 0
-    if model.product:
+    if staged.product:
         gains = [[Logarithm(-(v == 0), Fraction(v or 1)) for v in stage] for stage in gains]
         zero = Logarithm(0, Fraction(1))
-    return gains if model.maximize else [[-gain for gain in stage] for stage in gains], zero
+    return gains if staged.maximize else [[-gain for gain in stage] for stage in gains], zero
 
 
-def only_row(model: Model) -> Row:
-    if len(model.rows) != 1:
+def only_row(staged: Staged) -> Row:
+    if len(staged.rows) != 1:
         raise TypeError("this algorithm needs a problem with one resource")
-    return model.rows[0]
+    return staged.rows[0]
 
 
 def as_upper_limit(row: Row) -> Row:

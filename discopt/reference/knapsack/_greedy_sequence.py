@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from heapq import heappop, heappush
 from itertools import count
 
-from ._zero_one import Items, Load, ZeroOneTwin
+from ._zero_one import Items, ZeroOne, ZeroOneTwin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,24 +16,27 @@ class GreedySequence(ZeroOneTwin):
     variant: int = 1
     delta: float = 0
 
-    def _work(self, load: Load) -> None:
+    def _work(self, knapsack: ZeroOne) -> None:
         pairs: list[tuple[int, int, Items, list[int]]] = []  # the items fixed in, and the free ones
         serial = count()
 
         def add(taken: Items, free: list[int]) -> None:
-            if load.fits(taken) and (bound := load.dantzig_bound(taken, free)) > load.record:
+            if (
+                knapsack.fits(taken)
+                and (bound := knapsack.dantzig_bound(taken, free)) > knapsack.incumbent
+            ):
                 heappush(pairs, (-bound, next(serial), taken, free))
 
-        add(frozenset(), load.items)
+        add(frozenset(), knapsack.items)
         while True:
-            load.work.count("peak_nodes", len(pairs))
-            load.bound = max(-pairs[0][0] if pairs else 0, load.record)
-            if load.bound - load.record <= self.delta / 100 * load.bound:
+            knapsack.run.count("peak_nodes", len(pairs))
+            knapsack.bound = max(-pairs[0][0] if pairs else 0, knapsack.incumbent)
+            if knapsack.bound - knapsack.incumbent <= self.delta / 100 * knapsack.bound:
                 return
             _, _, taken, free = heappop(pairs)
-            load.iterations += 1
-            plan = load.filled(taken, free)
-            load.offer(plan)
+            knapsack.iterations += 1
+            plan = knapsack.filled(taken, free)
+            knapsack.offer(plan)
             for j in free:
                 if self.variant == 1 and j in plan:
                     add(taken | {i for i in plan if i < j}, [i for i in free if i > j])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from discopt.reference._random import Random
 
-from ._zero_one import HeuristicTwin, Items, Load, added
+from ._zero_one import HeuristicTwin, Items, ZeroOne, added
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -16,8 +16,8 @@ class QueueGreedy(HeuristicTwin):
 
     queue: str = "value"
 
-    def _look(self, load: Load) -> None:
-        load.offer(load.filled(frozenset(), load.queue(self.queue)))
+    def _look(self, knapsack: ZeroOne) -> None:
+        knapsack.offer(knapsack.filled(frozenset(), knapsack.queue(self.queue)))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,30 +32,32 @@ class AntColony(HeuristicTwin):
     pheromone: float = 0.1
     seed: int = 0
 
-    def _look(self, load: Load) -> None:
-        random, values = Random(self.seed), {j: load.real_value(j) for j in load.items}
+    def _look(self, knapsack: ZeroOne) -> None:
+        random, values = Random(self.seed), {j: knapsack.real_value(j) for j in knapsack.items}
         least, greatest = min(values.values(), default=0), max(values.values(), default=0)
         attraction = {j: (value - least) / greatest + 0.01 for j, value in values.items()}
-        pheromone = dict.fromkeys(load.items, float(self.pheromone))
-        while values and load.iterations < self.iterations and load.record < load.bound:
-            load.iterations += 1
+        pheromone = dict.fromkeys(knapsack.items, float(self.pheromone))
+        while (
+            values and knapsack.iterations < self.iterations and knapsack.incumbent < knapsack.bound
+        ):
+            knapsack.iterations += 1
             chances = {j: pheromone[j] ** self.alpha * attraction[j] ** self.beta for j in values}
-            plans = [_walk(load, chances, random) for _ in range(self.ants)]
-            for j in load.items:
+            plans = [_walk(knapsack, chances, random) for _ in range(self.ants)]
+            for j in knapsack.items:
                 visits = sum(j in plan for plan in plans)
                 pheromone[j] = (1 - self.evaporation) * pheromone[j] + visits / len(values)
 
 
-def _walk(load: Load, chances: dict[int, float], random: Random) -> Items:
+def _walk(knapsack: ZeroOne, chances: dict[int, float], random: Random) -> Items:
     plan: Items = frozenset()
-    while candidates := [j for j in load.items if j not in plan and load.fits(plan | {j})]:
+    while candidates := [j for j in knapsack.items if j not in plan and knapsack.fits(plan | {j})]:
         point = random.unit() * added(chances[j] for j in candidates)
         for j in candidates:
             point -= chances[j]
             if point < 0:
                 break
         plan |= {j}
-    load.offer(plan)
+    knapsack.offer(plan)
     return plan
 
 
@@ -67,18 +69,22 @@ class Annealing(HeuristicTwin):
     temperature: float = 0.3
     seed: int = 0
 
-    def _look(self, load: Load) -> None:
-        QueueGreedy()._look(load)
-        random, plan = Random(self.seed), load.best
-        first = self.temperature * max(load.values.values(), default=1)
-        while load.items and load.iterations < self.iterations and load.record < load.bound:
-            t = first * (self.iterations - load.iterations) / self.iterations
-            load.iterations += 1
-            j = load.items[random.below(len(load.items))]
+    def _look(self, knapsack: ZeroOne) -> None:
+        QueueGreedy()._look(knapsack)
+        random, plan = Random(self.seed), knapsack.best
+        first = self.temperature * max(knapsack.values.values(), default=1)
+        while (
+            knapsack.items
+            and knapsack.iterations < self.iterations
+            and knapsack.incumbent < knapsack.bound
+        ):
+            t = first * (self.iterations - knapsack.iterations) / self.iterations
+            knapsack.iterations += 1
+            j = knapsack.items[random.below(len(knapsack.items))]
             if (
-                random.unit() < math.exp(-load.values[j] / t)
+                random.unit() < math.exp(-knapsack.values[j] / t)
                 if j in plan
-                else load.fits(plan | {j})
+                else knapsack.fits(plan | {j})
             ):
                 plan ^= {j}
-            load.offer(plan)
+            knapsack.offer(plan)

@@ -10,8 +10,8 @@ from fractions import Fraction
 from discopt._results import Status
 from discopt._types import Number
 from discopt.problems import Problem
-from discopt.reference._exact import Choice, Exact, Row, exact, model_of
-from discopt.reference._twin import Twin, Work
+from discopt.reference._exact import Choice, Exact, Row, exact, staged_of
+from discopt.reference._twin import Run, Twin
 
 from ._gains import as_upper_limit, first_layer, gains_of, next_layer, only_row
 
@@ -29,9 +29,9 @@ class RegularGrid(Twin):
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Problem, work: Work) -> None:
-        model = model_of(problem)
-        row, (gains, zero) = only_row(model), gains_of(model)
+    def _search(self, problem: Problem, run: Run) -> None:
+        staged = staged_of(problem)
+        row, (gains, zero) = only_row(staged), gains_of(staged)
         if self.step is not None or row.high == math.inf:
             row = as_upper_limit(row)
         lightest = sum(map(min, row.weights))
@@ -45,12 +45,12 @@ class RegularGrid(Twin):
             layer = first_layer(grid, zero)
             for stage in range(len(gains)):
                 layer = next_layer(layer, grid, gains, stage)
-                work.count_stage(len(layer))
+                run.count_stage(len(layer))
             if not layer:
                 return None
             x = max(layer.values(), key=lambda total: total.gain).x
-            return x, model.shown(model.objective(x))
+            return x, staged.shown(staged.objective(x))
 
-        work.best = tabulate(math.ceil)
+        run.best = tabulate(math.ceil)
         if finest % step and (relaxed := tabulate(math.floor)) is not None:
-            work.bound = relaxed[1]
+            run.bound = relaxed[1]

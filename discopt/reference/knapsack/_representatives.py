@@ -9,7 +9,7 @@ from typing import Any
 
 from discopt._results import Plan
 from discopt.problems.knapsack._allocation import free_choice
-from discopt.reference._exact import Choice, model_of
+from discopt.reference._exact import Choice, staged_of
 from discopt.reference._twin import as_plan
 
 from ._gains import gains_of
@@ -39,7 +39,7 @@ class Representatives:
     """The twin of `discopt.sequences.Representatives`."""
 
     def __init__(self, sets: Any, *, maximize: bool = False, combine: str = "sum") -> None:
-        self._model = model_of(free_choice(sets, maximize, combine))
+        self._model = staged_of(free_choice(sets, maximize, combine))
 
     def __iter__(self) -> Iterator[Plan]:
         for x in representatives(*gains_of(self._model)):

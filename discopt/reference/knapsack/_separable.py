@@ -10,9 +10,9 @@ from typing import Any
 
 from discopt._results import Plan
 from discopt.problems import BlackBox, Problem
-from discopt.reference._exact import Choice, Exact, Model, model_of
+from discopt.reference._exact import Choice, Exact, Staged, staged_of
 from discopt.reference._scheme import by_true_objective
-from discopt.reference._twin import Plans, Twin, Work
+from discopt.reference._twin import Plans, Run, Twin
 
 from ._gains import first_layer, gains_of, next_layer, only_row
 
@@ -24,21 +24,21 @@ class SeparableOrdering(Twin):
     compact: bool = True
     normal_numbers: bool = True
 
-    def _plans(self, problem: Problem, work: Work) -> Plans:
+    def _plans(self, problem: Problem, run: Run) -> Plans:
         if isinstance(problem, BlackBox):
-            yield from by_true_objective(problem, self._plans(problem.relaxation, work), work)
+            yield from by_true_objective(problem, self._plans(problem.relaxation, run), run)
         else:
-            yield from self._list(model_of(problem), work)
+            yield from self._list(staged_of(problem), run)
 
-    def _list(self, model: Model, work: Work) -> Plans:
-        row, (gains, zero), n = only_row(model), gains_of(model), len(model.values)
+    def _list(self, staged: Staged, run: Run) -> Plans:
+        row, (gains, zero), n = only_row(staged), gains_of(staged), len(staged.values)
         f = [first_layer(row, zero)]
         for k in range(n):
             f.append(next_layer(f[k], row, gains, k))
-            work.tick()
+            run.check_limits()
         for k in reversed(range(n if self.normal_numbers else 0)):
             f[k] = {z: t for z, t in f[k].items() if any(z + w in f[k + 1] for w in row.weights[k])}
-        work.count("peak_states", sum(map(len, f[1:])))
+        run.count("peak_states", sum(map(len, f[1:])))
         totals = sorted(f[n], key=lambda z: -f[n][z].gain)
 
         def options(k: int, z: Exact) -> list[tuple[Any, int]]:
@@ -57,7 +57,7 @@ class SeparableOrdering(Twin):
 
         def add(loss: Any, h: int, z: Exact, tail: Choice, rank: int) -> None:
             heappush(heap, (loss, next(serial), h, z, tail, rank))
-            work.count("peak_candidates", len(heap))
+            run.count("peak_candidates", len(heap))
 
         def deviate(loss: Any, k: int, z: Exact, tail: Choice, rank: int) -> None:
             ways = options(k, z)
@@ -78,8 +78,8 @@ class SeparableOrdering(Twin):
             for k in reversed(range(h)):
                 deviate(loss, k, z, x[k + 1 :], 0)
                 z -= row.weights[k][x[k]]
-            work.count("plans")
-            yield x, model.shown(model.objective(x))
+            run.count("plans")
+            yield x, staged.shown(staged.objective(x))
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from discopt.problems import Problem
-from discopt.reference._exact import Choice, Exact, Model, Row, model_of
-from discopt.reference._twin import Twin, Work
+from discopt.reference._exact import Choice, Exact, Row, Staged, staged_of
+from discopt.reference._twin import Run, Twin
 
 from ._gains import Total, as_upper_limit, first_layer, next_layer, only_row, undominated
 
@@ -21,13 +21,13 @@ class _Link(NamedTuple):
     option: int  #: at its far end
 
 
-def _whole_gains(model: Model) -> tuple[list[list[int]], Fraction]:
+def _whole_gains(staged: Staged) -> tuple[list[list[int]], Fraction]:
     """Gains as multiples of a unit, and that unit. Products go through logarithms."""
-    values: list[list[Exact]] = model.values
-    if model.product:
+    values: list[list[Exact]] = staged.values
+    if staged.product:
         span = sum(max(abs(math.log(v or 1)) for v in stage) for stage in values)
         values = [[Fraction(math.log(v) if v else -2 * span - 2) for v in each] for each in values]
-    unit = Fraction(1 if model.maximize else -1)
+    unit = Fraction(1 if staged.maximize else -1)
     while any((v / unit).denominator > 1 for stage in values for v in stage):
         unit /= 10
     return [[int(v / unit) for v in stage] for stage in values], unit
@@ -56,38 +56,40 @@ class Struchenkov(Twin):
 
     epsilon: float = 0
 
-    def _search(self, problem: Problem, work: Work) -> None:
-        model = model_of(problem)
-        row, (gains, unit) = as_upper_limit(only_row(model)), _whole_gains(model)
+    def _search(self, problem: Problem, run: Run) -> None:
+        staged = staged_of(problem)
+        row, (gains, unit) = as_upper_limit(only_row(staged)), _whole_gains(staged)
         hulls = [_hull(row.weights[k], gains[k], k) for k in range(len(gains))]
         lightest = tuple(option for option, _ in hulls)
         links = sorted((link for _, each in hulls for link in each), key=_steepness, reverse=True)
 
-        layer, record, bound = first_layer(row, 0), -math.inf, math.inf
+        layer, incumbent, bound = first_layer(row, 0), -math.inf, math.inf
         for done in range(len(gains) + 1):
             if done:
                 layer = undominated(next_layer(layer, row, gains, done - 1))
                 links = [link for link in links if link.stage >= done]
             bounds = {}
             for weight in reversed(layer):
-                work.tick()
+                run.check_limits()
                 bounds[weight], completion = _complete(
                     layer[weight].x + lightest[done:], row, gains, links
                 )
-                if completion.gain > record:
-                    record = completion.gain
-                    work.best = completion.x, model.shown(model.objective(completion.x))
-            layer = {weight: total for weight, total in layer.items() if bounds[weight] > record}
+                if completion.gain > incumbent:
+                    incumbent = completion.gain
+                    run.best = completion.x, staged.shown(staged.objective(completion.x))
+            layer = {weight: total for weight, total in layer.items() if bounds[weight] > incumbent}
             if done:
-                work.count_stage(len(layer))
+                run.count_stage(len(layer))
             if not layer:
-                work.bound = None
+                run.bound = None
                 return
             bound = min(bound, max(bounds.values()))
             highest = int(bound) * unit
-            work.bound = math.exp(highest) if model.product else model.shown(highest)
-            gap = 0 if model.product else work.gap
-            if bound - record < self.epsilon * abs(bound) or bound - record < gap * abs(record):
+            run.bound = math.exp(highest) if staged.product else staged.shown(highest)
+            gap = 0 if staged.product else run.gap
+            if bound - incumbent < self.epsilon * abs(bound) or bound - incumbent < gap * abs(
+                incumbent
+            ):
                 return
 
 

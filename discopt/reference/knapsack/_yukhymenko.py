@@ -7,7 +7,7 @@ from heapq import heappop, heappush
 from itertools import count
 
 from ._heuristics import QueueGreedy
-from ._zero_one import HeuristicTwin, Items, Load, ZeroOneTwin
+from ._zero_one import HeuristicTwin, Items, ZeroOne, ZeroOneTwin
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,33 +19,33 @@ class Yukhymenko(ZeroOneTwin):
     search: str = "best"
     heuristic: HeuristicTwin | None = QueueGreedy()  # noqa: RUF009 (it is immutable)
 
-    def _work(self, load: Load) -> None:
+    def _work(self, knapsack: ZeroOne) -> None:
         if self.heuristic is not None:
-            self.heuristic._look(load)
-            load.iterations = load.best_iteration = 0
-        queue, serial = load.queue(self.queue), count()
-        estimate = load.lp_bound if self.bound == "lp" else load.dantzig_bound
+            self.heuristic._look(knapsack)
+            knapsack.iterations = knapsack.best_iteration = 0
+        queue, serial = knapsack.queue(self.queue), count()
+        estimate = knapsack.lp_bound if self.bound == "lp" else knapsack.dantzig_bound
         nodes: list[tuple[int, int, int, int, Items]] = []
 
         def add(plan: Items, depth: int) -> None:
             if depth == len(queue):
-                load.offer(plan)
-            elif (bound := estimate(plan, queue[depth:])) > load.record:
+                knapsack.offer(plan)
+            elif (bound := estimate(plan, queue[depth:])) > knapsack.incumbent:
                 key = -depth if self.search == "depth" else -bound
                 heappush(nodes, (key, next(serial), bound, depth, plan))
 
         add(frozenset(), 0)
         while nodes:
-            load.work.count("peak_nodes", len(nodes))
-            load.work.tick()
+            knapsack.run.count("peak_nodes", len(nodes))
+            knapsack.run.check_limits()
             _, _, bound, depth, plan = heappop(nodes)
             if self.search == "best" or depth == 0:
-                load.bound = bound
-            if load.bound <= load.record:
+                knapsack.bound = bound
+            if knapsack.bound <= knapsack.incumbent:
                 break
-            if bound > load.record:
-                load.iterations += 1
-                if load.fits(plan | {queue[depth]}):
+            if bound > knapsack.incumbent:
+                knapsack.iterations += 1
+                if knapsack.fits(plan | {queue[depth]}):
                     add(plan | {queue[depth]}, depth + 1)
                 add(plan, depth + 1)
-        load.bound = load.record
+        knapsack.bound = knapsack.incumbent

@@ -11,29 +11,29 @@ import numpy as np
 
 from discopt._results import Status
 from discopt.problems import Knapsack, Problem
-from discopt.reference._exact import Exact, model_of
+from discopt.reference._exact import Exact, staged_of
 from discopt.reference._simplex import argmax, dot
-from discopt.reference._twin import Twin, Work
+from discopt.reference._twin import Run, Twin
 
 Items = frozenset[int]
 
 
-class Load:
+class ZeroOne:
     """The useful items, and the best plan so far. A plan is the set of its items."""
 
-    def __init__(self, problem: Knapsack, work: Work) -> None:
-        self.model = model = model_of(problem)
-        if any(len(stage) > 2 for stage in model.values):
+    def __init__(self, problem: Knapsack, run: Run) -> None:
+        self.staged = staged = staged_of(problem)
+        if any(len(stage) > 2 for stage in staged.values):
             raise TypeError("this algorithm needs a 0/1 Knapsack")
-        self.items = [j for j, stage in enumerate(model.values) if stage[-1] > 0]
+        self.items = [j for j, stage in enumerate(staged.values) if stage[-1] > 0]
         self.unit = Fraction(1)
-        while any((stage[-1] / self.unit).denominator > 1 for stage in model.values):
+        while any((stage[-1] / self.unit).denominator > 1 for stage in staged.values):
             self.unit /= 10
-        self.values = {j: int(model.values[j][1] / self.unit) for j in self.items}
-        limited = [row for row in model.rows if row.high < math.inf]
+        self.values = {j: int(staged.values[j][1] / self.unit) for j in self.items}
+        limited = [row for row in staged.rows if row.high < math.inf]
         self.rows = [{j: row.weights[j][1] for j in self.items} for row in limited]
         self.limits = [Fraction(row.high) for row in limited]
-        self.problem, self.work = problem, work
+        self.problem, self.run = problem, run
         self.best: Items = frozenset()
         self.bound: float = math.inf
         self.iterations = self.best_iteration = 0
@@ -53,13 +53,13 @@ class Load:
         return plan
 
     @property
-    def record(self) -> int:
+    def incumbent(self) -> int:
         return self.value(self.best)
 
     def offer(self, plan: Items) -> None:
-        if self.value(plan) > self.record:
+        if self.value(plan) > self.incumbent:
             self.best, self.best_iteration = plan, self.iterations
-        self.work.tick()
+        self.run.check_limits()
 
     def dantzig_bound(self, plan: Items, free: Iterable[int]) -> int:
         """The least of the resources' bounds, rounded down."""
@@ -110,31 +110,33 @@ def added(numbers: Iterable[float]) -> float:
 
 
 class ZeroOneTwin(Twin):
-    def _work(self, load: Load) -> None:
+    def _work(self, knapsack: ZeroOne) -> None:
         raise NotImplementedError
 
-    def _search(self, problem: Problem, work: Work) -> None:
+    def _search(self, problem: Problem, run: Run) -> None:
         if not isinstance(problem, Knapsack):
             raise TypeError(f"{type(self).__name__} needs a 0/1 Knapsack, not {problem!r}")
-        load = Load(problem, work)
-        if not load.fits(frozenset()):
+        knapsack = ZeroOne(problem, run)
+        if not knapsack.fits(frozenset()):
             return
         try:
-            self._work(load)
+            self._work(knapsack)
         finally:
-            x = tuple(int(j in load.best) for j in range(len(load.model.values)))
-            work.best = x, load.model.shown(load.record * load.unit)
-            bound = max(load.bound, load.record)
-            work.bound = bound if bound == math.inf else load.model.shown(int(bound) * load.unit)
-            work.stats.update(iterations=load.iterations, best_iteration=load.best_iteration)
+            x = tuple(int(j in knapsack.best) for j in range(len(knapsack.staged.values)))
+            run.best = x, knapsack.staged.shown(knapsack.incumbent * knapsack.unit)
+            bound = max(knapsack.bound, knapsack.incumbent)
+            run.bound = (
+                bound if bound == math.inf else knapsack.staged.shown(int(bound) * knapsack.unit)
+            )
+            run.stats.update(iterations=knapsack.iterations, best_iteration=knapsack.best_iteration)
 
 
 class HeuristicTwin(ZeroOneTwin):
     _unfinished = Status.HEURISTIC
 
-    def _look(self, load: Load) -> None:
+    def _look(self, knapsack: ZeroOne) -> None:
         raise NotImplementedError
 
-    def _work(self, load: Load) -> None:
-        load.bound = load.dantzig_bound(frozenset(), load.items)
-        self._look(load)
+    def _work(self, knapsack: ZeroOne) -> None:
+        knapsack.bound = knapsack.dantzig_bound(frozenset(), knapsack.items)
+        self._look(knapsack)

@@ -11,9 +11,9 @@ from itertools import count, islice
 from typing import Any
 
 from discopt.problems import Problem
-from discopt.reference._exact import Choice, Model, Row
+from discopt.reference._exact import Choice, Row, Staged
 from discopt.reference._scheme import RelaxationRanking, by_judge
-from discopt.reference._twin import Plans, Work
+from discopt.reference._twin import Plans, Run
 from discopt.reference.knapsack._separable import SeparableOrdering
 
 from ._location import Market, Statement, statement_of
@@ -53,7 +53,7 @@ def _bounds(statement: Statement) -> list[list[Any]]:
     return g
 
 
-def _sequence(g: list[list[Any]], first: int, total: Row, work: Work) -> Sequence:
+def _sequence(g: list[list[Any]], first: int, total: Row, run: Run) -> Sequence:
     """The plans of one product's stages that meet its total, by their bound."""
     g = g[first : first + len(total.weights)]
     kept = [[k for k, bound in enumerate(own) if bound < math.inf] for own in g]
@@ -63,28 +63,28 @@ def _sequence(g: list[list[Any]], first: int, total: Row, work: Work) -> Sequenc
     weights: Any = [
         [min(own[k], most) for k in each] for own, each in zip(total.weights, kept, strict=True)
     ]
-    model = Model(values, [Row(weights, total.low, total.high)], False, False, False)
-    for x, _ in SeparableOrdering()._list(model, work) if all(kept) else ():
-        yield tuple(each[k] for each, k in zip(kept, x, strict=True)), model.objective(x)
+    staged = Staged(values, [Row(weights, total.low, total.high)], False, False, False)
+    for x, _ in SeparableOrdering()._list(staged, run) if all(kept) else ():
+        yield tuple(each[k] for each, k in zip(kept, x, strict=True)), staged.objective(x)
 
 
 @dataclass(frozen=True)
 class LocationSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.LocationSequence`."""
 
-    def _sequence(self, statement: Statement, g: list[list[Any]], work: Work) -> Sequence:
-        return _sequence(g, *statement.totals[0], work)
+    def _sequence(self, statement: Statement, g: list[list[Any]], run: Run) -> Sequence:
+        return _sequence(g, *statement.totals[0], run)
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         statement = statement_of(problem)
 
         def judge(x: Choice, bound: Any) -> Any:
             cost = statement.cost(x)
             return None if cost == math.inf else statement.shown(cost)
 
-        sequence = self._sequence(statement, _bounds(statement), work)
+        sequence = self._sequence(statement, _bounds(statement), run)
         bounds = ((x, math.ceil(q) if statement.whole else float(q)) for x, q in sequence)
-        return by_judge(judge, False, bounds, work)
+        return by_judge(judge, False, bounds, run)
 
 
 @dataclass(frozen=True)
@@ -96,18 +96,18 @@ class TwoStageSequence(LocationSequence):
 class LeadingProductSequence(LocationSequence):
     """The twin of `discopt.algorithms.LeadingProductSequence`."""
 
-    def _sequence(self, statement: Statement, g: list[list[Any]], work: Work) -> Sequence:
-        firsts = [next(_sequence(g, *total, work), ((), math.inf))[1] for total in statement.totals]
-        leading = work.stats["leading_product"] = firsts.index(max(firsts))
-        return _sequence(g, *statement.totals[leading], work)
+    def _sequence(self, statement: Statement, g: list[list[Any]], run: Run) -> Sequence:
+        firsts = [next(_sequence(g, *total, run), ((), math.inf))[1] for total in statement.totals]
+        leading = run.stats["leading_product"] = firsts.index(max(firsts))
+        return _sequence(g, *statement.totals[leading], run)
 
 
 @dataclass(frozen=True)
 class MergedSequences(LocationSequence):
     """The twin of `discopt.algorithms.MergedSequences`."""
 
-    def _sequence(self, statement: Statement, g: list[list[Any]], work: Work) -> Sequence:
-        parts = [_sequence(g, *total, work) for total in statement.totals]
+    def _sequence(self, statement: Statement, g: list[list[Any]], run: Run) -> Sequence:
+        parts = [_sequence(g, *total, run) for total in statement.totals]
         known: list[list[tuple[Choice, Any]]] = [[] for _ in parts]
         heap: list[tuple[Any, int, int, list[int]]] = []
         serial = count()

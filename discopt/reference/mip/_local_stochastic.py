@@ -10,8 +10,8 @@ from discopt.problems import IntegerProgram, Problem
 from discopt.reference._exact import Exact
 from discopt.reference._program import program_of
 from discopt.reference._random import Random
-from discopt.reference._twin import Work
-from discopt.reference.knapsack._zero_one import HeuristicTwin, Items, Load, added
+from discopt.reference._twin import Run
+from discopt.reference.knapsack._zero_one import HeuristicTwin, Items, ZeroOne, added
 
 from ._descent import Descent
 
@@ -32,24 +32,24 @@ class LocalStochastic(HeuristicTwin):
         divisor = {2: max(shares), 3: max(shares) - min(shares), 4: added(shares)}[self.beta]
         return value / divisor if divisor else math.inf
 
-    def _look(self, load: Load) -> None:
+    def _look(self, knapsack: ZeroOne) -> None:
         def key(j: int) -> float:
-            shares = [a / b for a, b in load.real_column(j)]
+            shares = [a / b for a, b in knapsack.real_column(j)]
             plain = self.beta == 1 or not shares
-            return self._weighting(load.values[j] if plain else load.real_value(j), shares)
+            return self._weighting(knapsack.values[j] if plain else knapsack.real_value(j), shares)
 
-        random, queue = Random(self.seed), load.descending(key)
-        while load.iterations < self.iterations and load.record < load.bound:
-            load.iterations += 1
-            plan = load.filled(frozenset(), shuffled(queue, self.alpha, random))
-            load.offer(_improved(load, plan) if self.order == 2 else plan)
+        random, queue = Random(self.seed), knapsack.descending(key)
+        while knapsack.iterations < self.iterations and knapsack.incumbent < knapsack.bound:
+            knapsack.iterations += 1
+            plan = knapsack.filled(frozenset(), shuffled(queue, self.alpha, random))
+            knapsack.offer(_improved(knapsack, plan) if self.order == 2 else plan)
 
-    def _search(self, problem: Problem, work: Work) -> None:
+    def _search(self, problem: Problem, run: Run) -> None:
         if not isinstance(problem, IntegerProgram):
-            super()._search(problem, work)
+            super()._search(problem, run)
             return
         program = program_of(problem).bounded_integers()
-        record: Exact | float = -math.inf
+        incumbent: Exact | float = -math.inf
         descent, bound = Descent(program), min(program.row_bounds())
         if bound == -math.inf:
             return
@@ -60,14 +60,14 @@ class LocalStochastic(HeuristicTwin):
             return self._weighting(abs(int(program.gains[0][j] / program.unit)), shares)
 
         random, queue = Random(self.seed), sorted(range(problem._length), key=key, reverse=True)
-        work.bound = program.shown(bound)
-        while work.stats.get("iterations", 0) < self.iterations and record < bound:
-            work.tick()
-            work.count("iterations")
+        run.bound = program.shown(bound)
+        while run.stats.get("iterations", 0) < self.iterations and incumbent < bound:
+            run.check_limits()
+            run.count("iterations")
             x = descent.local_optimum(shuffled(queue, self.alpha, random), self.order)
-            if program.holds(x) and program.scores(x)[0] > record:
-                record, work.best = program.scores(x)[0], program.plan(x)
-                work.stats["best_iteration"] = work.stats["iterations"]
+            if program.holds(x) and program.scores(x)[0] > incumbent:
+                incumbent, run.best = program.scores(x)[0], program.plan(x)
+                run.stats["best_iteration"] = run.stats["iterations"]
 
 
 def shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:
@@ -79,12 +79,12 @@ def shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:
     return order
 
 
-def _improved(load: Load, plan: Items) -> Items:
+def _improved(knapsack: ZeroOne, plan: Items) -> Items:
     """The procedure P2."""
-    by_value, before = load.queue("value"), None
+    by_value, before = knapsack.queue("value"), None
     while plan != before:
         before = plan
         for rank, j in enumerate(by_value):
             swaps = (plan ^ {j, i} for i in reversed(by_value[rank + 1 :]) if i in plan)
-            plan = plan if j in plan else next(filter(load.fits, swaps), plan)
-    return load.filled(plan, by_value)
+            plan = plan if j in plan else next(filter(knapsack.fits, swaps), plan)
+    return knapsack.filled(plan, by_value)

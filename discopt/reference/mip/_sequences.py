@@ -13,26 +13,26 @@ import numpy as np
 
 from discopt._results import Plan
 from discopt.problems import IntegerProgram, Problem
-from discopt.reference._exact import Exact, Model, Row, exact
+from discopt.reference._exact import Exact, Row, Staged, exact
 from discopt.reference._program import Inequality, Program, program_of
 from discopt.reference._scheme import RelaxationRanking
 from discopt.reference._simplex import dot
-from discopt.reference._twin import Plans, Work, as_plan
+from discopt.reference._twin import Plans, Run, as_plan
 from discopt.reference.knapsack._separable import SeparableOrdering
 
 
 class FilteredRanking(RelaxationRanking):
     """The first plan of the relaxation that meets every row is optimal."""
 
-    def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterable[Sequence[int]]:
+    def _relaxed(self, problem: Problem, program: Program, run: Run) -> Iterable[Sequence[int]]:
         raise NotImplementedError
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         program = program_of(problem).bounded_integers()
         if any(low > high for low, high in program.bounds):
             return
-        for x in self._relaxed(problem, program, work):
-            work.count("checked")
+        for x in self._relaxed(problem, program, run):
+            run.count("checked")
             if program.holds(x):
                 yield program.plan(x)
 
@@ -59,7 +59,7 @@ class SurrogateSequence(FilteredRanking):
                 b += weight * exact(side)
         return a, b
 
-    def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterator[Sequence[int]]:
+    def _relaxed(self, problem: Problem, program: Program, run: Run) -> Iterator[Sequence[int]]:
         a, b = self._surrogate(problem, program)
         # Each variable counts from the end at which it weighs least.
         options = [
@@ -70,12 +70,12 @@ class SurrogateSequence(FilteredRanking):
         def multiples(numbers: list[Exact]) -> list[list[Exact]]:
             return [[n * v for v in values] for n, values in zip(numbers, options, strict=True)]
 
-        model = Model(
+        staged = Staged(
             multiples(program.gains[0]), [Row(multiples(a), -math.inf, b)], True, False, False
         )
-        for choice, _ in SeparableOrdering()._list(model, work):
-            work.tick()
-            work.count("listed")
+        for choice, _ in SeparableOrdering()._list(staged, run):
+            run.check_limits()
+            run.count("listed")
             yield [values[j] for values, j in zip(options, choice, strict=True)]
 
 
@@ -149,7 +149,7 @@ class Binaries:
 class CardinalitySequence(FilteredRanking):
     """The twin of `discopt.algorithms.CardinalitySequence`."""
 
-    def _relaxed(self, problem: Problem, program: Program, work: Work) -> Iterator[Sequence[int]]:
+    def _relaxed(self, problem: Problem, program: Program, run: Run) -> Iterator[Sequence[int]]:
         binaries = Binaries(program, [gain < 0 for gain in program.gains[0]])
         most = len(binaries.moves)
         rows: list[Inequality] = list(zip(binaries.rows, binaries.sides, strict=True))
@@ -158,8 +158,8 @@ class CardinalitySequence(FilteredRanking):
             most = min(most, max(fitting, default=0))
         ceiling = min(program.row_bounds())
         for switches in subsets(binaries.gains[0], most, rows) if ceiling > -math.inf else ():
-            work.tick()
-            work.count("listed")
+            run.check_limits()
+            run.count("listed")
             x = binaries.values(k for k, switch in enumerate(switches) if switch)
             if program.scores(x)[0] <= ceiling:
                 yield x

@@ -11,7 +11,7 @@ from typing import Any
 
 from discopt._results import Status
 from discopt.reference._random import Random
-from discopt.reference._twin import Twin, Work
+from discopt.reference._twin import Run, Twin
 from discopt.reference.mip._local_stochastic import shuffled
 
 from ._models import as_shown, excesses, model_statement, repair_cost, shipped
@@ -27,18 +27,18 @@ class OreStochastic(Twin):
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Any, work: Work) -> None:
+    def _search(self, problem: Any, run: Run) -> None:
         d, random, statement = problem._data, Random(self.seed), model_statement(problem)
         faces, record, failed = range(len(d.targets)), math.inf, False
         priorities, shortfalls = [0.0] * len(faces), [0.0] * len(faces)
-        work.bound = 0.0
+        run.bound = 0.0
 
         def queue(keys: list[float], alpha: int) -> list[int]:
             return shuffled(sorted(faces, key=lambda i: -keys[i]), alpha, random)
 
-        while work.stats.get("iterations", 0) < self.iterations and record > 0:
-            work.tick()
-            work.count("iterations")
+        while run.stats.get("iterations", 0) < self.iterations and record > 0:
+            run.check_limits()
+            run.count("iterations")
             x, order = [0] * problem._length, queue(priorities, self.alpha if failed else 1)
             for t in range(d.horizon):
                 for i in queue(shortfalls, self.alpha) if t else order:
@@ -52,8 +52,8 @@ class OreStochastic(Twin):
             failed = objectives is None
             priorities = [(a + b) * failed for a, b in zip(priorities, shortfalls, strict=True)]
             if objectives is not None and objectives[0] < record:
-                record, work.best = objectives[0], (tuple(x), float(objectives[0]))
-                work.stats["best_iteration"] = work.stats["iterations"]
+                record, run.best = objectives[0], (tuple(x), float(objectives[0]))
+                run.stats["best_iteration"] = run.stats["iterations"]
 
 
 def _moves(starts: list[Any], x: list[int], units: Any) -> Iterator[list[int]]:
@@ -94,22 +94,22 @@ class RepairStochastic(Twin):
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Any, work: Work) -> None:
+    def _search(self, problem: Any, run: Run) -> None:
         d, random, radius = problem._data, Random(self.seed), 1
         record: tuple[Any, Any] = math.inf, 0
-        work.bound = 0.0 if d.goal == "violation" else -math.inf
-        while work.stats.get("iterations", 0) < self.iterations:
-            work.tick()
-            work.count("iterations")
+        run.bound = 0.0 if d.goal == "violation" else -math.inf
+        while run.stats.get("iterations", 0) < self.iterations:
+            run.check_limits()
+            run.count("iterations")
             x = _relieved(d, [own[random.below(len(own))] for own in d.starts])
             violation = max(excesses(d, x), default=0)
             if not violation:
                 x, radius = _cheapened(d, x, radius), min(radius + 1, self.order)
             if (merit := (violation, 0 if violation else repair_cost(d, x))) < record:
-                record, work.stats["best_iteration"] = merit, work.stats["iterations"]
-                work.stats["least_violating"] = x
+                record, run.stats["best_iteration"] = merit, run.stats["iterations"]
+                run.stats["least_violating"] = x
                 if (objectives := model_statement(problem).objectives(tuple(x))) is not None:
-                    work.best = tuple(x), as_shown(problem, objectives)[0]
-                    del work.stats["least_violating"]
+                    run.best = tuple(x), as_shown(problem, objectives)[0]
+                    del run.stats["least_violating"]
             if d.goal == "violation" and not violation:
                 break

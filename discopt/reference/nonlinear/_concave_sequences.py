@@ -18,7 +18,7 @@ from discopt.reference._exact import Choice, Exact, exact, is_whole
 from discopt.reference._program import program_of
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import argmax, dot
-from discopt.reference._twin import Plans, Work
+from discopt.reference._twin import Plans, Run
 from discopt.reference.knapsack._representatives import representatives
 
 from ._vertices import Polytope, polytope_of
@@ -86,7 +86,7 @@ class Sites:
 class ConcaveSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ConcaveSequence`."""
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         sites = Sites(problem)
         tops = [
             sum(own[i][1] for own in sites.options if i in own) for i in range(len(sites.costs))
@@ -102,9 +102,7 @@ class ConcaveSequence(RelaxationRanking):
                 x = tuple(list(own)[k] for own, k in zip(sites.options, ranks, strict=True))
                 yield x, math.ceil(q) if sites.whole else float(q)
 
-        return by_judge(
-            lambda x, _: sites.cost(x), False, bounds() if all(sets) else iter(()), work
-        )
+        return by_judge(lambda x, _: sites.cost(x), False, bounds() if all(sets) else iter(()), run)
 
 
 def concave_cost(problem: ConcaveProgram, x: Choice) -> float:
@@ -115,17 +113,17 @@ def concave_cost(problem: ConcaveProgram, x: Choice) -> float:
 class VertexSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.VertexSequence`."""
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
         if isinstance(problem, ConcaveProgram):
-            return self._concave(problem, work)
+            return self._concave(problem, run)
         program = program_of(problem).bounded_integers()
         if any(high - low > 1 for low, high in program.bounds):
             raise TypeError("this algorithm needs variables that are binary")
-        vertices = Polytope(program.rows, program.bounds).in_order(program.gains[0], work)
+        vertices = Polytope(program.rows, program.bounds).in_order(program.gains[0], run)
         whole = (x for x in vertices if all(value % 1 == 0 for value in x))
         return (program.plan(list(map(int, x))) for x in whole)
 
-    def _concave(self, problem: ConcaveProgram, work: Work) -> Plans:
+    def _concave(self, problem: ConcaveProgram, run: Run) -> Plans:
         polytope, gains, constant = polytope_of(problem), [], Fraction(0)
         for j, f in enumerate(problem.costs):
             towards = [[sign * (j == k) for k in range(len(problem.costs))] for sign in (-1, 1)]
@@ -135,6 +133,6 @@ class VertexSequence(RelaxationRanking):
             low, high = first[j], last[j]
             gains.append((cost_at(f, low) - cost_at(f, high)) / Fraction(high - low or 1))
             constant += cost_at(f, low) + gains[j] * low
-        bounds = ((x, float(constant - dot(gains, x))) for x in polytope.in_order(gains, work))
-        for x, cost in by_judge(lambda x, _: concave_cost(problem, x), False, bounds, work):
+        bounds = ((x, float(constant - dot(gains, x))) for x in polytope.in_order(gains, run))
+        for x, cost in by_judge(lambda x, _: concave_cost(problem, x), False, bounds, run):
             yield tuple(map(float, x)), cost

@@ -13,7 +13,7 @@ from discopt.problems import TrajectoryCorrection
 from discopt.reference._exact import Choice, exact
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
-from discopt.reference._twin import Plans, Work
+from discopt.reference._twin import Plans, Run
 from discopt.reference.mip._sequences import subsets
 
 from ._vertices import echelon
@@ -78,7 +78,7 @@ def least_impulse(problem: TrajectoryCorrection, x: Choice) -> float | None:
 class ImpulseSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ImpulseSequence`."""
 
-    def _own_plans(self, problem: Any, work: Work) -> Plans:
+    def _own_plans(self, problem: Any, run: Run) -> Plans:
         b = list(map(exact, problem.target.tolist()))
         u: list[Any] = [
             Fraction(sum(dot(list(map(exact, column)), b) ** 2 for column in own.T.tolist()))
@@ -91,4 +91,4 @@ class ImpulseSequence(RelaxationRanking):
                 total = dot(u, x)
                 yield tuple(x), total**-0.5 if total else math.inf if any(b) else 0.0
 
-        return by_judge(lambda x, _: least_impulse(problem, x), False, bounds(), work)
+        return by_judge(lambda x, _: least_impulse(problem, x), False, bounds(), run)

@@ -10,11 +10,11 @@ from typing import Any
 
 from discopt._types import Number
 from discopt.problems import Kitting, Problem
-from discopt.reference._exact import Choice, Model, Row, exact, model_of
+from discopt.reference._exact import Choice, Row, Staged, exact, staged_of
 from discopt.reference._program import Inequality
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import Unbounded, argmax, dot
-from discopt.reference._twin import Plans, Work
+from discopt.reference._twin import Plans, Run
 from discopt.reference.knapsack._separable import SeparableOrdering
 
 
@@ -24,14 +24,14 @@ class ReliabilitySequence(RelaxationRanking):
 
     resource: int = 0
 
-    def _own_plans(self, problem: Problem, work: Work) -> Plans:
-        model = model_of(problem)
-        listed = SeparableOrdering()._list(replace(model, rows=[model.rows[self.resource]]), work)
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
+        staged = staged_of(problem)
+        listed = SeparableOrdering()._list(replace(staged, rows=[staged.rows[self.resource]]), run)
 
         def judge(x: Choice, objective: Number) -> Number | None:
-            return objective if all(row.holds(x) for row in model.rows) else None
+            return objective if all(row.holds(x) for row in staged.rows) else None
 
-        return by_judge(judge, problem.maximize, listed, work)
+        return by_judge(judge, problem.maximize, listed, run)
 
 
 class Kits:
@@ -110,21 +110,21 @@ def _sums(rows: Sequence[Sequence[Any]], width: int) -> list[Any]:
 class KittingSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.KittingSequence`. It lists all whole runs at once."""
 
-    def _own_plans(self, problem: Any, work: Work) -> Plans:
+    def _own_plans(self, problem: Any, run: Run) -> Plans:
         kits, runs = Kits(problem), list[Choice]()
         gains = _sums(kits.yields, len(kits.bounds))  # (4.9)
         if kits.integer:
             counts = [most + 1 for _, most in kits.bounds]
             usage = _multiples(_sums([a for a, _ in kits.rows], len(gains)), counts)
             row = Row(usage, -math.inf, sum(b for _, b in kits.rows))  # (4.10)
-            model = Model(_multiples(gains, counts), [row], True, False, False)
-            runs = [y for y, _ in SeparableOrdering()._list(model, work) if kits.is_run(y)]
+            staged = Staged(_multiples(gains, counts), [row], True, False, False)
+            runs = [y for y, _ in SeparableOrdering()._list(staged, run) if kits.is_run(y)]
         total = dot(gains, runs[0]) if kits.integer else kits._most(gains)
         needs = _multiples(_sums(kits.needs, len(kits.values)), list(map(len, kits.values)))
-        model = Model(kits.values, [Row(needs, -math.inf, total)], True, False, kits.whole)
-        for x, value in SeparableOrdering()._list(model, work):  # (4.11)
-            work.tick()
-            work.count("evaluated")
+        staged = Staged(kits.values, [Row(needs, -math.inf, total)], True, False, kits.whole)
+        for x, value in SeparableOrdering()._list(staged, run):  # (4.11)
+            run.check_limits()
+            run.count("evaluated")
             if (plan := kits.supply(x, runs)) is not None:
-                work.count("accepted")
+                run.count("accepted")
                 yield plan, value

@@ -16,7 +16,7 @@ from discopt.problems import ConcaveProgram
 from discopt.reference._exact import Choice, exact
 from discopt.reference._program import Inequality
 from discopt.reference._simplex import Unbounded, argmax, dot
-from discopt.reference._twin import Work, as_plan
+from discopt.reference._twin import Run, as_plan
 
 
 def echelon(rows: Sequence[Sequence[Any]]) -> dict[int, list[Fraction]]:
@@ -83,7 +83,7 @@ class Polytope:
                 yield self._slide(x, ways[0])
                 yield self._slide(x, [-move for move in ways[0]])
 
-    def in_order(self, gains: Sequence[Any], work: Work) -> Iterator[Choice]:
+    def in_order(self, gains: Sequence[Any], run: Run) -> Iterator[Choice]:
         """The greatest ``gains . x`` first."""
         if (best := argmax(gains, self.rows, self.bounds)) is None:
             return
@@ -94,16 +94,16 @@ class Polytope:
         while heap:
             _, x = heappop(heap)
             yield x
-            work.tick()
+            run.check_limits()
             for other in set(self._neighbours(x)) - seen:
                 seen.add(other)
                 heappush(heap, (-dot(gains, other), other))
 
-    def all_vertices(self, work: Work) -> set[Choice]:
+    def all_vertices(self, run: Run) -> set[Choice]:
         """Every point where enough faces meet."""
         found = set()
         for meeting in combinations(self._planes, self._freedom):
-            work.tick()
+            run.check_limits()
             if sorted(reduced := echelon([*self._equations, *meeting])) == list(range(self.size)):
                 found.add(tuple(reduced[j][-1] for j in range(self.size)))
         return {x for x in found if all(dot(a, x) <= b for a, b in self.faces)}
@@ -135,5 +135,5 @@ class Vertices:
 
     def __iter__(self) -> Iterator[Plan]:
         c = list(map(exact, self._problem.costs))
-        for x in polytope_of(self._problem).in_order([self._sign * each for each in c], Work()):
+        for x in polytope_of(self._problem).in_order([self._sign * each for each in c], Run()):
             yield as_plan(tuple(map(float, x)), float(dot(c, x)))
