@@ -1,8 +1,10 @@
 """Pure-Python twins of the published algorithms and orderings, and exhaustive search.
 
 They are for reading and for differential testing. They share the problem and result types with
-the fast code and nothing else, and compute with Python ints and fractions. Of the verbs' keywords
-they take `time_limit`, `gap` and `within`.
+the fast code, call none of its solvers, and compute with Python ints and fractions. Of a problem
+they read its data, its size and its names. A published algorithm's twin also reads the integer
+program that an applied model builds; `Exhaustive` does not, and so it checks that program too. Of
+the shared keywords they take `time_limit` and `gap`.
 """
 
 from discopt._moved import keep_former_modules as _keep_former_modules

@@ -1,9 +1,9 @@
-"""Problems in exact numbers, read from their public attributes only."""
+"""Knapsacks, allocations and assignments in exact numbers."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -64,7 +64,7 @@ class Staged:
     product: bool
     whole: bool
     unbounded: bool = False
-    first: int = 0  #: what a plan calls option 0
+    decode: Callable[[Choice], Choice] = tuple  #: from an option per stage to the problem's plan
 
     def objective(self, x: Sequence[int]) -> Exact:
         terms = [values[j] for values, j in zip(self.values, x, strict=True)]
@@ -171,7 +171,7 @@ def _matching(problem: LinearAssignment, k: int) -> Staged:
         for column in range(width)
     ]
     staged = _tabled(problem, np.pad(tables, [(0, 0), (0, 0), (spare, 0)]), rows, k)
-    return replace(staged, first=-spare)
+    return replace(staged, decode=lambda x: tuple(j - spare for j in x))
 
 
 def signs_of(problem: Problem) -> list[int]:
@@ -192,7 +192,7 @@ def staged_of(problem: Problem, k: int = 0) -> Staged:
 
 
 def staged_by_objective(problem: Problem) -> list[Staged]:
-    return [staged_of(problem, k) for k in range(len(problem._instance.scales))]
+    return [staged_of(problem, k) for k in range(len(signs_of(problem)))]
 
 
 def judge(problem: BlackBox, x: Choice, bound: Number) -> Number | None:

@@ -93,7 +93,7 @@ def outcomes(problem: Problem, run: Run) -> Iterator[Outcome]:
             if all(row.holds(x) for row in tables[0].rows):
                 totals = [staged.objective(x) for staged in tables]
                 yield (
-                    tuple(j + tables[0].first for j in x),
+                    tables[0].decode(x),
                     tuple(sign * total for sign, total in zip(signs, totals, strict=True)),
                     tuple(
                         staged.shown(total) for staged, total in zip(tables, totals, strict=True)

@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from discopt._types import Number
-from discopt.problems import IntegerProgram, Knapsack, Problem
+from discopt.models import Model
+from discopt.problems import BlackBox, IntegerProgram, Kitting, Knapsack, Problem
 
 from ._exact import Choice, Exact, Outcome, exact, limits_of, signs_of, staged_by_objective
 from ._simplex import Unbounded, argmax, dot
@@ -162,9 +163,34 @@ def _integer_program(problem: IntegerProgram) -> Program:
     )
 
 
+def _model_program(model: Model) -> Program:
+    """An entry of the model's plan has the value whose binary is 1, or else 0."""
+    binaries = model._builder.columns
+
+    def decode(x: Sequence[Any]) -> Choice:
+        return tuple(sum(value for value, j in own.items() if x[j]) for own in binaries)
+
+    return replace(_integer_program(model._program), decode=decode)
+
+
+def deciding_positions(problem: Problem) -> list[int]:
+    """The positions of `x` at which plans differ. The others only complete a plan."""
+    if isinstance(problem, BlackBox):
+        return deciding_positions(problem.relaxation)
+    if isinstance(problem, IntegerProgram):
+        return [j for j, kind in enumerate(problem.integrality.tolist()) if kind == 1]
+    return list(range(len(problem.values) if isinstance(problem, Kitting) else problem._length))
+
+
 def program_of(problem: Problem) -> Program:
+    """That of a model or a kitting problem may have several plans for one of the problem's."""
     if isinstance(problem, IntegerProgram):
         return _integer_program(problem)
+    if isinstance(problem, Model):
+        return _model_program(problem)
+    if isinstance(problem, Kitting):
+        program = _integer_program(problem._program)
+        return replace(program, decode=lambda x: program.decode(x[: problem._length]))
     tables, signs = staged_by_objective(problem), signs_of(problem)
     stages, counted = tables[0].values, isinstance(problem, Knapsack)
     if tables[0].product:
@@ -188,5 +214,5 @@ def program_of(problem: Problem) -> Program:
         [staged.whole for staged in tables],
         tuple
         if counted
-        else lambda x: tuple(j + tables[0].first for (_, j), v in zip(places, x, strict=True) if v),
+        else lambda x: tables[0].decode(tuple(j for (_, j), v in zip(places, x, strict=True) if v)),
     )

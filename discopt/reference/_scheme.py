@@ -13,7 +13,8 @@ from discopt._types import Number
 from discopt.problems import BlackBox, Problem
 
 from ._exact import Choice, judge
-from ._twin import Plans, Run, Twin
+from ._program import deciding_positions
+from ._twin import Plans, Run, Twin, distinct
 
 
 def by_true_objective(
@@ -70,4 +71,4 @@ class RelaxationRanking(Twin):
     def _plans(self, problem: Problem, run: Run) -> Plans:
         if isinstance(problem, BlackBox):
             return by_true_objective(problem, self._plans(problem.relaxation, run), run)
-        return self._own_plans(problem, run)
+        return distinct(self._own_plans(problem, run), deciding_positions(problem))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
@@ -75,6 +75,15 @@ class Archive:
 
 def as_plan(x: Choice, objective: Number) -> Plan:
     return Plan(as_array(x), objective)
+
+
+def distinct(plans: Plans, positions: Sequence[int]) -> Plans:
+    """Of the plans that agree at these positions, only the first."""
+    seen = set()
+    for x, objective in plans:
+        if (key := tuple(x[j] for j in positions)) not in seen:
+            seen.add(key)
+            yield x, objective
 
 
 class Twin:

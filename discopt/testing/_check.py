@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from discopt._arguments import choice_argument, count_argument
+from discopt.models import Model
 from discopt.problems import Problem
 from discopt.problems.numbers._matrix import SparseMatrix
 
@@ -42,12 +43,13 @@ def _literal(item: Any) -> str:
         return f"[{', '.join(map(_literal, item))}]"
     if not isinstance(item, Problem):
         return repr(item)
-    defaults, module = inspect.signature(type(item)).parameters, type(item).__module__
+    defaults = inspect.signature(type(item)).parameters
+    package = "discopt.models" if isinstance(item, Model) else "discopt"
     texts = {name: _literal(value) for name, value in item._arguments().items()}
     lines = [
         f"    {k}={text},\n" for k, text in texts.items() if text != _literal(defaults[k].default)
     ]
-    return f"discopt.{'models.' * ('.models.' in module)}{type(item).__name__}(\n{''.join(lines)})"
+    return f"{package}.{type(item).__name__}(\n{''.join(lines)})"
 
 
 def _code(solver: Any, problem: Problem, verb: str, k: int) -> str:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from discopt.problems import Problem
-from discopt.reference._exact import staged_of
-from discopt.reference._twin import Run, Twin
+from discopt.reference._exact import Staged
+from discopt.reference._on_knapsacks import KnapsackSearch
+from discopt.reference._twin import Run
 
 from ._gains import as_upper_limit, first_layer, gains_of, next_layer, only_row, undominated
 
 
 @dataclass(frozen=True)
-class NemhauserUllmann(Twin):
+class NemhauserUllmann(KnapsackSearch):
     """The twin of `discopt.algorithms.NemhauserUllmann`."""
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        staged = staged_of(problem)
+    def _search_form(self, staged: Staged, run: Run) -> None:
         row, (gains, zero) = as_upper_limit(only_row(staged)), gains_of(staged)
         layer = first_layer(row, zero)
         for stage in range(len(gains)):

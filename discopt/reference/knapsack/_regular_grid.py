@@ -9,9 +9,9 @@ from fractions import Fraction
 
 from discopt._results import Status
 from discopt._types import Number
-from discopt.problems import Problem
-from discopt.reference._exact import Choice, Exact, Row, exact, staged_of
-from discopt.reference._twin import Run, Twin
+from discopt.reference._exact import Choice, Exact, Row, Staged, exact
+from discopt.reference._on_knapsacks import KnapsackSearch
+from discopt.reference._twin import Run
 
 from ._gains import as_upper_limit, first_layer, gains_of, next_layer, only_row
 
@@ -22,15 +22,14 @@ def _common_step(numbers: list[Exact]) -> Fraction:
 
 
 @dataclass(frozen=True, kw_only=True)
-class RegularGrid(Twin):
+class RegularGrid(KnapsackSearch):
     """The twin of `discopt.algorithms.RegularGrid`. It stores only the cells that are reached."""
 
     step: float | None = None
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        staged = staged_of(problem)
+    def _search_form(self, staged: Staged, run: Run) -> None:
         row, (gains, zero) = only_row(staged), gains_of(staged)
         if self.step is not None or row.high == math.inf:
             row = as_upper_limit(row)

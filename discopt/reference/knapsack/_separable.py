@@ -9,26 +9,25 @@ from itertools import count
 from typing import Any
 
 from discopt._results import Plan
-from discopt.problems import BlackBox, Problem
-from discopt.reference._exact import Choice, Exact, Staged, staged_of
-from discopt.reference._scheme import by_true_objective
-from discopt.reference._twin import Plans, Run, Twin
+from discopt.problems import Problem
+from discopt.reference._exact import Choice, Exact, Staged
+from discopt.reference._on_knapsacks import OnKnapsacks
+from discopt.reference._scheme import RelaxationRanking
+from discopt.reference._twin import Plans, Run
 
 from ._gains import first_layer, gains_of, next_layer, only_row
 
 
 @dataclass(frozen=True, kw_only=True)
-class SeparableOrdering(Twin):
+class SeparableOrdering(OnKnapsacks, RelaxationRanking):
     """The twin of `discopt.algorithms.SeparableOrdering`."""
 
     compact: bool = True
     normal_numbers: bool = True
 
-    def _plans(self, problem: Problem, run: Run) -> Plans:
-        if isinstance(problem, BlackBox):
-            yield from by_true_objective(problem, self._plans(problem.relaxation, run), run)
-        else:
-            yield from self._list(staged_of(problem), run)
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
+        staged = self._form_of(problem)
+        return ((staged.decode(x), objective) for x, objective in self._list(staged, run))
 
     def _list(self, staged: Staged, run: Run) -> Plans:
         row, (gains, zero), n = only_row(staged), gains_of(staged), len(staged.values)

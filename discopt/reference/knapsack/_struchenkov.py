@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
-from discopt.problems import Problem
-from discopt.reference._exact import Choice, Exact, Row, Staged, staged_of
-from discopt.reference._twin import Run, Twin
+from discopt.reference._exact import Choice, Exact, Row, Staged
+from discopt.reference._on_knapsacks import KnapsackSearch
+from discopt.reference._twin import Run
 
 from ._gains import Total, as_upper_limit, first_layer, next_layer, only_row, undominated
 
@@ -51,13 +51,12 @@ def _steepness(link: _Link) -> tuple[Fraction, Exact]:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Struchenkov(Twin):
+class Struchenkov(KnapsackSearch):
     """The twin of `discopt.algorithms.Struchenkov`."""
 
     epsilon: float = 0
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        staged = staged_of(problem)
+    def _search_form(self, staged: Staged, run: Run) -> None:
         row, (gains, unit) = as_upper_limit(only_row(staged)), _whole_gains(staged)
         hulls = [_hull(row.weights[k], gains[k], k) for k in range(len(gains))]
         lightest = tuple(option for option, _ in hulls)

@@ -7,13 +7,11 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-
 from discopt._results import Status
-from discopt.problems import Knapsack, Problem
-from discopt.reference._exact import Exact, staged_of
+from discopt.reference._exact import Exact, Staged
+from discopt.reference._on_knapsacks import KnapsackSearch
 from discopt.reference._simplex import argmax, dot
-from discopt.reference._twin import Run, Twin
+from discopt.reference._twin import Run
 
 Items = frozenset[int]
 
@@ -21,19 +19,18 @@ Items = frozenset[int]
 class ZeroOne:
     """The useful items, and the best plan so far. A plan is the set of its items."""
 
-    def __init__(self, problem: Knapsack, run: Run) -> None:
-        self.staged = staged = staged_of(problem)
-        if any(len(stage) > 2 for stage in staged.values):
-            raise TypeError("this algorithm needs a 0/1 Knapsack")
-        self.items = [j for j, stage in enumerate(staged.values) if stage[-1] > 0]
+    def __init__(self, staged: Staged, run: Run) -> None:
+        self.sign = 1 if staged.maximize else -1
+        self.gains = [self.sign * stage[-1] for stage in staged.values]
+        self.items = [j for j, gain in enumerate(self.gains) if gain > 0]
         self.unit = Fraction(1)
-        while any((stage[-1] / self.unit).denominator > 1 for stage in staged.values):
+        while any((gain / self.unit).denominator > 1 for gain in self.gains):
             self.unit /= 10
-        self.values = {j: int(staged.values[j][1] / self.unit) for j in self.items}
+        self.values = {j: int(self.gains[j] / self.unit) for j in self.items}
         limited = [row for row in staged.rows if row.high < math.inf]
         self.rows = [{j: row.weights[j][1] for j in self.items} for row in limited]
         self.limits = [Fraction(row.high) for row in limited]
-        self.problem, self.run = problem, run
+        self.run = run
         self.best: Items = frozenset()
         self.bound: float = math.inf
         self.iterations = self.best_iteration = 0
@@ -82,12 +79,11 @@ class ZeroOne:
         return self.value(plan) + int(dot(values, x))
 
     def real_value(self, j: int) -> float:
-        return float(self.problem.values.reshape(-1)[j])
+        return float(self.gains[j])
 
     def real_column(self, j: int) -> list[tuple[float, float]]:
         """The item's weight and the capacity, as floats, in each resource with a limit."""
-        weights = np.atleast_2d(self.problem.weights)[:, j].tolist()
-        pairs = zip(weights, np.ravel(np.array(self.problem.capacity, object)), strict=True)
+        pairs = zip((row[j] for row in self.rows), self.limits, strict=True)
         return [(float(a), float(b)) for a, b in pairs if 0 < b < 1e300]
 
     def descending(self, key: Callable[[int], Any]) -> list[int]:
@@ -109,25 +105,32 @@ def added(numbers: Iterable[float]) -> float:
     return total
 
 
-class ZeroOneTwin(Twin):
+class ZeroOneTwin(KnapsackSearch):
+    _needs = "a 0/1 Knapsack"
+
+    def _fits(self, staged: Staged) -> bool:
+        weights = [stage for row in staged.rows for stage in row.weights]
+        return (
+            not staged.product
+            and all(len(stage) <= 2 and stage[0] == 0 for stage in staged.values)
+            and all(stage[0] == 0 <= stage[-1] for stage in weights)
+            and all(row.low == -math.inf for row in staged.rows)
+        )
+
     def _work(self, knapsack: ZeroOne) -> None:
         raise NotImplementedError
 
-    def _search(self, problem: Problem, run: Run) -> None:
-        if not isinstance(problem, Knapsack):
-            raise TypeError(f"{type(self).__name__} needs a 0/1 Knapsack, not {problem!r}")
-        knapsack = ZeroOne(problem, run)
+    def _search_form(self, staged: Staged, run: Run) -> None:
+        knapsack = ZeroOne(staged, run)
         if not knapsack.fits(frozenset()):
             return
         try:
             self._work(knapsack)
         finally:
-            x = tuple(int(j in knapsack.best) for j in range(len(knapsack.staged.values)))
-            run.best = x, knapsack.staged.shown(knapsack.incumbent * knapsack.unit)
-            bound = max(knapsack.bound, knapsack.incumbent)
-            run.bound = (
-                bound if bound == math.inf else knapsack.staged.shown(int(bound) * knapsack.unit)
-            )
+            x = tuple(int(j in knapsack.best) for j in range(len(staged.values)))
+            run.best = x, staged.shown(staged.objective(x))
+            if (bound := max(knapsack.bound, knapsack.incumbent)) < math.inf:
+                run.bound = staged.shown(knapsack.sign * int(bound) * knapsack.unit)
             run.stats.update(iterations=knapsack.iterations, best_iteration=knapsack.best_iteration)
 
 

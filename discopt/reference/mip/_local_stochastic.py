@@ -6,12 +6,17 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 
+from discopt._types import Number
+from discopt.models import Model
 from discopt.problems import IntegerProgram, Problem
-from discopt.reference._exact import Exact
+from discopt.problems.mip._reformulated import Reformulated
+from discopt.reference._exact import Choice, Exact
+from discopt.reference._on_knapsacks import knapsack_forms
 from discopt.reference._program import program_of
 from discopt.reference._random import Random
 from discopt.reference._twin import Run
 from discopt.reference.knapsack._zero_one import HeuristicTwin, Items, ZeroOne, added
+from discopt.reference.models._models import as_shown, model_statement
 
 from ._descent import Descent
 
@@ -45,7 +50,10 @@ class LocalStochastic(HeuristicTwin):
             knapsack.offer(_improved(knapsack, plan) if self.order == 2 else plan)
 
     def _search(self, problem: Problem, run: Run) -> None:
-        if not isinstance(problem, IntegerProgram):
+        is_program = isinstance(problem, IntegerProgram) or (
+            isinstance(problem, Reformulated) and not any(map(self._fits, knapsack_forms(problem)))
+        )
+        if not is_program:
             super()._search(problem, run)
             return
         program = program_of(problem).bounded_integers()
@@ -59,15 +67,24 @@ class LocalStochastic(HeuristicTwin):
             shares = [float(abs(Fraction(a[j], norm))) for (a, _), norm in rows]
             return self._weighting(abs(int(program.gains[0][j] / program.unit)), shares)
 
-        random, queue = Random(self.seed), sorted(range(problem._length), key=key, reverse=True)
+        random, queue = Random(self.seed), sorted(range(len(program.bounds)), key=key, reverse=True)
         run.bound = program.shown(bound)
         while run.stats.get("iterations", 0) < self.iterations and incumbent < bound:
             run.check_limits()
             run.count("iterations")
             x = descent.local_optimum(shuffled(queue, self.alpha, random), self.order)
             if program.holds(x) and program.scores(x)[0] > incumbent:
-                incumbent, run.best = program.scores(x)[0], program.plan(x)
+                incumbent, run.best = program.scores(x)[0], _completed(problem, program.plan(x))
                 run.stats["best_iteration"] = run.stats["iterations"]
+
+
+def _completed(problem: Problem, plan: tuple[Choice, Number]) -> tuple[Choice, Number]:
+    """A local optimum of a model's program may leave its further variables short of their best."""
+    if not isinstance(problem, Model):
+        return plan
+    objectives = model_statement(problem).objectives(plan[0])
+    assert objectives is not None
+    return plan[0], as_shown(problem, objectives)[0]
 
 
 def shuffled(queue: list[int], alpha: int, random: Random) -> list[int]:

@@ -1,4 +1,4 @@
-"""The applied models as the book states them, from their arguments alone."""
+"""The applied models as the book states them, from their checked tables alone."""
 
 from __future__ import annotations
 

@@ -10,7 +10,8 @@ from typing import Any
 
 from discopt._types import Number
 from discopt.problems import Kitting, Problem
-from discopt.reference._exact import Choice, Row, Staged, exact, staged_of
+from discopt.reference._exact import Choice, Row, Staged, exact
+from discopt.reference._on_knapsacks import OnKnapsacks
 from discopt.reference._program import Inequality
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import Unbounded, argmax, dot
@@ -19,19 +20,25 @@ from discopt.reference.knapsack._separable import SeparableOrdering
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReliabilitySequence(RelaxationRanking):
+class ReliabilitySequence(OnKnapsacks, RelaxationRanking):
     """The twin of `discopt.algorithms.ReliabilitySequence`."""
 
     resource: int = 0
 
+    _needs = "an Allocation"
+
+    def _fits(self, staged: Staged) -> bool:
+        return True
+
     def _own_plans(self, problem: Problem, run: Run) -> Plans:
-        staged = staged_of(problem)
+        staged = self._form_of(problem)
         listed = SeparableOrdering()._list(replace(staged, rows=[staged.rows[self.resource]]), run)
 
         def judge(x: Choice, objective: Number) -> Number | None:
             return objective if all(row.holds(x) for row in staged.rows) else None
 
-        return by_judge(judge, problem.maximize, listed, run)
+        plans = by_judge(judge, problem.maximize, listed, run)
+        return ((staged.decode(x), objective) for x, objective in plans)
 
 
 class Kits:
