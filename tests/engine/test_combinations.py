@@ -2,7 +2,7 @@
 wide-ranging numbers, stopped at its polls by each kind of limit. What comes back is right, or a
 refusal that names the cause.
 
-With ``--hypothesis-profile=long`` there are more instances, and every poll is tried.
+With ``--hypothesis-profile=long`` there are more instances, and more of the polls are tried.
 """
 
 import math
@@ -137,7 +137,7 @@ def assert_is_refusal(error):
 @pytest.fixture
 def at_each_poll(monkeypatch):
     """Calls a verb to its end, and then again with a fault at each of its polls."""
-    faults = cycle(FAULTS)
+    faults, calls = cycle(FAULTS), count()
 
     def call(verb, check, **fault):
         runs = []
@@ -161,7 +161,9 @@ def at_each_poll(monkeypatch):
             assert_is_refusal(error)
             return 0
         polls = call(verb, check, fatal=MOST_POLLS, fault=next(faults))
-        places = range(polls) if LONG else np.geomspace(1, polls + 1, 6)[:-1] - 1
+        places = np.geomspace(1, polls + 1, 6)[:-1] - 1
+        # To try every poll of every call would take hours.
+        places = range(polls) if next(calls) % (5 if LONG else 200) == 0 else places
         for fatal in {int(place) for place in places}:
             call(verb, check, fatal=fatal, fault=next(faults))
         return 1
