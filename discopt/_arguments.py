@@ -8,6 +8,9 @@ from numbers import Integral, Real
 
 from ._types import Number
 
+#: A count that stands for "as many as there are". The core holds counts in 64 bits.
+UNLIMITED = 2**62
+
 
 def _check_range(number: Number, name: str, least: Number, most: Number) -> None:
     if not least <= number <= most:

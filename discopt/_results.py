@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import Enum
-from typing import Any, TypeVar, overload
+from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
 
@@ -48,6 +48,14 @@ def _brief(x: Array | None) -> str:
     return "None" if x is None else np.array2string(x, threshold=30, max_line_width=1000)
 
 
+class Describer(Protocol):
+    """What results use of a `Problem`."""
+
+    _details: Any
+
+    def _labels(self) -> Any: ...
+
+
 class Described:
     """Gives a plan the attributes and the printed form that its problem has for it, if any."""
 
@@ -77,7 +85,7 @@ class Described:
         return repr(self) if description is None else f"{self!r}\n{description}"
 
 
-def described(item: T, problem: Any) -> T:
+def described(item: T, problem: Describer | None) -> T:
     """Tie a plan, result or ranking to the problem that describes its plans, if there is one."""
     if problem is not None and (
         problem._details is not None or (isinstance(item, PlanTable) and problem._labels().entries)
@@ -175,7 +183,9 @@ class PlanTable:
         return as_frame(dict(enumerate(cells))).set_axis(list(headings), axis=1)
 
 
-def plan_columns(problem: Any, rows: Array, objectives: Array) -> list[tuple[Any, Array]]:
+def plan_columns(
+    problem: Describer | None, rows: Array, objectives: Array
+) -> list[tuple[Any, Array]]:
     """Each with its heading."""
     names, options = (None, None) if problem is None else problem._labels()
     columns = [("objective", objectives)]

@@ -36,7 +36,7 @@ class PlanSequence(Algorithm[Instance]):
     ordering : Algorithm, optional
         Ranks the relaxation. By default, the tuned one.
     subset : callable, optional
-        Skips plans unseen (the book's ψ0). ``subset(x)`` lists positions of a plan just judged,
+        Skips plans unseen (the book's ψ0). ``subset(x)`` lists positions of a plan just evaluated,
         such that among the plans that agree with it there, none is accepted if it was rejected,
         and none is better if it was accepted; or gives None to skip nothing. A ranking needs the
         worse plans too, so there it is asked about rejected plans only. Counted in ``subsets``.
@@ -82,7 +82,7 @@ class PlanSequence(Algorithm[Instance]):
         run.count({"subsets": 0})
 
         def evaluate(rows: Array, bounds: list[Number]) -> list[Number | None]:
-            verdicts = instance.judge(rows, bounds)
+            verdicts = instance.evaluate_all(rows, bounds)
             # Once the run has stopped, the plan may be one that was found but never taken.
             asked = run.reason is None and (verdicts[0] is None or not ranking)
             positions = subset(widened(rows[0])) if asked else None

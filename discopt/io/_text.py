@@ -11,6 +11,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from discopt._arguments import UNLIMITED
 from discopt._types import Number
 
 from ._compression import unpacked
@@ -144,7 +145,7 @@ class Numbers:
 
     def take(self, count: int, what: str) -> list[Number]:
         numbers = []
-        for line, word in islice(self._words, min(count, 2**62)):
+        for line, word in islice(self._words, min(count, UNLIMITED)):
             self._line = line
             numbers.append(self._text.number(line, word))
         if len(numbers) < count:

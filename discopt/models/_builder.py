@@ -12,6 +12,7 @@ import numpy as np
 from discopt.problems import IntegerProgram
 from discopt.problems.models._choices import Limit
 from discopt.problems.models._instance import Loads
+from discopt.problems.numbers._arrays import LIMIT
 from discopt.problems.numbers._matrix import SparseMatrix, from_entries
 
 from ._cells import Exact, shown
@@ -50,7 +51,7 @@ class Row(NamedTuple):
 
 def _array(numbers: Iterable[Exact]) -> Any:
     listed = list(map(shown, numbers))
-    small = all(isinstance(number, int) and abs(number) < 2**62 for number in listed)
+    small = all(isinstance(number, int) and abs(number) < LIMIT for number in listed)
     return np.array(listed, np.int64 if small else np.float64)
 
 

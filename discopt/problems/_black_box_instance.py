@@ -19,7 +19,7 @@ from ._instance import Instance
 
 @dataclass(frozen=True, eq=False)
 class BlackBoxInstance(Instance):
-    """It has no scores of its own. Algorithms rank its relaxation, and `judge` those plans."""
+    """It has no scores of its own. Algorithms rank its relaxation, and evaluate those plans."""
 
     relaxation: Instance
     true_objective: Callable[[Array], Any] | None
@@ -54,7 +54,7 @@ class BlackBoxInstance(Instance):
                     raise type(error)(f"{error}, for the plan {rows[i].tolist()}") from None
         return answers
 
-    def judge(self, rows: Array, bounds: list[Number]) -> list[Number | None]:
+    def evaluate_all(self, rows: Array, bounds: list[Number]) -> list[Number | None]:
         """The true objective of each of the relaxation's plans, or None if it is rejected."""
         verdicts: list[Number | None] = [None] * len(rows)
         kept = list(range(len(rows)))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from discopt._types import Array
-from discopt.problems.numbers._arrays import as_numbers
+from discopt.problems.numbers._arrays import LIMIT, as_numbers
 
 from ._instance import Instance
 
@@ -70,7 +70,7 @@ class Problem:
             raise ValueError(f"{name} must have shape ({self._length},), not {plan.shape}")
         if self._instance.is_real:
             return plan.astype(np.float64)
-        if plan.dtype.kind == "f" and ((plan == np.floor(plan)) & (abs(plan) < 2**62)).all():
+        if plan.dtype.kind == "f" and ((plan == np.floor(plan)) & (abs(plan) < LIMIT)).all():
             return plan.astype(np.int64)
         return plan
 

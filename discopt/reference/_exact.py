@@ -138,7 +138,9 @@ def is_whole(array: Array) -> bool:
     return array.dtype.kind == "i" or (short and len(finite) < array.size)
 
 
-def _tabled(problem: Any, tables: Array, rows: list[Row], k: int) -> Staged:
+def _tabled(
+    problem: GeneralizedAssignment | LinearAssignment, tables: Array, rows: list[Row], k: int
+) -> Staged:
     """From costs by objective, stage and option."""
     forbidden = ~np.isfinite(tables).all(axis=0)
     if forbidden.any():

@@ -8,6 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from discopt._arguments import UNLIMITED
 from discopt._margins import Margin, floor_of
 from discopt._run import Run
 from discopt._search import Optimization, Search
@@ -51,7 +52,7 @@ class IncrementalKBest(PlanSource):
         self._ties: set[bytes] = set()  # taken from earlier lists
         self._tied_score: int | None = None
         self._asked = 1
-        self._most = 2**62
+        self._most = UNLIMITED
 
     def expect(self, count: int) -> None:
         self._most = count

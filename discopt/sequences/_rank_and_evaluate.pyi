@@ -9,9 +9,9 @@ from ._source import PlanSource
 class RankAndEvaluate(PlanSource):
     """The plans of `relaxed` in order of their true objective.
 
-    ``judge(rows, bounds)`` gives each plan's objective, or None to reject it. It sees one plan at
-    a time unless `vectorized`. `widen` is for bounds that are only right up to rounding, and makes
-    them safe. With a `gap`, a plan is released once it is that close to the bound.
+    ``evaluate(rows, bounds)`` gives each plan's objective, or None to reject it. It sees one plan
+    at a time unless `vectorized`. `widen` makes bounds safe that are only right up to rounding.
+    With a `gap`, a plan is released once it is that close to the bound.
     """
 
     def __init__(
@@ -19,7 +19,7 @@ class RankAndEvaluate(PlanSource):
         instance: Instance,
         run: Run,
         relaxed: PlanSource,
-        judge: Callable[[Array, list[Number]], list[Number | None]],
+        evaluate: Callable[[Array, list[Number]], list[Number | None]],
         *,
         vectorized: bool = False,
         widen: Callable[[Number], Number] | None = None,
@@ -28,8 +28,8 @@ class RankAndEvaluate(PlanSource):
     def restrict(self, last_of: Callable[[Number], Number]) -> None:
         """End after the objective that this function gives for the optimum."""
     def hold(self, x: Array, objective: Number) -> None:
-        """Add a plan that is already judged."""
+        """Add a plan that is already evaluated."""
     def tighten(self, bound: Number) -> None:
-        """Report that no plan still to be judged is better than this."""
+        """Report that no plan still to be evaluated is better than this."""
 
 PRECISION: float

@@ -47,12 +47,12 @@ cdef class _Scheme:
     cdef object last_of, last_key  # The greatest key worth releasing follows from the optimum.
     cdef object proved  # the first objective released, and its bound
 
-    def __init__(self, instance, run, relaxed, judge, *, vectorized=False, widen=None, gap=0):
+    def __init__(self, instance, run, relaxed, evaluate, *, vectorized=False, widen=None, gap=0):
         PlanSource.__init__(self, instance, run)
         self.sign = -1 if instance.maximize else 1
         self.held = PlanQueue(run, instance.length, instance.dtype)
         self.smallest_term = 0 if widen is None else instance.smallest_term()
-        self.relaxed, self.evaluate, self.widen = relaxed, judge, widen
+        self.relaxed, self.evaluate, self.widen = relaxed, evaluate, widen
         self.vectorized, self.gap = vectorized, gap
         self.wanted, self.bounds, self.fetch_count = UNLIMITED, [], 1
         self.frontier, self.last_key = -math.inf, math.inf

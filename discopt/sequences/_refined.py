@@ -7,6 +7,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from discopt._arguments import UNLIMITED
 from discopt._margins import Margin
 from discopt._results import widened
 from discopt._run import Run
@@ -78,12 +79,12 @@ class BestKnown:
         """The plans of a sharpened problem, whose objectives are only bounds, in the true order."""
         instance = self._instance
 
-        def judge(rows: Array, bounds: list[Number]) -> list[Number | None]:
+        def evaluate(rows: Array, bounds: list[Number]) -> list[Number | None]:
             return list(bounds if (true := instance.recompute(rows)) is None else true.tolist())
 
         widen = relaxed.instance.scale.widen
         scheme = RankAndEvaluate(
-            instance, relaxed.run, relaxed, judge, vectorized=True, widen=widen, gap=gap
+            instance, relaxed.run, relaxed, evaluate, vectorized=True, widen=widen, gap=gap
         )
         scheme.tighten(self.bound)
         return scheme
@@ -101,7 +102,7 @@ class _Refined(PlanSource):
         self._known = BestKnown(instance)
         self._relaxed = by_score(instance, run, None)
         self._scheme: RankAndEvaluate | None = None
-        self._expected = 2**62
+        self._expected = UNLIMITED
 
     def expect(self, count: int) -> None:
         self._expected = count

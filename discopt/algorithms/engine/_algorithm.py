@@ -10,7 +10,7 @@ from typing import Any, ClassVar, Generic, TypeAlias, cast
 
 import numpy as np
 
-from discopt._arguments import choice_argument, count_argument, real_argument
+from discopt._arguments import UNLIMITED, choice_argument, count_argument, real_argument
 from discopt._front import Front
 from discopt._margins import Margin, within_argument
 from discopt._results import Plan, Progress, Ranking, Result, Status, Unbounded
@@ -125,7 +125,7 @@ class Algorithm(Generic[InstanceT]):
         self._check(problem, run, True)
         if k is None and within is None:
             raise TypeError("best needs k, within or both; ranked lists all plans lazily")
-        count = 2**62 if k is None else min(count_argument(k, "k"), 2**62)
+        count = UNLIMITED if k is None else min(count_argument(k, "k"), UNLIMITED)
         margin, positions = within_argument(within), positions_of(problem, on)
         try:
             if problem._instance.unbounded:
@@ -255,7 +255,7 @@ class Algorithm(Generic[InstanceT]):
         assert isinstance(instance, BlackBoxInstance)
         instance.check_rankable()
         relaxed = self._plans(instance.relaxation, run, None)
-        evaluate = partial(run.outside, instance.judge)
+        evaluate = partial(run.outside, instance.evaluate_all)
         return RankAndEvaluate(
             instance, run, relaxed, evaluate, vectorized=instance.vectorized, gap=gap
         )

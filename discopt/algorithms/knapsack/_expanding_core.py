@@ -14,7 +14,7 @@ from ._stage_window import StageWindow
 
 @dataclass(frozen=True)
 class ExpandingCore(StageWindow):
-    """Dynamic programming outwards from the first item that the greedy plan cannot fit.
+    """Dynamic programming over an expanding core, which grows outwards from the break item.
 
     Prunes by the linear relaxation, by the number of items and by divisibility, and merges
     repeated items; after Martello, Pisinger and Toth's COMBO. Ranks as `StageWindow` does. The

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from discopt._arguments import UNLIMITED
 from discopt._margins import Margin
 from discopt._results import Status, Unbounded
 from discopt._run import Run
@@ -111,4 +112,4 @@ class LimitedBranchAndCut(BranchAndCut):
     nodes: int
 
     def _solver(self, data: Any, run: Run) -> _Cutter:
-        return _Cutter(data, run, node_limit=min(self.nodes, 2**62) - run.stats.get("nodes", 0))
+        return _Cutter(data, run, node_limit=min(self.nodes, UNLIMITED) - run.stats.get("nodes", 0))

@@ -9,6 +9,7 @@ from typing import ClassVar, NoReturn
 import numpy as np
 
 from discopt._archive import Archive
+from discopt._arguments import UNLIMITED
 from discopt._front import Front
 from discopt._results import Status, Unbounded
 from discopt._run import Run
@@ -125,17 +126,17 @@ def _check_discrete(instance: Instance, all_plans: bool) -> None:
 
 def _with_ties(instance: Instance, run: Run, points: Array, plans: Array) -> tuple[Array, Array]:
     """All the plans of each point, as far as the run allows."""
-    view, stats = instance.as_program(), dict(run.stats)
+    reformulation, stats = instance.as_program(), dict(run.stats)
     errors = np.array([scale.error for scale in instance.scales])
     parts = [plan[None] for plan in plans]
     with run:
         for i, point in enumerate(points):
             if not run.check_limits():
                 break
-            program = with_floors(view.inner, point - 2 * errors).single(0)
-            rows = default_for(program)._rank(program, run, None).top(2**62)[0]
+            program = with_floors(reformulation.inner, point - 2 * errors).single(0)
+            rows = default_for(program)._rank(program, run, None).top(UNLIMITED)[0]
             if len(rows):
-                parts[i] = view.decode(rows).astype(plans.dtype)
+                parts[i] = reformulation.decode(rows).astype(plans.dtype)
             run.reserve(2 * parts[i].nbytes)
     run.stats.clear()
     run.stats.update(stats)

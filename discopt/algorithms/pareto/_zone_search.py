@@ -52,8 +52,8 @@ def _by_groups(program: ProgramInstance, most_rows: int) -> _Solver | None:
     found = choices_in(program, matrix)
     if found is None or (~found[0]).sum() > most_rows or not found[0].any():
         return None
-    view = allocation_in(program, matrix, ~found[0], found[1])
-    inner, gains = view.inner, np.stack(view.inner.values)
+    reformulation = allocation_in(program, matrix, ~found[0], found[1])
+    inner, gains = reformulation.inner, np.stack(reformulation.inner.values)
     # A large part that all options of a stage share would blur the simplex's view of the rest.
     shared = np.minimum.reduceat(gains, inner.starts[:-1], axis=1)
     if (abs(1.0 * gains).max(axis=1) * inner.length >= LIMIT / 2).any():
@@ -68,7 +68,7 @@ def _by_groups(program: ProgramInstance, most_rows: int) -> _Solver | None:
         np.zeros(inner.length, np.int64),
         _dense(base, gains),
         lambda x: gains[:, x + inner.starts[:-1]].sum(axis=1),
-        view.decode,
+        reformulation.decode,
         shared.sum(axis=1),
     )
 
@@ -122,9 +122,11 @@ class ZoneSearch(FrontAlgorithm):
         return dense or _sparse(program)
 
     def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
-        view = instance.as_program()
-        solver, count = self._solver(view.inner, run), len(instance.scales)
-        front = builder.start(len(solver.plan), lambda rows: view.decode(solver.decode(rows)))
+        reformulation = instance.as_program()
+        solver, count = self._solver(reformulation.inner, run), len(instance.scales)
+        front = builder.start(
+            len(solver.plan), lambda rows: reformulation.decode(solver.decode(rows))
+        )
         anything = np.full(count, -LIMIT)
         zones = Zones(run, anything)
 

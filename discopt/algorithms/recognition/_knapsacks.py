@@ -18,6 +18,7 @@ from discopt.problems.numbers._matrix import SparseMatrix, compressed
 from discopt.problems.numbers._scan import limit_copies
 
 #: Beyond this many rows, or if most entries are zero, the sparse simplex beats the dense one.
+#: A front turns to it sooner (`Tuning.most_dense_rows`), since its objectives become rows too.
 _MOST_DENSE_ROWS = 40
 _MOST_OPTIONS = 10**6
 
@@ -156,12 +157,16 @@ def recognise(program: ProgramInstance) -> Reformulation[Any] | None:
     if (found := choices_in(program, matrix)) is not None:
         others, stages = ~found[0], found[1]
         entries = int(rows.lengths[others].sum())
-        if entries and others.sum() > 1 and (view := _assignment(program, matrix, others, stages)):
-            return view
+        if (
+            entries
+            and others.sum() > 1
+            and (reformulation := _assignment(program, matrix, others, stages))
+        ):
+            return reformulation
         if _is_dense(int(others.sum()), count, entries):
             return allocation_in(program, matrix, others, stages)
-    if _is_dense(*matrix.shape, len(rows.index)) and (view := _knapsack(program, matrix)):
-        return view
+    if _is_dense(*matrix.shape, len(rows.index)) and (reformulation := _knapsack(program, matrix)):
+        return reformulation
     return _stage_per_variable(program, matrix) if matrix.shape[0] == 1 else None
 
 

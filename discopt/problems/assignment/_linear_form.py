@@ -8,7 +8,7 @@ import numpy as np
 
 from discopt._types import Array
 from discopt.problems._problem import plural, read_senses
-from discopt.problems.numbers._arrays import as_numbers, too_large
+from discopt.problems.numbers._arrays import LIMIT, as_numbers, too_large
 from discopt.problems.numbers._scan import decimal_digits
 
 from ._cost_table import CostTable
@@ -18,7 +18,7 @@ from ._instances import FormInstance
 def _products(a: Array, b: Array) -> Array:
     with np.errstate(over="ignore", invalid="ignore"):
         sizes = abs(1.0 * a.T) @ abs(1.0 * b)
-    if a.dtype.kind == b.dtype.kind == "i" and (sizes >= 2**62).any():
+    if a.dtype.kind == b.dtype.kind == "i" and (sizes >= LIMIT).any():
         raise too_large("the products of a and b")
     if not (sizes < 1e300).all():
         raise ValueError("the products of a and b are more than a float can hold")

@@ -10,7 +10,7 @@ import numpy as np
 from discopt._arguments import choice_argument
 from discopt._types import Array
 from discopt.problems._problem import plural
-from discopt.problems.numbers._arrays import are_whole, as_numbers, first_where, not_negative
+from discopt.problems.numbers._arrays import LIMIT, are_whole, as_numbers, first_where, not_negative
 
 from ._network import EXACT, INBOUND, SPARE, Market, fix_amounts
 
@@ -134,7 +134,7 @@ def read_costs(data: Any, name: str, shape: tuple[int, ...], axes: str) -> Array
 
 
 def _as_integers(array: Array) -> Array:
-    return np.minimum(array, 2**62).astype(np.int64) if are_whole(array) else array
+    return np.minimum(array, LIMIT).astype(np.int64) if are_whole(array) else array
 
 
 def outbound(
@@ -194,7 +194,7 @@ def inbound(
     ample = 10 ** math.ceil(math.log10(most)) if most > 0 else 0
     stocks = _as_integers(stocks)
     stocks = np.where(
-        stocks > ample, min(ample, 2**62) if stocks.dtype.kind == "i" else float(ample), stocks
+        stocks > ample, min(ample, LIMIT) if stocks.dtype.kind == "i" else float(ample), stocks
     )
     goods = fix_amounts(_tidy(needs), stocks, stages, "stocks", surplus=False)
     market = Market(INBOUND, 0, goods, np.tile(costs.T, (stages // sites.count, 1)))

@@ -10,6 +10,7 @@ import numpy as np
 from discopt._plots import plot_layout
 from discopt._tables import as_table
 from discopt._types import Array, Number
+from discopt.problems.numbers._arrays import LIMIT
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -76,7 +77,7 @@ def carriage(flows: Array, costs: Array) -> Array:
     """The cost on each route."""
     rates = np.where(flows > 0, costs, 0)
     whole = flows.dtype.kind == "i" and (rates % 1 == 0).all()
-    whole = whole and abs(1.0 * flows * rates).sum() < 2**62
+    whole = whole and abs(1.0 * flows * rates).sum() < LIMIT
     total: Array = flows * rates.astype(np.int64 if whole else np.float64)
     return total
 

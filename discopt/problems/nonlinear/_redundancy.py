@@ -13,7 +13,7 @@ from discopt._tables import as_table
 from discopt._types import Array
 from discopt.problems._problem import plural
 from discopt.problems.knapsack._allocation import Allocation
-from discopt.problems.numbers._arrays import as_numbers, as_stages, first_where
+from discopt.problems.numbers._arrays import LIMIT, as_numbers, as_stages, first_where
 
 _MOST_DESIGNS = 2_000_000
 
@@ -35,7 +35,7 @@ def _multiples(counts: Array, usage: Array) -> Array:
     if (
         usage.dtype.kind == "i"
         and abs(1.0 * usage).max(initial=0) >= 2**40
-        and (counts @ abs(1.0 * usage) >= 2**62).any()
+        and (counts @ abs(1.0 * usage) >= LIMIT).any()
     ):
         raise ValueError("usage can add up to 2**62 or more; scale it down, or pass floats")
     totals: Array = counts @ usage

@@ -14,6 +14,7 @@ import numpy as np
 from discopt._results import Plan
 from discopt._types import Number
 from discopt.problems import GraphPartition, LinearForm, Problem
+from discopt.problems.assignment._quadratic import QuadraticAssignment
 from discopt.reference._exact import Choice, exact
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
@@ -46,13 +47,14 @@ def parts_of(problem: GraphPartition, x: Choice) -> Choice | None:
 class Arrangement:
     """The objective of a problem over permutations, and which of them are its plans."""
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem = problem
         if isinstance(problem, GraphPartition):
             given = [problem.weights]
         elif isinstance(problem, LinearForm):
             given = [np.atleast_2d(problem.a).T, np.atleast_2d(problem.b).T]
         else:
+            assert isinstance(problem, QuadraticAssignment)
             given = [problem.A, problem.B]
         self.whole = all(matrix.dtype.kind == "i" for matrix in given)
         self.a, self.b = _exact_rows(given[0]), _exact_rows(given[-1])

@@ -11,7 +11,12 @@ from typing import Any
 import numpy as np
 
 from discopt._types import Number
-from discopt.problems import MultiIndustryLocation, MultiProductLocation, ProcessingLocation
+from discopt.problems import (
+    MultiIndustryLocation,
+    MultiProductLocation,
+    Problem,
+    ProcessingLocation,
+)
 from discopt.reference._exact import Choice, Exact, Row, exact, is_whole, limits_of
 from discopt.reference._simplex import argmax, dot
 
@@ -89,7 +94,7 @@ def _total(sizes: list[list[Any]], demand: Any, balance: str) -> Row:
     return Row(sizes, total, total if balance == "exact" else math.inf)
 
 
-def _is_whole(problem: Any) -> bool:
+def _is_whole(problem: Problem) -> bool:
     names = "capacities fixed_costs demand transport raw_needs raw_rates stocks raw_transport"
 
     def arrays(item: Any) -> list[Any]:
@@ -103,11 +108,10 @@ def _is_whole(problem: Any) -> bool:
     return all(map(is_whole, given))
 
 
-def statement_of(problem: Any) -> Statement:
-    sizes, fixed, demand = (
-        _exact(each) for each in (problem.capacities, problem.fixed_costs, problem.demand)
-    )
-    balance, limits, markets = getattr(problem, "balance", "exact"), [], []
+def statement_of(problem: Problem) -> Statement:
+    given = problem._arguments()
+    sizes, fixed, demand = (_exact(given[name]) for name in ("capacities", "fixed_costs", "demand"))
+    balance, limits, markets = given.get("balance", "exact"), [], []
     if isinstance(problem, (MultiIndustryLocation, ProcessingLocation)):
         sites, fixed = len(sizes[0]), [own for each in fixed for own in each]
         firsts = [t * sites for t in range(len(sizes))]
@@ -122,17 +126,15 @@ def statement_of(problem: Any) -> Statement:
             [rate * a for a in own] for rate, each in zip(rates, sizes, strict=True) for own in each
         ]
     else:
-        transport = _exact(
-            problem.transport if problem.transport.ndim == 3 else problem.transport[None]
-        )
+        transport = _exact(np.array(given["transport"], ndmin=3))
         markets = [
             Market(balance, *each) for each in zip(firsts, sizes, demand, transport, strict=True)
         ]
-        needs = _exact(getattr(problem, "raw_needs", []))
+        needs = _exact(given.get("raw_needs", []))
     if needs:
-        costs = _exact(problem.raw_transport.T)
+        costs = _exact(given["raw_transport"].T)
         markets.append(
-            Market("raw", 0, needs, _exact(problem.stocks), costs * (len(needs) // len(costs)))
+            Market("raw", 0, needs, _exact(given["stocks"]), costs * (len(needs) // len(costs)))
         )
     if isinstance(problem, MultiIndustryLocation):
         stages = [own for each in problem.resource_needs for own in each]

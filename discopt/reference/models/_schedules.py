@@ -10,6 +10,8 @@ from itertools import chain
 from typing import Any
 
 from discopt._results import Status
+from discopt.models import OreQuality, RepairSchedule
+from discopt.problems import Problem
 from discopt.reference._random import Random
 from discopt.reference._twin import Run, Twin
 from discopt.reference.mip._local_stochastic import shuffled
@@ -27,7 +29,9 @@ class OreStochastic(Twin):
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Problem, run: Run) -> None:
+        if not isinstance(problem, OreQuality):
+            raise TypeError(f"{type(self).__name__} cannot take {problem!r}")
         d, random, statement = problem._data, Random(self.seed), model_statement(problem)
         faces, record, failed = range(len(d.targets)), math.inf, False
         priorities, shortfalls = [0.0] * len(faces), [0.0] * len(faces)
@@ -94,7 +98,9 @@ class RepairStochastic(Twin):
 
     _unfinished = Status.HEURISTIC
 
-    def _search(self, problem: Any, run: Run) -> None:
+    def _search(self, problem: Problem, run: Run) -> None:
+        if not isinstance(problem, RepairSchedule):
+            raise TypeError(f"{type(self).__name__} cannot take {problem!r}")
         d, random, radius = problem._data, Random(self.seed), 1
         record: tuple[Any, Any] = math.inf, 0
         run.bound = 0.0 if d.goal == "violation" else -math.inf

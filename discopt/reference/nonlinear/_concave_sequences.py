@@ -14,6 +14,7 @@ import numpy as np
 from discopt._types import Number
 from discopt.costs import FixedCharge, PiecewiseLinear, PowerLaw
 from discopt.problems import ConcaveLocation, ConcaveProgram, Problem
+from discopt.problems.nonlinear._concave_location import Standardization
 from discopt.reference._exact import Choice, Exact, exact, is_whole
 from discopt.reference._program import program_of
 from discopt.reference._scheme import RelaxationRanking, by_judge
@@ -47,19 +48,22 @@ def _is_whole(cost: Any) -> bool:
 class Sites:
     """`options[j][i]` is the cost and the load of serving j from i, where that is allowed."""
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: Problem) -> None:
+        assert isinstance(problem, (ConcaveLocation, Standardization))
         self.costs, demand = problem.costs, list(map(exact, problem.demand.tolist()))
         self.options: list[dict[int, tuple[Exact, Exact]]] = [{} for _ in demand]
         located = isinstance(problem, ConcaveLocation)
-        table = problem.transport if located else problem.output
-        usage = np.broadcast_to(problem.usage if located else 1, table.shape)
+        if isinstance(problem, ConcaveLocation):
+            table, usage, most = problem.transport, problem.usage, problem.max_sites
+        else:
+            table, usage, most = problem.output, np.array(1), problem.max_types
+        usage = np.broadcast_to(usage, table.shape)
         for i, j in np.ndindex(table.shape):
             entry, use = table[i, j].item(), exact(usage[i, j].item())
             if located and entry < math.inf:
                 self.options[j][i] = exact(entry) * demand[j], use * demand[j]
             elif not located and entry > 0:
                 self.options[j][i] = 0, Fraction(demand[j]) / exact(entry)
-        most = problem.max_sites if located else problem.max_types
         self.most = math.inf if most is None else most
         self.whole = (
             is_whole(table)

@@ -9,7 +9,7 @@ from decimal import Decimal, localcontext
 from fractions import Fraction
 from typing import Any
 
-from discopt.problems import TrajectoryCorrection
+from discopt.problems import Problem, TrajectoryCorrection
 from discopt.reference._exact import Choice, exact
 from discopt.reference._scheme import RelaxationRanking, by_judge
 from discopt.reference._simplex import dot
@@ -78,7 +78,9 @@ def least_impulse(problem: TrajectoryCorrection, x: Choice) -> float | None:
 class ImpulseSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.ImpulseSequence`."""
 
-    def _own_plans(self, problem: Any, run: Run) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
+        if not isinstance(problem, TrajectoryCorrection):
+            raise TypeError(f"{type(self).__name__} cannot take {problem!r}")
         b = list(map(exact, problem.target.tolist()))
         u: list[Any] = [
             Fraction(sum(dot(list(map(exact, column)), b) ** 2 for column in own.T.tolist()))

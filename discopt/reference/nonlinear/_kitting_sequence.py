@@ -117,7 +117,9 @@ def _sums(rows: Sequence[Sequence[Any]], width: int) -> list[Any]:
 class KittingSequence(RelaxationRanking):
     """The twin of `discopt.algorithms.KittingSequence`. It lists all whole runs at once."""
 
-    def _own_plans(self, problem: Any, run: Run) -> Plans:
+    def _own_plans(self, problem: Problem, run: Run) -> Plans:
+        if not isinstance(problem, Kitting):
+            raise TypeError(f"{type(self).__name__} cannot take {problem!r}")
         kits, runs = Kits(problem), list[Choice]()
         gains = _sums(kits.yields, len(kits.bounds))  # (4.9)
         if kits.integer:

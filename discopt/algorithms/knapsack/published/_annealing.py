@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from discopt._arguments import count_argument, real_argument, seed_argument
+from discopt._arguments import UNLIMITED, count_argument, real_argument, seed_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
 from discopt.problems.knapsack._instances import KnapsackInstance
@@ -33,7 +33,7 @@ class Annealing(Heuristic):
     seed: int = 0
 
     def __post_init__(self) -> None:
-        count_argument(self.iterations, "iterations", 1, 2**62)
+        count_argument(self.iterations, "iterations", 1, UNLIMITED)
         if real_argument(self.temperature, "temperature", 1e6) == 0:
             raise ValueError("temperature must be positive, not 0")
         seed_argument(self.seed)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import asdict, dataclass
 
-from discopt._arguments import count_argument, real_argument, seed_argument
+from discopt._arguments import UNLIMITED, count_argument, real_argument, seed_argument
 from discopt._run import Run
 from discopt.algorithms.knapsack.bindings._zero_one import Solver
 from discopt.problems.knapsack._instances import KnapsackInstance
@@ -40,8 +40,8 @@ class AntColony(Heuristic):
     seed: int = 0
 
     def __post_init__(self) -> None:
-        count_argument(self.ants, "ants", 1, 2**62)
-        count_argument(self.iterations, "iterations", 1, 2**62)
+        count_argument(self.ants, "ants", 1, UNLIMITED)
+        count_argument(self.iterations, "iterations", 1, UNLIMITED)
         for name, most in (("alpha", 20), ("beta", 20), ("evaporation", 1), ("pheromone", 1e6)):
             real_argument(getattr(self, name), name, most)
         seed_argument(self.seed)

@@ -12,6 +12,7 @@ from discopt.algorithms.knapsack._stage_window import ONE_RESOURCE
 from discopt.algorithms.knapsack.bindings._stages import regular_grid
 from discopt.problems._instance import Instance
 from discopt.problems.knapsack._instances import Staged, has_one_resource
+from discopt.problems.numbers._arrays import LIMIT
 
 from ._nemhauser_ullmann import has_one_inequality
 from ._on_knapsacks import OR_MODEL, OnKnapsacks
@@ -53,5 +54,5 @@ class RegularGrid(OnKnapsacks[Staged]):
             if instance.weight_scale is None:
                 raise ValueError("step needs a Knapsack or an Allocation; leave it out for a model")
             units = instance.weight_scale.units(real_argument(self.step, "step"))
-            step = min(max(math.floor(units), 1), 2**62)
+            step = min(max(math.floor(units), 1), LIMIT)
         regular_grid(instance, search, step)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from discopt._arguments import choice_argument, count_argument, seed_argument
+from discopt._arguments import UNLIMITED, choice_argument, count_argument, seed_argument
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
@@ -60,9 +60,9 @@ class LocalStochastic(Heuristic):
 
     def __post_init__(self) -> None:
         choice_argument(self.order, "order", (1, 2))
-        count_argument(self.alpha, "alpha", 1, 2**62)
+        count_argument(self.alpha, "alpha", 1, UNLIMITED)
         choice_argument(self.beta, "beta", (1, 2, 3, 4))
-        count_argument(self.iterations, "iterations", 1, 2**62)
+        count_argument(self.iterations, "iterations", 1, UNLIMITED)
         seed_argument(self.seed)
 
     def _accepts(self, instance: Instance) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from discopt._arguments import choice_argument, count_argument, seed_argument
+from discopt._arguments import UNLIMITED, choice_argument, count_argument, seed_argument
 from discopt._results import Status
 from discopt._search import Search
 from discopt.algorithms.engine._algorithm import Algorithm
@@ -37,8 +37,8 @@ class OreStochastic(Algorithm[ShiftInstance]):
     _unfinished = Status.HEURISTIC
 
     def __post_init__(self) -> None:
-        count_argument(self.alpha, "alpha", 1, 2**62)
-        count_argument(self.iterations, "iterations", 1, 2**62)
+        count_argument(self.alpha, "alpha", 1, UNLIMITED)
+        count_argument(self.iterations, "iterations", 1, UNLIMITED)
         seed_argument(self.seed)
 
     def _search(self, instance: ShiftInstance, search: Search) -> None:
@@ -74,7 +74,7 @@ class RepairStochastic(Algorithm[RepairsInstance]):
 
     def __post_init__(self) -> None:
         choice_argument(self.order, "order", (1, 2))
-        count_argument(self.iterations, "iterations", 1, 2**62)
+        count_argument(self.iterations, "iterations", 1, UNLIMITED)
         seed_argument(self.seed)
 
     def _search(self, instance: RepairsInstance, search: Search) -> None:

@@ -89,8 +89,8 @@ class VertexSequence(RelaxationRanking[Instance]):
 
 
 def _whole_vertices(instance: Instance, run: Run) -> PlanSource:
-    view = instance.as_program()
-    form, scale = inequalities_of(view.inner), instance.scale
+    reformulation = instance.as_program()
+    form, scale = inequalities_of(reformulation.inner), instance.scale
     if (form.upper > 1).any():
         raise TypeError(f"VertexSequence needs {BINARY}")
     bounds = np.stack([0 * form.upper, form.upper], axis=1)
@@ -106,7 +106,7 @@ def _whole_vertices(instance: Instance, run: Run) -> PlanSource:
             kept[k] = whole[k].tobytes() not in seen and run.reserve(100 + whole[k].nbytes)
             seen.add(whole[k].tobytes())
         plans = np.zeros((len(rows), instance.length), np.int64)
-        plans[kept] = view.decode(form.decode(whole[kept]))
+        plans[kept] = reformulation.decode(form.decode(whole[kept]))
         return plans, kept
 
     return Mapped(instance, source, partial(_bound_of_score, scale, margin), convert)

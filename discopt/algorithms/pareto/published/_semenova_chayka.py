@@ -29,8 +29,12 @@ class SemenovaChayka(FrontAlgorithm):
         return super()._accepts(instance) and is_binary(instance)
 
     def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
-        view = instance.as_program()
-        gains = np.stack(view.inner.values)[:, :-1]
-        form, free = binaries_of(view.inner, (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0))
-        front = builder.start(len(form.upper), lambda x: view.decode(form.decode(spread(x, free))))
+        reformulation = instance.as_program()
+        gains = np.stack(reformulation.inner.values)[:, :-1]
+        form, free = binaries_of(
+            reformulation.inner, (gains.min(axis=0) >= 0) & (gains.max(axis=0) > 0)
+        )
+        front = builder.start(
+            len(form.upper), lambda x: reformulation.decode(form.decode(spread(x, free)))
+        )
         additive(form, run, np.zeros_like(form.upper), front)
