@@ -111,7 +111,7 @@ def _is_whole(problem: Problem) -> bool:
 def statement_of(problem: Problem) -> Statement:
     given = problem._arguments()
     sizes, fixed, demand = (_exact(given[name]) for name in ("capacities", "fixed_costs", "demand"))
-    balance, limits, markets = given.get("balance", "exact"), [], []
+    balance, limits, markets = getattr(problem, "balance", "exact"), [], []
     if isinstance(problem, (MultiIndustryLocation, ProcessingLocation)):
         sites, fixed = len(sizes[0]), [own for each in fixed for own in each]
         firsts = [t * sites for t in range(len(sizes))]
