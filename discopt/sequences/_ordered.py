@@ -43,8 +43,11 @@ class Ordered(PlanSource):
         run.count({"plans": len(scores), **self._ordering.counters})
         if len(scores) == 0:
             return self.nothing()
-        first_bound, self.bound = (instance.scale.bound(scores.item(k)) for k in (0, -1))
+        scale, first = instance.scale, scores.item(0)
+        self.bound = scale.bound(scores.item(-1))
         objectives = instance.objectives(rows[: len(scores)], scores)
-        self._opening = self._opening or (objectives.item(0), first_bound)
+        if self._opening is None:
+            known = scale.is_precise(first) or instance.recompute(rows[:0]) is not None
+            self._opening = objectives.item(0) if known else None, scale.bound(first)
         run.check_limits()
         return rows[: len(scores)], objectives
