@@ -6,7 +6,7 @@ cdef class Search:
     cdef dopt_search c
     cdef readonly Run run
     cdef readonly object plan
-    cdef list detours
+    cdef list reformulations
     cdef int depth
     cdef int hold(self, object plan) except -1
     cdef int attach(self) except -1

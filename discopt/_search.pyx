@@ -71,7 +71,7 @@ cdef class Search:
         self.tighten(DOPT_NO_SCORE)
 
     def through(self, plan, decode):
-        return Detour(self, plan, decode)
+        return _Reformulated(self, plan, decode)
 
     @property
     def score(self):
@@ -91,16 +91,16 @@ cdef class Search:
 
     @property
     def x(self):
-        cdef Detour detour
+        cdef _Reformulated reformulated
         if self.c.incumbent == DOPT_NO_SCORE or not self.c.has_plan:
             return None
         x = self.plan
-        for detour in reversed(self.detours or ()):
-            x = detour.back(x)
+        for reformulated in reversed(self.reformulations or ()):
+            x = reformulated.back(x)
         return x
 
 
-cdef class Detour:
+cdef class _Reformulated:
     """The time during which a search writes its plans in the form of another problem."""
 
     cdef Search search
@@ -117,7 +117,7 @@ cdef class Detour:
         search = self.search
         self.outer, self.before = search.plan, search.c.incumbent
         search.hold(self.inner)
-        search.detours = [*(search.detours or ()), self]
+        search.reformulations = [*(search.reformulations or ()), self]
 
     def __exit__(self, *exception):
         search = self.search
@@ -128,7 +128,7 @@ cdef class Detour:
             search.c.incumbent, search.c.target = self.before, self.before + 1
             raise
         finally:
-            search.detours.pop()
+            search.reformulations.pop()
             search.hold(self.outer)
 
 
