@@ -17,6 +17,7 @@ from . import (
     permutations,
     scaling,
     several_resources,
+    tours,
 )
 
 SUITES = {
@@ -37,6 +38,7 @@ SUITES = {
         integer_programs.miplib_ranking,
         integer_programs.assignment,
         integer_programs.all_assignments,
+        tours.tours,
         fronts.fronts,
         fronts.published_fronts,
         location.sizes,

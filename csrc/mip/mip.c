@@ -7,6 +7,7 @@
 typedef struct {
     dopt_driver driver;
     dopt_mip_context context;
+    dopt_mip first; /* the program before any lazy rows of this search */
     dopt_model model;
     int64_t work_limit;
     double *best;  /* the incumbent, or the optimum that a ranking starts from */
@@ -135,7 +136,7 @@ void dopt_branch_and_cut_search(dopt_run *run, const dopt_mip *mip, int64_t work
                                 const dopt_request *request, dopt_mip_report *report)
 {
     dopt_arena arena = {.run = run};
-    mip_solver self = {.work_limit = work_limit};
+    mip_solver self = {.first = *mip, .work_limit = work_limit};
     self.context = (dopt_mip_context){.run = run,
                                       .mip = mip,
                                       .loaded = &self.model,
@@ -152,7 +153,7 @@ void dopt_branch_and_cut_search(dopt_run *run, const dopt_mip *mip, int64_t work
     DOPT_TAKE(&arena, self.context.x, mip->variables);
     DOPT_TAKE(&arena, self.best, mip->variables);
     DOPT_TAKE(&arena, self.plan, mip->variables);
-    if (!arena.failed && dopt_model_load(run, &self.model, mip))
+    if (!arena.failed && dopt_model_load(run, &self.model, &self.first))
         dopt_driver_run(&self.driver, &arena);
     dopt_linear_release(&self.model.linear);
     dopt_arena_release(&arena);

@@ -36,6 +36,12 @@ typedef struct {
     bool mixed; /* some variable is continuous, so that plans are doubles rather than int64 */
 
     int64_t node_limit; /* the run is stopped rather than search more nodes, outside sub-MIPs */
+
+    /* Optional: it is asked about each plan before the plan is reported. To reject one, it appends
+     * inequalities that the plan breaks to this very struct, or else stops the run. The arrays that
+     * the struct had when the search began must outlive the search, which cannot have workers. */
+    bool (*accepts)(void *host, const double *x);
+    void *host;
 } dopt_mip;
 
 typedef struct {

@@ -6,9 +6,6 @@
 #include "base/floating.h"
 #include "mip/remainder.h"
 
-/* Sums of whole numbers below this are exact in doubles. */
-#define EXACT_SUM 0x1p52
-
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns)
 {
     *model = (dopt_model){.mip = mip};
@@ -50,8 +47,7 @@ bool dopt_model_finish(dopt_model *model)
            dopt_run_tick(model->linear.arena.run, 8 * model->linear.rows.size + mip->variables);
 }
 
-/* How large the variable of entry k can be. One without bounds counts as at most 2^20. */
-static double magnitude_of(const dopt_mip *mip, int64_t k)
+double dopt_mip_magnitude(const dopt_mip *mip, int64_t k)
 {
     double magnitude = dopt_fmax(fabs(mip->lower[mip->index[k]]), fabs(mip->upper[mip->index[k]]));
     return magnitude == HUGE_VAL ? 0x1p20 : dopt_fmax(magnitude, 1);
@@ -62,7 +58,7 @@ static double whole_size(const dopt_mip *mip, size_t row)
 {
     double size = 0;
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
-        size += fabs((double)mip->whole[k]) * magnitude_of(mip, k);
+        size += fabs((double)mip->whole[k]) * dopt_mip_magnitude(mip, k);
     return size;
 }
 
@@ -87,7 +83,7 @@ static void load_costs(dopt_model *model)
     if (!dopt_model_is_floating(model)) {
         constant = (double)mip->whole_constant;
         double size = fabs(constant) + whole_size(mip, mip->rows);
-        constant += size < EXACT_SUM ? 0 : 2 * DBL_EPSILON * size;
+        constant += size < DOPT_EXACT_SUM ? 0 : 2 * DBL_EPSILON * size;
     }
     linear->offset = -constant / model->cost_unit;
 }
@@ -98,7 +94,7 @@ static double real_padding(const dopt_mip *mip, size_t row)
     double padding = fabs(mip->side_rest[row]) + mip->side_doubt[row];
     for (int64_t k = mip->starts[row]; k < mip->starts[row + 1]; k++)
         if (mip->integer[mip->index[k]])
-            padding += (fabs(mip->rest[k]) + mip->doubt[k]) * magnitude_of(mip, k);
+            padding += (fabs(mip->rest[k]) + mip->doubt[k]) * dopt_mip_magnitude(mip, k);
     double side = fabs(mip->real_high[row]);
     return padding > 0 && side < HUGE_VAL ? padding + DBL_EPSILON * side : 0;
 }
@@ -112,7 +108,7 @@ static dopt_sides sides_of(const dopt_model *model, size_t row)
                (!whole && mip->side_rest[row] != 0 && fabs(mip->real_high[row]) >= model->big[row]);
     double padding = big && !whole ? real_padding(mip, row) : 0,
            size = whole ? whole_size(mip, row) : 0;
-    padding += size < EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
+    padding += size < DOPT_EXACT_SUM ? 0 : 4 * DBL_EPSILON * size;
     return (dopt_sides){dopt_mip_side(mip, row, false) - padding,
                         dopt_mip_side(mip, row, true) + padding, whole && padding == 0, padding,
                         big};
@@ -129,6 +125,7 @@ bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip)
         linear->lower[j] = mip->lower[j] / model->scale[j];
         linear->upper[j] = mip->upper[j] / model->scale[j];
     }
+    model->program_rows = mip->rows;
     load_costs(model);
     for (size_t row = 0; row < mip->rows; row++) {
         if (!dopt_sparse_open(run, &linear->rows,

@@ -10,8 +10,12 @@
 /* An integer's term is a big M if its row must tell apart amounts this many times smaller. */
 #define DOPT_BIG_M_RATIO 0x1p20
 
+/* Sums of whole numbers below this are exact in doubles. */
+#define DOPT_EXACT_SUM 0x1p52
+
 typedef struct {
-    const dopt_mip *mip;
+    const dopt_mip *mip; /* as it was when the search began, without later lazy rows */
+    size_t program_rows; /* how many of the program's rows it reflects, with the lazy ones */
     dopt_linear linear;
     double cost_unit;         /* a gain is minus the linear program's objective times this */
     uint32_t *origin;         /* each column's variable */
@@ -57,6 +61,9 @@ static inline bool dopt_model_is_floating(const dopt_model *model)
  * in, transposes them and finds the spacing of the scores. */
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns);
 bool dopt_model_finish(dopt_model *model);
+
+/* How large the variable of entry k can be. One without bounds counts as at most 2^20. */
+double dopt_mip_magnitude(const dopt_mip *mip, int64_t k);
 
 /* Set `scale` and `big` of a model that has a column for every variable. */
 bool dopt_model_find_scales(dopt_model *model);

@@ -3,7 +3,7 @@
  * Each node is stored in full, so that any worker can load it without its ancestors. A record is a
  * dopt_node, then the bounds of the general integer columns, then one byte per variable of the
  * simplex. The byte holds the variable's basis status, and whether it is fixed at a bound of the
- * model. */
+ * model. Any spare bytes say that a slack is basic, as those of later rows will be. */
 #include <assert.h>
 
 #include "base/arithmetic.h"
@@ -16,6 +16,12 @@ enum { STATE = 3, FIXED_LOW = 4, FIXED_HIGH = 8 };
 /* A plunge may stray this far from the best bound towards the cutoff. */
 #define PLUNGE_SHARE 0.3
 
+static size_t record_size(const dopt_mip_search *search, size_t rows)
+{
+    size_t bytes = 2 * search->general_count * sizeof(double) + search->lp.n + rows;
+    return sizeof(dopt_node) + (bytes + 7) / 8 * 8;
+}
+
 bool dopt_nodes_init(dopt_mip_search *search)
 {
     const dopt_linear *linear = &search->model.linear;
@@ -27,8 +33,8 @@ bool dopt_nodes_init(dopt_mip_search *search)
         search->infinite_range |=
             linear->integer[j] && linear->upper[j] - linear->lower[j] == HUGE_VAL;
     }
-    size_t bytes = 2 * search->general_count * sizeof(double) + search->lp.n + search->lp.m;
-    search->node_size = sizeof(dopt_node) + (bytes + 7) / 8 * 8;
+    search->node_rows = search->lp.m;
+    search->node_size = record_size(search, search->node_rows);
     dopt_node_pool_init(&search->pool, search->node_size);
     return dopt_grow(search->context->run, &search->stack, &search->stack_room, 1,
                      search->node_size);
@@ -37,6 +43,39 @@ bool dopt_nodes_init(dopt_mip_search *search)
 static dopt_node *stacked(const dopt_mip_search *search, size_t index)
 {
     return (dopt_node *)(void *)(search->stack + index * search->node_size);
+}
+
+bool dopt_nodes_fit_rows(dopt_mip_search *search)
+{
+    /* Before the tree begins there are no records. */
+    if (!search->node_size || search->model.linear.rows.count <= search->node_rows)
+        return true;
+    dopt_run *run = search->context->run;
+    size_t size = record_size(search, search->lp.row_room), room = search->stacked + 1;
+    size_t used = sizeof(dopt_node) + 2 * search->general_count * sizeof(double) + search->lp.n +
+                  search->node_rows;
+    unsigned char *stack = dopt_alloc(run, room, size);
+    if (!stack)
+        return false;
+    memset(stack, DOPT_BASIC, room * size);
+    for (size_t k = 0; k < search->stacked; k++)
+        memcpy(stack + k * size, stacked(search, k), used);
+    dopt_node_pool pool;
+    dopt_node_pool_init(&pool, size);
+    unsigned char *record = stack + search->stacked * size;
+    bool ok = true;
+    for (size_t k = 0; ok && k < search->pool.open.count; k++) {
+        dopt_entry entry = search->pool.open.entries[k];
+        memcpy(record, search->pool.slots + entry.item * search->pool.slot_size, used);
+        ok = dopt_node_pool_push(run, &pool, entry.key, record);
+    }
+    dopt_node_pool_release(run, ok ? &search->pool : &pool);
+    dopt_free(run, ok ? search->stack : stack);
+    if (ok) {
+        search->pool = pool, search->stack = stack, search->stack_room = room;
+        search->node_size = size, search->node_rows = search->lp.row_room;
+    }
+    return ok;
 }
 
 bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper)
@@ -58,7 +97,9 @@ bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, doub
         bounds[2 * k] = lp->lower[search->general[k]];
         bounds[2 * k + 1] = lp->upper[search->general[k]];
     }
+    assert(lp->m <= search->node_rows);
     memcpy(bytes, lp->state, lp->n + lp->m);
+    memset(bytes + lp->n + lp->m, DOPT_BASIC, search->node_rows - lp->m);
     for (size_t j = 0, n = lp->n; j < n; j++)
         bytes[j] |= (uint8_t)((lp->upper[j] == linear->lower[j] ? FIXED_LOW : 0) |
                               (lp->lower[j] == linear->upper[j] ? FIXED_HIGH : 0));

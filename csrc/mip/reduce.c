@@ -151,6 +151,7 @@ bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *low
         return false;
     memcpy(to->base, from->base, from->mip->variables * sizeof *to->base);
     to->cost_unit = from->cost_unit;
+    to->program_rows = from->program_rows;
     to->big = from->big, to->big_rows = from->big_rows;
     linear->offset = old->offset;
     for (size_t j = 0; j < old->count; j++) {

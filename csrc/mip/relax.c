@@ -180,7 +180,8 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
             return outcome == DOPT_CUT_OFF;
     }
     int64_t score = dopt_mip_score(mip, context->x);
-    if (score >= *context->threshold && (continuous || dopt_mip_holds(mip, context->x)))
+    if (score >= *context->threshold && (continuous || dopt_mip_holds(mip, context->x)) &&
+        (!mip->accepts || mip->accepts(mip->host, context->x)))
         context->on_plan(context->caller, context->x, score);
     return true;
 }

@@ -9,6 +9,16 @@
 #define MOST_RESTARTS 4
 #define RESTART_SHARE 0.2
 
+bool dopt_mip_take_scratch(dopt_mip_search *search)
+{
+    dopt_dual *lp = &search->lp;
+    DOPT_TAKE(&search->arena, search->values, 3 * lp->n + 2 * lp->row_room);
+    dopt_snapshot_init(lp, &search->before_branch);
+    dopt_snapshot_init(lp, &search->before_dive);
+    dopt_snapshot_init(lp, &search->before_completion);
+    return !search->arena.failed && !lp->arena.failed;
+}
+
 static bool prepare(dopt_mip_search *search)
 {
     dopt_linear *linear = &search->model.linear;
@@ -27,11 +37,7 @@ static bool prepare(dopt_mip_search *search)
     DOPT_TAKE(arena, search->pseudocosts, n);
     DOPT_TAKE(arena, search->fractional, n);
     DOPT_TAKE(arena, search->entries, 2 * n);
-    DOPT_TAKE(arena, search->values, 3 * n + 2 * row_room);
-    dopt_snapshot_init(lp, &search->before_branch);
-    dopt_snapshot_init(lp, &search->before_dive);
-    dopt_snapshot_init(lp, &search->before_completion);
-    return !arena->failed && !lp->arena.failed;
+    return dopt_mip_take_scratch(search);
 }
 
 /* Solve the root, alternating with reduced-cost fixing for a few rounds. Keep the result, so that
@@ -39,6 +45,8 @@ static bool prepare(dopt_mip_search *search)
 static dopt_outcome solve_root(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
+    if (!dopt_lazy_rows_add(search))
+        return DOPT_UNSOLVED;
     dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
         search->domain.changes = 0;
@@ -112,6 +120,22 @@ static dopt_outcome run_heuristics(dopt_mip_search *search, dopt_outcome outcome
     return solve_root(search);
 }
 
+/* Collect lazy rows for as long as the root's solution is a plan that is rejected, so that the cuts
+ * and the reduced costs start from a tighter relaxation. A ranking leaves that to the tree, which
+ * must be the only one to report the plan. */
+static dopt_outcome lazy_rounds(dopt_mip_search *search, dopt_outcome outcome)
+{
+    while (search->context->mip->accepts && !search->context->exhaustive &&
+           outcome == DOPT_SOLVED && !search->fractional_count &&
+           dopt_mip_search_is_running(search)) {
+        dopt_mip_try_plan(search, search->lp.x);
+        if (!dopt_lazy_rows_are_waiting(search))
+            break;
+        outcome = solve_root(search);
+    }
+    return outcome;
+}
+
 /* Returns true to ask for a restart. */
 static bool search_from_root(dopt_mip_search *search, int restarts)
 {
@@ -124,6 +148,7 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
         }
         return false;
     }
+    outcome = lazy_rounds(search, outcome);
     if (!context->best)
         outcome = run_heuristics(search, outcome);
     if (is_fractional(search, outcome))
@@ -176,7 +201,8 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
                                     .limit = limit,
                                     .lns_success = 0.6,
                                     .lns_free_share = 0.2};
-        dopt_presolve_settings settings = {context->exhaustive, level == 0,
+        /* A row that is still missing may forbid the optimum that a dual reduction would keep. */
+        dopt_presolve_settings settings = {context->exhaustive || context->mip->accepts, level == 0,
                                            level == 0 && restarts == 0};
         bool open =
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);

@@ -76,6 +76,8 @@ typedef struct {
     /* If there are indicators: each variable's column, or DOPT_NO_HANDLE if presolve fixed it. */
     uint32_t *columns;
 
+    size_t rows_after_cuts; /* the last rows of the relaxation, which are lazy ones and not cuts */
+
     dopt_node node; /* the current one */
     double *root_lower, *root_upper, *root_reduced, *root_values;
     double root_bound;
@@ -96,6 +98,7 @@ typedef struct {
      * plunge. */
     unsigned char *stack;
     size_t stacked, stack_room, node_size, plunged;
+    size_t node_rows; /* how many rows a node's record has room for */
     dopt_node_pool pool;
     uint32_t *general; /* the integer columns that are not binary */
     size_t general_count;
@@ -109,6 +112,9 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
 
 /* Search the subproblem that another worker donated, which the run holds. */
 void dopt_mip_search_subproblem(dopt_mip_context *context);
+
+/* Allocate `values` and the snapshots, whose sizes depend on the simplex's room for rows. */
+bool dopt_mip_take_scratch(dopt_mip_search *search);
 
 static inline int64_t dopt_mip_search_work(const dopt_mip_search *search)
 {
@@ -167,8 +173,16 @@ bool dopt_indicators_update(dopt_mip_search *search, bool with_error);
  * branch on, and the greatest value of its lower branch. */
 bool dopt_indicators_choose(const dopt_mip_search *search, size_t *column, double *below);
 
-/* nodes.c: lay out the records of the open nodes, once the root's rows are final. */
+/* lazy.c: whether the program has gained rows that the relaxation lacks. */
+bool dopt_lazy_rows_are_waiting(const dopt_mip_search *search);
+/* Add any such rows. That may empty the trail and move the simplex's arrays, so no heuristic may be
+ * under way. Returns false if the run stops. */
+bool dopt_lazy_rows_add(dopt_mip_search *search);
+
+/* nodes.c: lay out the records of the open nodes, once the root's cuts are final. */
 bool dopt_nodes_init(dopt_mip_search *search);
+/* Widen the records if the model has outgrown them. */
+bool dopt_nodes_fit_rows(dopt_mip_search *search);
 /* Store the current bounds and basis as an open node, with new bounds for the node's column. */
 bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper);
 /* Make another open node the current one. Returns false if none is left, or if the run stops. */

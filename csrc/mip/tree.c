@@ -68,8 +68,8 @@ static void partition_remainder(dopt_mip_search *search, double bound)
 }
 
 /* Report the plan at a node whose relaxation is integral. That ends the node only if its bound is
- * then beyond the cutoff. */
-static void accept_integral(dopt_mip_search *search)
+ * then beyond the cutoff. If lazy rows cut the plan off, the node stays OPEN. */
+static node_status accept_integral(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     double bound = lp->bound;
@@ -78,15 +78,18 @@ static void accept_integral(dopt_mip_search *search)
     if (!dopt_mip_try_plan(search, lp->x))
         mark_undecided(search);
     if (search->node.bound > dopt_mip_search_cutoff(search))
-        return;
+        return CLOSED;
+    if (dopt_lazy_rows_are_waiting(search))
+        return OPEN;
     /* The true costs may yet show that nothing here beats the plan just found. */
     if (!search->context->exhaustive && threshold != *search->context->threshold) {
         dopt_dual_save(lp, &search->before_dive);
         if (dopt_mip_solve_relaxation(search, INT64_MAX) == DOPT_CUT_OFF)
-            return;
+            return CLOSED;
         dopt_dual_restore(lp, &search->before_dive);
     }
     partition_remainder(search, bound);
+    return CLOSED;
 }
 
 /* Branch on column <= below or column >= below + 1. Returns OPEN if the plunge goes on, with one
@@ -131,6 +134,8 @@ static node_status bisect(dopt_mip_search *search)
             range = lp->upper[j] - lp->lower[j], widest = j;
     if (range == 0 && !dopt_mip_try_plan(search, lp->lower))
         mark_undecided(search);
+    if (dopt_lazy_rows_are_waiting(search))
+        return OPEN;
     if (range == 0 || (range == HUGE_VAL && ask_for_bounds(search, widest)))
         return CLOSED;
     return branch_on(search, widest, lp->lower[widest] + floor(range / 2), false, 0);
@@ -193,7 +198,7 @@ static node_status process_node(dopt_mip_search *search)
     search->plunged++;
     /* The audit reads every open node, so it runs only when the count is a power of two. */
     assert((search->nodes & (search->nodes - 1)) || dopt_nodes_audit(search));
-    for (int round = 0; dopt_mip_search_is_running(search); round++) {
+    for (int round = 0; dopt_mip_search_is_running(search) && dopt_lazy_rows_add(search); round++) {
         assert(dopt_domain_audit(&search->domain));
         dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
         if (round == 0 && node->distance > 0 && outcome <= DOPT_CUT_OFF)
@@ -207,8 +212,7 @@ static node_status process_node(dopt_mip_search *search)
             double below;
             if (dopt_indicators_choose(search, &column, &below))
                 return branch_on(search, column, below, true, 0);
-            accept_integral(search);
-            return CLOSED;
+            return accept_integral(search);
         }
         size_t changes = search->domain.changes;
         if (!dopt_fix_by_reduced_cost(search))

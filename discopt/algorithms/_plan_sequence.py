@@ -8,14 +8,12 @@ from functools import partial
 
 from discopt._arguments import count_argument
 from discopt._margins import Margin
-from discopt._results import widened
+from discopt._results import Status, widened
 from discopt._run import Run
+from discopt._search import Search
 from discopt._types import Array, Number
-from discopt.algorithms.engine._algorithm import (
-    Algorithm,
-    AnyAlgorithm,
-    default_for,
-)
+from discopt.algorithms.engine._algorithm import Algorithm, AnyAlgorithm, default_for
+from discopt.algorithms.mip._branch_and_cut import BranchAndCut
 from discopt.problems import BlackBox, Problem
 from discopt.problems._black_box_instance import BlackBoxInstance
 from discopt.problems._instance import Instance
@@ -34,7 +32,7 @@ class PlanSequence(Algorithm[Instance]):
     Parameters
     ----------
     ordering : Algorithm, optional
-        Ranks the relaxation. By default, the tuned one.
+        Ranks the relaxation. By default the tuned one, or `BranchAndCut` if there are `cuts`.
     subset : callable, optional
         Skips plans unseen (the book's ψ0). ``subset(x)`` lists positions of a plan just evaluated,
         such that among the plans that agree with it there, none is accepted if it was rejected,
@@ -45,6 +43,8 @@ class PlanSequence(Algorithm[Instance]):
     ordering: AnyAlgorithm | None = None
     subset: Callable[[Array], Iterable[int] | None] | None = None
 
+    _unfinished = Status.HEURISTIC
+
     def __post_init__(self) -> None:
         if self.ordering is not None and not isinstance(self.ordering, Algorithm):
             raise TypeError(f"ordering must be an algorithm, not {self.ordering!r}")
@@ -52,7 +52,16 @@ class PlanSequence(Algorithm[Instance]):
             raise TypeError(f"subset must be callable, not {self.subset!r}")
 
     def _ordering_for(self, instance: Instance) -> AnyAlgorithm:
-        return self.ordering or default_for(instance)
+        has_cuts = isinstance(instance, BlackBoxInstance) and instance.all_cuts
+        return self.ordering or (BranchAndCut() if has_cuts else default_for(instance))
+
+    def _with_lazy_rows(self, instance: Instance) -> Instance:
+        if self.subset is not None:
+            return instance
+        return self._ordering_for(instance)._with_lazy_rows(instance)
+
+    def _search(self, instance: Instance, search: Search) -> None:
+        self._ordering_for(instance)._improve(instance, search)
 
     def _check(self, problem: Problem, run: Run, ranking: bool) -> None:
         if not isinstance(problem, BlackBox):

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from typing import Any
 
 from discopt._types import Array
+from discopt.problems.knapsack._instances import KnapsackInstance
+from discopt.problems.mip._instance import ProgramInstance
 
 from ._black_box_instance import BlackBoxInstance
 from ._problem import Labels, Problem
@@ -26,8 +28,13 @@ class BlackBox(Problem):
         accepted plans only. An infinitely bad objective rejects the plan.
     accept : callable, optional
         ``accept(x)`` tells whether a plan is allowed.
+    cuts : callable, optional
+        For an `IntegerProgram` or a `Knapsack`. ``cuts(x)`` returns None to accept a plan, or
+        ``(A, b)``: rows ``A @ x <= b``, dense or sparse, that every acceptable plan keeps and of
+        which `x` breaks at least one. The search adds them and goes on. It gets one plan at a time,
+        before the other functions do.
     vectorized : bool
-        If true, both functions get a (k, n) array of plans and return k answers.
+        If true, `objective` and `accept` get a (k, n) array of plans and return k answers.
 
     Examples
     --------
@@ -40,6 +47,7 @@ class BlackBox(Problem):
     relaxation: Problem
     objective: Callable[[Array], Any] | None
     accept: Callable[[Array], Any] | None
+    cuts: Callable[[Array], Any] | None
     vectorized: bool
 
     _instance: BlackBoxInstance
@@ -50,6 +58,7 @@ class BlackBox(Problem):
         *,
         objective: Callable[[Array], Any] | None = None,
         accept: Callable[[Array], Any] | None = None,
+        cuts: Callable[[Array], Any] | None = None,
         vectorized: bool = False,
     ) -> None:
         if not isinstance(relaxation, Problem):
@@ -57,18 +66,26 @@ class BlackBox(Problem):
         inner = relaxation._instance
         if len(inner.scales) > 1:
             raise ValueError("relaxation must have a single objective")
-        for name, function in (("objective", objective), ("accept", accept)):
+        for name, function in (("objective", objective), ("accept", accept), ("cuts", cuts)):
             if function is not None and not callable(function):
                 raise TypeError(f"{name} must be callable, not {function!r}")
+        instance = BlackBoxInstance(
+            inner.length, inner.scales, inner, objective, accept, bool(vectorized), cuts
+        )
+        linear = isinstance(instance.innermost, (ProgramInstance, KnapsackInstance))
+        if cuts is not None and not linear:
+            raise TypeError(
+                "cuts needs a relaxation whose x are the variables of a linear program, such as an "
+                f"IntegerProgram or a Knapsack; not {relaxation!r}"
+            )
         self.__dict__.update(
             relaxation=relaxation,
             objective=objective,
             accept=accept,
+            cuts=cuts,
             vectorized=bool(vectorized),
             maximize=relaxation.maximize,
-            _instance=BlackBoxInstance(
-                inner.length, inner.scales, inner, objective, accept, bool(vectorized)
-            ),
+            _instance=instance,
         )
 
     def evaluate(self, x: Any) -> Any:
@@ -78,7 +95,7 @@ class BlackBox(Problem):
         return self._instance.true_objectives(self._as_plan(x)[None])[0]
 
     def is_feasible(self, x: Any) -> bool:
-        if not self.relaxation.is_feasible(x):
+        if not self.relaxation.is_feasible(x) or self._instance.is_cut(self._as_plan(x)):
             return False
         return self.accept is None or self._instance.accepts(self._as_plan(x)[None])[0]
 
@@ -87,12 +104,13 @@ class BlackBox(Problem):
 
     def _arguments(self) -> dict[str, Any]:
         names = ("relaxation", "objective", "accept", "vectorized")
-        return {name: getattr(self, name) for name in names}
+        cuts = {} if self.cuts is None else {"cuts": self.cuts}
+        return {name: getattr(self, name) for name in names} | cuts
 
     def __repr__(self) -> str:
         given = [
             f", {name}={getattr(function, '__name__', type(function).__name__)}"
-            for name, function in (("objective", self.objective), ("accept", self.accept))
-            if function is not None
+            for name in ("objective", "accept", "cuts")
+            if (function := getattr(self, name)) is not None
         ]
         return f"BlackBox({self.relaxation!r}{''.join(given)})"

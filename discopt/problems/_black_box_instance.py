@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -12,6 +12,9 @@ import numpy as np
 
 from discopt._results import widened
 from discopt._types import Array, Number
+from discopt.problems.knapsack._instances import KnapsackInstance
+from discopt.problems.mip._instance import ProgramInstance, ProgramNumbers
+from discopt.problems.mip._lazy_rows import LazyRows
 from discopt.problems.numbers._arrays import as_number
 
 from ._instance import Instance
@@ -25,6 +28,52 @@ class BlackBoxInstance(Instance):
     true_objective: Callable[[Array], Any] | None
     accept: Callable[[Array], Any] | None
     vectorized: bool
+    cuts: Callable[[Array], Any] | None = None
+
+    @property
+    def innermost(self) -> Instance:
+        """The relaxation that is no black box itself."""
+        inner = self.relaxation
+        return inner.innermost if isinstance(inner, BlackBoxInstance) else inner
+
+    @property
+    def all_cuts(self) -> list[Callable[[Array], Any]]:
+        """Those of the black boxes within it, and then its own."""
+        inner = self.relaxation.all_cuts if isinstance(self.relaxation, BlackBoxInstance) else []
+        return inner if self.cuts is None else [*inner, self.cuts]
+
+    @cached_property
+    def _program(self) -> ProgramInstance:
+        """The innermost relaxation as a program with the same plans and objectives."""
+        inner = self.innermost
+        program: ProgramInstance = inner.as_program().inner
+        if not isinstance(inner, KnapsackInstance) or inner.given is None:
+            return program
+        bounds = np.stack(program.bounds(), axis=1)
+        given = ProgramNumbers(inner.given.values, 0, bounds, len(inner.weights), 0, [])
+        return replace(program, given=given)
+
+    def is_cut(self, x: Array) -> bool:
+        """Whether its own `cuts` reject a plan of the relaxation."""
+        if self.cuts is None:
+            return False
+        return LazyRows(self._program, [self.cuts]).broken_by(x) is not None
+
+    def with_lazy_rows(self) -> Instance:
+        """The same plans for one run of the branch and cut, which consults all the cuts itself."""
+        if not self.all_cuts:
+            return self
+        if not isinstance(self.innermost, ProgramInstance):
+            self.check_rankable()  # The program lacks the items that have no limit.
+        return self._around(replace(self._program, lazy=LazyRows(self._program, self.all_cuts)))
+
+    def _around(self, program: ProgramInstance) -> Instance:
+        """With another innermost relaxation, and without the cuts."""
+        inner = self.relaxation
+        inner = inner._around(program) if isinstance(inner, BlackBoxInstance) else program
+        if self.accept is None and self.true_objective is None:
+            return inner
+        return replace(self, relaxation=inner, cuts=None)
 
     def _call(self, function: Any, name: str, rows: Array) -> list[Any]:
         if not self.vectorized:
@@ -58,8 +107,11 @@ class BlackBoxInstance(Instance):
         """The true objective of each of the relaxation's plans, or None if it is rejected."""
         verdicts: list[Number | None] = [None] * len(rows)
         kept = list(range(len(rows)))
-        if self.accept is not None:
-            kept = [i for i, accepted in enumerate(self.accepts(rows)) if accepted]
+        if self.cuts is not None:
+            kept = [i for i in kept if not self.is_cut(widened(rows[i]))]
+        if self.accept is not None and kept:
+            answers = self.accepts(rows if len(kept) == len(rows) else rows[kept])
+            kept = [i for i, accepted in zip(kept, answers, strict=True) if accepted]
         if self.true_objective is None or not kept:
             objectives = [bounds[i] for i in kept]
         else:

@@ -46,6 +46,7 @@ class Algorithm(Generic[InstanceT]):
     _takes: ClassVar[type[Instance] | tuple[type[Instance], ...]]
     _needs: ClassVar[str]  #: the problems that it accepts, in words
     _ranks: ClassVar[bool] = True
+    _adds_rows: ClassVar[bool] = False  #: whether it consults the `lazy` rows of a program
     _unfinished: ClassVar[Status] = Status.GAP_REACHED  #: if it ends short of a proof
 
     def _accepts(self, instance: Instance) -> bool:
@@ -200,6 +201,12 @@ class Algorithm(Generic[InstanceT]):
                 "BlackBox"
             )
 
+    def _with_lazy_rows(self, instance: Instance) -> Instance:
+        """What to search in place of a black box with cuts. If that is the black box itself, then
+        a plan that is cut off is only rejected."""
+        adds = self._adds_rows and isinstance(instance, BlackBoxInstance)
+        return cast(BlackBoxInstance, instance).with_lazy_rows() if adds else instance
+
     # The next three are how one algorithm calls another, on any instance that the other accepts.
 
     def _improve(self, instance: Instance, search: Search) -> None:
@@ -224,6 +231,7 @@ class Algorithm(Generic[InstanceT]):
     ) -> PlanSource:
         """The plans in order of their true objective. Of those that agree at the positions `on`,
         only the first is listed."""
+        instance = self._with_lazy_rows(instance)
         if on is not None and on != instance.decisions:
             return self._projected(instance, run, within, on)
         if not self._evaluates(instance):
@@ -271,6 +279,7 @@ class Algorithm(Generic[InstanceT]):
         return NoPlans(instance, run)
 
     def _solve(self, instance: Instance, run: Run, gap: float, start: Array | None) -> Result:
+        instance = self._with_lazy_rows(instance)
         if self._evaluates(instance):
             return self._solve_evaluated(instance, run, gap, start)
         if instance.scales[0].rough:

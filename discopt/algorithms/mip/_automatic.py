@@ -27,7 +27,7 @@ from ._on_programs import OnPrograms
 
 
 def _choose(program: ProgramInstance, run: Run) -> tuple[AnyAlgorithm, Reformulation[Any]]:
-    special = recognise(program)
+    special = recognise(program) if program.lazy is None else None
     algorithm = BranchAndCut() if special is None else default_for(special.inner)
     run.stats["ordering" if "ordering" in run.stats else "algorithm"] = type(algorithm).__name__
     if special is None:
@@ -53,6 +53,7 @@ class Automatic(OnPrograms):
     """
 
     _needs = "an IntegerProgram"
+    _adds_rows = True
     _unfinished = BranchAndCut._unfinished
 
     def _accepts(self, instance: Instance) -> bool:

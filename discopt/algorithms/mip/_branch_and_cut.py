@@ -49,17 +49,22 @@ class BranchAndCut(OnPrograms):
 
     Presolve, propagation, lifted covers and Gomory cuts at the root, reduced-cost fixing,
     reliability branching, dives and neighbourhood searches. Its counters are ``nodes``,
-    ``pivots``, ``cuts`` and ``restarts``.
+    ``pivots``, ``cuts`` and ``restarts``, and ``lazy_rows`` for a `BlackBox` with `cuts`.
     """
 
+    _adds_rows = True
     #: It ends short of a proof only where rounding keeps a continuous part from a verdict.
     _unfinished = Status.HEURISTIC
 
     def _solver(self, program: ProgramInstance, run: Run) -> _Cutter:
         return _Cutter(program, run)
 
+    def _start(self, program: ProgramInstance, run: Run) -> ParallelSearch[_Cutter]:
+        # Workers could not share the lazy rows, nor call the user's function safely.
+        return ParallelSearch(self._solver, program, run, serial=program.lazy is not None)
+
     def _search(self, program: ProgramInstance, search: Search) -> None:
-        shared = ParallelSearch(self._solver, program, search.run)
+        shared = self._start(program, search.run)
         shared.solve(search)
         ending, culprit, _ = shared.solver.report
         if ending == _OPEN_RAY:
@@ -74,6 +79,11 @@ class BranchAndCut(OnPrograms):
         bounds = searched if program.given is None else program.given.bounds
         for j in np.flatnonzero((np.isinf(searched) & np.isfinite(bounds)).any(axis=1)):
             raise _needs_bound(program, int(j))
+        if program.lazy is not None:
+            raise ValueError(
+                f"the relaxation is unbounded, so it bounds nothing; {program.name(culprit)} needs "
+                "a bound that holds before any cut"
+            )
         if search.score is None:
             for_any = Search(search.run, search.plan.copy())
             gains = np.zeros(program.length + 1, np.int64)
@@ -88,7 +98,7 @@ class BranchAndCut(OnPrograms):
         )
 
     def _by_score(self, program: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
-        shared = ParallelSearch(self._solver, program, run)
+        shared = self._start(program, run)
 
         def rank(optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
             plans = shared.rank(optimum, score, limit, floor)

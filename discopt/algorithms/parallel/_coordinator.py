@@ -38,9 +38,11 @@ class ParallelSearch(Generic[S]):
     Each worker builds a solver of its own from the same `kind` and `data`.
     """
 
-    def __init__(self, kind: Callable[[Any, Run], S], data: Any, run: Run) -> None:
+    def __init__(
+        self, kind: Callable[[Any, Run], S], data: Any, run: Run, *, serial: bool = False
+    ) -> None:
         self.solver, self._recipe, self._run = kind(data, run), (kind, data), run
-        self._serial = run.threads == 1 and run.executor is None
+        self._serial = serial or (run.threads == 1 and run.executor is None)
 
     def solve(self, search: Search) -> None:
         if self._serial:

@@ -38,6 +38,8 @@ class ProgramInstance(LinearInstance):
     rows: Rows
     variables: Variables
     names: tuple[str, ...] | None = None
+    #: The `LazyRows` of one run, which derived instances share. Only the branch and cut reads them.
+    lazy: Any = None
 
     def matrix(self, data: Array) -> SparseMatrix:
         """`rows.whole` or `rows.real` as a matrix."""

@@ -36,6 +36,8 @@ cdef extern from "mip/mip.h" nogil:
         double cap
         bint mixed
         int64_t node_limit
+        cbool (*accepts)(void *host, const double *x) noexcept nogil
+        void *host
 
     ctypedef struct dopt_mip_counters:
         int64_t nodes, pivots, cuts, restarts
@@ -52,17 +54,30 @@ cdef extern from "mip/mip.h" nogil:
     bint dopt_mip_holds(const dopt_mip *mip, const double *x)
 
 
+cdef cbool accepts_plan(void *host, const double *x) noexcept nogil:
+    with gil:
+        return (<MipSolver>host).accepts(x)
+
+
 cdef class MipSolver(Solver):
     cdef dopt_mip c
-    cdef list arrays
+    cdef list arrays, first_arrays
     cdef int64_t work
     cdef dopt_mip_report last
     cdef readonly bint tired
 
     def __init__(self, program, Run run not None, int64_t work=2**62, int64_t node_limit=2**62):
-        rows, variables, gains = program.rows, program.variables, program.values[0]
         self.data, self.run, self.work = program, run, work
         self.c.node_limit = node_limit
+        if program.lazy is not None:
+            self.c.accepts, self.c.host = accepts_plan, <void *>self
+        self.load()
+
+    cdef load(self):
+        """Point the core at the program, with the lazy rows that the run has found so far."""
+        program, lazy = self.data, self.data.lazy
+        rows = program.rows if lazy is None else program.with_rows(lazy.rows).rows
+        variables, gains = program.variables, program.values[0]
         used = np.flatnonzero(gains[:-1])
         floating = gains.dtype.kind == "f"
         zeros = np.zeros(len(used), np.int64)
@@ -86,6 +101,29 @@ cdef class MipSolver(Solver):
         self.c.upper = reals(self.keep(variables.upper))
         self.c.integer = integers(self.keep(variables.integer.astype(np.int64)))
         self.c.cap, self.c.mixed = variables.cap, not variables.integer.all()
+        if lazy is not None:
+            self.c.cap = min(variables.cap, lazy.variables.cap)
+
+    cdef bint accepts(self, const double *x) noexcept:
+        """Ask the user's functions. An exception stops the run, which raises it at its end."""
+        cdef dopt_mip before = self.c
+        cdef cnp.npy_intp length = self.c.variables
+        if self.run.reason is not None:
+            return False
+        arrays = self.arrays
+        try:
+            values = cnp.PyArray_SimpleNewFromData(1, &length, cnp.NPY_FLOAT64, <void *>x)
+            plan = values.astype(np.float64 if self.c.mixed else np.int64)
+            count = self.run.outside(self.data.lazy.separate, plan)
+            if count:
+                self.run.count({"lazy_rows": count})
+                self.load()
+            self.run.check_limits()
+            return count == 0
+        except BaseException as error:
+            self.c, self.arrays = before, arrays
+            self.run.interrupt(error)
+            return False
 
     def keep(self, *parts):
         self.arrays.append(np.concatenate(parts))
@@ -97,6 +135,10 @@ cdef class MipSolver(Solver):
 
     cdef dict call(self, const dopt_request *request):
         self.last = dopt_mip_report(dopt_mip_counters(0, 0, 0, 0), 0, 0, False, False)
+        if self.data.lazy is not None:
+            self.run.count({"lazy_rows": 0})
+            self.load()
+        self.first_arrays = self.arrays  # The search reads these even after it has gained rows.
         with nogil:
             dopt_branch_and_cut_search(&self.run.c, &self.c, self.work, request, &self.last)
         self.tired = self.last.out_of_work
