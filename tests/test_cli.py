@@ -76,6 +76,18 @@ def test_names_are_shown_and_stay_text(table, capsys):
     )
 
 
+def test_on_takes_names_and_indices_and_within_a_percentage(table, capsys):
+    def objectives(*options):
+        assert main([*table, "--json", *options]) == 0
+        return json.loads(capsys.readouterr().out)["objective"]
+
+    assert objectives("--within", "10%") == [11, 10]
+    assert objectives("--best", "9", "--on", "=cmd()") == [11, 9]
+    assert objectives("--best", "9", "--on", "=cmd()", "1") == [11, 10, 9, 4]
+    assert main([*table, "--best", "2", "--on", "axe"]) == main([*table, "--on", "0"]) == 2
+    assert re.search("unknown name 'axe'.*give --best", capsys.readouterr().err, re.DOTALL)
+
+
 def test_plots(table, tmp_path, capsys):
     assert main([*table, "--plot", str(tmp_path / "a.svg")]) == 0
     assert "incumbent" in (tmp_path / "a.svg").read_text()

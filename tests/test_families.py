@@ -20,6 +20,18 @@ def test_the_defaults(family, verb, count):
     testing.check(getattr(discopt, verb), family, verb=verb, count=count, seed=count)
 
 
+@pytest.mark.parametrize("family", testing.FAMILIES)
+@pytest.mark.parametrize(
+    ("verb", "options"),
+    [
+        ("best", {"on": [0, 2]}),
+        ("ranked", {"on": [0, 1, 3], "within": "25%"}),
+    ],
+)
+def test_answers_that_differ(family, verb, options):
+    testing.check(getattr(discopt, verb), family, verb=verb, count=6, seed=len(verb), **options)
+
+
 @pytest.mark.parametrize("family", WITH_FRONTS)
 def test_fronts(family):
     testing.check(discopt.pareto, family, verb="pareto", count=24, objectives=2 + len(family) % 3)

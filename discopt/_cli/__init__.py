@@ -43,6 +43,17 @@ def _read(options: argparse.Namespace) -> Problem:
     return problem
 
 
+def _positions(problem: Problem, words: list[str] | None) -> list[int | str] | None:
+    """A word is a name as the output shows it, or failing that an index."""
+    if words is None:
+        return None
+    names, positions = list(map(str, problem._labels().entries or ())), list[int | str]()
+    for word in words:
+        named = [j for j, name in enumerate(names) if name == word]
+        positions += named or [int(word) if word.isdecimal() else word]
+    return positions
+
+
 def _run(problem: Problem, options: argparse.Namespace, history: History) -> Outcome:
     names = "algorithm", "time_limit", "memory_limit", "threads"
     keywords: dict[str, Any] = {name: getattr(options, name) for name in names}
@@ -57,7 +68,10 @@ def _run(problem: Problem, options: argparse.Namespace, history: History) -> Out
     try:
         if options.command == "pareto":
             return pareto(problem, all_plans=options.all_plans, **keywords)
+        keywords["on"] = _positions(problem, options.on)
         if options.best is None and options.within is None:
+            if keywords.pop("on") is not None:
+                raise ValueError("--on applies to several plans; give --best or --within too")
             return solve(problem, gap=options.gap, **keywords)
         if options.gap:
             raise ValueError("--gap applies to a single plan, not to --best or --within")

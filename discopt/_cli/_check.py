@@ -44,7 +44,8 @@ def _with_path(report: str, file: str) -> str:
 def check_command(options: argparse.Namespace) -> int:
     from discopt.testing import Mismatch, check
 
-    keywords = {name: getattr(options, name) for name in ("verb", "numbers", "count", "seed")}
+    names = "verb", "numbers", "count", "seed", "k", "on", "within", "distance", "max_uses"
+    keywords = {name: getattr(options, name) for name in names}
     try:
         count = check(_load(options.solver), options.family, **keywords)
     except Mismatch as mismatch:

@@ -21,6 +21,10 @@ def number(word: str) -> Number:
         return float(word)
 
 
+def loss(word: str) -> Number | str:
+    return word if word.endswith("%") else number(word)
+
+
 def _solving(commands: Any, name: str, summary: str) -> Any:
     """Add a command that reads a problem, and return how to add more options."""
     codes = "0 solved, 2 bad input, 3 not proved, 4 infeasible, 5 unbounded, 130 interrupted"
@@ -51,16 +55,32 @@ def _solving(commands: Any, name: str, summary: str) -> Any:
     return add
 
 
+def _near(add: Any) -> None:
+    add("--within", type=loss, metavar="D", help="the plans within D, or D%%, of the optimum")
+    _on(add)
+
+
+def _on(add: Any) -> None:
+    meaning = "names or indices; plans that agree there count as one"
+    add("--on", nargs="+", action="extend", metavar="NAME", help=meaning)
+
+
 def _checking(commands: Any) -> None:
     codes = "Exit codes: 0 all agree, 1 a mismatch, 2 bad input."
     summary = "test your own solver against exhaustive search"
     add = commands.add_parser("check", help=summary, epilog=codes, allow_abbrev=False).add_argument
     add("solver", metavar="module:function", help="it takes a discopt problem")
     add("--family", default="knapsack", help="the kind of problem (default: %(default)s)")
-    add("--verb", default="solve", help="what it does: solve, best, ranked or pareto")
+    verbs = "solve, best, ranked, pareto, diverse, count, sample or sensitivity"
+    add("--verb", default="solve", help=f"what it does: {verbs}")
     add("--numbers", nargs="+", metavar="KIND", help="only these, such as: ordinary ties")
     add("--count", type=int, default=300, help="of instances (default: %(default)s)")
     add("--seed", type=int, default=0)
+    add("-k", type=int, help="how many plans to ask for")
+    add("--on", type=int, nargs="+", metavar="I", help="passed to the solver, as the next are")
+    add("--within", type=loss, metavar="D")
+    add("--distance", type=int, metavar="N")
+    add("--max-uses", type=int, metavar="N")
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
@@ -85,7 +105,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = whole.add_subparsers(dest="command", required=True)
     solving = _solving(commands, "solve", "find the best plan, or the k best")
     solving("--best", type=int, metavar="K", help="list the K best plans")
-    solving("--within", type=number, metavar="D", help="list the plans within D of the optimum")
+    _near(solving)
     solving("--gap", type=float, default=0, help="stop at this relative gap")
     fronts = _solving(commands, "pareto", "find the front of several objectives")
     fronts("--all-plans", action="store_true", help="every efficient plan, not one per point")

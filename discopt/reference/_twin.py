@@ -18,11 +18,13 @@ from discopt._results import LimitReached, Plan, Ranking, Result, Status
 from discopt._types import Number
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
-from ._exact import Choice, Outcome, as_array, exact, signs_of, staged_by_objective
+from ._differing import allowed_loss, diversity_of, positions_of
+from ._exact import Choice, Exact, Outcome, as_array, exact, signs_of, staged_by_objective
 from ._program import program_of
 from ._simplex import Unbounded
 
 Plans = Iterator[tuple[Choice, Number]]
+Within = float | str | None
 
 
 class OutOfTime(Exception):
@@ -143,19 +145,19 @@ class Twin:
         return _result(problem, run, self._unfinished)
 
     def ranked(
-        self, problem: Problem, *, within: float | None = None, **keywords: Any
+        self, problem: Problem, *, within: Within = None, on: Any = None, **keywords: Any
     ) -> Iterator[Plan]:
         """Iterate over the plans, best first."""
-        return self._ranked(problem, self._start(keywords), within)
+        return self._ranked(problem, self._start(keywords), within, on)
 
-    def _ranked(self, problem: Problem, run: Run, within: float | None) -> Iterator[Plan]:
+    def _ranked(self, problem: Problem, run: Run, within: Within, on: Any) -> Iterator[Plan]:
         if _is_unbounded(problem):
             raise ValueError("the problem is unbounded, so its plans cannot be ranked")
-        optimum = None
+        optimum, positions = None, positions_of(problem, on)
         try:
-            for x, objective in self._plans(problem, run):
+            for x, objective in distinct(self._plans(problem, run), positions):
                 optimum = objective if optimum is None else optimum
-                if within is not None and not _is_within(objective, optimum, within):
+                if not _is_within(objective, optimum, allowed_loss(within, optimum)):
                     return
                 yield as_plan(x, objective)
                 run.check_limits()
@@ -167,33 +169,54 @@ class Twin:
         problem: Problem,
         k: int | None = None,
         *,
-        within: float | None = None,
+        within: Within = None,
+        on: Any = None,
         **keywords: Any,
     ) -> Ranking:
         """Find the k best plans."""
-        run, plans = self._start(keywords), list[Plan]()
-        status = Status.UNBOUNDED if _is_unbounded(problem) else Status.OPTIMAL
-        try:
-            if status is Status.OPTIMAL:
-                plans.extend(islice(self._ranked(problem, run, within), k))
-        except LimitReached:
-            status = Status.TIME_LIMIT
-        bound = plans[0].objective if plans else _no_bound(problem)
-        if status is Status.OPTIMAL and not plans and k != 0:
-            status, bound = Status.INFEASIBLE, -bound
-        x = np.stack([plan.x for plan in plans]) if plans else np.zeros((0, problem._length), int)
-        objectives = [plan.objective for plan in plans]
-        huge = any(isinstance(number, int) and abs(number) >= 2**63 for number in objectives)
-        return Ranking(
-            status, x, np.array(objectives, object if huge else None), bound, len(plans), run.stats
-        )
+        run = self._start(keywords)
+        return _ranking(problem, run, self._ranked(problem, run, within, on), k)
+
+    def diverse(
+        self,
+        problem: Problem,
+        k: int,
+        *,
+        distance: int | None = None,
+        max_uses: Any = None,
+        within: Within = None,
+        on: Any = None,
+        **keywords: Any,
+    ) -> Ranking:
+        """Find k good plans that differ, by going through the ranking."""
+        run, rule = self._start(keywords), diversity_of(problem, on, distance, max_uses, within)
+        return _ranking(problem, run, rule.select(self._ranked(problem, run, within, on)), k)
 
 
-def _is_within(objective: Number, optimum: Number, within: float) -> bool:
+def _ranking(problem: Problem, run: Run, listed: Iterator[Plan], k: int | None) -> Ranking:
+    plans: list[Plan] = []
+    status = Status.UNBOUNDED if _is_unbounded(problem) else Status.OPTIMAL
+    try:
+        if status is Status.OPTIMAL:
+            plans.extend(islice(listed, k))
+    except LimitReached:
+        status = Status.TIME_LIMIT
+    bound = plans[0].objective if plans else _no_bound(problem)
+    if status is Status.OPTIMAL and not plans and k != 0:
+        status, bound = Status.INFEASIBLE, -bound
+    x = np.stack([plan.x for plan in plans]) if plans else np.zeros((0, problem._length), int)
+    objectives = [plan.objective for plan in plans]
+    huge = any(isinstance(number, int) and abs(number) >= 2**63 for number in objectives)
+    return Ranking(
+        status, x, np.array(objectives, object if huge else None), bound, len(plans), run.stats
+    )
+
+
+def _is_within(objective: Number, optimum: Number, within: Exact | float) -> bool:
     if within == math.inf:
         return True
     room = 0 if isinstance(objective + optimum, int) else 5e-13 * (abs(optimum) + within)
-    return abs(Fraction(exact(objective)) - exact(optimum)) - exact(within) <= room
+    return abs(Fraction(exact(objective)) - exact(optimum)) - within <= room
 
 
 def _is_unbounded(problem: Problem) -> bool:

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Iterable, Iterator
-from functools import partial
 from typing import Any
 
 import numpy as np
 
-from discopt._arguments import choice_argument, count_argument
+from discopt._arguments import count_argument
 from discopt.models import Model
 from discopt.problems import Problem
 from discopt.problems.numbers._matrix import SparseMatrix
 
 from ._draw import Draw, Tape
 from ._instances import Maker, draws, maker_of
-from ._verdict import Fault, Judge
+from ._question import Question, question_of
+from ._verdict import Fault
 
-_VERBS = ("solve", "best", "ranked", "pareto")
 #: The most instances that shrinking tries.
 _MOST_TRIES = 3000
 
@@ -52,10 +51,12 @@ def _literal(item: Any) -> str:
     return f"{package}.{type(item).__name__}(\n{''.join(lines)})"
 
 
-def _code(solver: Any, problem: Problem, verb: str, k: int) -> str:
+def _code(question: Question, problem: Problem) -> str:
+    solver = question.solver
+    keywords = "".join(f", {name}={_literal(each)}" for name, each in question.keywords().items())
     built, name = _literal(problem), getattr(solver, "__qualname__", "<")
     curves = [each for each in ("FixedCharge", "PiecewiseLinear", "PowerLaw") if each in built]
-    lines = ["from math import inf"] * ("inf" in built) + ["from numpy import zeros"] * (
+    lines = ["from math import inf"] * ("inf" in built + keywords) + ["from numpy import zeros"] * (
         "zeros(" in built
     )
     lines += [
@@ -67,50 +68,37 @@ def _code(solver: Any, problem: Problem, verb: str, k: int) -> str:
         lines.append("# Define solver here.")
     elif solver.__module__ != "__main__":
         lines.append(f"from {solver.__module__} import {name}")
-    keywords = f", verb={verb!r}" * (verb != "solve") + f", k={k}" * (verb == "best")
     return "\n".join(
         [*lines, "", f"problem = {built}", f"discopt.testing.verify({name}, problem{keywords})"]
     )
 
 
-def _fault(solver: Any, problem: Problem, verb: str, k: int) -> Fault | None:
-    judge = Judge(problem)
-    try:
-        answer = solver(problem, k) if verb == "best" else solver(problem)
-        if verb == "solve":
-            judge.solved(answer)
-        elif verb == "pareto":
-            judge.front(answer)
-        else:
-            judge.ranked(answer, k if verb == "best" else None)
-    except Fault as fault:
-        return fault
-    except (Exception, SystemExit) as error:  # a lazy solver raises while it is judged
-        crash = Fault(f"the solver raised {type(error).__name__}", str(error))
-        crash.__cause__ = error
-        return crash
-    return None
-
-
 def verify(
-    solver: Callable[..., Any], problem: Problem, *, verb: str = "solve", k: int = 5
+    solver: Callable[..., Any],
+    problem: Problem,
+    *,
+    verb: str = "solve",
+    k: int | None = None,
+    seed: int = 0,
+    on: Any = None,
+    within: float | str | None = None,
+    distance: int | None = None,
+    max_uses: Any = None,
 ) -> None:
-    """Check a solver on one small problem, and raise `Mismatch` if it is wrong. See `check`."""
+    """Check a solver on one small problem, and raise `Mismatch` if it is wrong. See `check`.
+
+    Here `on` may also be a mask or names, and `max_uses` one number per position.
+    """
     __tracebackhide__ = True
-    _check_arguments(solver, verb, k)
-    if (fault := _fault(solver, problem, verb, k)) is not None:
-        raise _mismatch(fault, solver, problem, verb, k) from fault.__cause__
+    question = question_of(
+        solver, verb, k, seed, on=on, within=within, distance=distance, max_uses=max_uses
+    )
+    if (fault := question.fault(problem)) is not None:
+        raise _mismatch(fault, question, problem) from fault.__cause__
 
 
-def _mismatch(fault: Fault, solver: Any, problem: Problem, verb: str, k: int) -> Mismatch:
-    return Mismatch(": ".join(fault.args), problem, _code(solver, problem, verb, k))
-
-
-def _check_arguments(solver: Any, verb: str, k: int) -> None:
-    if not callable(solver):
-        raise TypeError(f"solver must be a function, not {solver!r}")
-    choice_argument(verb, "verb", _VERBS)
-    count_argument(k, "k", 1)
+def _mismatch(fault: Fault, question: Question, problem: Problem) -> Mismatch:
+    return Mismatch(": ".join(fault.args), problem, _code(question, problem))
 
 
 def _simpler(tape: Tape, key: Any) -> Iterator[Tape]:
@@ -154,8 +142,12 @@ def check(
     count: int = 300,
     seed: int = 0,
     numbers: Iterable[str] | None = None,
-    k: int = 5,
+    k: int | None = None,
     objectives: int = 2,
+    on: Iterable[int] | None = None,
+    within: float | str | None = None,
+    distance: int | None = None,
+    max_uses: int | None = None,
 ) -> int:
     """Check a solver on seeded instances, and return how many they were.
 
@@ -169,9 +161,16 @@ def check(
         Takes a discopt problem.
     family, count, seed, numbers
         As for `instances`.
-    verb : {"solve", "best", "ranked", "pareto"}
-        What the solver returns: an optimal answer; the k best in order, given k as its second
-        argument; all in order; or one for each point of the front, of this many `objectives`.
+    verb : {"solve", "best", "ranked", "pareto", "diverse", "count", "sample", "sensitivity"}
+        The function of discopt whose work the solver does. It returns an optimal answer; the k
+        best in order; all in order; one for each point of the front, of this many `objectives`; k
+        that differ; an integer; k draws; or an object with ``best`` and ``loss``.
+    k : int, optional
+        The solver's second argument for ``"best"`` and ``"diverse"``, 5 by default; and for
+        ``"sample"``, 2,000 by default. A sampler also gets the keyword ``seed``.
+    on, within, distance, max_uses : optional
+        Those that are given go to the solver as keywords. `on` holds indices. Each instance gets
+        those that it has, and one that has none of them is passed over.
 
     Raises
     ------
@@ -179,14 +178,24 @@ def check(
         With the smallest instance found that fails in the same way.
     """
     __tracebackhide__ = True
-    _check_arguments(solver, verb, k)
+    on = None if on is None else [count_argument(j, "an index in on") for j in on]
+    question = question_of(
+        solver, verb, k, seed, on=on, within=within, distance=distance, max_uses=max_uses
+    )
     make = maker_of(family, count_argument(objectives, "objectives", 2) if verb == "pareto" else 1)
+
+    def test(problem: Problem) -> Fault | None:
+        fitted = question.fitted(problem)
+        return None if fitted is None else fitted.fault(problem)
+
+    checked = 0
     for draw in draws(count_argument(count, "count", 1), seed, numbers):
         problem = make(draw)
-        if (fault := _fault(solver, problem, verb, k)) is None:
-            continue
-        fault, problem = _shrunk(
-            make, draw, fault, problem, partial(_fault, solver, verb=verb, k=k)
-        )
-        raise _mismatch(fault, solver, problem, verb, k) from fault.__cause__
-    return count
+        checked += question.fitted(problem) is not None
+        if (fault := test(problem)) is not None:
+            fault, problem = _shrunk(make, draw, fault, problem, test)
+            fitted = question.fitted(problem) or question
+            raise _mismatch(fault, fitted, problem) from fault.__cause__
+    if not checked:
+        raise ValueError(f"no instance of {family} has any of the positions {on}")
+    return checked

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
@@ -16,6 +17,8 @@ import numpy as np
 from discopt._results import Status
 from discopt._types import Array
 from discopt.problems import IntegerProgram, Kitting, Problem
+from discopt.reference._differing import allowed_loss, positions_of
+from discopt.reference._exact import Choice, Outcome
 from discopt.reference._exhaustive import outcomes
 from discopt.reference._twin import Archive, Run
 
@@ -37,7 +40,7 @@ def _parts(answer: Any) -> tuple[Any, Any]:
     return answer, None
 
 
-def _plain(number: Any) -> Any:
+def plain(number: Any) -> Any:
     if isinstance(number, Decimal):
         return Fraction(number) if number.is_finite() else float(number)
     return number.item() if isinstance(number, np.generic) else number
@@ -49,15 +52,23 @@ def _objectives_first(answer: Any) -> Any:
     return answer if hasattr(answer, "x") else SimpleNamespace(x=objectives, objective=x)
 
 
-def _shown(point: Point) -> str:
+def shown(point: Point) -> str:
     return str(point[0] if len(point) == 1 else list(point))
 
 
 class Judge:
-    def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        self._outcomes = sorted(outcomes(problem, Run()), key=lambda each: each[1], reverse=True)
-        self._known = {x: point for x, _, point in self._outcomes}
+    """Plans that agree at the positions `on` have one key, and count as the best of them."""
+
+    def __init__(self, problem: Problem, on: Any = None, within: float | str | None = None) -> None:
+        self._problem, self._positions = problem, positions_of(problem, on)
+        every = sorted(outcomes(problem, Run()), key=lambda each: each[1], reverse=True)
+        self._known = {x: point for x, _, point in every}
+        self._outcomes: list[Outcome] = []
+        self._places: dict[Any, int] = {}  #: in `_outcomes`, by key
+        for outcome in every:
+            if (key := self._key(outcome[0])) not in self._places:
+                self._places[key] = len(self._outcomes)
+                self._outcomes.append(outcome)
         self._sizes = np.max(
             np.abs([*self._known.values(), (0.0,) * len(problem._instance.scales)]), axis=0
         )
@@ -65,8 +76,28 @@ class Judge:
             problem = problem.relaxation
         #: Whether one plan can be written in several ways, or only to a tolerance.
         self._loose = isinstance(problem, Kitting) or problem._instance.dtype.kind == "f"
-        self._by_integers = isinstance(problem, (IntegerProgram, Kitting))
         self._relaxation = problem
+        self._certain, self._possible = self._counts_within(within)
+
+    def _key(self, x: Sequence[Any]) -> Choice:
+        return tuple(round(x[j], 7) for j in self._positions)
+
+    def _counts_within(self, within: float | str | None) -> tuple[int, int]:
+        """How many plans are within the allowed loss for certain, and how many may be: a float
+        objective that is at the limit but for rounding may fall on either side."""
+        loss = allowed_loss(within, self._outcomes[0][1][0]) if self._outcomes else math.inf
+        if loss == math.inf:
+            return len(self._outcomes), len(self._outcomes)
+        limit = Fraction(self._outcomes[0][1][0]) - Fraction(loss)
+        edge = float(limit if self._problem.maximize else -limit)
+        certain, possible = 1, 1
+        for count, (_, (score,), point) in enumerate(self._outcomes, 1):
+            close = not isinstance(point[0], int) and self._same((edge,), point)
+            if score >= limit and not (close and isinstance(score, float)):
+                certain = count
+            if score >= limit or close:
+                possible = count
+        return certain, possible
 
     @cached_property
     def _noise(self) -> Array:
@@ -96,7 +127,7 @@ class Judge:
         """What tells the plan from others, and its true objectives."""
         given, claim = _parts(answer)
         claimed = None if claim is None else tuple(np.ravel(np.array(claim, object)).tolist())
-        claimed = claimed and tuple(map(_plain, claimed))
+        claimed = claimed and tuple(map(plain, claimed))
         if given is None and claimed is not None:
             return object(), claimed
         try:
@@ -111,21 +142,15 @@ class Judge:
             raise Fault("a plan is not feasible", f"{x.tolist()}")
         if claimed is not None and not self._same(claimed, point):
             raise Fault(
-                "an objective is misreported", f"{x.tolist()} has {_shown(point)}, not {claim}"
+                "an objective is misreported", f"{x.tolist()} has {shown(point)}, not {claim}"
             )
-        if self._loose:
-            identity = (
-                self._problem._instance.identities(x[None])[0] if self._by_integers else x.round(7)
-            )
-            key = tuple(identity.tolist())
-        return key, point
+        return self._key(key), point
 
     def _missing(self, place: int) -> str:
         x, _, point = self._outcomes[place]
-        return f"{list(x)} has {_shown(point)}"
+        return f"{list(x)} has {shown(point)}"
 
     def solved(self, answer: Any) -> None:
-        status = getattr(answer, "status", None)
         if all(part is None for part in _parts(answer)):
             if self._outcomes:
                 raise Fault("no plan was returned", self._missing(0))
@@ -134,8 +159,12 @@ class Judge:
             raise Fault("an infeasible problem was given an objective", f"{answer}")
         elif not self._same(point := self._judged(answer)[1], self._outcomes[0][2]):
             raise Fault(
-                "the answer is not optimal", f"it has {_shown(point)}, but {self._missing(0)}"
+                "the answer is not optimal", f"it has {shown(point)}, but {self._missing(0)}"
             )
+        self._check_status(answer)
+
+    def _check_status(self, answer: Any) -> None:
+        status = getattr(answer, "status", None)
         if isinstance(status, Status) and status != ("optimal" if self._outcomes else "infeasible"):
             raise Fault("the status is wrong", f"{status}")
 
@@ -150,18 +179,17 @@ class Judge:
         return list(found.values())
 
     def ranked(self, answer: Any, k: int | None) -> None:
-        wanted = [point for _, _, point in self._outcomes[:k]]
+        wanted = [point for _, _, point in self._outcomes[: self._possible][:k]]
+        least = min(len(wanted), self._certain)
         found = self._listed([] if answer is None else answer, len(wanted) + 1)
         for place, (point, right) in enumerate(zip(found, wanted, strict=False)):
             if not self._same(point, right):
                 late = any(self._same(later, right) for later in found[place:])
                 kind = "the plans are out of order" if late else "a plan is missing"
-                raise Fault(
-                    kind, f"at position {place} it has {_shown(point)}, not {_shown(right)}"
-                )
-        if len(found) != len(wanted):
-            kind = "a plan is missing" if len(found) < len(wanted) else "there are too many plans"
-            raise Fault(kind, f"it has {len(found)}, not {len(wanted)}")
+                raise Fault(kind, f"at position {place} it has {shown(point)}, not {shown(right)}")
+        if not least <= len(found) <= len(wanted):
+            kind = "a plan is missing" if len(found) < least else "there are too many plans"
+            raise Fault(kind, f"it has {len(found)}, not {least}")
 
     def front(self, answer: Any) -> None:
         """Plans and objectives are both vectors, so their lengths tell them apart; and where those
@@ -184,7 +212,7 @@ class Judge:
         found = self._listed([] if answer is None else answer, len(self._outcomes) + 1)
         for point in found:
             if not any(self._same(point, right) for _, _, right in archive.kept):
-                raise Fault("a point is dominated", _shown(point))
+                raise Fault("a point is dominated", shown(point))
         for x, _, right in archive.kept:
             if not any(self._same(point, right) for point in found):
-                raise Fault("a point is missing", f"{list(x)} has {_shown(right)}")
+                raise Fault("a point is missing", f"{list(x)} has {shown(right)}")
