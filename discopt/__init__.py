@@ -21,10 +21,11 @@ if _find_spec("._run", __name__) is None:
 from . import algorithms, costs, models, programs, sequences
 from ._adapters import from_model
 from ._batch import solve_many
+from ._counts import Count, Sample
 from ._front import Front
 from ._history import History
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
-from ._verbs import best, pareto, ranked, solve
+from ._verbs import best, count, pareto, ranked, sample, solve
 from .io import read, write
 from .problems import (
     Allocation,
@@ -61,6 +62,7 @@ __all__ = [
     "ComponentRedundancy",
     "ConcaveLocation",
     "ConcaveProgram",
+    "Count",
     "FacilityLocation",
     "Foundry",
     "Front",
@@ -85,6 +87,7 @@ __all__ = [
     "Ranking",
     "RedundancyAllocation",
     "Result",
+    "Sample",
     "Standardization",
     "Status",
     "TrajectoryCorrection",
@@ -92,12 +95,14 @@ __all__ = [
     "algorithms",
     "best",
     "costs",
+    "count",
     "from_model",
     "models",
     "pareto",
     "programs",
     "ranked",
     "read",
+    "sample",
     "sequences",
     "solve",
     "solve_many",

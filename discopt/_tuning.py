@@ -26,6 +26,10 @@ class Tuning:
     tree_patience: int = 1
     #: Scales the work of the first round of `Leveling`.
     leveling_patience: int = 100
+    #: Scales the work after which an enumeration by propagation gives way to a ranking.
+    enumeration_patience: int = 50
+    #: Where a dynamic program may have more states than plans, this many plans are listed first.
+    most_listed_plans: int = 2**14
     #: `ZoneSearch` uses the dense simplex for programs of up to this many rows.
     most_dense_rows: int = 30
     #: The local search of a `ProductionCalendar` has a row for each pair of loads, unless those

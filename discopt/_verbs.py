@@ -17,6 +17,7 @@ from discopt.problems import BlackBox
 from discopt.problems._black_box_instance import BlackBoxInstance
 
 from . import algorithms
+from ._counts import Count, Sample
 from ._front import Front
 from ._results import Plan, Ranking, Result
 from .algorithms import PlanSequence
@@ -178,6 +179,84 @@ def ranked(
         problem,
         within=within,
         on=on,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def count(
+    problem: Problem,
+    *,
+    within: float | str | None = None,
+    on: Any = None,
+    algorithm: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    progress: Reporter = None,
+) -> Count:
+    """Count the feasible plans, or those near the optimum. The keywords are those of `best`.
+
+    Returns
+    -------
+    Count
+        Its `value` is an int of any size; at a limit, a lower bound.
+
+    Examples
+    --------
+    >>> import discopt
+    >>> discopt.count(discopt.Knapsack([1] * 100, [1] * 100, 50), within=0).value
+    100891344545564193334812497256
+    """
+    return _choose(algorithm, problem).count(
+        problem,
+        within=within,
+        on=on,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def sample(
+    problem: Problem,
+    k: int,
+    *,
+    within: float | str | None = None,
+    on: Any = None,
+    seed: int | None = None,
+    algorithm: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    progress: Reporter = None,
+) -> Sample:
+    """Draw k plans, independently and uniformly, from those that `count` counts.
+
+    Parameters
+    ----------
+    problem : Problem
+    k : int
+        The number of draws. A plan may be drawn more than once.
+    seed : int, optional
+        From 0 to ``2**64 - 1``. The same call with the same seed gives the same draws.
+    within, on, algorithm, time_limit, memory_limit, threads, progress
+        As for `best`.
+
+    Returns
+    -------
+    Sample
+        At a limit it has no draws, since those from a part of the plans would be biased.
+    """
+    return _choose(algorithm, problem).sample(
+        problem,
+        k,
+        within=within,
+        on=on,
+        seed=seed,
         time_limit=time_limit,
         memory_limit=memory_limit,
         threads=threads,

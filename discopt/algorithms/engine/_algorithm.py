@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -10,7 +11,14 @@ from typing import Any, ClassVar, Generic, TypeAlias, cast
 
 import numpy as np
 
-from discopt._arguments import UNLIMITED, choice_argument, count_argument, real_argument
+from discopt._arguments import (
+    UNLIMITED,
+    choice_argument,
+    count_argument,
+    real_argument,
+    seed_argument,
+)
+from discopt._counts import Count, Sample
 from discopt._front import Front
 from discopt._margins import Margin, within_argument
 from discopt._results import Plan, Progress, Ranking, Result, Status, Unbounded
@@ -31,6 +39,7 @@ from discopt.sequences._within import Within, worst_within
 from ._outcomes import collect, first_of
 from ._projection import Unseen, positions_of
 from ._rounded import solve_rounded
+from ._tally import Tally
 
 Reporter = bool | Callable[[Progress], object] | None
 _EXPLAINING_SECONDS = 2
@@ -158,6 +167,54 @@ class Algorithm(Generic[InstanceT]):
         margin, positions = within_argument(within), positions_of(problem, on)
         return iter(self._listed(problem._instance, run, margin, positions))
 
+    def count(
+        self,
+        problem: Problem,
+        *,
+        within: float | str | None = None,
+        on: Any = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int = 1,
+        progress: Reporter = None,
+    ) -> Count:
+        """Count the plans. See `discopt.count`."""
+        run = Run(time_limit, memory_limit, threads, progress)
+        self._check(problem, run, True)
+        tally = Tally(problem._instance, run)
+        self._take_tally(tally, within_argument(within), positions_of(problem, on))
+        outcome = tally.as_count()
+        _explain(outcome, problem, run)
+        run.finish(outcome)
+        return outcome
+
+    def sample(
+        self,
+        problem: Problem,
+        k: int,
+        *,
+        within: float | str | None = None,
+        on: Any = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int = 1,
+        progress: Reporter = None,
+    ) -> Sample:
+        """Draw plans uniformly. See `discopt.sample`."""
+        # Several threads would list tied plans in another order each time, whatever the seed.
+        run = Run(time_limit, memory_limit, min(count_argument(threads, "threads", 1), 1), progress)
+        self._check(problem, run, True)
+        seed = int.from_bytes(os.urandom(8), "little") if seed is None else seed_argument(seed)
+        tally = Tally(problem._instance, run, count_argument(k, "k"), seed)
+        margin, positions = within_argument(within), positions_of(problem, on)
+        if k and tally.reserve():
+            self._take_tally(tally, margin, positions)
+        outcome = tally.as_sample()
+        _explain(outcome, problem, run)
+        run.finish(outcome)
+        return outcome
+
     def pareto(
         self,
         problem: Problem,
@@ -278,6 +335,27 @@ class Algorithm(Generic[InstanceT]):
             return source
         return NoPlans(instance, run)
 
+    def _tally(self, instance: Instance, tally: Tally, within: Margin | None) -> None:
+        """Add the plans to a tally, in any order. A subclass may know how without ranking them."""
+        tally.add_all(self._listed(instance, tally.run, within))
+
+    def _take_tally(self, tally: Tally, within: Margin | None, on: Positions | None) -> None:
+        """`_tally` for a verb."""
+        instance, run = tally.instance, tally.run
+        try:
+            if instance.unbounded:
+                raise Unbounded
+            instance.check_rankable()
+            with run:
+                if on is None or on == instance.decisions:
+                    self._tally(instance, tally, None if within == math.inf else within)
+                else:
+                    tally.add_all(self._listed(instance, run, within, on))
+        except Unbounded:
+            if isinstance(instance, BlackBoxInstance):
+                raise
+            tally.unbounded = True
+
     def _solve(self, instance: Instance, run: Run, gap: float, start: Array | None) -> Result:
         instance = self._with_lazy_rows(instance)
         if self._evaluates(instance):
@@ -351,7 +429,7 @@ def check_is_problem(problem: object) -> None:
         raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
 
 
-def _explain(outcome: Result | Ranking, problem: Problem, run: Run) -> None:
+def _explain(outcome: Result | Ranking | Count | Sample, problem: Problem, run: Run) -> None:
     if outcome.status is not Status.INFEASIBLE:
         return
     deadline = time.monotonic() + min(run.seconds_left, _EXPLAINING_SECONDS)

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from discopt._margins import Margin
+from discopt.algorithms.engine._tally import Tally
 from discopt.algorithms.engine._tree_search import TreeSearchAlgorithm
 from discopt.algorithms.knapsack.bindings._stages import StageSolver
 from discopt.problems._instance import Instance
 from discopt.problems.knapsack._instances import Staged, has_one_resource
+
+from ._path_counting import tally_paths
 
 ONE_RESOURCE = "a Knapsack or Allocation with one resource"
 
@@ -18,7 +22,8 @@ class StageWindow(TreeSearchAlgorithm[Staged]):
 
     The linear relaxation's multiplier gives every change to its plan a reduced cost. Only changes
     whose reduced cost lies within a window are tabulated, and the window widens until it holds the
-    plans asked for. The default for an `Allocation` with one resource.
+    plans asked for. The default for an `Allocation` with one resource. It counts and draws plans
+    by a dynamic program over all the stages.
 
     Its counters are ``windows``, ``states`` and ``peak_stages``.
     """
@@ -29,3 +34,9 @@ class StageWindow(TreeSearchAlgorithm[Staged]):
 
     def _accepts(self, instance: Instance) -> bool:
         return has_one_resource(instance)
+
+    def _tally(self, instance: Instance, tally: Tally, within: Margin | None) -> None:
+        if has_one_resource(instance) and (within is None or instance.scale.exact):
+            tally_paths(instance, tally, within, self._rank(instance, tally.run, within))
+        else:
+            super()._tally(instance, tally, within)

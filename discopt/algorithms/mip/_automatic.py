@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from discopt._margins import Margin
@@ -14,15 +16,18 @@ from discopt.algorithms.engine._algorithm import (
     default_for,
     search_through,
 )
+from discopt.algorithms.engine._tally import Tally
 from discopt.algorithms.mip.bindings._mip import MipSolver
-from discopt.algorithms.recognition._knapsacks import recognise
+from discopt.algorithms.recognition._knapsacks import knapsack_forms, recognise
 from discopt.problems._instance import Instance, Reformulation
+from discopt.problems.knapsack._instances import has_one_resource
 from discopt.problems.mip._instance import ProgramInstance
 from discopt.problems.mip._reformulated import ReformulatedInstance
 from discopt.sequences._decoded import Decoded
 from discopt.sequences._source import PlanSource
 
 from ._branch_and_cut import BranchAndCut
+from ._enumeration import Enumeration, has_constant_objective, is_enumerable
 from ._on_programs import OnPrograms
 
 
@@ -43,6 +48,22 @@ def _choose(program: ProgramInstance, run: Run) -> tuple[AnyAlgorithm, Reformula
     return algorithm, replace(special, decode=checked)
 
 
+def _ranked(
+    program: ProgramInstance,
+    run: Run,
+    algorithm: AnyAlgorithm,
+    form: Reformulation[Any],
+    within: Margin | None,
+) -> PlanSource:
+    plans = algorithm._rank(form.inner, run, within)
+    return plans if form.inner is program else Decoded(program, plans, form.decode)
+
+
+def _with_one_resource(program: ProgramInstance) -> Reformulation[Any] | None:
+    forms = chain([recognise(program)], knapsack_forms(program))
+    return next((form for form in forms if form and has_one_resource(form.inner)), None)
+
+
 @dataclass(frozen=True)
 class Automatic(OnPrograms):
     """Chooses the algorithm for an `IntegerProgram`, and names it in ``stats["algorithm"]``.
@@ -50,6 +71,9 @@ class Automatic(OnPrograms):
     A knapsack, an allocation or a generalised assignment goes to its own solver, and anything else
     to `BranchAndCut`. The default for an `IntegerProgram`, and for the problems that are solved as
     one, such as `Kitting`.
+
+    Where the order of a pure-integer program's plans does not matter, because they all tie or are
+    all counted, it lists them by propagation alone for as long as that finds plans quickly.
     """
 
     _needs = "an IntegerProgram"
@@ -67,6 +91,27 @@ class Automatic(OnPrograms):
             search_through(form, algorithm, search)
 
     def _by_score(self, instance: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
-        algorithm, form = _choose(instance, run)
-        plans = algorithm._rank(form.inner, run, within)
-        return plans if form.inner is instance else Decoded(instance, plans, form.decode)
+        ranking = partial(_ranked, instance, run, *_choose(instance, run), within)
+        if has_constant_objective(instance) and is_enumerable(instance):
+            return Enumeration(instance, run, ranking)
+        return ranking()
+
+    def _tally(self, instance: Instance, tally: Tally, within: Margin | None) -> None:
+        if not instance.is_linear or instance.keys is not None:
+            return super()._tally(instance, tally, within)
+        form, run = instance.as_program(), tally.run
+        program = form.inner
+        if has_constant_objective(program):
+            within = None
+        special = _with_one_resource(program) if within is None or program.scale.exact else None
+        if special is not None:
+            algorithm = default_for(special.inner)
+            run.stats["algorithm"] = type(algorithm).__name__
+            with tally.through(form.then(special)) as inner:
+                algorithm._tally(special.inner, inner, within)
+        elif within is None and is_enumerable(program):
+            ranking = partial(_ranked, program, run, *_choose(program, run), None)
+            with tally.through(form) as inner:
+                Enumeration(program, run, ranking).add_to(inner)
+        else:
+            super()._tally(instance, tally, within)
