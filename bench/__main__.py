@@ -7,6 +7,7 @@ import argparse
 from . import (
     applied,
     conversion,
+    counting,
     endurance,
     fronts,
     integer_programs,
@@ -54,6 +55,8 @@ SUITES = {
         nonlinear.nonlinear_reach,
         applied.applied,
         conversion.conversion,
+        counting.counting,
+        counting.all_solutions,
         endurance.differential,
         endurance.growth,
         endurance.fuzz,
