@@ -2,6 +2,7 @@
 
 import pickle
 
+import numpy as np
 import pytest
 
 import discopt
@@ -43,6 +44,28 @@ def test_black_boxes(family):
         if not hasattr(problem, "needs"):  # a kit's runs are not part of its plan
             box = discopt.BlackBox(problem, accept=lambda x: x[:1].sum() < 0.51)
             testing.verify(discopt.best, box, verb="best")
+
+
+def neighbours_cut(x):
+    """The first of the rows x[j] + x[j + 1] <= 1 that the plan breaks."""
+    rows = np.eye(len(x), dtype=int)[:-1] + np.eye(len(x), dtype=int)[1:]
+    broken = rows[rows @ x > 1]
+    return (broken[:1], [1]) if len(broken) else None
+
+
+@pytest.mark.parametrize(
+    "family", ["knapsack", "bounded-knapsack", "binary-program", "integer-program"]
+)
+def test_lazy_cuts(family):
+    for problem in testing.instances(family, 12):
+        box = discopt.BlackBox(problem, cuts=neighbours_cut)
+        testing.verify(discopt.solve, box)
+        testing.verify(discopt.best, box, verb="best")
+
+
+def test_the_reference_rejects_a_plan_that_is_cut():
+    box = discopt.BlackBox(discopt.Knapsack([6, 5, 4], [3, 2, 2], 5), cuts=neighbours_cut)
+    assert discopt.reference.Exhaustive().best(box, 9).objective.tolist() == [10, 6, 5, 4, 0]
 
 
 @pytest.mark.parametrize("family", testing.FAMILIES)

@@ -198,12 +198,14 @@ def staged_by_objective(problem: Problem) -> list[Staged]:
 
 
 def judge(problem: BlackBox, x: Choice, bound: Number) -> Number | None:
-    """A plan's true objective, or None if it is rejected."""
+    """A plan's true objective, or None if it is rejected. A plan that is cut is rejected."""
 
     def call(function: Any) -> Any:
         plan = as_array(x)
         return np.asarray(function(plan[None]) if problem.vectorized else function(plan)).item(0)
 
+    if problem.cuts is not None and problem.cuts(as_array(x)) is not None:
+        return None
     if problem.accept is not None and not call(problem.accept):
         return None
     objective: Number = bound if problem.objective is None else call(problem.objective)
