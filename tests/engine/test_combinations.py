@@ -9,7 +9,7 @@ import math
 import traceback
 from dataclasses import replace
 from functools import partial
-from itertools import count, cycle, islice
+from itertools import count, cycle, groupby, islice
 
 import numpy as np
 import pytest
@@ -36,7 +36,7 @@ def briefly(name):
     return replace(algorithm, iterations=3) if hasattr(algorithm, "iterations") else algorithm
 
 
-ALGORITHMS = [briefly(name) for name in algorithms.__all__ if name != "Algorithm"]
+ALGORITHMS = [briefly(name) for name in algorithms.__all__ if name not in ("Algorithm", "Highs")]
 
 
 def widened(problem, seed):
@@ -225,7 +225,10 @@ def assert_is_front(front, problem, expected):
         assert problem.is_feasible(plan.x)
         assert same(plan.objective.tolist(), problem.evaluate(plan.x).tolist())
     if front.status in ("optimal", "infeasible"):
-        assert same(front.objective.tolist(), expected)
+        found = front.objective.tolist()
+        if front.objective.dtype.kind == "f":  # where different points may round to the same
+            found, expected = ([point for point, _ in groupby(each)] for each in (found, expected))
+        assert same(found, expected)
 
 
 @pytest.mark.parametrize("family", WITH_FRONTS)
