@@ -103,3 +103,15 @@ def test_bad_programs_name_the_argument(arguments, message):
 def test_bad_assignments_name_the_argument(arguments, message):
     with pytest.raises(ValueError, match=message):
         GeneralizedAssignment(*arguments)
+
+
+def test_many_decimal_rows_are_as_exact_as_one():
+    random = np.random.default_rng(0)
+    A = random.integers(-999, 999, (60, 3)) / 10.0 ** random.integers(0, 4, (60, 1))
+    b = np.round(A.sum(axis=1), 3) + random.choice([0, 0, 0.0005, np.inf], 60)
+    together = IntegerProgram([1, 1, 1], A, b)._instance.rows
+    alone = [
+        IntegerProgram([1, 1, 1], [a], [side])._instance.rows for a, side in zip(A, b, strict=True)
+    ]
+    assert together.whole.tolist() == [number for rows in alone for number in rows.whole]
+    assert together.high.tolist() == [rows.high[0] for rows in alone]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -126,6 +127,37 @@ def _exact_limits(scale: Scale, side: Number) -> tuple[int, int]:
     return scale.limits(side)
 
 
+def _decimal_rows(
+    matrix: SparseMatrix,
+    sides: Array,
+    pending: Array,
+    size: Array,
+    growth: Array,
+    variables: Variables,
+) -> Iterator[tuple[Array, int]]:
+    """For 1, 2 and more decimal places: the rows that need just so many, and whose sides need no
+    more. `_fix_row` would treat them alike, but one by one, and a model may have very many."""
+
+    def are_short(numbers: Array, factor: float) -> Array:
+        with np.errstate(over="ignore"):
+            units = np.round(numbers * factor)
+        short: Array = (units / factor == numbers) & (abs(units) < 1e14)
+        return short
+
+    if matrix.data.dtype.kind != "f":
+        return
+    left = pending & (matrix._add(matrix.data != np.floor(matrix.data)) > 0)
+    for digits in range(1, 7):
+        if left.sum() < 8:
+            return
+        factor = 10.0**digits
+        rows = left & (matrix._add(~are_short(matrix.data, factor)) == 0)
+        left = left & ~rows
+        rows &= are_short(sides, factor)
+        rows[rows] = variables.admits(size[rows] * factor, growth[rows] * factor)
+        yield rows, digits
+
+
 def fix_rows(
     matrix: SparseMatrix, sides: Array, equal: bool, variables: Variables, name: str
 ) -> tuple[Rows, list[Scale]]:
@@ -148,7 +180,15 @@ def fix_rows(
     for i in np.flatnonzero(plain & (sides != high)):
         low[i], high[i] = _exact_limits(WHOLE[1], sides.item(i))
     tolerance = np.where(mixed, PRECISION, 0.0)
-    for i in np.flatnonzero(~plain & ~mixed):
+    pending = ~plain & ~mixed
+    for rows, digits in _decimal_rows(matrix, sides, pending, size, growth, variables):
+        entries, scale = rows[matrix._rows], Scale(1, digits)
+        whole[entries] = np.round(data[entries] * 10.0**digits)
+        low[rows] = high[rows] = np.round(sides[rows] * 10.0**digits)
+        pending = pending & ~rows
+        for row in np.flatnonzero(rows).tolist():
+            scales[row] = scale
+    for i in np.flatnonzero(pending):
         part = slice(starts[i], starts[i + 1])
         terms = float(variables.reach[index[part]].sum())
         fixed = None
