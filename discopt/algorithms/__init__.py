@@ -7,6 +7,7 @@ their counters in ``stats``, and have pure-Python twins in `discopt.reference`.
 from discopt._moved import keep_former_modules as _keep_former_modules
 
 from . import _defaults  # noqa: F401 (it lists the default algorithms)
+from ._highs import Highs
 from ._plan_sequence import PlanSequence
 from .assignment._cycle_sieve import CycleSieve
 from .assignment._gilmore_lawler import GilmoreLawler, PartitionTree
@@ -69,6 +70,7 @@ __all__ = [
     "FormSequence",
     "GilmoreLawler",
     "GreedySequence",
+    "Highs",
     "HolderSequence",
     "ImpulseSequence",
     "KittingSequence",

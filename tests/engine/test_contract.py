@@ -308,7 +308,8 @@ OTHERS = {name: make for names, make in ENDLESS.items() for name in names.split(
 
 def test_every_algorithm_is_under_contract():
     tested = {type(algorithm).__name__ for algorithm, _ in SOLVERS}.union(OTHERS)
-    assert set(algorithms.__all__) - tested == {"Algorithm", "QueueGreedy"}  # which takes no time
+    # QueueGreedy takes no time, and Highs has tests of its own.
+    assert set(algorithms.__all__) - tested == {"Algorithm", "Highs", "QueueGreedy"}
 
 
 @pytest.mark.parametrize("name", OTHERS)

@@ -33,6 +33,7 @@ def test_every_published_class_has_a_twin():
     tuned |= {"GilmoreLawler", "ShortestPaths", "Leveling", "CycleSieve", "ChordBoxes"}
     tuned |= {"PartitionTree", "PricedChords", "DualCovers"}
     tuned |= {
+        "Highs",
         "PricedSites",
         "BoundSets",
         "ZoneSearch",

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
+from discopt.algorithms.engine._algorithm import AnyAlgorithm
 from discopt.algorithms.knapsack._dense_program import DenseProgram
 from discopt.algorithms.knapsack.bindings._multidim import MultidimSolver
 from discopt.algorithms.mip._branch_and_cut import BranchAndCut
@@ -93,10 +94,10 @@ def _by_columns(program: ProgramInstance, most_rows: int) -> _Solver | None:
     )
 
 
-def _sparse(program: ProgramInstance) -> _Solver:
+def _sparse(program: ProgramInstance, oracle: AnyAlgorithm) -> _Solver:
     def improve(search: Search, k: int, floors: Array) -> None:
         part = (with_floors(program, floors) if floors.max() > -LIMIT else program).single(k)
-        BranchAndCut()._search(part, search)
+        oracle._improve(part, search)
         if search.run.reason is None and not search.closed:
             raise ValueError("the rows with continuous variables are too badly scaled for a front")
 
@@ -116,10 +117,16 @@ class ZoneSearch(FrontAlgorithm):
     of a problem with several rows. It adds the counter ``zones`` to those of its solver.
     """
 
+    #: If set, this makes every search, in place of the solver that suits the program.
+    _oracle: ClassVar[AnyAlgorithm | None] = None
+
     def _solver(self, program: ProgramInstance, run: Run) -> _Solver:
+        if self._oracle is not None:
+            run.stats["algorithm"] = type(self._oracle).__name__
+            return _sparse(program, self._oracle)
         arguments = program, run.tuning.most_dense_rows
         dense = program.is_whole and (_by_groups(*arguments) or _by_columns(*arguments))
-        return dense or _sparse(program)
+        return dense or _sparse(program, BranchAndCut())
 
     def _fill(self, instance: Instance, run: Run, builder: FrontBuilder) -> None:
         reformulation = instance.as_program()
