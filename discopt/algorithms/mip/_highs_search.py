@@ -44,12 +44,17 @@ def _load(program: ProgramInstance, costs: Array) -> Any:
     """A solver that holds the program, with these costs to minimise."""
     rows, variables, matrix = program.rows, program.variables, program.matrix(program.rows.whole)
     real, sizes = rows.tolerance > 0, np.zeros(len(rows.lengths))
-    np.maximum.at(sizes, matrix._rows, abs(1.0 * rows.whole))
+    entries = np.where(real[matrix._rows], rows.real, rows.whole)
+    low = np.where(real, rows.real_low, np.where(rows.low == -LIMIT, -math.inf, rows.low))
+    high = np.where(real, rows.real_high, np.where(rows.high == LIMIT, math.inf, rows.high))
+    np.maximum.at(sizes, matrix._rows, abs(entries))
     factors = _shrinking(sizes)
-    low = np.where(rows.low == -LIMIT, -math.inf, rows.low * factors)
-    high = np.where(rows.high == LIMIT, math.inf, rows.high * factors)
-    low, high = np.where(real, rows.real_low, low), np.where(real, rows.real_high, high)
-    entries = np.where(real[matrix._rows], rows.real, rows.whole * factors[matrix._rows])
+    room = np.where((factors < 1) & ~real, 1e-12 * _LARGEST, 0)  # or rounding could cut off a plan
+    entries, low, high = (
+        entries * factors[matrix._rows],
+        low * factors - room,
+        high * factors + room,
+    )
 
     solver, count = import_highspy().Highs(), program.length
     for name, value in _OPTIONS.items():
@@ -147,4 +152,4 @@ class HighsSearch:
         if status in ("kOptimal", "kInfeasible"):
             search.prove()
         elif search.run.check_limits() and not search.closed:
-            raise RuntimeError(f"HiGHS ended with the status {status}")
+            raise ValueError(f"HiGHS could not solve this program; it ended with {status}")
