@@ -88,6 +88,25 @@ def test_on_takes_names_and_indices_and_within_a_percentage(table, capsys):
     assert re.search("unknown name 'axe'.*give --best", capsys.readouterr().err, re.DOTALL)
 
 
+def test_count(file, capsys):
+    assert main(["count", file]) == main(["count", file, "--within", "10%", "--csv"]) == 0
+    assert capsys.readouterr().out.endswith("status: optimal\ncount: 7\nstatus,value\noptimal,2\n")
+    assert main(["count", file, "--on", "0", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["value"] == 2
+    assert main(["count", file, "--memory-limit", "0"]) == 3
+    assert "count: at least" in capsys.readouterr().out
+
+
+def test_sample(file, capsys):
+    command = ["sample", file, "-k", "40", "--within", "1", "--seed", "1"]
+    assert main([*command, "--json"]) == 0
+    objectives = json.loads(capsys.readouterr().out)["objective"]
+    assert (len(objectives), set(objectives)) == (40, {10, 11})
+    assert main(command) == 0
+    heading, *rows = capsys.readouterr().out.splitlines()[2:]
+    assert heading.startswith("draw") and [int(row.split()[1]) for row in rows] == objectives
+
+
 def test_plots(table, tmp_path, capsys):
     assert main([*table, "--plot", str(tmp_path / "a.svg")]) == 0
     assert "incumbent" in (tmp_path / "a.svg").read_text()

@@ -27,6 +27,9 @@ def test_the_defaults(family, verb, count):
     [
         ("best", {"on": [0, 2]}),
         ("ranked", {"on": [0, 1, 3], "within": "25%"}),
+        ("count", {}),
+        ("count", {"on": [0, 2], "within": 4}),
+        ("sample", {"within": "30%", "k": 500}),
     ],
 )
 def test_answers_that_differ(family, verb, options):

@@ -62,8 +62,8 @@ def test_the_twin_on_a_case_worked_by_hand(options, objectives):
         (TWIN.best, "best", {"on": [0, 2], "within": "30%"}),
         (TWIN.diverse, "diverse", {"distance": 2, "max_uses": 2}),
         (TWIN.diverse, "diverse", {"within": "50%"}),
-        (counted, "count", {"within": 3}),
-        (drawn, "sample", {"on": [0, 1], "k": 100}),
+        (TWIN.count, "count", {"within": 3}),
+        (TWIN.sample, "sample", {"on": [0, 1], "k": 100}),
     ],
 )
 def test_right_answers_pass(solver, verb, options, family):

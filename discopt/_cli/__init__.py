@@ -16,7 +16,7 @@ from discopt._history import History
 from discopt._plots import new_axes
 from discopt._progress import ProgressLine
 from discopt._results import Interrupted, Progress, Status
-from discopt._verbs import best, pareto, solve
+from discopt._verbs import best, count, pareto, sample, solve
 from discopt.io import read
 from discopt.problems import Problem
 
@@ -69,6 +69,10 @@ def _run(problem: Problem, options: argparse.Namespace, history: History) -> Out
         if options.command == "pareto":
             return pareto(problem, all_plans=options.all_plans, **keywords)
         keywords["on"] = _positions(problem, options.on)
+        if options.command == "count":
+            return count(problem, within=options.within, **keywords)
+        if options.command == "sample":
+            return sample(problem, options.k, within=options.within, seed=options.seed, **keywords)
         if options.best is None and options.within is None:
             if keywords.pop("on") is not None:
                 raise ValueError("--on applies to several plans; give --best or --within too")

@@ -13,6 +13,11 @@ from discopt._types import Number
 from discopt._verbs import algorithm_names
 from discopt.io import FORMATS
 
+_PLOTS = {
+    "solve": "the incumbent and the bound over time",
+    "pareto": "the front",
+}
+
 
 def number(word: str) -> Number:
     try:
@@ -49,8 +54,9 @@ def _solving(commands: Any, name: str, summary: str) -> Any:
     form = output.add_mutually_exclusive_group().add_argument
     form("--json", action="store_true", help="print one JSON object")
     form("--csv", action="store_true", help="print a row for each plan")
-    drawn = "the front" if name == "pareto" else "the incumbent and the bound over time"
-    output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {drawn}")
+    command.set_defaults(plot=None)
+    if name in _PLOTS:
+        output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {_PLOTS[name]}")
     output.add_argument("--quiet", action="store_true", help="no progress line on a terminal")
     return add
 
@@ -109,5 +115,10 @@ def _parser() -> argparse.ArgumentParser:
     solving("--gap", type=float, default=0, help="stop at this relative gap")
     fronts = _solving(commands, "pareto", "find the front of several objectives")
     fronts("--all-plans", action="store_true", help="every efficient plan, not one per point")
+    _near(_solving(commands, "count", "count the plans"))
+    sample = _solving(commands, "sample", "draw k plans, independently and uniformly")
+    sample("-k", type=int, required=True, help="how many draws")
+    sample("--seed", type=int, help="makes the draws repeatable")
+    _near(sample)
     _checking(commands)
     return whole

@@ -6,19 +6,31 @@ import csv
 import io
 import json
 import math
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
+from discopt._counts import Count, Sample
 from discopt._front import Front
 from discopt._results import Plan, Ranking, Result, Status, plan_columns
 from discopt._types import Array
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
-Outcome = Result | Ranking | Front
+Plans = Result | Ranking | Front | Sample
+Outcome = Plans | Count
 
 
-def _plans(problem: Problem, outcome: Outcome) -> tuple[Array, Array]:
+def _numbering(outcome: Plans) -> str:
+    return {Front: "plan", Sample: "draw"}.get(type(outcome), "rank")
+
+
+def _digits(count: int) -> str:
+    """`str` refuses an int of many thousand digits."""
+    return str(Decimal(count))
+
+
+def _plans(problem: Problem, outcome: Plans) -> tuple[Array, Array]:
     if not isinstance(outcome, Result):
         return outcome.x, outcome.objective
     if outcome.x is None:
@@ -30,6 +42,9 @@ def as_json(problem: Problem, outcome: Outcome) -> str:
     def plain(item: Any) -> Any:
         return item.tolist() if isinstance(item, np.ndarray) else item
 
+    if isinstance(outcome, Count):
+        rest = {"status": outcome.status.value, "stats": outcome.stats, "reason": outcome.reason}
+        return f'{{"value": {_digits(outcome.value)}, {json.dumps(rest, default=str)[1:]}'
     fields = {
         "status": outcome.status.value,
         "objective": plain(outcome.objective),
@@ -38,8 +53,9 @@ def as_json(problem: Problem, outcome: Outcome) -> str:
         "options": problem._labels().options,
         "stats": outcome.stats,
     }
-    if not isinstance(outcome, Front):
+    if isinstance(outcome, (Result, Ranking)):
         fields["bound"] = outcome.bound if abs(outcome.bound) < math.inf else None
+    if not isinstance(outcome, Front):
         fields["reason"] = outcome.reason
     return json.dumps(fields, default=str)
 
@@ -53,8 +69,10 @@ def _inert(cell: Any) -> Any:
 
 
 def as_csv(problem: Problem, outcome: Outcome) -> str:
+    if isinstance(outcome, Count):
+        return f"status,value\n{outcome.status},{_digits(outcome.value)}"
     rows, objectives = _plans(problem, outcome)
-    columns = [("plan" if isinstance(outcome, Front) else "rank", np.arange(1, len(rows) + 1))]
+    columns = [(_numbering(outcome), np.arange(1, len(rows) + 1))]
     headings, cells = zip(*columns, *plan_columns(problem, rows, objectives), strict=True)
     text = io.StringIO()
     table = [headings, *zip(*(column.tolist() for column in cells), strict=True)]
@@ -99,15 +117,19 @@ def as_text(problem: Problem, outcome: Outcome) -> str:
     lines = [repr(problem), f"status: {outcome.status}"]
     if not isinstance(outcome, Front):
         lines += [f"reason: {outcome.reason}"] * bool(outcome.reason)
-        if outcome.status not in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
-            lines.append(f"bound: {outcome.bound}")
+    proved = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
+    if isinstance(outcome, Count):
+        lines.append(f"count: {'' if proved else 'at least '}{_digits(outcome.value)}")
+        return "\n".join(map(_printable, lines))
+    if isinstance(outcome, (Result, Ranking)) and not proved and outcome.status != Status.UNBOUNDED:
+        lines.append(f"bound: {outcome.bound}")
     plans = list(map(Plan, *_plans(problem, outcome)))
     cells = [" ".join(map(str, np.ravel(plan.objective).tolist())) for plan in plans]
     if isinstance(outcome, Result) and plans and problem._details is not None:
         lines += [f"objective: {cells[0]}", *str(problem._details(outcome.x)).split("\n")]
     elif plans:
         width = max(len("objective"), *map(len, cells))
-        first = "plan" if isinstance(outcome, Front) else "rank"
+        first = _numbering(outcome)
         lines.append(
             f"{first}  {'objective':>{width}}  {'items' if isinstance(problem, Knapsack) else 'x'}"
         )

@@ -9,10 +9,12 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import islice
 from operator import ge
+from random import Random
 from typing import Any
 
 import numpy as np
 
+from discopt._counts import Count, Sample
 from discopt._front import Front
 from discopt._results import LimitReached, Plan, Ranking, Result, Status
 from discopt._types import Number
@@ -191,6 +193,28 @@ class Twin:
         """Find k good plans that differ, by going through the ranking."""
         run, rule = self._start(keywords), diversity_of(problem, on, distance, max_uses, within)
         return _ranking(problem, run, rule.select(self._ranked(problem, run, within, on)), k)
+
+    def count(
+        self, problem: Problem, *, within: Within = None, on: Any = None, **keywords: Any
+    ) -> Count:
+        """Count the plans, by listing them."""
+        plans = self.best(problem, within=within, on=on, **keywords)
+        return Count(plans.status, len(plans), plans.stats)
+
+    def sample(
+        self,
+        problem: Problem,
+        k: int,
+        *,
+        within: Within = None,
+        on: Any = None,
+        seed: int | None = None,
+        **keywords: Any,
+    ) -> Sample:
+        """Draw k plans from the list of them all. The draws are not those of the fast code."""
+        plans, random = self.best(problem, within=within, on=on, **keywords), Random(seed)
+        drawn = [random.randrange(len(plans)) for _ in range(k * (plans.status is Status.OPTIMAL))]
+        return Sample(plans.status, plans.x[drawn], plans.objective[drawn], len(plans), plans.stats)
 
 
 def _ranking(problem: Problem, run: Run, listed: Iterator[Plan], k: int | None) -> Ranking:
