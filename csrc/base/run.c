@@ -5,6 +5,7 @@
 #include "base/run.h"
 
 #include <assert.h>
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -113,7 +114,8 @@ static int64_t edge_of_gap(const dopt_search *search)
     const dopt_gaps *gaps = &search->gaps;
     /* Above 1, a better negative score could be outside the gap again. */
     double gap = search->incumbent < 0 ? dopt_fmin(gaps->relative, 1) : gaps->relative;
-    double gain = dopt_floating_gain(search->incumbent);
+    /* The largest cost that a double holds has the same score as an infinite one. */
+    double gain = dopt_fmax(dopt_floating_gain(search->incumbent), -DBL_MAX);
     int64_t edge = gaps->floating ? dopt_floating_score(gain + gap * fabs(gain))
                                   : beyond_incumbent(search, gap, gaps->error);
     return dopt_min(dopt_max(edge, search->incumbent + gaps->absolute), DOPT_SUM_LIMIT - 1);

@@ -14,6 +14,7 @@ from discopt import (
     ConcaveLocation,
     FacilityLocation,
     GeneralizedAssignment,
+    IntegerProgram,
     LinearAssignment,
     TwoStageLocation,
 )
@@ -31,6 +32,13 @@ def test_the_plan_that_avoids_it_has_its_usual_total(huge):
     assert (result.status, result.objective, result.bound) == ("optimal", 4, 4)
     assert discopt.best(problem, 3).objective.tolist() == [4, huge + 2]
     assert problem.evaluate([1, 0]) == huge + 2
+
+
+@pytest.mark.parametrize("gap", [0, 0.2])
+def test_a_plan_that_pays_the_largest_float_does_not_end_the_search(gap):
+    problem = IntegerProgram([LARGEST, 43, 1], [[-1, -1, 0]], [-1], bounds=(0, 2), maximize=False)
+    result = discopt.solve(problem, start=[1, 0, 0], gap=gap)
+    assert result.bound <= 43 <= result.objective and result.gap <= gap
 
 
 def test_the_least_integer_forbids_when_maximising():
