@@ -6,7 +6,7 @@ import pytest
 import discopt
 from discopt._run import Run
 from discopt._search import Optimization
-from discopt.costs import PowerLaw
+from discopt.costs import PiecewiseLinear, PowerLaw
 
 
 def allocation(rng, stages=60, options=8, resources=10):
@@ -134,3 +134,9 @@ def test_the_whole_gap_is_used_where_scores_are_floating(cost, distance, closed)
     search.offer([0], scale.score(cost))
     search.tighten(scale.score(cost - distance * abs(cost)))
     assert search.closed == closed
+
+
+def test_a_gap_finer_than_the_precision_of_floats_asks_for_a_proof():
+    costs = [[PowerLaw(6, 0.5, fixed=8), PiecewiseLinear([(0, 5), (3, 23), (4, 25)])]]
+    result = discopt.solve(discopt.Foundry(costs, [5], [1, 4]), gap=1e-12, start=[1, 4])
+    assert (result.status, result.objective, result.gap) == ("optimal", 39, 0)

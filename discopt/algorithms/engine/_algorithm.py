@@ -28,6 +28,7 @@ from discopt._types import Array, Positions
 from discopt.problems import BlackBox, Problem
 from discopt.problems._black_box_instance import BlackBoxInstance
 from discopt.problems._instance import Instance, InstanceT, Reformulation
+from discopt.problems.numbers._scale import PRECISION
 from discopt.sequences._decoded import Decoded
 from discopt.sequences._lawler import LawlerPartition
 from discopt.sequences._rank_and_evaluate import RankAndEvaluate
@@ -99,6 +100,8 @@ class Algorithm(Generic[InstanceT]):
         """The rest of `solve`, once the problem is known to suit the algorithm."""
         if type(gap) is not int or gap:
             gap = min(real_argument(gap, "gap"), 1e18)
+            if gap < PRECISION and not problem._instance.scale.exact:
+                gap = 0  # A proof of optimality allows for more than this.
         if start is not None and isinstance(start, (Result, Plan)):
             start = start.x
         if start is not None:
