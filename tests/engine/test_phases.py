@@ -1,5 +1,7 @@
 """Runs that make more than one search: nothing leaks from one to the next, and nothing is lost."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 
@@ -72,6 +74,19 @@ def test_the_memory_limit_covers_a_reformulation(algorithm):
     keywords = {"algorithm": algorithm, "memory_limit": 3e6}
     for found in discopt.solve(problem, **keywords), discopt.best(problem, 10, **keywords):
         assert found.status == "memory_limit" and found.stats["peak_bytes"] <= 3e6
+
+
+def test_the_memory_limit_covers_the_ranking_of_a_float_assignment():
+    """One more copy of its costs would take 8 MB."""
+    problem = LinearAssignment(np.random.default_rng(0).random((1000, 1000)))
+    tracemalloc.start()
+    try:
+        top = discopt.best(problem, 10, memory_limit=2.5e6)
+        _, peak = tracemalloc.get_traced_memory()
+    finally:
+        tracemalloc.stop()
+    assert top.status == "memory_limit" or top.proved == 10
+    assert max(peak, top.stats["peak_bytes"]) <= 2.5e6 + 2 * 2**20
 
 
 def test_the_arrays_of_a_users_function_are_not_counted():
