@@ -25,7 +25,7 @@ from ._counts import Count, Sample
 from ._front import Front
 from ._history import History
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
-from ._verbs import best, count, pareto, ranked, sample, solve
+from ._verbs import best, count, diverse, pareto, ranked, sample, solve
 from .io import read, write
 from .problems import (
     Allocation,
@@ -96,6 +96,7 @@ __all__ = [
     "best",
     "costs",
     "count",
+    "diverse",
     "from_model",
     "models",
     "pareto",

@@ -117,3 +117,19 @@ def plot_layout(layout: Any, ax: Any, sites: Any, customers: Any, sources: Any) 
     ax.set(aspect="equal", title=f"{built.sum()} sites open, cost {layout.objective:,.10g}")
     ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False)
     return ax
+
+
+def plot_uses(rows: Array, names: Sequence[Any] | None, ax: Any, on: Any, most: int) -> Any:
+    names = names or [f"x{j}" for j in range(rows.shape[1])]
+    uses = np.count_nonzero(rows, axis=0)
+    shown = np.unique(np.arange(len(uses))[slice(None) if on is None else on])
+    shown = shown[(shown < len(names)) & (uses[shown] > 0)]
+    shown = shown[np.argsort(-uses[shown], kind="stable")[:most]]
+    if ax is None:
+        ax = new_axes()
+        ax.figure.set_figheight(max(3, 1 + 0.2 * len(shown)))
+    ax.barh(np.arange(len(shown)), uses[shown], tick_label=[str(names[j]) for j in shown] or None)
+    ax.set(xlim=(0, max(len(rows), 1)), xlabel=f"plans that use it, of {len(rows):,}")
+    ax.set_ylim(max(len(shown), 1) - 0.4, -0.6)
+    ax.locator_params(axis="x", integer=True)
+    return ax

@@ -10,6 +10,8 @@ from typing import Any, Protocol, TypeVar, overload
 
 import numpy as np
 
+from ._arguments import count_argument
+from ._plots import plot_uses
 from ._tables import as_frame
 from ._types import Array, Number
 
@@ -200,7 +202,7 @@ def plan_columns(
 
 @dataclass(eq=False, repr=False, slots=True)
 class Ranking(PlanTable):
-    """The outcome of `best`: a sequence of `Plan`, best first.
+    """The outcome of `best` or `diverse`: a sequence of `Plan`, best first.
 
     Attributes
     ----------
@@ -231,6 +233,15 @@ class Ranking(PlanTable):
         if self.reason is not None:
             return f"Ranking({self.status!r}: {self.reason})"
         return f"Ranking({self.status!r}, {len(self)} plans, objective={_brief(self.objective)})"
+
+    def plot(self, ax: Any = None, *, on: Any = None, most: int = 40) -> Any:
+        """Draw in how many of the plans each position is nonzero, and return the matplotlib axes.
+
+        It shows the `most` frequent of the positions `on`, which are indices, a mask or a slice.
+        """
+        problem = getattr(self, "_problem", None)
+        names = None if problem is None else problem._labels().entries
+        return plot_uses(self.x, names, ax, on, count_argument(most, "most", 1))
 
 
 def widened(x: Array) -> Array:

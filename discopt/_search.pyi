@@ -67,8 +67,9 @@ class Optimization(Search):
         gap: float = 0.0,
         start: Array | None = None,
         ceiling: int | None = None,
+        floor: int | None = None,
     ) -> None:
-        """No plan scores more than the `ceiling`."""
+        """No plan scores more than the `ceiling`, and none is wanted below the `floor`."""
     def conduct(self, method: Callable[[Instance, Search], None]) -> None:
         """Let an algorithm search. Whatever stops the run leaves the incumbent."""
     @property

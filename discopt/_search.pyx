@@ -142,7 +142,8 @@ cdef class Optimization(Search):
     # Of a program's plans that stand for one plan, only the best has that plan's score.
     cdef bint loose
 
-    def __init__(self, instance, Run run not None, double gap=0, start=None, ceiling=None):
+    def __init__(self, instance, Run run not None, double gap=0, start=None, ceiling=None,
+                 floor=None):
         self.instance, self.scale, self.gap = instance, instance.scales[0], gap
         self.exact, self.loose = self.scale.exact, instance.keys is not None
         x, score = instance.initial()
@@ -161,6 +162,8 @@ cdef class Optimization(Search):
             dopt_search_improve(&self.c, self.c.plan, score)
         if ceiling is not None:
             self.tighten(ceiling)
+        if floor is not None:
+            self.c.target = max(self.c.target, floor)
 
     def conduct(self, method):
         with self.run:

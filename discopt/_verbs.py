@@ -186,6 +186,62 @@ def ranked(
     )
 
 
+def diverse(
+    problem: Problem,
+    k: int,
+    *,
+    distance: int | None = None,
+    max_uses: Any = None,
+    within: float | str | None = None,
+    on: Any = None,
+    algorithm: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    progress: Reporter = None,
+    executor: Any = None,
+) -> Ranking:
+    """Find k good plans that differ, or as many as there are.
+
+    Each plan is a best one among those that keep `distance` and `max_uses`, given the plans before
+    it. With `within` alone, the first plan is optimal, and each next one has the greatest least
+    distance to those before it, and among such the best objective.
+
+    Parameters
+    ----------
+    problem : Problem
+    k : int
+    distance : int, optional
+        In how many positions, at least, any two plans differ.
+    max_uses : int or array_like, optional
+        In how many of the plans a position may be nonzero: one number, or one per position of `x`.
+    within : float or str, optional
+        As for `best`.
+    on : optional
+        As for `best`. Distances and uses count at these positions only.
+    algorithm, time_limit, memory_limit, threads, progress, executor
+        As for `solve`.
+
+    Returns
+    -------
+    Ranking
+        In the order in which the plans were chosen. At a limit, the plans found so far.
+    """
+    return _choose(algorithm, problem).diverse(
+        problem,
+        k,
+        distance=distance,
+        max_uses=max_uses,
+        within=within,
+        on=on,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+        executor=executor,
+    )
+
+
 def count(
     problem: Problem,
     *,

@@ -177,6 +177,9 @@ class Reformulation(Generic[InstanceT]):
     inner: InstanceT
     encode: Callable[[Array], Array] = np.asarray
     decode: Callable[[Array], Array] = np.asarray
+    #: From `as_program`, for each option of each position: the position, the option's value, and
+    #: its binary, or -1 if it is what the others leave. None if a plan is the first variables.
+    choices: tuple[Array, Array, Array] | None = None
 
     def then(self, other: Reformulation[Any]) -> Reformulation[Any]:
         """Followed by a reformulation of the inner instance."""

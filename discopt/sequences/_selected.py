@@ -36,9 +36,11 @@ class Rule(Protocol):
 class Fallback(NamedTuple):
     """What to do where few of a ranking's plans pass."""
 
-    #: Makes a source that offers the best plan that may pass, one at a time.
+    #: Makes a source that lists, in order, all the plans that can still pass, and few others.
     start: Callable[[], PlanSource]
     patience: int  #: how many plans may be dropped first, for each that has passed
+    #: The source is itself a ranking, whose first plan passes. It is made afresh when it stalls.
+    renewed: bool = False
 
 
 class Selected(PlanSource):
@@ -50,7 +52,9 @@ class Selected(PlanSource):
         super().__init__(source.instance, source.run)
         self._source, self._rule, self._within, self._fallback = source, rule, within, fallback
         self._passed = self.nothing()  #: but not yet taken
-        self._admitted = self._dropped = 0
+        self._admitted = self._dropped = 0  # from the current source
+        # After a ranking that gave only its first plan, the next few are not tried beyond theirs.
+        self._pause = self._paused = 0
         self._worst: Number | None = None
         self._ended = False
 
@@ -72,11 +76,16 @@ class Selected(PlanSource):
         fallback = self._fallback
         if fallback is None or self._opening is None:
             return
-        if self._dropped >= fallback.patience * (self._admitted + 1):
-            self._source, self._fallback = fallback.start(), None
-            optimum = self._opening[1]
-            if self._within is not None:
-                self._worst = worst_within(optimum, self._within, self.instance.maximize)
+        if self._paused:
+            self._paused -= 1
+        elif self._dropped < fallback.patience * (self._admitted + 1):
+            return
+        else:
+            self._pause = self._paused = 2 * self._pause + 1 if self._admitted <= 1 else 0
+        self._source, self._fallback = fallback.start(), fallback if fallback.renewed else None
+        self._admitted = self._dropped = 0
+        if self._within is not None:
+            self._worst = worst_within(self._opening[1], self._within, self.instance.maximize)
 
     def take(self, count: int) -> Batch:
         while not (len(self._passed[0]) or self._ended or self._rule.is_spent):

@@ -28,6 +28,8 @@ class PlanSource:
         No plan that has not been taken is better than this.
     """
 
+    in_order = True  #: false in a source that has an order of its own after the first plan
+
     def __init__(self, instance: Instance, run: Run) -> None:
         self.instance = instance
         self.run = run

@@ -37,6 +37,8 @@ from discopt.sequences._selected import Selected, in_boxes
 from discopt.sequences._source import NoPlans, PlanSource
 from discopt.sequences._within import Within, worst_within
 
+from ._diverse import Apart, apart, uses_argument
+from ._farthest import Farthest
 from ._outcomes import collect, first_of
 from ._projection import Unseen, positions_of
 from ._rounded import solve_rounded
@@ -140,18 +142,48 @@ class Algorithm(Generic[InstanceT]):
             raise TypeError("best needs k, within or both; ranked lists all plans lazily")
         count = UNLIMITED if k is None else min(count_argument(k, "k"), UNLIMITED)
         margin, positions = within_argument(within), positions_of(problem, on)
-        try:
-            if problem._instance.unbounded:
-                raise Unbounded
-            ranking = collect(self._listed(problem._instance, run, margin, positions), count)
-        except Unbounded:
-            if isinstance(problem, BlackBox):
-                raise
-            source = NoPlans(problem._instance, run)
-            ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
-        _explain(ranking, problem, run)
-        run.finish(ranking, (ranking.objective.item(0) if len(ranking) else None, ranking.bound))
-        return ranking
+        plans = partial(self._listed, problem._instance, run, margin, positions)
+        return _ranking(problem, run, plans, count)
+
+    def diverse(
+        self,
+        problem: Problem,
+        k: int,
+        *,
+        distance: int | None = None,
+        max_uses: Any = None,
+        within: float | str | None = None,
+        on: Any = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int = 1,
+        progress: Reporter = None,
+        executor: Any = None,
+    ) -> Ranking:
+        """Find k good plans that differ. See `discopt.diverse`."""
+        run = Run(time_limit, memory_limit, threads, progress, executor)
+        self._check(problem, run, True)
+        instance, count = problem._instance, min(count_argument(k, "k"), 2**62)
+        margin, given = within_argument(within), positions_of(problem, on)
+        positions = instance.decisions if given is None else given
+        least = 1 if distance is None else count_argument(distance, "distance", 1)
+        uses = uses_argument(max_uses, instance.length, positions)
+
+        def plans() -> PlanSource:
+            source: PlanSource
+            if distance is None and max_uses is None and margin is not None:
+                near = self._listed(instance, run, margin, given)
+                source = Farthest(near, positions, margin, _improve_by_default)
+            elif least == 1 and (uses >= count).all():
+                source = self._listed(instance, run, margin, given)
+            else:
+                rule = Apart(run, positions, count, least, uses)
+                near = self._listed(instance, run, margin)
+                source = apart(near, rule, margin, _improve_by_default, _rank_by_default)
+            source.report()
+            return source
+
+        return _ranking(problem, run, plans, count)
 
     def ranked(
         self,
@@ -411,6 +443,26 @@ def _improve_by_default(instance: Instance, search: Search) -> None:
     names: dict[str, Any] = {key: stats[key] for key in ("algorithm", "ordering") if key in stats}
     default_for(instance)._improve(instance, search)
     stats.update(names)
+
+
+def _rank_by_default(instance: Instance, run: Run, within: Margin | None) -> PlanSource:
+    return default_for(instance)._rank(instance, run, within)
+
+
+def _ranking(problem: Problem, run: Run, plans: Callable[[], PlanSource], count: int) -> Ranking:
+    """The first plans of a source, as a verb returns them."""
+    try:
+        if problem._instance.unbounded:
+            raise Unbounded
+        ranking = collect(plans(), count)
+    except Unbounded:
+        if isinstance(problem, BlackBox):
+            raise
+        source = NoPlans(problem._instance, run)
+        ranking = Ranking(Status.UNBOUNDED, *source.nothing(), source.bound, 0, run.stats)
+    _explain(ranking, problem, run)
+    run.finish(ranking, (ranking.objective.item(0) if len(ranking) else None, ranking.bound))
+    return ranking
 
 
 def search_through(

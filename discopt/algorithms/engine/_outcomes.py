@@ -47,7 +47,7 @@ def collect(source: PlanSource, count: int) -> Ranking:
         if len(extra):
             more = extra[: count - proved], extra_objectives[: count - proved]
             rows, objectives = joined([(rows, objectives), more])
-    if objectives.dtype.kind == "f":
+    if objectives.dtype.kind == "f" and source.in_order:
         # Objectives recomputed from the user's numbers may differ from the scores in the last bit.
         keys = -objectives if maximize else objectives
         if (keys[1:] < keys[:-1]).any():

@@ -201,4 +201,5 @@ def choice_program(
     ones = np.ones(len(stages), np.int64)
     once = from_entries(stages, np.arange(len(ones)), ones, (outer.length, len(ones)))
     program = whole_program(outer, joined(rows, whole_rows(once, 1, 1)), ones, gains)
-    return Reformulation(program, *choice_maps(stages, options, outer.length))
+    encode, decode = choice_maps(stages, options, outer.length)
+    return Reformulation(program, encode, decode, (stages, options, np.arange(len(stages))))

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from discopt._types import Array, Number
-from discopt.problems._instance import Instance
+from discopt.problems._instance import Instance, Reformulation
 from discopt.problems.mip._instance import ProgramInstance
 from discopt.problems.mip._reformulated import ReformulatedInstance
 from discopt.problems.numbers._matrix import SparseMatrix
@@ -70,6 +70,9 @@ class ChoicesInstance(ReformulatedInstance):
         row, column = np.nonzero(rows[:, : len(owners)])
         plans[row, self.stages[owners[column]]] = self.options[owners[column]]
         return plans
+
+    def as_program(self) -> Reformulation[ProgramInstance]:
+        return replace(super().as_program(), choices=(self.stages, self.options, self.columns))
 
     @property
     def keys(self) -> tuple[int, ...] | None:

@@ -1,0 +1,99 @@
+"""Good plans that keep their distance from one another."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from discopt._arguments import count_argument
+from discopt._margins import Margin
+from discopt._run import Run
+from discopt._search import Search
+from discopt._types import Array, Positions
+from discopt.problems._instance import Instance
+from discopt.problems.mip._distances import kept_apart, takes_distance_rows
+from discopt.sequences._decoded import Decoded
+from discopt.sequences._refined import ByScore
+from discopt.sequences._selected import Fallback, Selected, in_boxes
+from discopt.sequences._source import PlanSource
+from discopt.sequences._spread import Spread
+
+from ._projection import project
+
+_UNLIMITED = 2**62
+#: About how many plans a ranking lists in the time that a solve with distance rows takes.
+_PLANS_PER_SOLVE = 10
+
+
+def uses_argument(max_uses: Any, length: int, on: Positions) -> Array:
+    """`max_uses` for each of the positions `on`."""
+    if np.ndim(max_uses) == 0:
+        return np.full(len(on), _as_uses(np.asarray(max_uses).item()), np.int64)
+    if np.shape(max_uses) != (length,):
+        raise ValueError(
+            f"max_uses must be a number, or one for each of the {length} positions of a plan, "
+            f"not of shape {np.shape(max_uses)}"
+        )
+    return np.array([_as_uses(uses) for uses in max_uses], np.int64)[list(on)]
+
+
+def _as_uses(uses: Any) -> int:
+    if uses is None or uses == math.inf:
+        return _UNLIMITED
+    whole = isinstance(uses, (float, np.floating)) and float(uses).is_integer()
+    return min(count_argument(int(uses) if whole else uses, "max_uses"), _UNLIMITED)
+
+
+class Apart:
+    """The rule that admits up to `count` plans that keep the distance and the limits on uses."""
+
+    def __init__(self, run: Run, on: Positions, count: int, distance: int, uses: Array) -> None:
+        self.on, self.distance, self.spread = on, min(distance, len(on) + 1), Spread(uses)
+        self._run, self._most = run, count if distance <= len(on) else 1
+
+    @property
+    def is_spent(self) -> bool:
+        return self.spread.count >= self._most
+
+    def admit(self, rows: Array) -> list[int]:
+        kept = self.spread.admit(project(rows, self.on), self.distance, self._most)
+        self._run.reserve(len(kept) * 16 * (len(self.on) + 1))
+        return kept
+
+    def conflict(self, x: Array) -> Positions:
+        part, on = project(x[None], self.on)[0], np.array(self.on, np.int64)
+        for j in on[(part != 0) & (self.spread.uses <= 0)].tolist():
+            return (j,)
+        # To get further from the nearest chosen plan, x must change where the two agree. Of those
+        # positions it must change as many as it is short, so all but one of that many can be left.
+        agree = self.spread.chosen == part
+        shared = on[agree[agree.sum(axis=1).argmax()]]
+        return tuple(shared[: len(on) - self.distance + 1].tolist())
+
+
+def apart(
+    plans: PlanSource,
+    rule: Apart,
+    within: Margin | None,
+    improve: Callable[[Instance, Search], None],
+    rank: ByScore,
+) -> PlanSource:
+    """Those of the plans that pass the rule. `improve` and `rank` take any instance."""
+    instance, run = plans.instance, plans.run
+
+    def with_rows() -> PlanSource:
+        spread = rule.spread
+        others = spread.chosen.view(np.float64) if instance.is_real else spread.chosen
+        form = kept_apart(
+            instance, rule.on, others.astype(np.int64), rule.distance, spread.uses <= 0
+        )
+        return Decoded(instance, rank(form.inner, run, None), form.decode)
+
+    if not takes_distance_rows(instance, rule.on):
+        return Selected(plans, rule, within, in_boxes(instance, run, rule, improve))
+    # An instance with keys is ranked by many solves for each plan, and its program has copies.
+    patience = _PLANS_PER_SOLVE if instance.keys is None else 0
+    return Selected(plans, rule, within, Fallback(with_rows, patience, renewed=True))
