@@ -74,10 +74,25 @@ static double strong_branch(dopt_mip_search *search, size_t column, double value
     return rise;
 }
 
+/* Return how many of the fractional columns are candidates: those in focus, if there are any. */
+static size_t put_focus_first(dopt_mip_search *search)
+{
+    uint32_t *fractional = search->fractional;
+    size_t count = 0;
+    for (size_t k = 0; k < search->fractional_count; k++) {
+        uint32_t j = fractional[k];
+        if (!dopt_mip_is_out_of_focus(search, j)) {
+            fractional[k] = fractional[count];
+            fractional[count++] = j;
+        }
+    }
+    return count ? count : search->fractional_count;
+}
+
 bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
 {
     dopt_dual *lp = &search->lp;
-    size_t count = search->fractional_count, stale = 0;
+    size_t count = put_focus_first(search), stale = 0;
     dopt_entry *order = search->entries;
     double rises[2], best = -1;
     assert(count > 0);

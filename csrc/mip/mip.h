@@ -35,6 +35,10 @@ typedef struct {
     double cap; /* how far an integer variable may go where its bound is infinite */
     bool mixed; /* some variable is continuous, so that plans are doubles rather than int64 */
 
+    /* Optional, by variable: those that a ranking's user looks at. A plan may then be left out if
+     * one that is listed agrees with it there, and scores no less. */
+    const int64_t *focus;
+
     int64_t node_limit; /* the run is stopped rather than search more nodes, outside sub-MIPs */
 
     /* Optional: it is asked about each plan before the plan is reported. To reject one, it appends

@@ -157,6 +157,7 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
     const dopt_mip *mip = context->mip;
     const dopt_dual *lp = &search->lp;
     bool continuous = false;
+    context->reported = DOPT_NO_SCORE;
     memcpy(context->x, model->base, mip->variables * sizeof *context->x);
     for (size_t j = 0; j < lp->n; j++) {
         continuous |= !lp->linear->integer[j];
@@ -181,7 +182,9 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
     }
     int64_t score = dopt_mip_score(mip, context->x);
     if (score >= *context->threshold && (continuous || dopt_mip_holds(mip, context->x)) &&
-        (!mip->accepts || mip->accepts(mip->host, context->x)))
+        (!mip->accepts || mip->accepts(mip->host, context->x))) {
+        context->reported = score;
         context->on_plan(context->caller, context->x, score);
+    }
     return true;
 }

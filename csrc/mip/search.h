@@ -35,6 +35,7 @@ typedef struct {
     bool exhaustive;
 
     double *x;               /* the plan being tried, by variable */
+    int64_t reported;        /* its score if it went to `on_plan`, and otherwise DOPT_NO_SCORE */
     const double *best;      /* the incumbent, or NULL */
     int64_t undecided_bound; /* bounds the scores of nodes that rounding errors left undecided */
     int64_t work;            /* of the searches that have ended */
@@ -119,6 +120,13 @@ bool dopt_mip_take_scratch(dopt_mip_search *search);
 static inline int64_t dopt_mip_search_work(const dopt_mip_search *search)
 {
     return search->lp.work + search->domain.work + search->extra_work;
+}
+
+/* Whether a ranking need not list the plans that differ only in such columns. */
+static inline bool dopt_mip_is_out_of_focus(const dopt_mip_search *search, size_t column)
+{
+    const int64_t *focus = search->context->mip->focus;
+    return focus && search->context->exhaustive && !focus[search->model.origin[column]];
 }
 
 /* Whether to go on: the run has not stopped, and something may be left to find. */

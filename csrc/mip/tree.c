@@ -42,7 +42,10 @@ static bool ask_for_bounds(dopt_mip_search *search, size_t column)
 /* The relaxation's solution is integral, but other plans of this node may be wanted too. Split them
  * as in Lawler's partition: each new node agrees with the solution up to some column, and differs
  * there. The largest reduced costs come first, because their nodes are the likeliest to be pruned.
- * The caller has put the reduced costs in `values`. */
+ * The caller has put the reduced costs in `values`.
+ *
+ * The columns that are out of focus come last. Their nodes agree with the solution in all the
+ * others, so they are wanted only if they may hold a better plan. */
 static void partition_remainder(dopt_mip_search *search, double bound)
 {
     dopt_dual *lp = &search->lp;
@@ -50,8 +53,10 @@ static void partition_remainder(dopt_mip_search *search, double bound)
     dopt_entry *order = search->entries;
     size_t count = 0;
     for (uint32_t j = 0; j < lp->n; j++)
-        if (lp->linear->integer[j] && lp->lower[j] < lp->upper[j])
-            order[count++] = (dopt_entry){-dopt_key_of(fabs(safe_reduced[j])), 0, j};
+        if (lp->linear->integer[j] && lp->lower[j] < lp->upper[j]) {
+            bool last = dopt_mip_is_out_of_focus(search, j);
+            order[count++] = (dopt_entry){last ? 1 : -dopt_key_of(fabs(safe_reduced[j])), 0, j};
+        }
     dopt_sort(NULL, order, order + count, count);
     for (size_t k = 0; k < count && lp->run->status == DOPT_OK; k++) {
         uint32_t j = order[k].item;
@@ -60,7 +65,9 @@ static void partition_remainder(dopt_mip_search *search, double bound)
         for (int up = 0; up < 2; up++) {
             double rise = (up ? safe_reduced[j] : -safe_reduced[j]) * (1 - 1e-12);
             dopt_node node = {dopt_fmax(search->node.bound, bound + rise), .column = j};
-            if ((up ? value < upper : value > lower) && node.bound <= cutoff)
+            if ((up ? value < upper : value > lower) && node.bound <= cutoff &&
+                (!dopt_mip_is_out_of_focus(search, j) ||
+                 dopt_model_score_bound(&search->model, node.bound) > search->context->reported))
                 dopt_nodes_push(search, node, up ? value + 1 : lower, up ? upper : value - 1);
         }
         lp->lower[j] = lp->upper[j] = value;

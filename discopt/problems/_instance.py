@@ -124,6 +124,11 @@ class Instance:
         """The positions that tell plans apart. The others hold their best values, given these."""
         return tuple(range(self.length)) if self.keys is None else self.keys
 
+    def focused(self, on: tuple[int, ...]) -> Instance:
+        """For a caller that wants only the best of the plans that agree at these positions. A
+        ranking of the result may leave out the others, and may repeat plans that it has listed."""
+        return self
+
     def restricted(self, lower: Array, upper: Array) -> tuple[Instance, Array | int]:
         """The plans within these bounds, less an origin that is returned too."""
         raise TypeError("subset cannot be used with this kind of problem")

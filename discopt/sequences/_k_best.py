@@ -30,6 +30,7 @@ class IncrementalKBest(PlanSource):
     `floor`, with `optimum` first. It is `steady` if it orders ties alike whatever the limit; if
     not, the ties already taken are remembered, to be skipped in the next list. Floating scores may
     differ in their last digits from one list to the next, so there every plan taken is remembered.
+    If the lists differ by more than that, it `repeats`: each is handed on from its start.
     """
 
     def __init__(
@@ -41,12 +42,14 @@ class IncrementalKBest(PlanSource):
         rank: Callable[[Array, int, int, int], SolutionPool],
         *,
         steady: bool = True,
+        repeats: bool = False,
     ) -> None:
         super().__init__(instance, run)
         self._within, self._solve, self._rank = within, solve, rank
         self._first: Optimization | None = None
         self._list: SolutionPool | None = None
         self._steady, self._floating = steady, isinstance(instance.scale, FloatingScale)
+        self._repeats = repeats
         self._taken = 0
         self._next = 0  # in the list
         self._ties: set[bytes] = set()  # taken from earlier lists
@@ -113,7 +116,9 @@ class IncrementalKBest(PlanSource):
         while self.run.check_limits() and self._taken < self._most:
             plans = self._list
             if self._next == self._asked:
-                if plans is not None and not self._steady:
+                if self._repeats:
+                    self._next = 1
+                elif plans is not None and not self._steady:
                     self._remember_ties(plans)
                 growth = 16 if self._asked < 256 else 4 if self._asked < 2**20 else 2
                 del plans

@@ -99,3 +99,19 @@ def test_a_limit_keeps_the_projections_found():
     box = discopt.BlackBox(problem, objective=problem.evaluate)
     found = discopt.best(box, 5, on=[0], time_limit=0.3)
     assert (found.status, len(found), found.proved) == ("time_limit", 1, 1)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("unit", [1, 1 / 3])
+def test_a_program_ranks_its_projections_across_several_lists(unit, threads):
+    rng = np.random.default_rng(3)
+    costs, weights = rng.integers(-2, 9, 14) * unit, rng.integers(-3, 9, (3, 14))
+    problem = discopt.IntegerProgram(
+        costs, A_ub=weights, b_ub=[19, 21, 20], bounds=(0, 1), maximize=True
+    )
+    rows = np.arange(2**14)[:, None] >> np.arange(14) & 1
+    totals = np.where((rows @ weights.T <= [19, 21, 20]).all(axis=1), rows @ costs, -np.inf)
+    wanted = totals.reshape(-1, 2**9).max(axis=0)
+    found = discopt.best(problem, 600, on=range(9), threads=threads)
+    assert found.objective.tolist() == pytest.approx(sorted(wanted[wanted > -np.inf])[::-1])
+    assert found.objective.tolist() == pytest.approx(wanted[found.x[:, :9] @ 2 ** np.arange(9)])

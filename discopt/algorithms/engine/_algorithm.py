@@ -178,7 +178,7 @@ class Algorithm(Generic[InstanceT]):
                 source = self._listed(instance, run, margin, given)
             else:
                 rule = Apart(run, positions, count, least, uses)
-                near = self._listed(instance, run, margin)
+                near = self._listed(instance.focused(positions), run, margin)
                 source = apart(near, rule, margin, _improve_by_default, _rank_by_default)
             source.report()
             return source
@@ -336,7 +336,7 @@ class Algorithm(Generic[InstanceT]):
     def _projected(
         self, instance: Instance, run: Run, within: Margin | None, on: Positions
     ) -> PlanSource:
-        plans, rule = self._plans(instance, run, within), Unseen(instance, run, on)
+        plans, rule = self._plans(instance.focused(on), run, within), Unseen(instance, run, on)
         return Selected(plans, rule, within, in_boxes(instance, run, rule, _improve_by_default))
 
     def _by_boxes(self, instance: Instance, run: Run, within: Margin | None) -> PlanSource:

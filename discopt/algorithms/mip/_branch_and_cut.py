@@ -112,7 +112,8 @@ class BranchAndCut(OnPrograms):
             if run.reason is None and not search.closed:
                 raise ValueError(_BADLY_SCALED)
 
-        return IncrementalKBest(program, run, within, solve, rank, steady=False)
+        repeats = program.focus is not None
+        return IncrementalKBest(program, run, within, solve, rank, steady=False, repeats=repeats)
 
 
 @dataclass(frozen=True)

@@ -40,6 +40,7 @@ class ProgramInstance(LinearInstance):
     names: tuple[str, ...] | None = None
     #: The `LazyRows` of one run, which derived instances share. Only the branch and cut reads them.
     lazy: Any = None
+    focus: tuple[int, ...] | None = None  #: see `focused`
 
     def matrix(self, data: Array) -> SparseMatrix:
         """`rows.whole` or `rows.real` as a matrix."""
@@ -148,6 +149,9 @@ class ProgramInstance(LinearInstance):
     @property
     def decisions(self) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.variables.integer).tolist())
+
+    def focused(self, on: tuple[int, ...]) -> ProgramInstance:
+        return self if self.scale.rough or on == self.decisions else replace(self, focus=on)
 
     def check_rankable(self) -> None:
         variables, rows = self.variables, self.rows

@@ -35,6 +35,7 @@ cdef extern from "mip/mip.h" nogil:
         const int64_t *integer
         double cap
         bint mixed
+        const int64_t *focus
         int64_t node_limit
         cbool (*accepts)(void *host, const double *x) noexcept nogil
         void *host
@@ -101,6 +102,9 @@ cdef class MipSolver(Solver):
         self.c.upper = reals(self.keep(variables.upper))
         self.c.integer = integers(self.keep(variables.integer.astype(np.int64)))
         self.c.cap, self.c.mixed = variables.cap, not variables.integer.all()
+        if program.focus is not None:
+            focus = np.isin(np.arange(self.c.variables), program.focus)
+            self.c.focus = integers(self.keep(focus.astype(np.int64)))
         if lazy is not None:
             self.c.cap = min(variables.cap, lazy.variables.cap)
 
