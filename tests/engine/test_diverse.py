@@ -88,6 +88,16 @@ def test_plans_far_down_the_ranking():
     assert discopt.diverse(problem, 9, max_uses=1).objective.tolist() == [*tens, 0]
 
 
+def test_cuts_and_distance_rows_together():
+    def no_neighbours(x):
+        pairs = np.flatnonzero(x[1:] & x[:-1])
+        rows = np.eye(20, dtype=int)[pairs] + np.eye(20, dtype=int)[pairs + 1]
+        return (rows, np.ones(len(pairs), int)) if len(pairs) else None
+
+    box = discopt.BlackBox(discopt.Knapsack(range(1, 21), [1] * 20, 5), cuts=no_neighbours)
+    assert discopt.diverse(box, 4, distance=10).objective.tolist() == [80, 75, 30, 25]
+
+
 def test_uses_by_position():
     problem = discopt.Knapsack([5, 4, 3], [1, 1, 1], 2)
     found = discopt.diverse(problem, 9, max_uses=[0, np.inf, 1])

@@ -25,6 +25,8 @@ def takes_distance_rows(instance: Instance, on: Positions) -> bool:
     if not instance.is_linear or instance.scale.rough:
         return False
     lower, upper = (1.0 * ends[list(on)] for ends in instance.bounds())
+    if isinstance(instance, ProgramInstance) and instance.lazy is not None:
+        return bool((upper - lower <= 1).all())  # lazy rows allow no further variables
     return bool((np.maximum(abs(lower), abs(upper)) <= _WIDEST).all())
 
 
@@ -146,6 +148,8 @@ class _Extension:
             terms = zip(rows.index[part].tolist(), rows.whole[part].tolist(), strict=True)
             if {j: a for j, a in terms if self._lower[j] or self._upper[j]} == wanted:
                 return [], [], constant + int(rows.low[i])
+        if self._program.lazy is not None:
+            return columns, entries, constant
         total = self._variable(0, len(forms))
         self.require(([*columns, total], [*entries, -1], constant), 0, 0)
         return [total], [1], 0
