@@ -18,6 +18,7 @@ from . import (
     parallel,
     permutations,
     scaling,
+    sensitivity,
     several_resources,
     tours,
 )
@@ -43,6 +44,7 @@ SUITES = {
         tours.tours,
         diverse.lineups,
         diverse.farthest,
+        sensitivity.sensitivity,
         fronts.fronts,
         fronts.published_fronts,
         location.sizes,

@@ -25,7 +25,8 @@ from ._counts import Count, Sample
 from ._front import Front
 from ._history import History
 from ._results import Interrupted, LimitReached, Plan, Progress, Ranking, Result, Status
-from ._verbs import best, count, diverse, pareto, ranked, sample, solve
+from ._sensitivity import Sensitivity
+from ._verbs import best, count, diverse, pareto, ranked, sample, sensitivity, solve
 from .io import read, write
 from .problems import (
     Allocation,
@@ -88,6 +89,7 @@ __all__ = [
     "RedundancyAllocation",
     "Result",
     "Sample",
+    "Sensitivity",
     "Standardization",
     "Status",
     "TrajectoryCorrection",
@@ -104,6 +106,7 @@ __all__ = [
     "ranked",
     "read",
     "sample",
+    "sensitivity",
     "sequences",
     "solve",
     "solve_many",

@@ -73,6 +73,27 @@ def plot_front(front: Any, ax: Any, labels: Sequence[str] | None) -> Any:
     return ax
 
 
+def plot_losses(ax: Any, names: list[str], losses: Array, proved: Array) -> Any:
+    ax = new_axes() if ax is None else ax
+    order = np.argsort(losses, kind="stable")
+    losses, proved, places = losses[order], proved[order], np.arange(len(order))
+    finite = np.isfinite(losses)
+    top = 1.1 * losses[finite].max(initial=0) or 1
+    for kept, label, style in (
+        (finite & proved, "loss", {}),
+        (~finite & proved, "no such plan", {"color": "silver"}),
+        (~proved, "not proved", {"fill": False, "hatch": "//"}),
+    ):
+        if kept.any():
+            ax.bar(places[kept], np.minimum(losses[kept], top), label=label, **style)
+    if len(names) <= 50:
+        ax.set_xticks(places, [names[i] for i in order], rotation=90)
+    if not (finite & proved).all():
+        ax.legend(frameon=False)
+    ax.set(xlabel="positions, by loss", ylabel="loss", title="The loss of deciding otherwise")
+    return ax
+
+
 def _points(points: Any, name: str, count: int) -> Array:
     if points is None:
         raise ValueError(f"a map needs the coordinates of the {name}; pass {name}=")

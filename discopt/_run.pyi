@@ -3,8 +3,7 @@ from typing import Any, TypeVar
 
 from typing_extensions import disjoint_base
 
-from ._counts import Count
-from ._results import PlanTable, Progress, Result, Status
+from ._results import Progress, Status
 from ._tuning import Tuning
 from ._types import Bracket
 
@@ -57,7 +56,7 @@ class Run:
     def release(self, size: int) -> None: ...
     def count(self, counters: dict[str, int]) -> None:
         """Add to `stats`; a name that starts with "peak_" keeps its maximum."""
-    def finish(self, outcome: Result | PlanTable | Count, bracket: Bracket | None = None) -> None:
+    def finish(self, outcome: object, bracket: Bracket | None = None) -> None:
         """Complete the stats, give the last report, and raise any kept exception. The report shows
         `bracket`, or else what `watch` gives."""
     @property

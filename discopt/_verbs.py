@@ -20,6 +20,7 @@ from . import algorithms
 from ._counts import Count, Sample
 from ._front import Front
 from ._results import Plan, Ranking, Result
+from ._sensitivity import Sensitivity
 from .algorithms import PlanSequence
 from .problems import Problem
 
@@ -313,6 +314,48 @@ def sample(
         within=within,
         on=on,
         seed=seed,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        progress=progress,
+    )
+
+
+def sensitivity(
+    problem: Problem,
+    *,
+    on: Any = None,
+    algorithm: Any = None,
+    time_limit: float | None = None,
+    memory_limit: float | None = None,
+    threads: int = 1,
+    progress: Reporter = None,
+) -> Sensitivity:
+    """Find an optimal plan, and what it costs to decide otherwise at each of its positions.
+
+    Parameters
+    ----------
+    problem : Problem
+    on : optional
+        The positions to ask about, as for `best`. By default, all that tell plans apart.
+    algorithm, time_limit, memory_limit, threads, progress
+        As for `solve`.
+
+    Returns
+    -------
+    Sensitivity
+        At a limit, the losses found so far, and which of them are proved.
+
+    Examples
+    --------
+    >>> import discopt
+    >>> found = discopt.sensitivity(discopt.Knapsack([6, 5, 3, 9], [3, 2, 2, 6], 5))
+    >>> found.best.x.tolist(), found.loss.tolist()
+    ([1, 1, 0, 0], [3.0, 2.0, 2.0, inf])
+    """
+    return _choose(algorithm, problem).sensitivity(
+        problem,
+        on=on,
         time_limit=time_limit,
         memory_limit=memory_limit,
         threads=threads,

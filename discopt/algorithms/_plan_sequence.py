@@ -55,6 +55,9 @@ class PlanSequence(Algorithm[Instance]):
         has_cuts = isinstance(instance, BlackBoxInstance) and instance.all_cuts
         return self.ordering or (BranchAndCut() if has_cuts else default_for(instance))
 
+    def _accepts(self, instance: Instance) -> bool:
+        return self._ordering_for(instance)._accepts(instance)
+
     def _with_lazy_rows(self, instance: Instance) -> Instance:
         if self.subset is not None:
             return instance

@@ -133,6 +133,20 @@ class Instance:
         """The plans within these bounds, less an origin that is returned too."""
         raise TypeError("subset cannot be used with this kind of problem")
 
+    def differing(self, position: int, value: Any) -> list[tuple[Instance, Array | int]] | None:
+        """Restricted instances, each with its origin, that together hold just the plans without
+        this value at this position. None if it cannot be restricted."""
+        parts = []
+        for side, end in ((1, value - 1), (0, value + 1)):
+            box = self.bounds()
+            box[side][position] = end
+            if box[0][position] <= box[1][position]:
+                try:
+                    parts.append(self.restricted(*box))
+                except TypeError:
+                    return None
+        return parts
+
     # Linear problems, which the algorithms for integer programs and for fronts take.
 
     @property

@@ -24,6 +24,7 @@ from discopt._margins import Margin, within_argument
 from discopt._results import Plan, Progress, Ranking, Result, Status, Unbounded
 from discopt._run import Run
 from discopt._search import Optimization, Search
+from discopt._sensitivity import Sensitivity
 from discopt._types import Array, Positions
 from discopt.problems import BlackBox, Problem
 from discopt.problems._black_box_instance import BlackBoxInstance
@@ -39,6 +40,7 @@ from discopt.sequences._within import Within, worst_within
 
 from ._diverse import Apart, apart, uses_argument
 from ._farthest import Farthest
+from ._losses import Losses
 from ._outcomes import collect, first_of
 from ._projection import Unseen, positions_of
 from ._rounded import solve_rounded
@@ -250,6 +252,33 @@ class Algorithm(Generic[InstanceT]):
         run.finish(outcome)
         return outcome
 
+    def sensitivity(
+        self,
+        problem: Problem,
+        *,
+        on: Any = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        threads: int = 1,
+        progress: Reporter = None,
+    ) -> Sensitivity:
+        """Find the loss of deciding otherwise at each position. See `discopt.sensitivity`."""
+        run = Run(time_limit, memory_limit, threads, progress)
+        self._check(problem, run, False)
+        positions, instance = positions_of(problem, on), self._with_lazy_rows(problem._instance)
+        losses = Losses(instance, run, positions, self._for_part)
+        try:
+            with run:
+                losses.conduct(self._ranks)
+            found = losses.outcome()
+        except Unbounded:
+            if isinstance(problem, BlackBox):
+                raise
+            found = losses.outcome(Status.UNBOUNDED)
+        _explain(found, problem, run)
+        run.finish(found)
+        return found
+
     def pareto(
         self,
         problem: Problem,
@@ -298,6 +327,11 @@ class Algorithm(Generic[InstanceT]):
         a plan that is cut off is only rejected."""
         adds = self._adds_rows and isinstance(instance, BlackBoxInstance)
         return cast(BlackBoxInstance, instance).with_lazy_rows() if adds else instance
+
+    def _for_part(self, instance: Instance, ranking: bool) -> AnyAlgorithm:
+        """Itself, or the tuned algorithm for a derived instance that it cannot take."""
+        takes = isinstance(instance, BlackBoxInstance) or self._accepts(instance)
+        return self if takes and (self._ranks or not ranking) else default_for(instance)
 
     # The next three are how one algorithm calls another, on any instance that the other accepts.
 
@@ -484,7 +518,9 @@ def check_is_problem(problem: object) -> None:
         raise TypeError(f"problem must be a discopt problem, not {type(problem).__name__}")
 
 
-def _explain(outcome: Result | Ranking | Count | Sample, problem: Problem, run: Run) -> None:
+def _explain(
+    outcome: Result | Ranking | Sensitivity | Count | Sample, problem: Problem, run: Run
+) -> None:
     if outcome.status is not Status.INFEASIBLE:
         return
     deadline = time.monotonic() + min(run.seconds_left, _EXPLAINING_SECONDS)

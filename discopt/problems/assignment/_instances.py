@@ -94,6 +94,11 @@ class TableInstance(LinearInstance):
         inside = (options >= lower[:, None]) & (options <= upper[:, None])
         return replace(self, allowed=self.allowed & inside), 0
 
+    def differing(self, position: int, value: int) -> list[tuple[Instance, Array | int]]:
+        allowed = self.allowed.copy()
+        allowed[position, value] = False
+        return [(replace(self, allowed=allowed), 0)] if allowed[position].any() else []
+
 
 @dataclass(frozen=True, eq=False)
 class GeneralizedInstance(TableInstance):
@@ -150,6 +155,18 @@ class AssignmentInstance(TableInstance):
         if self.tall:
             raise TypeError("subset needs an assignment with no more rows than columns")
         return super().restricted(lower, upper)
+
+    def differing(self, position: int, value: int) -> list[tuple[Instance, Array | int]]:
+        if value >= 0:
+            return super().differing(position, value)
+        # Being left over cannot be forbidden. But every column is taken, so a row takes a column
+        # if no other row may.
+        parts: list[tuple[Instance, Array | int]] = []
+        for column in np.flatnonzero(self.allowed[position, :-1]):
+            allowed = self.allowed.copy()
+            allowed[:, column] = np.arange(self.length) == position
+            parts.append((replace(self, allowed=allowed), 0))
+        return parts
 
     def as_program(self) -> Reformulation[ProgramInstance]:
         stages, columns = np.nonzero(self.allowed)

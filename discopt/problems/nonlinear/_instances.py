@@ -85,6 +85,9 @@ class PolytopeInstance(Instance):
     def is_feasible(self, x: Array) -> bool:
         return self.polytope.holds(x)
 
+    def differing(self, position: int, value: float) -> None:
+        return None  # since a part of a polytope has vertices of its own
+
 
 @dataclass(frozen=True, eq=False)
 class ConcaveProgramInstance(PolytopeInstance):
