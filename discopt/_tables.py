@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 
@@ -28,6 +28,17 @@ def read_table(table: Any, name: str, columns: tuple[str, ...]) -> list[dict[str
             if row[column] is None or row[column] != row[column]:
                 raise ValueError(f"{name}, row {i}: {column} is missing")
     return [dict(row) for row in table]
+
+
+def heading_key(heading: Any) -> str:
+    return " ".join(str(heading).strip(" \t\n\xa0\ufeff\u200b\"'").lower().split())
+
+
+def places_of(heading: Any, header: Sequence[Any]) -> list[int]:
+    """The columns with this heading; failing any, those that differ only in case and spacing."""
+    key = heading_key(heading)
+    exact = [k for k, cell in enumerate(header) if cell == heading]
+    return exact or [k for k, cell in enumerate(header) if heading_key(cell) == key]
 
 
 def as_frame(columns: dict[Any, Any]) -> Any:

@@ -23,21 +23,29 @@ from discopt.problems import Problem
 from ._check import check_command
 from ._options import parse
 from ._output import Outcome, as_csv, as_json, as_text
+from ._select import is_selection, selection
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _EXIT_CODES = {Status.OPTIMAL: 0, Status.GAP_REACHED: 0, Status.INFEASIBLE: 4, Status.UNBOUNDED: 5}
 _UNPROVED = 3
 
 
-def _read(options: argparse.Namespace) -> Problem:
+def _stated(options: argparse.Namespace) -> Problem:
+    if is_selection(options):
+        return selection(options)
     keywords = {
         name: getattr(options, name) for name in ("capacity", "maximize", "encoding", "decimal")
     }
     given = {name: value for name, value in keywords.items() if value is not None}
+    columns = {role: own for role in ("value", "weight", "name") if (own := getattr(options, role))}
+    return read(options.file, options.format, options.index, columns=columns, **given)
+
+
+def _read(options: argparse.Namespace) -> Problem:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UnicodeWarning)
         warnings.simplefilter("always", UserWarning)
-        problem = read(options.file, options.format, options.index, **given)
+        problem = _stated(options)
     for warning in caught:
         print(f"discopt: {warning.message}", file=sys.stderr)
     return problem

@@ -13,6 +13,8 @@ from discopt._types import Number
 from discopt._verbs import algorithm_names
 from discopt.io import FORMATS
 
+from ._select import add_selection
+
 _PLOTS = {
     "solve": "the incumbent and the bound over time",
     "pareto": "the front",
@@ -43,8 +45,12 @@ def _solving(commands: Any, name: str, summary: str) -> Any:
     add("--capacity", type=number, nargs="+", action="extend", metavar="C", help="one per resource")
     add("--maximize", action="store_const", const=True, help="whatever the file says")
     add("--minimize", action="store_const", const=False, dest="maximize", help="likewise")
+    add("--value", action="append", metavar="COLUMN", help="of an item table; one per objective")
+    add("--weight", action="append", metavar="COLUMN", help="likewise; one per resource")
+    add("--name", metavar="COLUMN", help="the column of a table that names its rows")
     add("--encoding", help="of a text file, such as cp1250")
     add("--decimal", choices=(".", ","), metavar="MARK", help="a table's decimal mark: . or ,")
+    add_selection(command)
     add = command.add_argument_group("search").add_argument
     add("--algorithm", choices=algorithm_names(), metavar="NAME", help="one of %(choices)s")
     add("--time-limit", type=float, metavar="SECONDS")

@@ -23,27 +23,15 @@ from discopt._types import Number
 from discopt._warn import warn
 from discopt.problems import Allocation, Knapsack, Problem
 
+from ._headings import Headings
 from ._text import FormatError, Instance
 from ._workbook import RECALCULATE, Uncalculated
 
 #: A row's number, and its cells.
 Row = tuple[int, list[Any]]
 
-_ROLES = {
-    "name": r"(item[\W_]?)?names?|items?",
-    "value": r"(value|profit)s?([\W_\d].*)?",
-    "weight": r"weights?([\W_\d].*)?",
-    "copies": r"copies",
-    "group": r"groups?",
-}
-_RATIO = re.compile(r"/|\bper\b|ratio|density", re.I)
 _MEAN = re.compile(r"(average|mean|count|min|max):?", re.I)
 _UNLIMITED = ("inf", "infinity", "unlimited", "∞")
-
-
-def _role(heading: Any) -> str | None:
-    word = str(heading).strip(" \t\n\xa0\ufeff\u200b\"'").lower()
-    return next((role for role, form in _ROLES.items() if re.fullmatch(form, word, re.S)), None)
 
 
 def _is_number(cell: str) -> bool:
@@ -58,39 +46,34 @@ def _label(cells: list[Any]) -> str:
     return " ".join(cell for cell in cells if type(cell) is str and cell[:1].isalpha())
 
 
-def is_header(cells: list[Any]) -> bool:
-    return {"value", "weight"} <= set(map(_role, cells))
-
-
 class ItemTable:
     """The rows below the header."""
 
     def __init__(
-        self, place: str, rows: list[Row], decimal: str | None, delimiter: str | None
+        self,
+        place: str,
+        rows: list[Row],
+        headings: Headings,
+        decimal: str | None,
+        delimiter: str | None,
     ) -> None:
         """A workbook has no delimiter."""
-        self._place, self._delimiter = place, delimiter
-        start = next((k for k, (_, cells) in enumerate(rows) if is_header(cells)), None)
+        self._place = place
+        self._blank: Number | None = None
+        start = next((k for k, (_, cells) in enumerate(rows) if headings.match(cells)), None)
         if start is None:
             raise FormatError(f"{place} 1: a quote is opened above the header, and never closed")
         line, self._header = rows[start]
-        self._columns: dict[str, list[int]] = {role: [] for role in _ROLES}
-        seen = set()
-        for k, heading in enumerate(self._header):
+        for heading in self._header:
             if isinstance(heading, Uncalculated) and heading.certain:
                 raise self._uncalculated(line, "a heading", heading)
-            if role := _role(heading):
-                key = heading.lower() if role in ("value", "weight") else role
-                if key in seen:
-                    raise self._error(line, f"two columns are for the {key}; rename or remove one")
-                seen.add(key)
-                self._columns[role].append(k)
-        for role in ("value", "weight"):
-            plain = [k for k in self._columns[role] if not _RATIO.search(self._header[k])]
-            self._columns[role] = plain or self._columns[role]
+        try:
+            self._columns = headings.places(self._header)
+        except ValueError as error:
+            raise self._error(line, str(error)) from None
         self._line, self._amounts = line, self._columns["value"] + self._columns["weight"]
         width, self._rows = len(self._header), list[Row]()
-        used = {k for columns in self._columns.values() for k in columns}
+        used = {k for columns in self._columns.values() for k in columns} or range(width)
         for number, cells in rows[start + 1 :]:
             if delimiter is not None:
                 self._check_fields(number, cells, delimiter)
@@ -114,7 +97,7 @@ class ItemTable:
         )
 
     def _check_fields(self, number: int, cells: list[str], delimiter: str) -> None:
-        for k, cell in enumerate(cells) if "\n" in "".join(cells) else ():
+        for k, cell in enumerate(cells) if self._amounts and "\n" in "".join(cells) else ():
             lines = (delimiter * k + cell).split("\n") if "\n" in cell else []
             for fields in (line.split(delimiter) for line in lines):
                 if all(k < len(fields) and _is_number(fields[k]) for k in self._amounts):
@@ -155,12 +138,15 @@ class ItemTable:
                 raise self._uncalculated(line, heading, cell)
             return 0
         if cell == "":
-            raise self._error(line, f"{heading} is empty")
+            if self._blank is None:
+                raise self._error(line, f"{heading} is empty")
+            return self._blank
         if type(number) not in (int, float):
             units = row is self._rows[0] and not any(_is_number(str(c)) for c in row[1])
             hint = "; if this row holds units, move them into the headings" * units
             raise self._error(line, f"{heading} is {str(cell)[:40]!r}, which is not a number{hint}")
-        if number < 0 and column not in self._columns["value"] and not self._columns["group"]:
+        unsigned = self._columns["weight"] + self._columns["copies"]
+        if number < 0 and column in unsigned and not self._columns["group"]:
             raise self._error(line, f"{heading} is {cell}; it must not be negative")
         return number if isinstance(number, int) else float(number)
 
@@ -184,13 +170,13 @@ class ItemTable:
         """A formula stands for a name that was never calculated."""
         return [str(cells[column]).strip() for _, cells in self._rows]
 
-    def _groups(self, column: int) -> list[str]:
+    def _groups(self, column: int, what: str = "group", *, optional: bool = False) -> list[str]:
         for line, cells in self._rows:
             cell = cells[column]
             if isinstance(cell, Uncalculated):
-                raise self._uncalculated(line, "group", cell)
-            if cell == "" or ERROR_VALUE.fullmatch(str(cell)):
-                raise self._error(line, f"group is {cell or 'empty'}")
+                raise self._uncalculated(line, what, cell)
+            if (cell == "" and not optional) or ERROR_VALUE.fullmatch(str(cell)):
+                raise self._error(line, f"{what} is {cell or 'empty'}")
         return self._names(column)
 
     def _adds_up(self, row: Row, rows: list[Row], tolerance: float) -> bool:
@@ -246,12 +232,27 @@ class ItemTable:
         given: Instance = {
             role: list(map(readers.get(role, self._numbers), columns))
             for role, columns in self._columns.items()
+            if role != "category"
         }
         labels = given["name"][0] if given["name"] else [_label(cells) for _, cells in self._rows]
         for k in likely_totals(labels, given["value"] + given["weight"]):
             message = "this is read as an item, though it looks like the sum of the others"
             self._warn(self._rows[k][0], f"{message}; remove it if it is a total")
         return {"_table": given, "_weights": [self._header[k] for k in self._columns["weight"]]}
+
+    def columns(self, blank: Number | None) -> dict[str, list[Any]]:
+        """Every column by its heading: the values as numbers, and the others as text. An empty
+        value is `blank`, if that is given."""
+        self._blank, columns = blank, dict[str, list[Any]]()
+        values = dict(zip(self._columns["value"], self.instance()["_table"]["value"], strict=True))
+        for k, heading in enumerate(map(str, self._header)):
+            if k in values:
+                columns[heading] = values[k]
+            elif k in self._columns["category"]:
+                columns[heading] = self._groups(k, heading, optional=True)
+            else:
+                columns.setdefault(heading, self._names(k))
+        return columns
 
 
 def build_items(

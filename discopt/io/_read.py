@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
-from discopt._arguments import choice_argument, count_argument
+from discopt._arguments import count_argument
 from discopt.problems import (
     Allocation,
     GeneralizedAssignment,
@@ -18,7 +18,6 @@ from discopt.problems import (
     Problem,
     QuadraticAssignment,
 )
-from discopt.problems._problem import plural
 
 from . import (
     _fronts,
@@ -34,7 +33,8 @@ from . import (
     _sheets,
 )
 from ._compression import format_suffix
-from ._text import BROKEN, FormatError, Instance, Text
+from ._headings import Headings
+from ._text import FormatError, Instance, Text
 
 
 class _Format(NamedTuple):
@@ -108,6 +108,14 @@ def _parse(text: Text, format: str | None) -> tuple[_Format, list[Instance]]:
     raise errors[0] if errors else text.error(text.lines[0], f"not a known format ({known})")
 
 
+def _parse_table(text: Text, format: str | None, columns: Any) -> tuple[_Format, list[Instance]]:
+    format = format or ("xlsx" if text.is_zip else "csv")
+    if format not in ("csv", "xlsx"):
+        raise ValueError(f"columns can be named in csv and xlsx, not in {format}")
+    reader = _sheets.read_xlsx if format == "xlsx" else _sheets.read_csv
+    return _FORMATS[format], reader(text, Headings.of(columns))
+
+
 def read(
     path: str | os.PathLike[str],
     format: str | None = None,
@@ -115,6 +123,7 @@ def read(
     *,
     encoding: str | None = None,
     decimal: str | None = None,
+    columns: Mapping[str, Any] | None = None,
     **missing: Any,
 ) -> Problem:
     """Read a problem from a file.
@@ -131,6 +140,10 @@ def read(
         Of a text file that is in neither UTF-8 nor UTF-16.
     decimal : {".", ","}, optional
         The decimal mark of a table whose numbers do not show it.
+    columns : dict, optional
+        The headings of an item table, where they are not the usual ones, as in ``{"value":
+        "Points", "weight": ["Kg", "Litres"], "name": "Player"}``. ``copies`` and ``group`` may be
+        named too. An empty list says that the table has no such column.
     **missing
         Arguments of the problem's class that the file lacks, or that replace the file's, such as
         ``capacity=`` or ``copies=``.
@@ -143,16 +156,11 @@ def read(
     if format is not None and format not in _FORMATS:
         raise ValueError(f"format {format!r} is not one of {', '.join(FORMATS)}")
     index = count_argument(index, "index")
-    choice_argument(decimal, "decimal", (None, ".", ","))
     text = Text(path, encoding, decimal)
-    chosen, instances = _parse(text, format)
-    if index >= len(instances):
-        holds = plural(len(instances), "problem")
-        raise ValueError(f"index is {index}, but {text.name} holds {holds}, counted from 0")
-    if BROKEN in instances[index]:
-        raise instances[index][BROKEN]
+    chosen, instances = _parse_table(text, format, columns) if columns else _parse(text, format)
+    instance = text.pick(instances, index, "index", "problem")
     try:
-        return chosen.build(**{**instances[index], **missing})
+        return chosen.build(**{**instance, **missing})
     except (TypeError, ValueError) as error:
         unknown = re.search(r"^(\w+).*unexpected keyword argument '(\w+)'", str(error))
         reason = f"its {unknown[1]} takes no {unknown[2]}" if unknown else error

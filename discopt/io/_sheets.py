@@ -3,18 +3,25 @@
 from __future__ import annotations
 
 import csv
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from importlib.util import find_spec
 from itertools import islice
 from typing import Any
 
+from discopt._types import Number
 from discopt._warn import warn
 
-from ._items import ItemTable, Row, is_header
+from ._headings import Headings
+from ._items import ItemTable, Row
 from ._text import BROKEN, FormatError, Instance, Text
 from ._workbook import RECALCULATE, Uncalculated, visible_sheets
 
 _HEADER_WITHIN = 100
+_DELIMITERS = "\t;,|"
+_USUAL = Headings({})
+
+#: What to make of a table.
+_Take = Callable[[ItemTable], Instance]
 
 
 def _tidy(cell: Any) -> Any:
@@ -39,49 +46,48 @@ def _csv_rows(text: Text, delimiter: str, lines: list[str]) -> Iterator[Row]:
         raise FormatError(f"{text.name}, line {reader.line_num}: {error}") from None
 
 
-def _delimiter(text: Text) -> str | None:
-    lines = [line[: 10**5] for line in islice(filter(str.strip, text.rows), _HEADER_WITHIN)]
+def _first_lines(text: Text) -> list[str]:
+    return [line[: 10**5] for line in islice(filter(str.strip, text.rows), _HEADER_WITHIN)]
+
+
+def _delimiter(text: Text, headings: Headings) -> str | None:
+    lines = _first_lines(text)
     # A heading may run over several lines.
     for part in [*([line] for line in lines), [line[:1000] for line in lines]]:
-        if any("weight" in line.lower() for line in part):
-            for delimiter in "\t;,|":
-                if any(is_header(cells) for _, cells in _csv_rows(text, delimiter, part)):
+        if any(map(headings.may_be_in, part)):
+            for delimiter in _DELIMITERS:
+                if any(headings.match(cells) for _, cells in _csv_rows(text, delimiter, part)):
                     return delimiter
     return None
 
 
 def is_csv(text: Text) -> bool:
-    return _delimiter(text) is not None
+    return _delimiter(text, _USUAL) is not None
 
 
-def _no_header(name: str) -> FormatError:
-    return FormatError(f"{name}: found no header row with the columns value and weight")
-
-
-def read_csv(text: Text) -> list[Instance]:
-    delimiter = _delimiter(text)
+def read_csv(
+    text: Text, headings: Headings = _USUAL, take: _Take = ItemTable.instance
+) -> list[Instance]:
+    delimiter = _delimiter(text, headings)
     if delimiter is None:
-        raise _no_header(text.name)
+        lines = [line[:1000] for line in _first_lines(text)]
+        tried = (cells for each in _DELIMITERS for _, cells in _csv_rows(text, each, lines))
+        raise FormatError(f"{text.name}: {headings.not_found(tried)}")
     unfenced = ["" if line.rstrip() == "```" else line for line in text.rows]
     rows = list(_csv_rows(text, delimiter, unfenced))
-    table = ItemTable(f"{text.name}, line", rows, text.decimal, delimiter)
+    table = ItemTable(f"{text.name}, line", rows, headings, text.decimal, delimiter)
     if text.guessed_encoding:
         warn(
             f"{text.name} is not UTF-8, and was read as {text.guessed_encoding}; if the names "
             "look wrong, give its encoding",
             UnicodeWarning,
         )
-    return [table.instance()]
+    return [take(table)]
 
 
-def _sheet(place: str, rows: list[Row], decimal: str | None) -> Instance:
-    try:
-        return ItemTable(place, rows, decimal, None).instance()
-    except FormatError as error:
-        return {BROKEN: error}
-
-
-def read_xlsx(text: Text) -> list[Instance]:
+def read_xlsx(
+    text: Text, headings: Headings = _USUAL, take: _Take = ItemTable.instance
+) -> list[Instance]:
     """One for each visible sheet that has a table."""
     if find_spec("openpyxl") is None:
         raise ImportError("workbooks need openpyxl: pip install 'discopt-plans[excel]'")
@@ -90,14 +96,27 @@ def read_xlsx(text: Text) -> list[Instance]:
     except Exception as error:  # a damaged workbook can fail in any of the layers below
         raise FormatError(f"{text.name} cannot be read as an xlsx workbook: {error}") from None
     sheets = {title: list(_stripped(enumerate(rows, 1))) for title, rows in cells.items()}
-    tables = [
-        _sheet(f"{text.name}, sheet {title!r}, row", rows, text.decimal)
-        for title, rows in sheets.items()
-        if any(is_header(cells) for _, cells in rows[:_HEADER_WITHIN])
-    ]
+    tables = []
+    for title, rows in sheets.items():
+        if any(headings.match(cells) for _, cells in rows[:_HEADER_WITHIN]):
+            place = f"{text.name}, sheet {title!r}, row"
+            try:
+                tables.append(take(ItemTable(place, rows, headings, text.decimal, None)))
+            except FormatError as error:
+                tables.append({BROKEN: error})
     if not tables:
         firsts = (cell for rows in sheets.values() for _, row in rows[:1] for cell in row)
         if any(isinstance(cell, Uncalculated) for cell in firsts):
             raise FormatError(f"{text.name}: the headings were never calculated; {RECALCULATE}")
-        raise _no_header(text.name)
+        tried = (cells for rows in sheets.values() for _, cells in rows[:_HEADER_WITHIN])
+        raise FormatError(f"{text.name}: {headings.not_found(tried)}")
     return tables
+
+
+def read_columns(
+    text: Text, sheet: int, named: dict[str, list[Any]], blank: Number | None
+) -> dict[str, list[Any]]:
+    """The table that has the columns `named` as its ``value``, ``category`` and ``name``."""
+    reader = read_xlsx if text.is_zip else read_csv
+    tables = reader(text, Headings(named, usual=False), lambda t: {"columns": t.columns(blank)})
+    return dict(text.pick(tables, sheet, "sheet", "table")["columns"])

@@ -11,8 +11,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from discopt._arguments import UNLIMITED
+from discopt._arguments import UNLIMITED, choice_argument
 from discopt._types import Number
+from discopt.problems._problem import plural
 
 from ._compression import unpacked
 
@@ -64,6 +65,7 @@ class Text:
     def __init__(
         self, path: str | os.PathLike[str], encoding: str | None = None, decimal: str | None = None
     ) -> None:
+        choice_argument(decimal, "decimal", (None, ".", ","))
         self.name, self.data, self.decimal = os.fspath(path), Path(path).read_bytes(), decimal
         try:
             self.data = unpacked(self.data)
@@ -97,6 +99,17 @@ class Text:
     def error(self, line: Line | int, message: str) -> FormatError:
         number = line if isinstance(line, int) else line.number
         return FormatError(f"{self.name}, line {number}: {message}")
+
+    def pick(self, instances: list[Instance], index: int, argument: str, noun: str) -> Instance:
+        """One of those that the file holds, if it could be read."""
+        if index >= len(instances):
+            holds = plural(len(instances), noun)
+            raise ValueError(
+                f"{argument} is {index}, but {self.name} holds {holds}, counted from 0"
+            )
+        if BROKEN in instances[index]:
+            raise instances[index][BROKEN]
+        return instances[index]
 
     def line(self, index: int, what: str) -> Line:
         if index >= len(self.lines):

@@ -13,6 +13,7 @@ from ._ore import OreQuality
 from ._portfolio import OrderPortfolio
 from ._repairs import RepairSchedule
 from ._report import LimitUse, Report, Schedule
+from ._selection import RowSelection
 from ._shortest import ShortestSchedule
 from ._towns import TownPlacement
 
@@ -27,6 +28,7 @@ __all__ = [
     "ProductionCalendar",
     "RepairSchedule",
     "Report",
+    "RowSelection",
     "Schedule",
     "ShortestSchedule",
     "TownPlacement",

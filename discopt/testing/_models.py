@@ -45,6 +45,23 @@ def batch_selection(d: Draw) -> models.BatchSelection:
     )
 
 
+def row_selection(d: Draw) -> models.RowSelection:
+    n = d.size(1, 7)
+    cost, kinds = d.value(9, n), ["a", "b", "c", "a/b", "b/c", "a/c"]
+    fits, team = [kinds[k] for k in d.count(0, 5, n)], d.count(0, 2, n)
+    some, near = fits[0][0], d.near(cost[d.count(0, 1, n) == 1])
+    slots = [cell[-1] for cell, taken in zip(fits, d.count(0, 2, n), strict=True) if taken == 1]
+    return models.RowSelection(
+        {"points": d.value(9, n), "cost": cost, "fits": fits, "team": team},
+        **d.pick({"maximize": "points"}, {"minimize": "points"}, {"maximize": "cost"}, {}),
+        sums={"cost": d.pick((None, near), (near, None), (None, near), near)},
+        rows=d.pick(None, (1, 4), None, d.count(1, 3)),
+        counts=d.pick(None, {"team": (0, 2)}, {"fits": {some: (1, 2), "*": (0, 1)}}),
+        slots=d.maybe({"fits": slots[:4] or [some]}),
+        **d.pick({}, {}, {"include": [0]}, {"exclude": [n - 1]}),
+    )
+
+
 def equipment_loading(d: Draw) -> models.EquipmentLoading:
     n, m = d.size(1, 5), d.size(1, 3)
     time, available = d.amount(0, 5, n, m), d.amount(3, 10, m)

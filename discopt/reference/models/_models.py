@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from itertools import product
+from itertools import permutations, product
 from typing import Any, NamedTuple
 
 from discopt import models
@@ -239,6 +239,29 @@ def _calendar(d: Any) -> Statement:
     return Statement([range(len(d.min_output) - length + 1) for length in d.durations], objectives)
 
 
+def _selection(d: Any) -> Statement:
+    def objectives(x: Choice) -> list[Any] | None:
+        chosen = [i for i, taken in enumerate(x) if taken]
+        totals = [(_dot(x, d.numbers[column]), sides) for column, sides in d.sums.items()]
+        totals += [(len(set(chosen) & set(members)), sides) for _, members, sides in d.counts]
+        if (
+            any(not low <= total <= high for total, (low, high) in [*totals, (sum(x), d.rows)])
+            or not all(x[i] for i in d.include)
+            or any(x[i] for i in d.exclude)
+        ):
+            return None
+        for _, sizes, fits in d.slots:
+            places = [slot for slot, size in sizes.items() for _ in range(size)]
+            if len(places) != len(chosen) or not any(
+                all(slot in fits[i] for i, slot in zip(chosen, order, strict=True))
+                for order in permutations(places)
+            ):
+                return None
+        return [_dot(x, d.values)]
+
+    return Statement([(0, 1)] * len(d.values), objectives)
+
+
 _STATEMENTS = {
     models.BatchSelection: _batches,
     models.CapitalInvestment: _investment,
@@ -247,6 +270,7 @@ _STATEMENTS = {
     models.OreQuality: _ore,
     models.ProductionCalendar: _calendar,
     models.RepairSchedule: _repairs,
+    models.RowSelection: _selection,
     models.ShortestSchedule: _shortest,
     models.TownPlacement: _towns,
 }
