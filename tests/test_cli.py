@@ -107,11 +107,26 @@ def test_sample(file, capsys):
     assert heading.startswith("draw") and [int(row.split()[1]) for row in rows] == objectives
 
 
-def test_plots(table, tmp_path, capsys):
+@pytest.mark.parametrize(
+    ("options", "objectives"),
+    [
+        (["--distance", "3"], [11, 4]),
+        (["--max-uses", "1"], [11, 4, 0]),
+        (["--within", "7"], [11, 4, 10]),
+    ],
+)
+def test_diverse(file, capsys, options, objectives):
+    assert main(["diverse", file, "-k", "3", "--json", *options]) == 0
+    assert json.loads(capsys.readouterr().out)["objective"] == objectives
+
+
+def test_plots(table, file, tmp_path, capsys):
     assert main([*table, "--plot", str(tmp_path / "a.svg")]) == 0
     assert "incumbent" in (tmp_path / "a.svg").read_text()
     assert main([*table, "--plot", str(tmp_path / "a.doc")]) == 2
     assert capsys.readouterr().out.count("optimal") == 1
+    assert main(["diverse", file, "-k", "3", "--plot", str(tmp_path / "b.svg")]) == 0
+    assert "plans that use it" in (tmp_path / "b.svg").read_text()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

@@ -11,12 +11,11 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from discopt._front import Front
 from discopt._history import History
 from discopt._plots import new_axes
 from discopt._progress import ProgressLine
 from discopt._results import Interrupted, Progress, Status
-from discopt._verbs import best, count, pareto, sample, solve
+from discopt._verbs import best, count, diverse, pareto, sample, solve
 from discopt.io import read
 from discopt.problems import Problem
 
@@ -81,6 +80,9 @@ def _run(problem: Problem, options: argparse.Namespace, history: History) -> Out
             return count(problem, within=options.within, **keywords)
         if options.command == "sample":
             return sample(problem, options.k, within=options.within, seed=options.seed, **keywords)
+        if options.command == "diverse":
+            keywords |= {"distance": options.distance, "max_uses": options.max_uses}
+            return diverse(problem, options.k, within=options.within, **keywords)
         if options.best is None and options.within is None:
             if keywords.pop("on") is not None:
                 raise ValueError("--on applies to several plans; give --best or --within too")
@@ -126,7 +128,8 @@ def _solve_command(options: argparse.Namespace) -> int:
     if options.csv and code:
         print(f"discopt: the status is {outcome.status}", file=sys.stderr)
     if options.plot:
-        (outcome if isinstance(outcome, Front) else history).plot().figure.savefig(options.plot)
+        drawn: Any = history if options.command == "solve" else outcome
+        drawn.plot().figure.savefig(options.plot)
     return code
 
 

@@ -18,6 +18,7 @@ from ._select import add_selection
 _PLOTS = {
     "solve": "the incumbent and the bound over time",
     "pareto": "the front",
+    "diverse": "how often each position is used",
 }
 
 
@@ -126,5 +127,10 @@ def _parser() -> argparse.ArgumentParser:
     sample("-k", type=int, required=True, help="how many draws")
     sample("--seed", type=int, help="makes the draws repeatable")
     _near(sample)
+    diverse = _solving(commands, "diverse", "find k good plans that differ")
+    diverse("-k", type=int, required=True, help="how many plans")
+    diverse("--distance", type=int, metavar="N", help="any two differ in N positions or more")
+    diverse("--max-uses", type=int, metavar="N", help="a position is nonzero in N plans at most")
+    _near(diverse)
     _checking(commands)
     return whole
