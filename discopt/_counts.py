@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from ._results import PlanTable, Status
+from ._results import PlanList, Status
 from ._tables import as_frame
 from ._types import Array
 
@@ -51,7 +51,7 @@ class Count:
 
 
 @dataclass(eq=False, repr=False, slots=True)
-class Sample(PlanTable):
+class Sample(PlanList):
     """The outcome of `sample`: a sequence of `Plan`, in the order drawn.
 
     Attributes

@@ -200,8 +200,23 @@ def plan_columns(
     return columns
 
 
+class PlanList(PlanTable):
+    """Plans with one objective."""
+
+    __slots__ = ()
+
+    def plot(self, ax: Any = None, *, on: Any = None, most: int = 40) -> Any:
+        """Draw in how many of the plans each position is nonzero, and return the matplotlib axes.
+
+        It shows the `most` frequent of the positions `on`, which are indices, a mask or a slice.
+        """
+        problem = getattr(self, "_problem", None)
+        names = None if problem is None else problem._labels().entries
+        return plot_uses(self.x, names, ax, on, count_argument(most, "most", 1))
+
+
 @dataclass(eq=False, repr=False, slots=True)
-class Ranking(PlanTable):
+class Ranking(PlanList):
     """The outcome of `best` or `diverse`: a sequence of `Plan`, best first.
 
     Attributes
@@ -233,15 +248,6 @@ class Ranking(PlanTable):
         if self.reason is not None:
             return f"Ranking({self.status!r}: {self.reason})"
         return f"Ranking({self.status!r}, {len(self)} plans, objective={_brief(self.objective)})"
-
-    def plot(self, ax: Any = None, *, on: Any = None, most: int = 40) -> Any:
-        """Draw in how many of the plans each position is nonzero, and return the matplotlib axes.
-
-        It shows the `most` frequent of the positions `on`, which are indices, a mask or a slice.
-        """
-        problem = getattr(self, "_problem", None)
-        names = None if problem is None else problem._labels().entries
-        return plot_uses(self.x, names, ax, on, count_argument(most, "most", 1))
 
 
 def widened(x: Array) -> Array:

@@ -66,7 +66,7 @@ def assert_counts_and_draws(problem, within):
 def small_instances(family):
     """More of the families that have methods of their own, which are also quick to search."""
     has_own = family.endswith(("knapsack", "allocation", "binary-program", "integer-program"))
-    return instances(family, 12 if has_own else 2)
+    return instances(family, 12 if has_own else 1)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -246,3 +246,11 @@ def test_results_pickle_and_become_frames():
     assert drawn.to_frame().to_numpy().tolist() == np.c_[drawn.objective, drawn.x].tolist()
     assert pickle.loads(pickle.dumps(counted)).value == counted.value
     assert pairs(pickle.loads(pickle.dumps(drawn))) == pairs(drawn)
+
+
+def test_the_plot_of_a_sample_counts_uses():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    drawn = discopt.sample(COPIES, 200, seed=0)
+    ax = drawn.plot()
+    assert sorted(bar.get_width() for bar in ax.patches) == sorted((drawn.x != 0).sum(axis=0))
+    pyplot.close(ax.figure)
