@@ -9,6 +9,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
@@ -122,8 +123,8 @@ def all_solutions(seeds: int) -> None:
         ("Latin squares of order 5", _latin_squares(5)),
     ):
         ours, plans = _cpu_timed(partial(_all_plans, puzzle), seeds)
-        with multiprocessing.get_context("spawn").Pool(1) as pool:
-            theirs, found = pool.apply(_cp_sat, (puzzle,))
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            theirs, found = pool.submit(_cp_sat, puzzle).result()
         if plans.status != "optimal" or found not in (None, len(plans)):
             raise AssertionError(f"CP-SAT found {found}, but discopt {plans!r}")
         report(
