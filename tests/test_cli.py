@@ -120,6 +120,24 @@ def test_diverse(file, capsys, options, objectives):
     assert json.loads(capsys.readouterr().out)["objective"] == objectives
 
 
+def test_sensitivity(table, capsys):
+    command = ["sensitivity", table[1], "--capacity", "2"]
+    assert main([*command, "--on", "0", "2"]) == 0
+    assert capsys.readouterr().out.splitlines()[2:] == [
+        "objective: 5",
+        "name    best  otherwise  loss  proved",
+        "=cmd()     0       none   inf     yes",
+        "-rope      0          1     1     yes",
+    ]
+    assert main([*command, "--on", "0", "2", "--csv"]) == 0
+    assert capsys.readouterr().out.endswith("proved\n'=cmd(),0,,inf,yes\n'-rope,0,1,1,yes\n")
+    assert main([*command, "--json"]) == 0
+    printed = json.loads(capsys.readouterr().out)
+    assert (printed["x"], printed["loss"]) == ([0, 1, 0], [None, 1, 1])
+    for form in [], ["--json"], ["--csv"]:
+        assert main([*command[:-1], "-1", *form]) == 4
+
+
 def test_plots(table, file, tmp_path, capsys):
     assert main([*table, "--plot", str(tmp_path / "a.svg")]) == 0
     assert "incumbent" in (tmp_path / "a.svg").read_text()

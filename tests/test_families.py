@@ -29,6 +29,7 @@ def test_the_defaults(family, verb, count):
         ("ranked", {"on": [0, 1, 3], "within": "25%"}),
         ("diverse", {"distance": 2, "max_uses": 3}),
         ("diverse", {"within": "40%"}),
+        ("sensitivity", {}),
         ("count", {}),
         ("count", {"on": [0, 2], "within": 4}),
         ("sample", {"within": "30%", "k": 500}),

@@ -62,6 +62,7 @@ def test_the_twin_on_a_case_worked_by_hand(options, objectives):
         (TWIN.best, "best", {"on": [0, 2], "within": "30%"}),
         (TWIN.diverse, "diverse", {"distance": 2, "max_uses": 2}),
         (TWIN.diverse, "diverse", {"within": "50%"}),
+        (TWIN.sensitivity, "sensitivity", {"on": [0, 1, 3]}),
         (TWIN.count, "count", {"within": 3}),
         (TWIN.sample, "sample", {"on": [0, 1], "k": 100}),
     ],

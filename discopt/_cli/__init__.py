@@ -15,7 +15,7 @@ from discopt._history import History
 from discopt._plots import new_axes
 from discopt._progress import ProgressLine
 from discopt._results import Interrupted, Progress, Status
-from discopt._verbs import best, count, diverse, pareto, sample, solve
+from discopt._verbs import best, count, diverse, pareto, sample, sensitivity, solve
 from discopt.io import read
 from discopt.problems import Problem
 
@@ -83,6 +83,8 @@ def _run(problem: Problem, options: argparse.Namespace, history: History) -> Out
         if options.command == "diverse":
             keywords |= {"distance": options.distance, "max_uses": options.max_uses}
             return diverse(problem, options.k, within=options.within, **keywords)
+        if options.command == "sensitivity":
+            return sensitivity(problem, **keywords)
         if options.best is None and options.within is None:
             if keywords.pop("on") is not None:
                 raise ValueError("--on applies to several plans; give --best or --within too")

@@ -18,6 +18,7 @@ from ._select import add_selection
 _PLOTS = {
     "solve": "the incumbent and the bound over time",
     "pareto": "the front",
+    "sensitivity": "the losses",
     "diverse": "how often each position is used",
 }
 
@@ -60,7 +61,7 @@ def _solving(commands: Any, name: str, summary: str) -> Any:
     output = command.add_argument_group("output")
     form = output.add_mutually_exclusive_group().add_argument
     form("--json", action="store_true", help="print one JSON object")
-    form("--csv", action="store_true", help="print a row for each plan")
+    form("--csv", action="store_true", help="print the table as CSV")
     command.set_defaults(plot=None)
     if name in _PLOTS:
         output.add_argument("--plot", type=Path, metavar="FILE", help=f"draw {_PLOTS[name]}")
@@ -132,5 +133,6 @@ def _parser() -> argparse.ArgumentParser:
     diverse("--distance", type=int, metavar="N", help="any two differ in N positions or more")
     diverse("--max-uses", type=int, metavar="N", help="a position is nonzero in N plans at most")
     _near(diverse)
+    _on(_solving(commands, "sensitivity", "find what it costs to decide otherwise"))
     _checking(commands)
     return whole

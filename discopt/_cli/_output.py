@@ -6,6 +6,7 @@ import csv
 import io
 import json
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
@@ -14,11 +15,12 @@ import numpy as np
 from discopt._counts import Count, Sample
 from discopt._front import Front
 from discopt._results import Plan, Ranking, Result, Status, plan_columns
+from discopt._sensitivity import Sensitivity
 from discopt._types import Array
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
 Plans = Result | Ranking | Front | Sample
-Outcome = Plans | Count
+Outcome = Plans | Count | Sensitivity
 
 
 def _numbering(outcome: Plans) -> str:
@@ -38,6 +40,20 @@ def _plans(problem: Problem, outcome: Plans) -> tuple[Array, Array]:
     return outcome.x[None], np.array([outcome.objective])
 
 
+def _losses(outcome: Sensitivity) -> list[Sequence[Any]]:
+    """The headings, and a row for each position that has a loss."""
+    rows: list[Sequence[Any]] = [("name", "best", "otherwise", "loss", "proved")]
+    for j, (name, options) in outcome._labelled().items() if outcome.best is not None else ():
+        values = [
+            None if plan is None else plan.x.item(j) for plan in (outcome.best, outcome.plan(j))
+        ]
+        entries = [v if v is None or options is None else options[v] for v in values]
+        loss = outcome.loss.item(j)
+        loss = int(loss) if loss % 1 == 0 else loss
+        rows.append((name, *entries, loss, "yes" if outcome.proved[j] else "no"))
+    return rows
+
+
 def as_json(problem: Problem, outcome: Outcome) -> str:
     def plain(item: Any) -> Any:
         return item.tolist() if isinstance(item, np.ndarray) else item
@@ -45,16 +61,20 @@ def as_json(problem: Problem, outcome: Outcome) -> str:
     if isinstance(outcome, Count):
         rest = {"status": outcome.status.value, "stats": outcome.stats, "reason": outcome.reason}
         return f'{{"value": {_digits(outcome.value)}, {json.dumps(rest, default=str)[1:]}'
+    found = outcome.best if isinstance(outcome, Sensitivity) else outcome
     fields = {
         "status": outcome.status.value,
-        "objective": plain(outcome.objective),
-        "x": plain(outcome.x),
+        "objective": None if found is None else plain(found.objective),
+        "x": None if found is None else plain(found.x),
         "names": problem._labels().entries,
         "options": problem._labels().options,
         "stats": outcome.stats,
     }
     if isinstance(outcome, (Result, Ranking)):
         fields["bound"] = outcome.bound if abs(outcome.bound) < math.inf else None
+    if isinstance(outcome, Sensitivity):
+        fields["loss"] = [loss if loss < math.inf else None for loss in outcome.loss.tolist()]
+        fields["proved"] = outcome.proved.tolist()
     if not isinstance(outcome, Front):
         fields["reason"] = outcome.reason
     return json.dumps(fields, default=str)
@@ -71,11 +91,16 @@ def _inert(cell: Any) -> Any:
 def as_csv(problem: Problem, outcome: Outcome) -> str:
     if isinstance(outcome, Count):
         return f"status,value\n{outcome.status},{_digits(outcome.value)}"
+    if isinstance(outcome, Sensitivity):
+        return _csv(_losses(outcome))
     rows, objectives = _plans(problem, outcome)
     columns = [(_numbering(outcome), np.arange(1, len(rows) + 1))]
     headings, cells = zip(*columns, *plan_columns(problem, rows, objectives), strict=True)
+    return _csv([headings, *zip(*(column.tolist() for column in cells), strict=True)])
+
+
+def _csv(table: Sequence[Sequence[Any]]) -> str:
     text = io.StringIO()
-    table = [headings, *zip(*(column.tolist() for column in cells), strict=True)]
     # Only the characters of the line ending get a field quoted, so name both and trim them.
     for row in table:
         csv.writer(text, lineterminator="\r\n").writerow(map(_inert, row))
@@ -118,11 +143,25 @@ def as_text(problem: Problem, outcome: Outcome) -> str:
     if not isinstance(outcome, Front):
         lines += [f"reason: {outcome.reason}"] * bool(outcome.reason)
     proved = outcome.status in (Status.OPTIMAL, Status.INFEASIBLE)
-    if isinstance(outcome, Count):
-        lines.append(f"count: {'' if proved else 'at least '}{_digits(outcome.value)}")
-        return "\n".join(map(_printable, lines))
     if isinstance(outcome, (Result, Ranking)) and not proved and outcome.status != Status.UNBOUNDED:
         lines.append(f"bound: {outcome.bound}")
+    if isinstance(outcome, Count):
+        lines.append(f"count: {'' if proved else 'at least '}{_digits(outcome.value)}")
+    elif not isinstance(outcome, Sensitivity):
+        lines += _plan_lines(problem, outcome)
+    elif outcome.best is not None:
+        lines += [f"objective: {outcome.best.objective}", *_aligned(_losses(outcome))]
+    return "\n".join(map(_printable, lines))
+
+
+def _aligned(table: Sequence[Sequence[Any]]) -> list[str]:
+    rows = [["none" if cell is None else str(cell) for cell in row] for row in table]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([name.ljust(first), *map(str.rjust, cells, widths)]) for name, *cells in rows]
+
+
+def _plan_lines(problem: Problem, outcome: Plans) -> list[str]:
+    lines: list[str] = []
     plans = list(map(Plan, *_plans(problem, outcome)))
     cells = [" ".join(map(str, np.ravel(plan.objective).tolist())) for plan in plans]
     if isinstance(outcome, Result) and plans and problem._details is not None:
@@ -135,4 +174,4 @@ def as_text(problem: Problem, outcome: Outcome) -> str:
         )
         for rank, (plan, cell) in enumerate(zip(plans, cells, strict=True), 1):
             lines.append(f"{rank:4}  {cell:>{width}}  {_describe(problem, plan.x)}")
-    return "\n".join(map(_printable, lines))
+    return lines

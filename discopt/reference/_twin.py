@@ -17,6 +17,7 @@ import numpy as np
 from discopt._counts import Count, Sample
 from discopt._front import Front
 from discopt._results import LimitReached, Plan, Ranking, Result, Status
+from discopt._sensitivity import Departure, Sensitivity
 from discopt._types import Number
 from discopt.problems import IntegerProgram, Knapsack, Problem
 
@@ -215,6 +216,18 @@ class Twin:
         plans, random = self.best(problem, within=within, on=on, **keywords), Random(seed)
         drawn = [random.randrange(len(plans)) for _ in range(k * (plans.status is Status.OPTIMAL))]
         return Sample(plans.status, plans.x[drawn], plans.objective[drawn], len(plans), plans.stats)
+
+    def sensitivity(self, problem: Problem, *, on: Any = None, **keywords: Any) -> Sensitivity:
+        """At each position, find the first plan in the ranking that differs from the best."""
+        plans, positions = self.best(problem, on=on, **keywords), positions_of(problem, on)
+        loss, proved = np.full(problem._length, math.nan), np.zeros(problem._length, bool)
+        loss[positions], proved[positions] = math.inf, plans.status is Status.OPTIMAL
+        best, departures = plans[0] if len(plans) else None, {}
+        for j in positions:
+            for plan in islice((plan for plan in plans if plan.x[j] != plans.x[0, j]), 1):
+                loss[j], proved[j] = abs(exact(plan.objective) - exact(plans[0].objective)), True
+                departures[j] = Departure(np.arange(len(plan.x)), plan.x, plan.objective)
+        return Sensitivity(plans.status, best, loss, proved, plans.stats, None, departures, problem)
 
 
 def _ranking(problem: Problem, run: Run, listed: Iterator[Plan], k: int | None) -> Ranking:
