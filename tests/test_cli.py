@@ -143,8 +143,13 @@ def test_plots(table, file, tmp_path, capsys):
     assert "incumbent" in (tmp_path / "a.svg").read_text()
     assert main([*table, "--plot", str(tmp_path / "a.doc")]) == 2
     assert capsys.readouterr().out.count("optimal") == 1
-    assert main(["diverse", file, "-k", "3", "--plot", str(tmp_path / "b.svg")]) == 0
-    assert "plans that use it" in (tmp_path / "b.svg").read_text()
+    for command, label in (
+        ("diverse -k3", "use it"),
+        ("sample -k3", "use it"),
+        ("sensitivity", "loss"),
+    ):
+        assert main([*command.split(), file, "--plot", str(tmp_path / "b.svg")]) == 0
+        assert label in (tmp_path / "b.svg").read_text()
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")

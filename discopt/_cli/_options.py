@@ -18,6 +18,7 @@ from ._select import add_selection
 _PLOTS = {
     "solve": "the incumbent and the bound over time",
     "pareto": "the front",
+    "sample": "how often each position is used",
     "sensitivity": "the losses",
     "diverse": "how often each position is used",
 }
