@@ -28,6 +28,12 @@ class Tuning:
     leveling_patience: int = 100
     #: Scales the work after which an enumeration by propagation gives way to a ranking.
     enumeration_patience: int = 50
+    #: A bit for each `dopt_technique` that the branch and cut is not to use.
+    mip_unused: int = 0
+    #: It uses its other techniques at every chance, whatever they cost.
+    mip_eager: bool = False
+    #: A plan of the program that it searches. In a checked build, no step may cut that plan off.
+    known_plan: tuple[float, ...] | None = None
     #: Where a dynamic program may have more states than plans, this many plans are listed first.
     most_listed_plans: int = 2**14
     #: `ZoneSearch` uses the dense simplex for programs of up to this many rows.

@@ -80,6 +80,8 @@ void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit)
 {
     dopt_dual *lp = &search->lp;
     dopt_domain *domain = &search->domain;
+    if (!dopt_mip_uses(search->context->mip, DOPT_DIVING))
+        return;
     size_t changes = domain->changes;
     int rule = (int)(search->dives++ % DIVE_RULES), backtracks = 0;
     limit += dopt_mip_search_work(search);
@@ -142,7 +144,9 @@ void dopt_heuristic_lns(dopt_mip_search *search, int64_t limit)
         if (context->best || order[k].key < 0)
             lower[order[k].item] = upper[order[k].item] = search->values[order[k].item];
     int64_t before = context->work, threshold = *context->threshold;
-    dopt_mip_search_model(context, &search->model, lower, upper, search->level + 1, limit);
+    dopt_mip_search_model(context, &search->model, lower, upper, search->level + 1, limit,
+                          search->has_known_plan &&
+                              dopt_known_plan_is_within(&search->model, lower, upper));
     int64_t spent = context->work - before;
     context->work = before;
     search->extra_work += spent;

@@ -65,7 +65,7 @@ static void explore(void *caller)
         dopt_mip_search_subproblem(context);
     else
         dopt_mip_search_model(context, &self->model, linear->lower, linear->upper, 0,
-                              self->work_limit);
+                              self->work_limit, context->mip->tuning.known_plan);
     dopt_mip_report *report = context->report;
     report->out_of_work = context->work >= self->work_limit;
     self->driver.inconclusive = report->ending != DOPT_ORDINARY || report->doubtful;

@@ -10,6 +10,26 @@
 /* No integer variable may pass this, so that doubles hold them exactly. */
 #define DOPT_LARGEST_COUNT 0x1p50
 
+/* The techniques that a search could do without. */
+typedef enum {
+    DOPT_PROBING,
+    DOPT_GOMORY_CUTS,
+    DOPT_DIVING,
+    DOPT_NEIGHBOURHOOD_SEARCH,
+    DOPT_RESTARTS,
+    DOPT_TECHNIQUE_COUNT
+} dopt_technique;
+
+/* Small programs are solved before most techniques are due, so tests change these settings. Zeroed,
+ * they are the usual ones. */
+typedef struct {
+    uint64_t unused; /* a bit for each technique that is not to be used */
+    bool eager;      /* use the others at every chance, whatever they cost */
+    /* Optional, by variable. With assertions on, no step may cut this plan off while it is wanted.
+     */
+    const double *known_plan;
+} dopt_mip_tuning;
+
 /* Rows 0 .. rows - 1 have low <= sum <= high. Row `rows` is the gain to maximise, apart from its
  * constant.
  *
@@ -46,7 +66,14 @@ typedef struct {
      * the struct had when the search began must outlive the search, which cannot have workers. */
     bool (*accepts)(void *host, const double *x);
     void *host;
+
+    dopt_mip_tuning tuning;
 } dopt_mip;
+
+static inline bool dopt_mip_uses(const dopt_mip *mip, dopt_technique technique)
+{
+    return !(mip->tuning.unused >> technique & 1);
+}
 
 typedef struct {
     int64_t nodes, pivots, cuts, restarts;

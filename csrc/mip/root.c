@@ -47,6 +47,8 @@ static dopt_outcome solve_root(dopt_mip_search *search)
     dopt_dual *lp = &search->lp;
     if (!dopt_lazy_rows_add(search))
         return DOPT_UNSOLVED;
+    assert(dopt_known_plan_is_in_model(search));
+    assert(dopt_known_plan_survives(search, search->has_known_plan, true));
     dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
         search->domain.changes = 0;
@@ -84,7 +86,8 @@ static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
     dopt_separator_init(&separator, lp);
     for (int stalls = 0; rounds-- && stalls < 2 && is_fractional(search, outcome);) {
         double before = lp->objective;
-        bool gomory = linear->rows.size < 2 * model_terms + 1000;
+        bool gomory = linear->rows.size < 2 * model_terms + 1000 &&
+                      dopt_mip_uses(search->context->mip, DOPT_GOMORY_CUTS);
         if (!dopt_cuts_add(&separator, linear, model_rows, gomory) ||
             !dopt_cuts_drop_slack(lp, linear, model_rows))
             break;
@@ -154,11 +157,13 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
     if (is_fractional(search, outcome))
         outcome = cut_rounds(search, search->level ? 2 : restarts ? 10 : 40);
     outcome = run_heuristics(search, outcome);
+    assert(dopt_known_plan_survives(search, search->has_known_plan, outcome != DOPT_CUT_OFF));
     if (outcome == DOPT_CUT_OFF)
         dopt_mip_report_bound(search, HUGE_VAL);
     if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_running(search))
         return false;
-    bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED;
+    bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED &&
+                       dopt_mip_uses(context->mip, DOPT_RESTARTS);
     return (may_restart && search->fractional_count &&
             dopt_fix_by_root_reduced_cost(search) > RESTART_SHARE) ||
            dopt_mip_search_tree(search, may_restart && !context->exhaustive && !search->level);
@@ -188,7 +193,7 @@ static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *
 }
 
 void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, const double *lower,
-                           const double *upper, int level, int64_t limit)
+                           const double *upper, int level, int64_t limit, bool has_known_plan)
 {
     dopt_mip_counters *counters = &context->report->counters;
     /* A restart builds its model from the previous search's, so two structs take turns. */
@@ -199,13 +204,19 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
                                     .arena = {.run = context->run},
                                     .level = level,
                                     .limit = limit,
+                                    .has_known_plan = has_known_plan,
                                     .lns_success = 0.6,
                                     .lns_free_share = 0.2};
         /* A row that is still missing may forbid the optimum that a dual reduction would keep. */
-        dopt_presolve_settings settings = {context->exhaustive || context->mip->accepts, level == 0,
-                                           level == 0 && restarts == 0};
+        const dopt_mip *mip = context->mip;
+        dopt_presolve_settings settings = {.every_plan = context->exhaustive || mip->accepts ||
+                                                         mip->tuning.known_plan,
+                                           .probe = level == 0 && dopt_mip_uses(mip, DOPT_PROBING),
+                                           .continuous = level == 0 && restarts == 0};
         bool open =
             dopt_model_presolve(&search->model, model, lower, upper, settings, &search->extra_work);
+        assert(open ? dopt_known_plan_is_in_model(search)
+                    : dopt_known_plan_survives(search, has_known_plan, false));
         if (!open && level == 0 && !context->exhaustive && context->run->status == DOPT_OK)
             dopt_run_tighten_pruned(context->run, context->undecided_bound);
         open = open && dopt_indicators_add(search) && prepare(search);

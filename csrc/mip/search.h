@@ -72,6 +72,7 @@ typedef struct {
     int level;     /* 0 for the main search, and more for a sub-MIP */
     int64_t limit; /* on its work */
     int64_t extra_work, nodes;
+    bool has_known_plan; /* it was within the bounds that this search was given */
 
     dopt_indicator *indicators; /* one for each of the model's `big_rows` */
     /* If there are indicators: each variable's column, or DOPT_NO_HANDLE if presolve fixed it. */
@@ -109,7 +110,7 @@ typedef struct {
 
 /* Search a model within bounds, until done or until it has worked this much. */
 void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, const double *lower,
-                           const double *upper, int level, int64_t limit);
+                           const double *upper, int level, int64_t limit, bool has_known_plan);
 
 /* Search the subproblem that another worker donated, which the run holds. */
 void dopt_mip_search_subproblem(dopt_mip_context *context);
@@ -180,6 +181,17 @@ bool dopt_indicators_update(dopt_mip_search *search, bool with_error);
 /* Whether the relaxation's values, once rounded, violate a big-M row. If so, it gives a column to
  * branch on, and the greatest value of its lower branch. */
 bool dopt_indicators_choose(const dopt_mip_search *search, size_t *column, double *below);
+
+/* known_plan.c: whether there is a known plan, and it lies within these bounds. */
+bool dopt_known_plan_is_within(const dopt_model *model, const double *lower, const double *upper);
+/* Whether the known plan is wanted and within the current bounds. Ask this before a step, and then
+ * assert that the plan survives it. `open` is false if the step pruned the node. */
+bool dopt_known_plan_is_at_stake(const dopt_mip_search *search);
+bool dopt_known_plan_survives(const dopt_mip_search *search, bool was_at_stake, bool open);
+/* Whether a row that is to hold everywhere keeps the known plan; and the whole model does. */
+bool dopt_known_plan_meets(const dopt_mip_search *search, const dopt_term *terms, size_t count,
+                           double low, double high);
+bool dopt_known_plan_is_in_model(const dopt_mip_search *search);
 
 /* lazy.c: whether the program has gained rows that the relaxation lacks. */
 bool dopt_lazy_rows_are_waiting(const dopt_mip_search *search);

@@ -173,7 +173,8 @@ static bool run_heuristics(dopt_mip_search *search)
     }
     bool stalled = work > LONG_SEARCH && is_gap_stalled(search);
     double share = stalled ? 0.6 + 0.2 * search->lns_success : 0.02 + 0.3 * search->lns_success;
-    if (search->level || (double)search->lns_work > share * (double)work)
+    if (search->level || (double)search->lns_work > share * (double)work ||
+        !dopt_mip_uses(search->context->mip, DOPT_NEIGHBOURHOOD_SEARCH))
         return false;
     dopt_heuristic_lns(search, stalled ? limit + 8 * pass : 2 * limit + pass);
     search->lns_success += ((*search->context->threshold > threshold) - search->lns_success) / 5;
@@ -207,7 +208,10 @@ static node_status process_node(dopt_mip_search *search)
     assert((search->nodes & (search->nodes - 1)) || dopt_nodes_audit(search));
     for (int round = 0; dopt_mip_search_is_running(search) && dopt_lazy_rows_add(search); round++) {
         assert(dopt_domain_audit(&search->domain));
+        bool at_stake = dopt_known_plan_is_at_stake(search);
         dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
+        assert(dopt_known_plan_survives(search, at_stake, outcome != DOPT_CUT_OFF));
+        (void)at_stake;
         if (round == 0 && node->distance > 0 && outcome <= DOPT_CUT_OFF)
             dopt_pseudocost_update(search, node->column, node->up, node->distance,
                                    lp->objective - node->parent_objective);

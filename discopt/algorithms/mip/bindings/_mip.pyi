@@ -5,6 +5,8 @@ from discopt._types import Array
 from discopt.algorithms.engine._solver import Solver
 from discopt.problems.mip._instance import ProgramInstance
 
+TECHNIQUE_COUNT: int
+
 @disjoint_base
 class MipSolver(Solver):
     """It gives up a search for the best plan after this much `work`, and stops the run at the

@@ -1,7 +1,7 @@
 """Calls into the branch and cut."""
 
 cimport numpy as cnp
-from libc.stdint cimport int64_t
+from libc.stdint cimport int64_t, uint64_t
 
 from discopt._arrays cimport integers, reals
 from discopt._core cimport cbool, dopt_request, dopt_run
@@ -13,6 +13,13 @@ import numpy as np
 cnp.import_array()
 
 cdef extern from "mip/mip.h" nogil:
+    enum: DOPT_TECHNIQUE_COUNT
+
+    ctypedef struct dopt_mip_tuning:
+        uint64_t unused
+        bint eager
+        const double *known_plan
+
     ctypedef struct dopt_mip:
         size_t variables, rows
         const int64_t *starts
@@ -39,6 +46,7 @@ cdef extern from "mip/mip.h" nogil:
         int64_t node_limit
         cbool (*accepts)(void *host, const double *x) noexcept nogil
         void *host
+        dopt_mip_tuning tuning
 
     ctypedef struct dopt_mip_counters:
         int64_t nodes, pivots, cuts, restarts
@@ -54,6 +62,8 @@ cdef extern from "mip/mip.h" nogil:
     void dopt_mip_find_redundant(dopt_run *run, const dopt_mip *mip, cbool *redundant)
     bint dopt_mip_holds(const dopt_mip *mip, const double *x)
 
+TECHNIQUE_COUNT = DOPT_TECHNIQUE_COUNT
+
 
 cdef cbool accepts_plan(void *host, const double *x) noexcept nogil:
     with gil:
@@ -63,6 +73,7 @@ cdef cbool accepts_plan(void *host, const double *x) noexcept nogil:
 cdef class MipSolver(Solver):
     cdef dopt_mip c
     cdef list arrays, first_arrays
+    cdef object known_plan
     cdef int64_t work
     cdef dopt_mip_report last
     cdef readonly bint tired
@@ -70,6 +81,10 @@ cdef class MipSolver(Solver):
     def __init__(self, program, Run run not None, int64_t work=2**62, int64_t node_limit=2**62):
         self.data, self.run, self.work = program, run, work
         self.c.node_limit = node_limit
+        self.c.tuning.unused, self.c.tuning.eager = run.tuning.mip_unused, run.tuning.mip_eager
+        if run.tuning.known_plan is not None:
+            self.known_plan = np.array(run.tuning.known_plan, np.float64).reshape(program.length)
+            self.c.tuning.known_plan = reals(self.known_plan)
         if program.lazy is not None:
             self.c.accepts, self.c.host = accepts_plan, <void *>self
         self.load()
