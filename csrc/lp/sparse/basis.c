@@ -45,6 +45,7 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
         DOPT_TAKE(arena, *by_variable[k], total);
         DOPT_TAKE(arena, *by_row[k], row_room);
     }
+    DOPT_TAKE(arena, lp->proof, row_room);
     DOPT_TAKE(arena, lp->perturbation, n);
     DOPT_TAKE(arena, lp->sizes, n);
     DOPT_TAKE(arena, lp->safe_reduced, n);

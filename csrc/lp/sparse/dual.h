@@ -60,6 +60,10 @@ typedef struct {
      * `bound` by at least |safe_reduced[j]|. `margin` is what was given up for rounding in the
      * final sum. */
     double bound, *safe_reduced, margin;
+    /* By row: the multipliers of the last safe bound, or of the last proof of infeasibility if
+     * `proof_is_ray`. After DOPT_CUT_OFF, they say why. A positive one takes the row's low side. */
+    double *proof;
+    bool proof_is_ray;
 
     double *basic_x, *basic_lower, *basic_upper; /* by row */
     double *direction;            /* 1 at the lower bound, -1 at the upper, 0 if basic or fixed */
