@@ -254,3 +254,10 @@ def test_the_plot_of_a_sample_counts_uses():
     ax = drawn.plot()
     assert sorted(bar.get_width() for bar in ax.patches) == sorted((drawn.x != 0).sum(axis=0))
     pyplot.close(ax.figure)
+
+
+def test_lazy_cuts_hold_where_the_objective_is_constant():
+    """Four of the 92 solutions have a queen in a given corner."""
+    corner = np.eye(64, dtype=int)[:1], [0]
+    problem = BlackBox(queens(8), cuts=lambda x: corner if x[0] else None)
+    assert discopt.count(problem).value == len(discopt.best(problem, 100)) == 88

@@ -92,7 +92,7 @@ class Automatic(OnPrograms):
 
     def _by_score(self, instance: ProgramInstance, run: Run, within: Margin | None) -> PlanSource:
         ranking = partial(_ranked, instance, run, *_choose(instance, run), within)
-        if has_constant_objective(instance) and is_enumerable(instance):
+        if has_constant_objective(instance) and instance.focus is None and is_enumerable(instance):
             return Enumeration(instance, run, ranking)
         return ranking()
 

@@ -28,8 +28,8 @@ def has_constant_objective(program: ProgramInstance) -> bool:
 
 
 def is_enumerable(program: ProgramInstance) -> bool:
-    """Whether it is whole, with sums so small that no slack can overflow."""
-    if not program.is_whole:
+    """Whether it is whole, with all its rows known and sums so small that no slack overflows."""
+    if not program.is_whole or program.lazy is not None:
         return False
     sizes, _ = program.variables.sizes(program.matrix(program.rows.whole))
     return bool((sizes < 0.49 * LIMIT).all())
