@@ -199,3 +199,20 @@ def test_pickles_and_files_keep_the_cuts(tmp_path):
         assert discopt.solve(copy).objective == discopt.solve(whole).objective
     with pytest.raises(ValueError, match="pass cuts="):
         discopt.read(path)
+
+
+@pytest.mark.parametrize("integrality", [1, [1] * 7 + [0]])
+def test_the_other_verbs_keep_to_the_cuts(integrality):
+    on = [0, 2, 3, 5]
+    for seed in (0, 2, 4):
+        whole, box = pair(seed, n=8, rows=20, integrality=integrality, c=3 ** np.arange(8) * 1.0)
+        for verb in (
+            lambda problem: discopt.best(problem, 12, on=on).objective,
+            lambda problem: discopt.diverse(problem, 5, distance=3).objective,
+            lambda problem: discopt.diverse(problem, 3, within="50%").objective,
+            lambda problem: discopt.count(problem).value,
+            lambda problem: discopt.count(problem, on=on).value,
+            lambda problem: discopt.sensitivity(problem, on=on).loss[on],
+        ):
+            assert verb(box) == pytest.approx(verb(whole))
+        assert all(whole.is_feasible(plan.x) for plan in discopt.sample(box, 20, seed=0))

@@ -155,7 +155,7 @@ class Losses:
             return False
         self._run.count({"ranked": len(rows)})
         differs = self._differences(rows) & self._open
-        for row in np.unique(differs.argmax(axis=0)[differs.any(axis=0)]).tolist():
+        for row in sorted(set(differs.argmax(axis=0)[differs.any(axis=0)].tolist())):
             self._note(rows[row], objectives.item(row), differs[row])
             self._open &= ~differs[row]
         return self._run.check_limits()
