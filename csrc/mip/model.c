@@ -62,21 +62,32 @@ static double whole_size(const dopt_mip *mip, size_t row)
     return size;
 }
 
-/* Scale the costs by a power of two near their geometric mean, so that the simplex's absolute
- * tolerances suit them. */
+/* A power of two near the geometric mean of the costs, so that the simplex's absolute tolerances
+ * suit them. Prohibitive costs are left out of the mean, or the others would pass for zero. */
+static double cost_unit_of(const double *costs, size_t length)
+{
+    double least = HUGE_VAL, most = -HUGE_VAL, exponents = 0, count = 0;
+    int exponent;
+    for (size_t j = 0; j < length; j++)
+        if (frexp(costs[j], &exponent) != 0)
+            least = dopt_fmin(least, exponent), most = dopt_fmax(most, exponent);
+    double prohibitive = dopt_fmax(least, 0) + 40;
+    for (size_t j = 0; j < length; j++)
+        if (frexp(costs[j], &exponent) != 0 && exponent <= prohibitive)
+            exponents += exponent, count++;
+    /* The largest cost must stay finite in this unit, with room for sums. */
+    return count ? exp2(dopt_fmax(round(exponents / count) - 1, most - 1010)) : 1;
+}
+
 static void load_costs(dopt_model *model)
 {
     const dopt_mip *mip = model->mip;
     dopt_linear *linear = &model->linear;
-    double exponents = 0, count = 0;
     for (int64_t k = mip->starts[mip->rows]; k < mip->starts[mip->rows + 1]; k++) {
         size_t j = (size_t)mip->index[k];
-        int exponent;
         linear->cost[j] = -dopt_mip_coefficient(mip, mip->rows, k) * model->scale[j];
-        if (frexp(linear->cost[j], &exponent) != 0)
-            exponents += exponent, count++;
     }
-    model->cost_unit = count ? exp2(round(exponents / count) - 1) : 1;
+    model->cost_unit = cost_unit_of(linear->cost, linear->count);
     for (size_t j = 0; j < linear->count; j++)
         linear->cost[j] /= model->cost_unit;
     double constant = mip->real_constant;

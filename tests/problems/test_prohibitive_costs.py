@@ -41,6 +41,34 @@ def test_a_plan_that_pays_the_largest_float_does_not_end_the_search(gap):
     assert result.bound <= 43 <= result.objective and result.gap <= gap
 
 
+@pytest.mark.parametrize("integrality", [1, [1, 1, 0]])
+def test_a_program_loses_no_plan_whose_total_overflows(integrality):
+    def covering(weight):
+        c, rows = [LARGEST, LARGEST, 1 / 3], [[-1, -1, -weight]]
+        return IntegerProgram(c, rows, [-2], bounds=(0, 1), integrality=integrality, maximize=False)
+
+    assert discopt.solve(covering(2), start=[1, 1, 0]).objective == 1 / 3
+    with pytest.raises(ValueError, match=REFUSAL):
+        discopt.best(covering(2), 4)
+    with pytest.raises(ValueError, match=REFUSAL):
+        discopt.solve(covering(0))
+
+
+@pytest.mark.parametrize("huge", [1e40, 1e100, LARGEST])
+def test_the_other_costs_of_a_mixed_program_do_not_pass_for_zero(huge):
+    c = np.array([53, 17, huge, huge, 53, 8]) / 3
+    covers = [
+        [36, 18, 22, 25, 16, 11],
+        [28, 12, 22, 3, 9, 3],
+        [25, 32, 35, 32, 36, 1],
+        [30, 13, 26, 4, 9, 19],
+    ]
+    keywords = {"bounds": (0, 2), "integrality": [1, 1, 1, 1, 0, 0], "maximize": False}
+    problem = IntegerProgram(c, -np.array(covers), [-90] * 4, **keywords)
+    assert discopt.solve(problem).objective == pytest.approx(1616 / 27)
+    assert discopt.best(problem, 2).objective == pytest.approx([1616 / 27, 2099 / 27])
+
+
 def test_the_least_integer_forbids_when_maximising():
     problem = LinearAssignment([[1, -MOST - 1], [2, 3]], maximize=True)
     assert discopt.best(problem, 2).objective.tolist() == [4, 1 - MOST]

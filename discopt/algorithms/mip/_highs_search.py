@@ -101,7 +101,7 @@ class HighsSearch:
         scale, constant = self._program.scale, self._program.values[0][-1].item()
         gain = (1e-9 * abs(cost) + 1e-6 - cost) / self._factor
         if isinstance(scale, FloatingScale) and math.isfinite(gain):
-            self._search.tighten(scale.score(scale.sign * (gain + constant)))
+            self._search.tighten(scale.score_of_gain(gain + constant))
         elif abs(gain) < LIMIT:
             self._search.tighten(max(min(math.floor(gain) + constant, LIMIT), -LIMIT))
 

@@ -12,7 +12,7 @@ import numpy as np
 from discopt._types import Array, Number
 from discopt.problems._instance import Instance, LinearInstance, Reformulation
 from discopt.problems.numbers._arrays import LIMIT
-from discopt.problems.numbers._floating import FloatingScale
+from discopt.problems.numbers._floating import FloatingScale, float_total
 from discopt.problems.numbers._matrix import SparseMatrix, from_entries
 from discopt.problems.numbers._scale import WHOLE, Scale
 
@@ -102,7 +102,7 @@ class ProgramInstance(LinearInstance):
     def score(self, x: Array) -> int:
         scale, gains = self.scale, self.values[0]
         if isinstance(scale, FloatingScale):
-            return scale.score(scale.sign * math.fsum([*(gains[:-1] * x).tolist(), gains[-1]]))
+            return scale.score_of_gain(math.fsum([*(gains[:-1] * x).tolist(), gains[-1]]))
         return int(gains[:-1] @ np.where(gains[:-1] != 0, x, 0).astype(np.int64) + gains[-1])
 
     def points(self, rows: Array) -> Array:
@@ -114,9 +114,10 @@ class ProgramInstance(LinearInstance):
     def recompute(self, rows: Array) -> Array | None:
         if self.given is None:
             return None
-        terms, constant = rows * (1.0 * self.given.costs), self.given.constant
+        with np.errstate(over="ignore"):
+            terms, constant = rows * (1.0 * self.given.costs), self.given.constant
         if isinstance(self.scale, FloatingScale):
-            return np.array([math.fsum([*row, constant]) for row in terms.tolist()], np.float64)
+            return np.array([float_total([*row, constant]) for row in terms.tolist()], np.float64)
         totals: Array = terms.sum(axis=1) + constant
         return totals
 

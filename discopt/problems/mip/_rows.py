@@ -228,7 +228,9 @@ def fix_objective(
             least = abs(gains[row != 0]).min(initial=LIMIT)
             if additive or (not scale.rough and scale.error < 1e-10 * least) or scale.exact:
                 return sign * gains, replace(scale, sign=sign)
-    return sign * row, FLOATING[sign]
+    # The core takes a plan whose total overflows for no plan, so leave room for any count.
+    exponent = min(960 - math.frexp(abs(row).max())[1], 0)
+    return sign * np.ldexp(row, exponent), replace(FLOATING[sign], exponent=exponent)
 
 
 def imply_bounds(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import struct
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -31,8 +32,12 @@ class FloatingScale(Scale):
     negligible: ClassVar[int] = int(ROUNDING_GAP * 2**50)
 
     def score(self, number: Number) -> int:
-        gain = self.sign * number * 2.0**self.exponent + 0.0
-        bits: int = struct.unpack("q", struct.pack("d", gain))[0]
+        return self.score_of_gain(self.sign * number * 2.0**self.exponent)
+
+    @staticmethod
+    def score_of_gain(gain: float) -> int:
+        """For a number that has been multiplied by the sign and the power of two already."""
+        bits: int = struct.unpack("q", struct.pack("d", gain + 0.0))[0]
         return (bits ^ _MAGNITUDE if bits < 0 else bits) >> 2
 
     def objective(self, score: int) -> Number:
@@ -66,3 +71,11 @@ class FloatingScale(Scale):
 
 
 FLOATING = {sign: FloatingScale(sign, exact=False) for sign in (1, -1)}
+
+
+def float_total(terms: list[float]) -> float:
+    """Their sum, rounded once. Raises `TotalTooLarge` if no float holds it."""
+    if all(map(math.isfinite, terms)):
+        with suppress(OverflowError):
+            return math.fsum(terms)
+    raise TotalTooLarge(False)
