@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from discopt._margins import Margin, floor_of
+from discopt._margins import Margin, absolute, floor_of
 from discopt._results import widened
 from discopt._search import Optimization, Search
-from discopt._types import Array, Batch, Bracket, Positions
+from discopt._types import Array, Batch, Bracket, Number, Positions
 from discopt.problems._instance import Instance
 from discopt.problems.mip._distances import kept_apart, takes_distance_rows
 from discopt.sequences._source import PlanSource, joined
@@ -17,7 +17,7 @@ from discopt.sequences._within import worst_within
 
 from ._projection import project
 
-#: Where distance rows can be used, more plans than this are not listed.
+#: Where distance rows can be used, the plans are not listed if there seem to be more than this.
 _MOST_LISTED = 4096
 
 
@@ -54,19 +54,25 @@ class Farthest(PlanSource):
         return self._opening or self._plans.bracket()
 
     def _list(self) -> None:
-        limit = _MOST_LISTED if takes_distance_rows(self.instance, self._on) else 2**62
-        batches, listed = [], 0
+        may_search = takes_distance_rows(self.instance, self._on)
+        batches, listed, last = [], 1, self.bound
         with self.run:
-            while listed < limit - 1 and not self._complete:
-                rows, objectives = self._plans.take(min(self.batch, limit - 1 - listed))
+            while not (may_search and self._are_too_many(listed, last)):
+                rows, objectives = self._plans.take(self.batch)
+                if len(rows) == 0:
+                    self._complete = self.run.reason is None
+                    break
                 batches.append((rows, objectives))
-                listed += len(rows)
+                listed, last = listed + len(rows), objectives.item(-1)
                 if not self.run.reserve(4 * (rows.nbytes + objectives.nbytes) + 300):
                     break
-                self._complete = len(rows) == 0 and self.run.reason is None
-                if len(rows) == 0:
-                    break
-        self._learn([batch for batch in batches if len(batch[0])])
+        self._learn(batches)
+
+    def _are_too_many(self, listed: int, last: Number) -> bool:
+        """A guess, which takes the number of plans to grow as the cube of the margin."""
+        width = absolute(self._within, self.bound)
+        share = abs(last - self.bound) / width if width and listed >= 16 else 1
+        return listed >= _MOST_LISTED * share**3
 
     def _learn(self, batches: list[Batch]) -> None:
         if not batches:

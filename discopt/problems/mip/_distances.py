@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from discopt._types import Array, Positions
 from discopt.problems._instance import Instance, Reformulation
+from discopt.problems.knapsack._distances import allocation_apart
 from discopt.problems.numbers._arrays import LIMIT
 from discopt.problems.numbers._matrix import from_entries
 
@@ -32,18 +34,20 @@ def takes_distance_rows(instance: Instance, on: Positions) -> bool:
 
 def kept_apart(
     instance: Instance, on: Positions, others: Array, distance: int, zeros: Array
-) -> Reformulation[ProgramInstance]:
-    """A program for the plans that differ from each of the `others` in `distance` of the positions
+) -> Reformulation[Any]:
+    """The plans that differ from each of the `others` in `distance` or more of the positions
     `on`, and are zero where the mask `zeros` says. The columns of both are those positions.
 
-    A plan may stand for several of the program's, whose best has its score. There is no `encode`.
+    A plan may stand for several inner ones, whose best has its score. There is no `encode`.
     """
+    # A plan that is nonzero in enough of the zeros is far from all that are left.
+    others = others[np.count_nonzero(others[:, zeros], axis=1) < distance]
+    if (allocation := allocation_apart(instance, on, others, distance, zeros)) is not None:
+        return Reformulation(allocation)
     form = instance.as_program()
     extension = _Extension(form)
     for j in np.array(on, np.int64)[zeros].tolist():
         extension.hold_at_zero(j)
-    # A plan that is nonzero in enough of the zeros is far from all that are left.
-    others = others[np.count_nonzero(others[:, zeros], axis=1) < distance]
     if len(others):
         # Written in full, each row would have every position. With the distance from a common
         # centre as a variable, a row has only those in which its plan differs from that centre.
