@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import os
 from collections import Counter
+from datetime import date
 from typing import Any
 
 from discopt._arguments import count_argument
+from discopt._numerals import cell_number
 from discopt._tables import places_of
 from discopt._types import Indexed
 
@@ -21,7 +23,13 @@ Columns = dict[Any, list[Any]]
 def text_of(cell: Any) -> str:
     """Names and categories are compared as text, which is all that a file or a command has."""
     whole = isinstance(cell, float) and cell.is_integer()
-    return "" if cell is None else str(int(cell) if whole else cell).strip()
+    text = "" if cell is None else str(int(cell) if whole else cell)
+    return text.strip().removesuffix(" 00:00:00")
+
+
+def dates_as_text(cells: list[Any]) -> list[Any]:
+    """So that JSON can hold them."""
+    return [text_of(cell) if isinstance(cell, date) else cell for cell in cells]
 
 
 def heading_in(columns: Columns, heading: Any) -> Any:
@@ -76,19 +84,24 @@ def from_memory(table: Any) -> Columns:
     return columns | {"index": list(data)} if numbered else {title or "name": list(data)} | columns
 
 
+def _tells_rows_apart(cells: list[Any], *, first: bool) -> bool:
+    """Numerals are taken for names only in the first column, where an invoice's number stands."""
+    if not all(isinstance(cell, str) and cell for cell in cells) or len(set(cells)) < len(cells):
+        return False
+    return first or all(cell_number(cell, mark) is None for cell in cells for mark in ".,")
+
+
 def name_column(columns: Columns, used: list[Any]) -> Any:
-    """The column ``name``; or else the first one, if it has no other use and its texts tell the
-    rows apart; or else the column ``index``."""
+    """The column ``name``; or else the first text that has no other use and tells the rows apart;
+    or else the column ``index``."""
     header = list(columns)
-    first = [
+    texts = [
         heading
-        for heading in header[:1]
-        if heading not in used
-        and all(isinstance(cell, str) for cell in columns[heading])
-        and len(set(map(text_of, columns[heading])) - {""}) == len(columns[heading])
+        for k, heading in enumerate(header)
+        if heading not in used and _tells_rows_apart(columns[heading], first=k == 0)
     ]
     named, index = ([header[k] for k in places_of(each, header)] for each in ("name", "index"))
-    return next(iter(named + first + index), None)
+    return next(iter(named + texts + index), None)
 
 
 def row_names(cells: list[Any], where: str) -> Axis:

@@ -10,7 +10,15 @@ from typing import Any
 
 from ._builder import Builder
 from ._cells import Exact, amount, count, label, shown, signed
-from ._columns import from_file, from_memory, heading_in, name_column, row_names, text_of
+from ._columns import (
+    dates_as_text,
+    from_file,
+    from_memory,
+    heading_in,
+    name_column,
+    row_names,
+    text_of,
+)
 from ._input import REQUIRED, Axis, grouped, numbers
 from ._model import Model
 from ._plain import plain
@@ -124,7 +132,7 @@ class RowSelection(Model):
         The names of rows that must be in, or out.
     name : heading, optional
         The column of names. By default it is ``name``, the index or the keys; or else the first
-        column, if that is text with no other use and no repeats. Failing those, rows count from 0.
+        column of text with no other use and no repeats. Failing those, rows count from 0.
     blank : number, optional
         What an empty cell of a summed column stands for. By default it is an error.
     sheet, encoding, decimal : optional
@@ -188,9 +196,9 @@ class RowSelection(Model):
         name = name_column(columns, [*own.values()]) if name is None else heading_in(columns, name)
         if name is None:
             name, columns["name"] = "name", list(range(length))
-        axis = row_names(columns[name], f"the column {name!r}")
         # Only the columns in use are kept, so a saved problem needs neither the file nor the rest.
-        kept = {heading: columns[heading] for heading in (name, *own.values())}
+        kept = {heading: dates_as_text(columns[heading]) for heading in (name, *own.values())}
+        axis = row_names(kept[name], f"the column {name!r}")
         self._given.update(table=kept, name=plain(name))
         default = REQUIRED if blank is None else blank
         figures = {

@@ -62,6 +62,9 @@ def test_empty_cells(tmp_path):
 
 def test_names():
     frame = pd.DataFrame({"p": [1, 5, 3], "who": ["Lee", "Lee", None]})
+    assert chosen({"p": [1, 0], "fee": ["$1", "$2"], "id": ["a", "b"]}, maximize="p", rows=1) == [
+        "a"
+    ]
     assert chosen(frame[1:], maximize="p") == [1, 2]
     assert chosen(frame, maximize="p", name="who", exclude="Lee (1)") == ["Lee (2)", 2]
     assert chosen({"id": [7, 8], "p": [1, 2]}, minimize="p", include=[1]) == [1]
@@ -73,6 +76,17 @@ def test_a_row_counts_for_each_named_category_that_it_lists():
     table = {"p": [5, 4, 3, 2, 1], "at": ["G/F", "G", "F", "1/2", "1/3"]}
     assert chosen(table, maximize="p", counts={"at": {"G": 1, "F": 1, "*": 1}}) == [1, 2, 3, 4]
     assert chosen(table, minimize="p", counts={"at": {"G": 1, "F": 1}}) == [0]
+
+
+def test_dates_are_categories(tmp_path):
+    frame = pd.DataFrame(
+        {"day": pd.to_datetime(["2024-01-01"] + ["2024-01-02"] * 2), "p": [1, 3, 2]}
+    )
+    frame.to_excel(tmp_path / "t.xlsx", index=False)
+    for table in frame, tmp_path / "t.xlsx":
+        problem = RowSelection(table, maximize="p", counts={"day": {"2024-01-02": 1}})
+        discopt.write(problem, tmp_path / "p.json")
+        assert discopt.solve(discopt.read(tmp_path / "p.json")).rows == [0, 1]
 
 
 def test_a_row_fills_one_slot():
