@@ -52,7 +52,7 @@ def row_selection(d: Draw) -> models.RowSelection:
     some, near = fits[0][0], d.near(cost[d.count(0, 1, n) == 1])
     slots = [cell[-1] for cell, taken in zip(fits, d.count(0, 2, n), strict=True) if taken == 1]
     return models.RowSelection(
-        {"points": d.value(9, n), "cost": cost, "fits": fits, "team": team},
+        {"name": range(n), "points": d.value(9, n), "cost": cost, "fits": fits, "team": team},
         **d.pick({"maximize": "points"}, {"minimize": "points"}, {"maximize": "cost"}, {}),
         sums={"cost": d.pick((None, near), (near, None), (None, near), near)},
         rows=d.pick(None, (1, 4), None, d.count(1, 3)),

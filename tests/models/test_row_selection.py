@@ -160,6 +160,15 @@ def test_football_lineups(data, capsys):
     assert found["objective"] == pytest.approx(-peer.fun)
 
 
+def test_one_command_gives_150_lineups_that_differ(data, capsys):
+    path, spread = data / "lineups" / "football.csv", "-k 150 --distance 6 --max-uses 60 --json"
+    assert main(["diverse", str(path), *spread.split(), *FOOTBALL.split()]) == 0
+    x, frame = np.array(json.loads(capsys.readouterr().out)["x"]), pd.read_csv(path)
+    assert len(x) == 150 and (x.sum(axis=1) == 9).all() and np.triu(x @ x.T, 1).max() == 6
+    assert (x @ frame.Salary.to_numpy()).max() <= 60000 and x.sum(axis=0).max() <= 60
+    assert (x @ pd.get_dummies(frame.Team).to_numpy()).max() <= 4
+
+
 def test_basketball_slots_agree_with_a_variable_for_each_player_and_slot(data):
     path, slots = (
         data / "lineups" / "basketball.csv",
