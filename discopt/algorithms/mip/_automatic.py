@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from discopt._margins import Margin
+from discopt._results import Result
 from discopt._run import Run
 from discopt._search import Search
 from discopt._types import Array
@@ -18,7 +19,9 @@ from discopt.algorithms.engine._algorithm import (
 )
 from discopt.algorithms.engine._tally import Tally
 from discopt.algorithms.mip.bindings._mip import MipSolver
-from discopt.algorithms.recognition._knapsacks import knapsack_forms, recognise
+from discopt.algorithms.recognition._constant import ShiftedScale, search_shifted
+from discopt.algorithms.recognition._knapsacks import knapsack_forms
+from discopt.algorithms.recognition._structure import NAMES, recognise
 from discopt.problems._instance import Instance, Reformulation
 from discopt.problems.knapsack._instances import has_one_resource
 from discopt.problems.mip._instance import ProgramInstance
@@ -37,6 +40,7 @@ def _choose(program: ProgramInstance, run: Run) -> tuple[AnyAlgorithm, Reformula
     run.stats["ordering" if "ordering" in run.stats else "algorithm"] = type(algorithm).__name__
     if special is None:
         return algorithm, Reformulation(program)
+    run.stats["recognised"] = NAMES[type(special.inner)]
     mip, decode = MipSolver(program, run), special.decode
 
     def checked(rows: Array) -> Array:
@@ -68,8 +72,9 @@ def _with_one_resource(program: ProgramInstance) -> Reformulation[Any] | None:
 class Automatic(OnPrograms):
     """Chooses the algorithm for an `IntegerProgram`, and names it in ``stats["algorithm"]``.
 
-    A knapsack, an allocation or a generalised assignment goes to its own solver, and anything else
-    to `BranchAndCut`. The default for an `IntegerProgram`, and for the problems that are solved as
+    A knapsack, an allocation, a linear or generalised assignment or a facility location problem
+    goes to its own solver, and ``stats["recognised"]`` then names its class. Anything else goes to
+    `BranchAndCut`. The default for an `IntegerProgram`, and for the problems that are solved as
     one, such as `Kitting`.
 
     Where the order of a pure-integer program's plans does not matter, because they all tie or are
@@ -83,10 +88,21 @@ class Automatic(OnPrograms):
     def _accepts(self, instance: Instance) -> bool:
         return isinstance(instance, (ProgramInstance, ReformulatedInstance))
 
+    def _solve(self, instance: Instance, run: Run, gap: float, start: Array | None) -> Result:
+        # `search_shifted` allows no gap, and without one several resources can take very long.
+        special = recognise(instance) if gap and isinstance(instance, ProgramInstance) else None
+        inner: Any = instance if special is None else special.inner
+        if isinstance(inner.scale, ShiftedScale) and len(inner.weights) > 1:
+            run.stats["algorithm"] = BranchAndCut.__name__
+            return BranchAndCut()._solve(instance, run, gap, start)
+        return super()._solve(instance, run, gap, start)
+
     def _search(self, instance: ProgramInstance, search: Search) -> None:
         algorithm, form = _choose(instance, search.run)
         if form.inner is instance:
             algorithm._improve(instance, search)
+        elif isinstance(form.inner.scale, ShiftedScale):
+            search_shifted(form, algorithm, search)
         else:
             search_through(form, algorithm, search)
 

@@ -10,7 +10,7 @@ import numpy as np
 from discopt._run import Run
 from discopt._types import Array
 from discopt.algorithms.pareto.bindings._fronts import stages_front
-from discopt.algorithms.recognition._knapsacks import recognise
+from discopt.algorithms.recognition._structure import recognise
 from discopt.problems._instance import Instance, Reformulation
 from discopt.problems.knapsack._instances import (
     AllocationInstance,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from discopt.problems.mip._rows import whole_rows
 from discopt.problems.numbers._arrays import LIMIT
 from discopt.problems.numbers._matrix import SparseMatrix, compressed
 from discopt.problems.numbers._scan import limit_copies
+
+from ._constant import shifted
 
 #: Beyond this many rows, or if most entries are zero, the sparse simplex beats the dense one.
 #: A front turns to it sooner (`Tuning.most_dense_rows`), since its objectives become rows too.
@@ -36,8 +39,8 @@ def _dense(matrix: SparseMatrix, kept: Array) -> Array:
 
 def _knapsack(program: ProgramInstance, matrix: SparseMatrix) -> Reformulation[Any] | None:
     rows, (lower, most) = program.rows, program.bounds()
-    shifted = lower.any() or any(gains[-1] for gains in program.values)
-    if shifted or (rows.low > -LIMIT).any() or (rows.whole < 0).any() or most.sum() > 2**50:
+    moved = lower.any() or any(gains[-1] for gains in program.values)
+    if moved or (rows.low > -LIMIT).any() or (rows.whole < 0).any() or most.sum() > 2**50:
         return None
     weights, capacities = tuple(matrix.toarray()), tuple(np.maximum(rows.high, -1).tolist())
     for row, capacity in zip(weights, capacities, strict=True):
@@ -46,6 +49,15 @@ def _knapsack(program: ProgramInstance, matrix: SparseMatrix) -> Reformulation[A
     return Reformulation(
         KnapsackInstance(len(most), program.scales, values, None, weights, capacities, most)
     )
+
+
+def _without_constant(program: ProgramInstance) -> ProgramInstance:
+    """Fronts are built from scores alone, so several objectives keep their constants."""
+    if len(program.values) > 1:
+        return program
+    scale, gains = program.scale, program.values[0]
+    scales = (shifted(scale, int(gains[-1])),)
+    return replace(program, scales=scales, values=(np.append(gains[:-1], 0),))
 
 
 def _stage_per_variable(
@@ -116,7 +128,7 @@ def allocation_in(
 def _assignment(
     program: ProgramInstance, matrix: SparseMatrix, others: Array, jobs: Array
 ) -> Reformulation[Any] | None:
-    """Each of the other rows is an agent. Variables in none of them belong to one more."""
+    """Each of the other rows is an agent. Variables in none of them get agents without limits."""
     rows, entries, live = program.rows, others[matrix._rows], jobs >= 0
     columns = rows.index[entries]
     if (
@@ -128,7 +140,10 @@ def _assignment(
     agents, loads = np.full(len(jobs), others.sum()), np.zeros(len(jobs), np.int64)
     agents[columns] = (np.cumsum(others) - 1)[matrix._rows[entries]]
     loads[columns] = rows.whole[entries]
-    shape = int(others.sum()) + 1, int(jobs.max()) + 1
+    spare = np.flatnonzero(live & (agents == others.sum()))
+    spare = spare[np.argsort(jobs[spare], kind="stable")]
+    agents[spare] += np.arange(len(spare)) - np.searchsorted(jobs[spare], jobs[spare])
+    shape = max(int(others.sum()), int(agents.max()) + 1), int(jobs.max()) + 1
     if shape[0] * shape[1] > 20 * len(jobs):
         return None
 
@@ -141,19 +156,16 @@ def _assignment(
         return None
     decode, encode = choice_maps(jobs, np.where(live, agents, -1), shape[1])
     values = tuple(table(g[:-1] + g[-1] * (jobs == 0)).T for g in program.values)
-    capacities = np.append(rows.high[others], 0)[None]
+    capacities = np.pad(rows.high[others], (0, shape[0] - others.sum()))[None]
     inner = GeneralizedInstance(
         shape[1], program.scales, values, None, table(live).T, table(loads)[None], capacities
     )
     return Reformulation(inner, lambda plan: encode(plan[None])[0], decode)
 
 
-def recognise(program: ProgramInstance) -> Reformulation[Any] | None:
-    """A special form whose own solver is likely to be faster than branch and cut."""
+def knapsack_in(program: ProgramInstance, matrix: SparseMatrix) -> Reformulation[Any] | None:
+    """One of the three, if its own solver is likely to be faster than branch and cut."""
     rows, count = program.rows, program.length
-    if not program.is_whole or not len(rows.index):
-        return None
-    matrix = program.matrix(rows.whole)
     if (found := choices_in(program, matrix)) is not None:
         others, stages = ~found[0], found[1]
         entries = int(rows.lengths[others].sum())
@@ -165,7 +177,9 @@ def recognise(program: ProgramInstance) -> Reformulation[Any] | None:
             return reformulation
         if _is_dense(int(others.sum()), count, entries):
             return allocation_in(program, matrix, others, stages)
-    if _is_dense(*matrix.shape, len(rows.index)) and (reformulation := _knapsack(program, matrix)):
+    if _is_dense(*matrix.shape, len(rows.index)) and (
+        reformulation := _knapsack(_without_constant(program), matrix)
+    ):
         return reformulation
     return _stage_per_variable(program, matrix) if matrix.shape[0] == 1 else None
 

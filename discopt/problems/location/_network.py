@@ -154,11 +154,13 @@ def build_network(
     blocks: list[Block],
     limits: list[tuple[Array, Array, int]],
     markets: list[Market],
-    whole: bool,
+    whole: bool | None,
 ) -> Network:
     """Each limit is some options, their uses, and the most that those may add up to. A problem is
-    `whole` if all its numbers are integers, but for infinite costs."""
-    scale, whole_fixed = _exact_scale(fixed, len(starts) - 1, markets, whole), None
+    `whole` if all its numbers are integers, but for infinite costs. None asks for floating scores,
+    whatever the numbers."""
+    scale = None if whole is None else _exact_scale(fixed, len(starts) - 1, markets, whole)
+    whole_fixed = None
     if scale is None and whole:
         fixed, markets, scale = _with_penalties(fixed, len(starts) - 1, markets)
     if scale is None:

@@ -1,0 +1,39 @@
+"""Which special problem, if any, an integer program is."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from discopt.problems._instance import Instance, Reformulation
+from discopt.problems.assignment._instances import AssignmentInstance, GeneralizedInstance
+from discopt.problems.knapsack._instances import AllocationInstance, KnapsackInstance
+from discopt.problems.location._instance import LocationInstance
+from discopt.problems.mip._instance import ProgramInstance
+
+from ._knapsacks import knapsack_in
+from ._linear_assignment import linear_assignment_in
+from ._location import location_in
+from ._normal_form import normal_form
+
+#: The problem class that each kind of instance stands for, as ``stats["recognised"]`` names it.
+NAMES: dict[type[Instance], str] = {
+    KnapsackInstance: "Knapsack",
+    AllocationInstance: "Allocation",
+    AssignmentInstance: "LinearAssignment",
+    GeneralizedInstance: "GeneralizedAssignment",
+    LocationInstance: "FacilityLocation",
+}
+
+
+def recognise(program: ProgramInstance) -> Reformulation[Any] | None:
+    """A special form whose own solver is likely to be faster than branch and cut."""
+    if not len(program.rows.index):
+        return None
+    if program.is_real:
+        return location_in(program)
+    if not program.is_whole:
+        return None
+    normal = normal_form(program)
+    matrix = normal.inner.matrix(normal.inner.rows.whole)
+    found = linear_assignment_in(normal.inner, matrix) or knapsack_in(normal.inner, matrix)
+    return None if found is None else normal.then(found)
