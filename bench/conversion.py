@@ -76,7 +76,7 @@ def _cvxpy(size: int, strong: bool) -> Built:
     return cp.Problem(objective, rows), write
 
 
-def _cpu_seconds(call: Callable[[], Any], repeats: int) -> float:
+def cpu_seconds(call: Callable[[], Any], repeats: int) -> float:
     times = []
     for _ in range(repeats):
         began = time.process_time()
@@ -92,9 +92,9 @@ def conversion(seeds: int) -> None:
     for name, strong, size in product(filter(find_spec, builders), (False, True), (100, 316)):
         model, write = builders[name](size, strong)
         program = discopt.from_model(model)
-        ours = _cpu_seconds(partial(discopt.from_model, model), seeds)
+        ours = cpu_seconds(partial(discopt.from_model, model), seeds)
         with tempfile.TemporaryDirectory() as folder:
-            theirs = _cpu_seconds(partial(write, str(Path(folder, "model.lp"))), seeds)
+            theirs = cpu_seconds(partial(write, str(Path(folder, "model.lp"))), seeds)
         library = f"{name} {import_module(name).__version__}"
         nonzeros = len(program.A_ub.data) + len(program.A_eq.data)
         cells = f"{nonzeros:,} | {ours:.3f} | {theirs:.3f} | {ours / theirs:.2f}"
