@@ -47,11 +47,16 @@ def search_shifted(form: Reformulation[Any], algorithm: AnyAlgorithm, search: Se
     try:
         algorithm._improve(form.inner, part)
     finally:
-        if part.x is not None and part.score is not None:
-            search.offer(run.outside(form.decode, part.x[None])[0], part.score + scale.offset)
+        score = None if part.score is None else part.score + scale.offset
+        # A search that has no plan yet may want none below its target.
+        wanted = score is not None and (search.score is not None or score >= search.target)
+        if wanted and score is not None and part.x is not None:
+            search.offer(run.outside(form.decode, part.x[None])[0], score)
         run.watch = watch
-    if part.proved:
+    if part.proved and score is None:
         search.prove()
+    elif part.proved and score is not None:
+        search.tighten(score)
     elif math.isfinite(part.bound):
         bound = math.ceil(scale.sign * scale.units(part.bound))
         search.tighten(min(bound + (abs(bound) >> 50), LIMIT))
