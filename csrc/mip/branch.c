@@ -49,13 +49,6 @@ static void estimate_rises(const dopt_mip_search *search, size_t column, double 
     rises[1] = (1 - fraction) * dopt_pseudocost_of(search, column, true);
 }
 
-static bool apply_branch(dopt_mip_search *search, size_t column, double value, bool up)
-{
-    return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
-                              up ? HUGE_VAL : floor(value)) &&
-           dopt_domain_propagate(&search->domain);
-}
-
 /* Return the rise of the objective in one child, or HUGE_VAL if that child can be pruned. */
 static double strong_branch(dopt_mip_search *search, size_t column, double value, bool up)
 {
@@ -63,11 +56,13 @@ static double strong_branch(dopt_mip_search *search, size_t column, double value
     size_t changes = search->domain.changes;
     double before = lp->objective, cutoff = dopt_mip_search_cutoff(search), rise = HUGE_VAL;
     double distance = up ? ceil(value) - value : value - floor(value);
-    if (apply_branch(search, column, value, up)) {
+    if (dopt_mip_branch(search, dopt_rounding(column, value, up))) {
         dopt_indicators_update(search, true);
         bool cut_off = dopt_dual_solve(lp, cutoff, STRONG_PIVOTS) == DOPT_CUT_OFF;
         dopt_pseudocost_update(search, column, up, distance, lp->objective - before);
         rise = cut_off ? HUGE_VAL : dopt_fmin(dopt_fmax(lp->objective - before, 0), 1e100);
+        if (cut_off)
+            dopt_learn_from_relaxation(search);
         dopt_dual_restore(lp, &search->before_branch);
     }
     dopt_domain_undo(&search->domain, changes);
@@ -118,7 +113,11 @@ bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
             for (int up = 1; chosen && up >= 0; up--) {
                 rises[up] = strong_branch(search, j, value, up);
                 if (rises[up] == HUGE_VAL) {
-                    branch->empty = !apply_branch(search, j, value, !up);
+                    branch->empty =
+                        !dopt_mip_propagate(search) ||
+                        !dopt_domain_impose(&search->domain, dopt_rounding(j, value, !up),
+                                            DOPT_NO_REASON) ||
+                        !dopt_mip_propagate(search);
                     chosen = false;
                 }
             }

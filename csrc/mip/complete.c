@@ -61,7 +61,7 @@ static dopt_outcome complete_in_place(dopt_mip_search *search)
             lp->lower[j] = lp->upper[j] = search->context->x[search->model.origin[j]];
     /* With the integers fixed the cuts are redundant. Relax them, so that their rounded
      * coefficients do not define the vertex. */
-    for (size_t j = lp->n + search->domain.rows; j < total - search->rows_after_cuts; j++)
+    for (size_t j = lp->n + search->model_rows; j < total - search->rows_after_cuts; j++)
         lp->lower[j] -= 1e-3;
     /* Values as large as M may differ by little, so allow them almost no relative error. */
     double share = lp->relative_tolerance;

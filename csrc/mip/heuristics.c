@@ -20,9 +20,10 @@ void dopt_heuristic_round(dopt_mip_search *search)
                 (dopt_entry){dopt_key_of(fabs(lp->x[j] - floor(lp->x[j] + 0.5))), 0, j};
     dopt_sort(NULL, order, order + count, count);
     bool open = true;
+    domain->level++;
     for (size_t k = 0; open && k < count; k++) {
         size_t j = order[k].item, before = domain->changes;
-        double value = dopt_fmin(dopt_fmax(floor(lp->x[j] + 0.5), lp->lower[j]), lp->upper[j]);
+        double value = dopt_mip_round(lp, j, lp->x[j]);
         dopt_domain_narrow(domain, j, value, value);
         /* The values that are already whole go together, so they need one propagation in all. */
         if (k + 1 < count && dopt_number_of(order[k + 1].key) <= DOPT_INTEGRALITY)
@@ -68,10 +69,12 @@ static double dive_score(const dopt_mip_search *search, int rule, size_t j, bool
 
 static bool dive_step(dopt_mip_search *search, size_t column, double value, bool up)
 {
-    return dopt_domain_narrow(&search->domain, column, up ? ceil(value) : -HUGE_VAL,
-                              up ? HUGE_VAL : floor(value)) &&
-           dopt_domain_propagate(&search->domain) &&
-           dopt_mip_solve_relaxation(search, 100 + (int64_t)search->lp.m) == DOPT_SOLVED;
+    if (!dopt_mip_branch(search, dopt_rounding(column, value, up)))
+        return false;
+    dopt_outcome outcome = dopt_mip_solve_relaxation(search, 100 + (int64_t)search->lp.m);
+    if (outcome == DOPT_CUT_OFF)
+        dopt_learn_from_relaxation(search);
+    return outcome == DOPT_SOLVED;
 }
 
 /* Round one column and solve again, until the solution is integral. Successive dives take the rules

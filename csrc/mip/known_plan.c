@@ -86,6 +86,20 @@ bool dopt_known_plan_is_in_model(const dopt_mip_search *search)
            dopt_known_plan_is_within(model, linear->lower, linear->upper);
 }
 
+bool dopt_known_plan_escapes(const dopt_mip_search *search, const dopt_conflict *conflict)
+{
+    if (!search->has_known_plan || !is_wanted(search->context))
+        return true;
+    for (size_t k = 0; k < conflict->count; k++) {
+        dopt_bound bound = conflict->nogood[k];
+        double value = value_of(&search->model, bound.literal / 2) * (bound.literal % 2 ? -1 : 1);
+        bool integer = search->model.linear.integer[bound.literal / 2];
+        if (value - (integer ? 0 : TOLERANCE * (1 + fabs(value))) < bound.value)
+            return true;
+    }
+    return false;
+}
+
 bool dopt_known_plan_is_at_stake(const dopt_mip_search *search)
 {
     return search->has_known_plan && is_wanted(search->context) &&

@@ -72,17 +72,6 @@ static bool enlarge_simplex(dopt_mip_search *search)
     return ok && dopt_mip_take_scratch(search);
 }
 
-/* Have all the model's rows propagate. */
-static bool extend_domain(dopt_mip_search *search)
-{
-    dopt_domain *domain = &search->domain;
-    int64_t work = domain->work;
-    dopt_domain_release(domain);
-    bool ok = dopt_domain_init(domain, &search->model.linear, search->lp.lower, search->lp.upper);
-    domain->work = work;
-    return ok;
-}
-
 bool dopt_lazy_rows_are_waiting(const dopt_mip_search *search)
 {
     const dopt_mip *mip = search->context->mip;
@@ -110,13 +99,13 @@ bool dopt_lazy_rows_add(dopt_mip_search *search)
         lp->state[lp->n + row] = DOPT_BASIC;
         lp->weights[lp->n + row] = 1;
         lp->has_far_bound |= fabs(linear->sides[row].high) > DOPT_FAR;
+        if (!dopt_domain_add_row(&search->domain, row))
+            return false;
     }
     search->extra_work += (int64_t)linear->rows.size;
-    /* The rows that propagate come first, so the new ones can join them only if no cut is between.
-     */
-    if (search->domain.rows < first)
+    if (search->model_rows < first)
         search->rows_after_cuts += count - first;
-    else if (!extend_domain(search))
-        return false;
+    else
+        search->model_rows = count;
     return dopt_nodes_fit_rows(search) && dopt_dual_reload(lp);
 }

@@ -3,7 +3,8 @@
  * Each node is stored in full, so that any worker can load it without its ancestors. A record is a
  * dopt_node, then the bounds of the general integer columns, then one byte per variable of the
  * simplex. The byte holds the variable's basis status, and whether it is fixed at a bound of the
- * model. Any spare bytes say that a slack is basic, as those of later rows will be. */
+ * model. Any spare bytes say that a slack is basic, as those of later rows will be. While a node is
+ * on the plunge's stack, the trail has its bounds, and only its basis is written. */
 #include <assert.h>
 
 #include "base/arithmetic.h"
@@ -15,6 +16,7 @@ enum { STATE = 3, FIXED_LOW = 4, FIXED_HIGH = 8 };
 #define DEPTH_BITS 12
 /* A plunge may stray this far from the best bound towards the cutoff. */
 #define PLUNGE_SHARE 0.3
+#define NEAR_DEPTH 1
 
 static size_t record_size(const dopt_mip_search *search, size_t rows)
 {
@@ -78,71 +80,92 @@ bool dopt_nodes_fit_rows(dopt_mip_search *search)
     return ok;
 }
 
-bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper)
+static double *bounds_of(dopt_node *record)
+{
+    return (double *)(void *)(record + 1);
+}
+
+static uint8_t *bytes_of(const dopt_mip_search *search, dopt_node *record)
+{
+    return (uint8_t *)(bounds_of(record) + 2 * search->general_count);
+}
+
+bool dopt_nodes_push(dopt_mip_search *search, dopt_node node)
 {
     dopt_dual *lp = &search->lp;
-    const dopt_linear *linear = lp->linear;
-    assert(node.column < lp->n && linear->integer[node.column]);
+    assert(lp->linear->integer[node.branch.literal / 2] && lp->m <= search->node_rows);
     if (search->stacked == search->stack_room &&
         !dopt_grow(lp->run, &search->stack, &search->stack_room, search->stacked + 1,
                    search->node_size))
         return false;
     dopt_node *record = stacked(search, search->stacked++);
-    double *bounds = (double *)(void *)(record + 1);
-    uint8_t *restrict bytes = (uint8_t *)(bounds + 2 * search->general_count);
-    double kept[2] = {lp->lower[node.column], lp->upper[node.column]};
-    lp->lower[node.column] = lower, lp->upper[node.column] = upper;
     *record = node;
-    for (size_t k = 0; k < search->general_count; k++) {
-        bounds[2 * k] = lp->lower[search->general[k]];
-        bounds[2 * k + 1] = lp->upper[search->general[k]];
-    }
-    assert(lp->m <= search->node_rows);
-    memcpy(bytes, lp->state, lp->n + lp->m);
-    memset(bytes + lp->n + lp->m, DOPT_BASIC, search->node_rows - lp->m);
-    for (size_t j = 0, n = lp->n; j < n; j++)
-        bytes[j] |= (uint8_t)((lp->upper[j] == linear->lower[j] ? FIXED_LOW : 0) |
-                              (lp->lower[j] == linear->upper[j] ? FIXED_HIGH : 0));
-    lp->lower[node.column] = kept[0], lp->upper[node.column] = kept[1];
-    lp->work += (int64_t)lp->n;
-    return dopt_run_tick(lp->run, lp->n);
+    record->changes = (uint32_t)search->domain.changes;
+    memcpy(bytes_of(search, record), lp->state, lp->n + lp->m);
+    memset(bytes_of(search, record) + lp->n + lp->m, DOPT_BASIC, search->node_rows - lp->m);
+    return dopt_run_tick(lp->run, search->node_size / 16);
 }
 
-/* Make a stored node the current one. Returns false if it has become empty, as it may because the
- * root's bounds have narrowed since it was stored. */
-static bool load(dopt_mip_search *search, const dopt_node *record)
+/* Go back to the parent of a node on the stack, and write its bounds to the record. */
+static void write_bounds(dopt_mip_search *search, dopt_node *record)
 {
     dopt_dual *lp = &search->lp;
-    const dopt_linear *linear = lp->linear;
-    const double *bounds = (const double *)(const void *)(record + 1);
-    const uint8_t *bytes = (const uint8_t *)(bounds + 2 * search->general_count);
-    bool empty = false;
-    dopt_domain_undo(&search->domain, search->domain.changes);
-    search->domain.changes = 0;
-    search->node = *record;
-    for (size_t j = 0; j < lp->n; j++) {
-        lp->lower[j] = bytes[j] & FIXED_HIGH ? linear->upper[j] : search->root_lower[j];
-        lp->upper[j] = bytes[j] & FIXED_LOW ? linear->lower[j] : search->root_upper[j];
-        empty |= lp->lower[j] > lp->upper[j];
-    }
+    const double *restrict lower = lp->lower, *restrict upper = lp->upper;
+    const double *restrict lowest = lp->linear->lower, *restrict highest = lp->linear->upper;
+    uint8_t *restrict bytes = bytes_of(search, record);
+    dopt_domain_undo(&search->domain, record->changes);
     for (size_t k = 0; k < search->general_count; k++) {
-        size_t j = search->general[k];
-        lp->lower[j] = dopt_fmax(lp->lower[j], bounds[2 * k]);
-        lp->upper[j] = dopt_fmin(lp->upper[j], bounds[2 * k + 1]);
-        empty |= lp->lower[j] > lp->upper[j];
+        bounds_of(record)[2 * k] = lower[search->general[k]];
+        bounds_of(record)[2 * k + 1] = upper[search->general[k]];
     }
-    lp->work += 2 * (int64_t)lp->n;
-    if (empty)
-        return false;
-    if (record->distance > 0)
-        dopt_domain_enqueue_rows(&search->domain, record->column);
-    else
-        dopt_domain_enqueue_all(&search->domain);
-    if (!dopt_domain_propagate(&search->domain))
-        return false;
+    for (size_t j = 0, n = lp->n; j < n; j++)
+        bytes[j] |= (uint8_t)((upper[j] == lowest[j] ? FIXED_LOW : 0) |
+                              (lower[j] == highest[j] ? FIXED_HIGH : 0));
+    lp->work += (int64_t)lp->n;
+}
+
+static bool load_basis(dopt_mip_search *search, dopt_node *record)
+{
+    dopt_dual *lp = &search->lp;
+    const uint8_t *bytes = bytes_of(search, record);
     for (size_t j = 0; j < lp->n + lp->m; j++)
         lp->state[j] = bytes[j] & STATE;
     return dopt_dual_reload(lp);
+}
+
+/* Make a node of the pool the current one, starting from the root. Returns false if it has become
+ * empty, as it may by what has been learned since it was stored. */
+static bool load(dopt_mip_search *search, dopt_node *record)
+{
+    dopt_domain *domain = &search->domain;
+    const dopt_linear *linear = &search->model.linear;
+    const double *bounds = bounds_of(record);
+    const uint8_t *bytes = bytes_of(search, record);
+    bool open = true;
+    search->node = *record;
+    domain->level++;
+    for (size_t j = 0; open && j < linear->count; j++)
+        if (bytes[j] > STATE) {
+            double value = bytes[j] & FIXED_LOW ? linear->lower[j] : linear->upper[j];
+            open = dopt_domain_narrow(domain, j, value, value);
+        }
+    for (size_t k = 0; open && k < search->general_count; k++)
+        open = dopt_domain_narrow(domain, search->general[k], bounds[2 * k], bounds[2 * k + 1]);
+    search->lp.work += (int64_t)linear->count;
+    return open && dopt_mip_propagate(search) && dopt_mip_branch(search, record->branch) &&
+           load_basis(search, record);
+}
+
+/* The same for the last node of the stack. The simplex keeps its basis if that is from nearby. */
+static bool backtrack(dopt_mip_search *search)
+{
+    dopt_node *record = stacked(search, --search->stacked);
+    bool near = search->node.depth <= record->depth + NEAR_DEPTH && record->distance > 0;
+    dopt_domain_undo(&search->domain, record->changes);
+    if (!dopt_mip_propagate(search) || !dopt_mip_branch(search, record->branch))
+        return false;
+    search->node = *record;
+    return near || load_basis(search, record);
 }
 
 /* Nodes are ordered by bound, rounded to a possible score where scores are whole. Ties go to the
@@ -193,8 +216,11 @@ bool dopt_nodes_end_plunge(dopt_mip_search *search)
 {
     double cutoff = dopt_mip_search_cutoff(search);
     for (; search->stacked; search->stacked--) {
-        const dopt_node *node = stacked(search, search->stacked - 1);
-        if (node->bound <= cutoff &&
+        dopt_node *node = stacked(search, search->stacked - 1);
+        if (node->bound > cutoff)
+            continue;
+        write_bounds(search, node);
+        if (!dopt_run_tick(search->context->run, search->node_size) ||
             !dopt_node_pool_push(search->context->run, &search->pool, key_of(search, node), node))
             return false;
     }
@@ -206,19 +232,20 @@ bool dopt_nodes_next(dopt_mip_search *search)
     dopt_run *run = search->context->run;
     while (dopt_run_tick(run, search->node_size)) {
         double cutoff = dopt_mip_search_cutoff(search);
-        if (search->root_threshold != *search->context->threshold)
-            dopt_fix_by_root_reduced_cost(search);
         while (search->stacked && stacked(search, search->stacked - 1)->bound > cutoff)
             search->stacked--;
-        if (!search->stacked ||
-            !dopt_nodes_is_promising(search, stacked(search, search->stacked - 1)->bound)) {
-            if (!dopt_nodes_end_plunge(search) || !search->pool.open.count ||
-                pool_bound(search) > cutoff)
-                return false;
-            dopt_node_pool_pop(&search->pool, stacked(search, search->stacked++));
-            search->plunged = 0;
+        if (search->stacked &&
+            dopt_nodes_is_promising(search, stacked(search, search->stacked - 1)->bound)) {
+            if (backtrack(search))
+                return true;
+            continue;
         }
-        const dopt_node *node = stacked(search, --search->stacked);
+        if (!dopt_nodes_end_plunge(search) || !search->pool.open.count ||
+            pool_bound(search) > cutoff || !dopt_mip_return_to_root(search))
+            return false;
+        dopt_node *node = stacked(search, 0);
+        dopt_node_pool_pop(&search->pool, node);
+        search->plunged = 0;
         if (node->bound <= cutoff && load(search, node))
             return true;
     }

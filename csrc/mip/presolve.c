@@ -4,8 +4,8 @@
 #include <assert.h>
 
 #include "base/arithmetic.h"
-#include "mip/domain.h"
 #include "mip/model.h"
+#include "mip/propagation/domain.h"
 
 #define MOST_ROUNDS 6
 
@@ -32,46 +32,43 @@ static void fix_by_duality(dopt_domain *domain)
 }
 
 /* Probing: propagate both values of a binary column. If one fails, fix the other; otherwise keep
- * the bounds that both imply. `seen` has room for two changes per column. In its first half,
- * `column` is a stamp that says which probe wrote the entry. */
-static bool probe_column(dopt_domain *domain, size_t column, dopt_change *seen)
+ * the bounds that both imply. `seen` has room for two bounds per literal. In its first half,
+ * `literal` is a stamp that says which probe wrote the entry. */
+static bool probe_column(dopt_domain *domain, uint32_t column, dopt_bound *seen)
 {
     size_t before = domain->changes, count = 0;
     double zero = domain->lower[column], one = zero + 1;
-    dopt_change *common = seen + domain->linear->count;
+    dopt_bound *common = seen + 2 * domain->linear->count;
     dopt_domain_narrow(domain, column, one, one);
     bool high = dopt_domain_propagate(domain);
-    for (size_t k = before + 1; high && k < domain->changes; k++) {
-        size_t j = domain->trail[k].column;
-        seen[j] = (dopt_change){domain->lower[j], domain->upper[j], column + 1};
-    }
+    for (size_t k = before + 1; high && k < domain->changes; k++)
+        seen[domain->trail[k].literal] = (dopt_bound){domain->trail[k].after, column + 1};
     dopt_domain_undo(domain, before);
     dopt_domain_narrow(domain, column, zero, zero);
     bool low = dopt_domain_propagate(domain);
     if (!high)
         return low;
     for (size_t k = before + 1; low && k < domain->changes; k++) {
-        size_t j = domain->trail[k].column;
-        if (seen[j].column != column + 1)
-            continue;
-        common[count++] = (dopt_change){dopt_fmin(seen[j].lower, domain->lower[j]),
-                                        dopt_fmax(seen[j].upper, domain->upper[j]), j};
-        seen[j].column = 0;
+        uint32_t literal = domain->trail[k].literal;
+        if (seen[literal].literal == column + 1)
+            common[count++] =
+                (dopt_bound){dopt_fmin(seen[literal].value, domain->least[literal]), literal};
+        seen[literal].literal = 0;
     }
     dopt_domain_undo(domain, before);
     if (!low)
         dopt_domain_narrow(domain, column, one, one);
     while (count--)
-        dopt_domain_narrow(domain, common[count].column, common[count].lower, common[count].upper);
+        dopt_domain_impose(domain, common[count], DOPT_NO_REASON);
     return dopt_domain_propagate(domain);
 }
 
 static bool probe(dopt_domain *domain)
 {
     const dopt_linear *linear = domain->linear;
-    dopt_change *seen = dopt_arena_take(&domain->arena, 2 * linear->count, sizeof *seen);
-    int64_t allowance = 100000 + 20 * (int64_t)linear->rows.size, limit = domain->work + allowance;
-    for (size_t j = 0; seen && j < linear->count && domain->work < limit; j++) {
+    dopt_bound *seen = dopt_arena_take(&domain->arena, 4 * linear->count, sizeof *seen);
+    int64_t allowance = 200000 + 40 * (int64_t)linear->rows.size, limit = domain->work + allowance;
+    for (uint32_t j = 0; seen && j < linear->count && domain->work < limit; j++) {
         size_t before = domain->changes;
         if (!linear->integer[j] || domain->upper[j] - domain->lower[j] != 1)
             continue;
@@ -91,15 +88,14 @@ static bool one_round(dopt_model *to, const dopt_model *from, const double *lowe
     size_t n = from->linear.count;
     dopt_domain domain = {0};
     double *bounds = dopt_alloc(run, 2 * n, sizeof *bounds);
-    bool open = bounds && dopt_domain_init(&domain, &from->linear, bounds, bounds + n);
+    bool open = bounds;
     for (size_t j = 0; open && j < n; j++)
         open = (bounds[j] = lower[j]) <= (bounds[n + j] = upper[j]);
-    if (open) {
-        domain.continuous = settings.continuous;
-        dopt_domain_enqueue_all(&domain);
-        open = dopt_domain_propagate(&domain);
-        domain.continuous = false;
-    }
+    open = open &&
+           dopt_domain_init(&domain, &from->linear, from->linear.rows.count, bounds, bounds + n);
+    domain.narrows_continuous = settings.continuous;
+    open = open && dopt_domain_propagate(&domain);
+    domain.narrows_continuous = false;
     if (open && !settings.every_plan) {
         fix_by_duality(&domain);
         open = dopt_domain_propagate(&domain);

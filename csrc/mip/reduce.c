@@ -3,8 +3,30 @@
 #include <float.h>
 
 #include "base/arithmetic.h"
-#include "mip/domain.h"
 #include "mip/model.h"
+
+/* The minimum activity of a row times `sign`. Infinite terms are counted instead of added. */
+typedef struct {
+    double sum, size; /* `size` adds up the terms' magnitudes, to bound the rounding error */
+    size_t infinite;
+} activity;
+
+static activity least_activity(const dopt_linear *linear, size_t row, double sign,
+                               const double *lower, const double *upper)
+{
+    activity least = {0};
+    DOPT_EACH (term, &linear->rows, row) {
+        double one = sign * term->value * lower[term->index];
+        double other = sign * term->value * upper[term->index], product = dopt_fmin(one, other);
+        if (product == -HUGE_VAL) {
+            least.infinite++;
+        } else {
+            least.sum += product;
+            least.size += fabs(product);
+        }
+    }
+    return least;
+}
 
 /* The greatest power of two that divides a number. */
 static double lowest_bit(double number)
@@ -88,8 +110,8 @@ static bool reduce_row(dopt_linear *to, const dopt_linear *from, size_t row, con
     dopt_sides sides = from->sides[row];
     size_t length = dopt_sparse_length(&from->rows, row);
     double rounding = rounding_of(from, row, lower, upper, false);
-    dopt_activity least = dopt_least_activity(from, row, 1, lower, upper);
-    dopt_activity most = dopt_least_activity(from, row, -1, lower, upper);
+    activity least = least_activity(from, row, 1, lower, upper);
+    activity most = least_activity(from, row, -1, lower, upper);
     /* Dual fixing takes it that a removed row holds exactly. So a row that is only approximate
      * counts as redundant only with room to spare. */
     bool loose = sides.padding || sides.cancels;

@@ -1,5 +1,7 @@
 /* The work at any node: solving its relaxation, fixing columns by reduced cost, and checking
  * candidate plans. */
+#include <assert.h>
+
 #include "base/arithmetic.h"
 #include "mip/search.h"
 
@@ -67,6 +69,7 @@ dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
 {
     dopt_dual *lp = &search->lp;
     double cutoff = dopt_mip_search_cutoff(search);
+    DOPT_NOTE_KNOWN_PLAN(search);
     dopt_indicators_update(search, true);
     dopt_outcome outcome = check_cutoff(search, dopt_dual_solve(lp, cutoff, pivots), cutoff);
     /* Solve again with the true costs and tight tolerances if the simplex failed, if the safe bound
@@ -79,10 +82,48 @@ dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
             ? lp->bound < lp->objective - cost_error || (fine && lp->bound > cutoff - cost_error)
             : outcome != DOPT_CUT_OFF && pivots == INT64_MAX)
         outcome = check_cutoff(search, dopt_dual_solve_precisely(lp, cutoff, DOPT_PRECISE), cutoff);
+    DOPT_ASSERT_KNOWN_PLAN(search, outcome != DOPT_CUT_OFF);
     search->fractional_count = 0;
     if (outcome == DOPT_SOLVED)
         list_fractional(search);
     return outcome;
+}
+
+bool dopt_mip_propagate(dopt_mip_search *search)
+{
+    DOPT_NOTE_KNOWN_PLAN(search);
+    dopt_domain_set_cutoff(&search->domain, dopt_mip_search_cutoff(search));
+    bool open = dopt_domain_propagate(&search->domain);
+    DOPT_ASSERT_KNOWN_PLAN(search, open);
+    if (!open)
+        dopt_learn_from_propagation(search);
+    return open;
+}
+
+bool dopt_mip_branch(dopt_mip_search *search, dopt_bound bound)
+{
+    return dopt_domain_decide(&search->domain, bound) && dopt_mip_propagate(search);
+}
+
+bool dopt_mip_return_to_root(dopt_mip_search *search)
+{
+    dopt_domain *domain = &search->domain;
+    size_t n = search->lp.n;
+    bool open = true;
+    dopt_domain_restart(domain);
+    if (search->root_threshold != *search->context->threshold)
+        dopt_fix_by_root_reduced_cost(search);
+    for (size_t j = 0; search->root_narrowed && open && j < n; j++)
+        open = dopt_domain_narrow(domain, j, search->root_lower[j], search->root_upper[j]);
+    open = open && dopt_mip_propagate(search);
+    assert(dopt_known_plan_survives(search, search->has_known_plan, open));
+    if (open && domain->changes) {
+        dopt_domain_commit(domain);
+        memcpy(search->root_lower, search->lp.lower, n * sizeof *search->root_lower);
+        memcpy(search->root_upper, search->lp.upper, n * sizeof *search->root_upper);
+    }
+    search->root_narrowed &= !open;
+    return open;
 }
 
 /* How many units a column can move from its cheaper bound before that costs more than `room`. */
@@ -97,6 +138,7 @@ bool dopt_fix_by_reduced_cost(dopt_mip_search *search)
     double room = dopt_mip_search_cutoff(search) - lp->bound;
     if (!(room < HUGE_VAL) || room < 0)
         return !(room < 0);
+    DOPT_NOTE_KNOWN_PLAN(search);
     for (size_t j = 0; j < lp->n; j++) {
         double reduced = lp->safe_reduced[j];
         if (!(fabs(reduced) * (lp->upper[j] - lp->lower[j]) > room) || !lp->linear->integer[j])
@@ -106,7 +148,8 @@ bool dopt_fix_by_reduced_cost(dopt_mip_search *search)
             dopt_domain_narrow(&search->domain, j, reduced < 0 ? lp->upper[j] - steps : -HUGE_VAL,
                                reduced > 0 ? lp->lower[j] + steps : HUGE_VAL);
     }
-    return dopt_domain_propagate(&search->domain);
+    DOPT_ASSERT_KNOWN_PLAN(search, true);
+    return dopt_mip_propagate(search);
 }
 
 double dopt_fix_by_root_reduced_cost(dopt_mip_search *search)
@@ -114,6 +157,7 @@ double dopt_fix_by_root_reduced_cost(dopt_mip_search *search)
     const dopt_linear *linear = &search->model.linear;
     double room = dopt_fmax(dopt_mip_search_cutoff(search) - search->root_bound, 0), fixed = 0;
     search->root_threshold = *search->context->threshold;
+    search->root_narrowed = true;
     for (size_t j = 0; j < linear->count; j++) {
         double reduced = search->root_reduced[j];
         double steps = reduced != 0 && linear->integer[j] ? steps_within(room, reduced) : HUGE_VAL;
@@ -161,8 +205,7 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
     memcpy(context->x, model->base, mip->variables * sizeof *context->x);
     for (size_t j = 0; j < lp->n; j++) {
         continuous |= !lp->linear->integer[j];
-        context->x[model->origin[j]] =
-            dopt_fmin(dopt_fmax(floor(values[j] + 0.5), lp->lower[j]), lp->upper[j]) + 0.0;
+        context->x[model->origin[j]] = dopt_mip_round(lp, j, values[j]);
     }
     search->extra_work += 2 * (mip->starts[mip->rows + 1] + (int64_t)mip->variables);
     dopt_run_tick(context->run, (size_t)mip->starts[mip->rows + 1] + mip->variables);

@@ -28,8 +28,14 @@ static bool prepare(dopt_mip_search *search)
     size_t row_room = rows + (size_t)dopt_min(2 * (int64_t)rows + 50, (int64_t)n + 50);
     assert(dopt_model_audit(&search->model));
     if (!dopt_dual_init(arena->run, lp, linear, row_room) ||
-        !dopt_domain_init(&search->domain, linear, lp->lower, lp->upper))
+        !dopt_domain_init(&search->domain, linear, rows, lp->lower, lp->upper) ||
+        !dopt_domain_add_objective(&search->domain))
         return false;
+    search->model_rows = rows;
+    search->domain.hides_continuous = true;
+    search->domain.narrows_continuous = true;
+    search->conflict = (dopt_conflict){.run = arena->run, .domain = &search->domain};
+    DOPT_TAKE(arena, search->proof, n);
     DOPT_TAKE(arena, search->root_lower, n);
     DOPT_TAKE(arena, search->root_upper, n);
     DOPT_TAKE(arena, search->root_reduced, n);
@@ -49,15 +55,19 @@ static dopt_outcome solve_root(dopt_mip_search *search)
         return DOPT_UNSOLVED;
     assert(dopt_known_plan_is_in_model(search));
     assert(dopt_known_plan_survives(search, search->has_known_plan, true));
+    dopt_domain_restart(&search->domain);
+    if (!dopt_mip_propagate(search))
+        return DOPT_CUT_OFF;
     dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
-        search->domain.changes = 0;
+        dopt_domain_commit(&search->domain);
         if (!dopt_fix_by_reduced_cost(search))
             return DOPT_CUT_OFF;
         if (search->domain.changes == 0)
             break;
         outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     }
+    dopt_domain_commit(&search->domain);
     size_t bytes = lp->n * sizeof *lp->x;
     memcpy(search->root_lower, lp->lower, bytes);
     memcpy(search->root_upper, lp->upper, bytes);
@@ -79,7 +89,7 @@ static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
 {
     dopt_dual *lp = &search->lp;
     dopt_linear *linear = &search->model.linear;
-    size_t model_rows = search->domain.rows, model_terms = linear->rows.size;
+    size_t model_rows = search->model_rows, model_terms = linear->rows.size;
     double first = lp->objective;
     dopt_outcome outcome = DOPT_SOLVED;
     dopt_separator separator;
@@ -174,6 +184,8 @@ static void release(dopt_mip_search *search)
     dopt_run *run = search->context->run;
     dopt_node_pool_release(run, &search->pool);
     dopt_free(run, search->stack);
+    dopt_clause_search_release(search);
+    dopt_conflict_release(&search->conflict);
     dopt_domain_release(&search->domain);
     dopt_dual_release(&search->lp);
     dopt_linear_release(&search->model.linear);
@@ -190,6 +202,7 @@ static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *
     }
     search->pooled = earlier->pooled;
     search->dives = earlier->dives;
+    search->conflict_weight = dopt_fmax(earlier->conflict_weight, 1);
 }
 
 void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, const double *lower,
@@ -205,6 +218,7 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
                                     .level = level,
                                     .limit = limit,
                                     .has_known_plan = has_known_plan,
+                                    .conflict_weight = 1,
                                     .lns_success = 0.6,
                                     .lns_free_share = 0.2};
         /* A row that is still missing may forbid the optimum that a dual reduction would keep. */
@@ -238,8 +252,10 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
 
 void dopt_mip_search_subproblem(dopt_mip_context *context)
 {
-    dopt_mip_search search = {
-        .context = context, .arena = {.run = context->run}, .limit = INT64_MAX};
+    dopt_mip_search search = {.context = context,
+                              .arena = {.run = context->run},
+                              .limit = INT64_MAX,
+                              .conflict_weight = 1};
     dopt_subproblem subproblem = dopt_subproblem_received(context->run);
     if (dopt_mip_pass_model(&search, &subproblem) && prepare(&search) && dopt_nodes_init(&search) &&
         dopt_mip_pass_tree(&search, &subproblem)) {

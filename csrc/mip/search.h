@@ -10,10 +10,11 @@
 #ifndef DOPT_MIP_SEARCH_H
 #define DOPT_MIP_SEARCH_H
 
+#include "base/arithmetic.h"
 #include "base/share.h"
 #include "lp/sparse/dual.h"
-#include "mip/domain.h"
 #include "mip/model.h"
+#include "mip/propagation/conflict.h"
 
 /* A value this close to a whole number is not worth branching on. */
 #define DOPT_INTEGRALITY 1e-6
@@ -46,16 +47,20 @@ typedef struct {
  * for branching down, and 1 for up. */
 typedef struct {
     double sum[2], count[2];
+    double conflicts[2]; /* how often such a bound was in a nogood, recent ones counting most */
 } dopt_pseudocost;
 
 typedef struct {
     double bound;
-    /* The branch that made the node, for updating the pseudocosts. `distance` is how far it moved
-     * the column's value, or 0 if the node did not come from a fractional value. */
+    /* The branch that made the node. `distance` is how far it moved the column's value, for the
+     * pseudocosts, or 0 if the node did not come from a fractional value. */
+    dopt_bound branch;
     double parent_objective, distance;
-    uint32_t column, depth;
-    bool up;
+    uint32_t depth;
+    uint32_t changes; /* during its plunge: the length of the trail before the branch */
 } dopt_node;
+
+typedef struct dopt_clause_search dopt_clause_search;
 
 /* The relaxation's `row` holds the small terms of the program's row `source`, times `factor`. */
 typedef struct {
@@ -78,12 +83,20 @@ typedef struct {
     /* If there are indicators: each variable's column, or DOPT_NO_HANDLE if presolve fixed it. */
     uint32_t *columns;
 
-    size_t rows_after_cuts; /* the last rows of the relaxation, which are lazy ones and not cuts */
+    /* The relaxation has the model's rows, then cuts, and then any lazy rows that came later. */
+    size_t model_rows, rows_after_cuts;
+
+    dopt_conflict conflict;
+    dopt_term *proof;       /* scratch for a dual proof */
+    double conflict_weight; /* what the next nogood adds to the `conflicts` of its columns */
+    int64_t learning_work, learned_prunings;
+    dopt_clause_search *clause_search;
 
     dopt_node node; /* the current one */
     double *root_lower, *root_upper, *root_reduced, *root_values;
     double root_bound;
     int64_t root_threshold; /* for which the root's bounds were last narrowed */
+    bool root_narrowed;     /* those bounds may be narrower than the domain's */
 
     dopt_pseudocost *pseudocosts, pooled;
     uint32_t *fractional; /* the integer columns whose values are not whole */
@@ -140,6 +153,27 @@ double dopt_mip_search_cutoff(const dopt_mip_search *search);
  * bound above the cutoff comes back as DOPT_CUT_OFF. */
 dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots);
 
+/* Propagate the domain under the current cutoff, and learn from a failure. `branch` first starts a
+ * new level with this bound. Both return false if nothing is left. */
+bool dopt_mip_propagate(dopt_mip_search *search);
+bool dopt_mip_branch(dopt_mip_search *search, dopt_bound bound);
+
+/* The whole number nearest to a value, within a column's current bounds. */
+static inline double dopt_mip_round(const dopt_dual *lp, size_t column, double value)
+{
+    return dopt_fmin(dopt_fmax(floor(value + 0.5), lp->lower[column]), lp->upper[column]) + 0.0;
+}
+
+/* The bound that rounds a column's value up or down. */
+static inline dopt_bound dopt_rounding(size_t column, double value, bool up)
+{
+    return (dopt_bound){up ? ceil(value) : -floor(value), 2 * (uint32_t)column + !up};
+}
+
+/* Undo every branch, and narrow the root by all that has been learned. Returns false if that leaves
+ * nothing. */
+bool dopt_mip_return_to_root(dopt_mip_search *search);
+
 /* Reduced-cost fixing: narrow each integer column to the values that keep the last safe bound
  * within the cutoff, and propagate. Returns false if nothing is left. */
 bool dopt_fix_by_reduced_cost(dopt_mip_search *search);
@@ -150,6 +184,20 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values);
 
 /* Tell the run that nothing unseen has an objective below this. */
 void dopt_mip_report_bound(dopt_mip_search *search, double bound);
+
+/* learning.c: after the search's domain has failed, or its relaxation was cut off, keep the
+ * reason as a nogood, if that has been paying. */
+void dopt_learn_from_propagation(dopt_mip_search *search);
+void dopt_learn_from_relaxation(dopt_mip_search *search);
+/* Give a domain the dual proof by which the relaxation was just cut off. Returns whether the domain
+ * fails by it. */
+bool dopt_add_dual_proof(dopt_mip_search *search, dopt_domain *domain);
+
+/* clause_search.c: search without the relaxation for this much more work. The search must be at its
+ * root, and loses its basis. Returns false once it has proved that nothing wanted is left. */
+int64_t dopt_clause_search_due(const dopt_mip_search *search);
+bool dopt_clause_search_run(dopt_mip_search *search, int64_t work);
+void dopt_clause_search_release(dopt_mip_search *search);
 
 /* complete.c: the integers of the context's `x` are set; give it its best continuous part. */
 dopt_outcome dopt_mip_complete_plan(dopt_mip_search *search);
@@ -188,14 +236,22 @@ bool dopt_known_plan_is_within(const dopt_model *model, const double *lower, con
  * assert that the plan survives it. `open` is false if the step pruned the node. */
 bool dopt_known_plan_is_at_stake(const dopt_mip_search *search);
 bool dopt_known_plan_survives(const dopt_mip_search *search, bool was_at_stake, bool open);
-/* Whether a row that is to hold everywhere keeps the known plan; and the whole model does. */
+#ifdef NDEBUG
+#define DOPT_NOTE_KNOWN_PLAN(search) (void)0
+#else
+#define DOPT_NOTE_KNOWN_PLAN(search) bool at_stake = dopt_known_plan_is_at_stake(search)
+#endif
+#define DOPT_ASSERT_KNOWN_PLAN(search, open) \
+    assert(dopt_known_plan_survives(search, at_stake, open))
+/* Whether a row that is to hold everywhere keeps the known plan; the whole model; and a nogood. */
 bool dopt_known_plan_meets(const dopt_mip_search *search, const dopt_term *terms, size_t count,
                            double low, double high);
 bool dopt_known_plan_is_in_model(const dopt_mip_search *search);
+bool dopt_known_plan_escapes(const dopt_mip_search *search, const dopt_conflict *conflict);
 
 /* lazy.c: whether the program has gained rows that the relaxation lacks. */
 bool dopt_lazy_rows_are_waiting(const dopt_mip_search *search);
-/* Add any such rows. That may empty the trail and move the simplex's arrays, so no heuristic may be
+/* Add any such rows. That may move the simplex's arrays, so no heuristic may be
  * under way. Returns false if the run stops. */
 bool dopt_lazy_rows_add(dopt_mip_search *search);
 
@@ -203,11 +259,11 @@ bool dopt_lazy_rows_add(dopt_mip_search *search);
 bool dopt_nodes_init(dopt_mip_search *search);
 /* Widen the records if the model has outgrown them. */
 bool dopt_nodes_fit_rows(dopt_mip_search *search);
-/* Store the current bounds and basis as an open node, with new bounds for the node's column. */
-bool dopt_nodes_push(dopt_mip_search *search, dopt_node node, double lower, double upper);
+/* Store the current bounds and basis, with the node's branch, as an open node. */
+bool dopt_nodes_push(dopt_mip_search *search, dopt_node node);
 /* Make another open node the current one. Returns false if none is left, or if the run stops. */
 bool dopt_nodes_next(dopt_mip_search *search);
-/* Move the plunge's siblings to the pool. */
+/* Move the plunge's siblings to the pool. The current node is lost. */
 bool dopt_nodes_end_plunge(dopt_mip_search *search);
 /* The least bound of the open nodes. */
 double dopt_nodes_bound(const dopt_mip_search *search);

@@ -70,6 +70,7 @@ bool dopt_mip_pass_tree(dopt_mip_search *search, dopt_subproblem *subproblem)
                   DOPT_PASS(subproblem, &search->dive_gains, 1) &&
                   DOPT_PASS(subproblem, &search->context->floor, 1) &&
                   dopt_subproblem_pass_nodes(subproblem, &search->pool, node);
+    search->root_narrowed = true;
     dopt_free(subproblem->run, node);
     return passed;
 }

@@ -50,6 +50,7 @@ static void partition_remainder(dopt_mip_search *search, double bound)
 {
     dopt_dual *lp = &search->lp;
     double cutoff = dopt_mip_search_cutoff(search), *safe_reduced = search->values;
+    double *values = safe_reduced + lp->n;
     dopt_entry *order = search->entries;
     size_t count = 0;
     for (uint32_t j = 0; j < lp->n; j++)
@@ -58,19 +59,23 @@ static void partition_remainder(dopt_mip_search *search, double bound)
             order[count++] = (dopt_entry){last ? 1 : -dopt_key_of(fabs(safe_reduced[j])), 0, j};
         }
     dopt_sort(NULL, order, order + count, count);
+    for (size_t k = 0; k < count; k++)
+        values[order[k].item] = dopt_mip_round(lp, order[k].item, lp->x[order[k].item]);
     for (size_t k = 0; k < count && lp->run->status == DOPT_OK; k++) {
         uint32_t j = order[k].item;
-        double lower = lp->lower[j], upper = lp->upper[j];
-        double value = dopt_fmin(dopt_fmax(floor(lp->x[j] + 0.5), lower), upper);
         for (int up = 0; up < 2; up++) {
             double rise = (up ? safe_reduced[j] : -safe_reduced[j]) * (1 - 1e-12);
-            dopt_node node = {dopt_fmax(search->node.bound, bound + rise), .column = j};
-            if ((up ? value < upper : value > lower) && node.bound <= cutoff &&
+            dopt_node node = {dopt_fmax(search->node.bound, bound + rise),
+                              dopt_rounding(j, values[j] + (up ? 1 : -1), up), .depth = 0};
+            if ((up ? values[j] < lp->upper[j] : values[j] > lp->lower[j]) &&
+                node.bound <= cutoff &&
                 (!dopt_mip_is_out_of_focus(search, j) ||
                  dopt_model_score_bound(&search->model, node.bound) > search->context->reported))
-                dopt_nodes_push(search, node, up ? value + 1 : lower, up ? upper : value - 1);
+                dopt_nodes_push(search, node);
         }
-        lp->lower[j] = lp->upper[j] = value;
+        if (!dopt_domain_narrow(&search->domain, j, values[j], values[j]) ||
+            !dopt_domain_propagate(&search->domain))
+            return;
     }
 }
 
@@ -106,27 +111,25 @@ static node_status branch_on(dopt_mip_search *search, size_t column, double belo
                              double fraction)
 {
     dopt_dual *lp = &search->lp;
-    double sides[2][2] = {{lp->lower[column], below}, {below + 1, lp->upper[column]}};
     dopt_node nodes[2];
     for (int up = 0; up < 2; up++)
-        nodes[up] = (dopt_node){
-            search->node.bound, lp->objective,          up && fraction ? 1 - fraction : fraction,
-            (uint32_t)column,   search->node.depth + 1, up};
+        nodes[up] = (dopt_node){.bound = search->node.bound,
+                                .branch = dopt_rounding(column, below + up, up),
+                                .parent_objective = lp->objective,
+                                .distance = up && fraction ? 1 - fraction : fraction,
+                                .depth = search->node.depth + 1};
     bool runaway =
         search->node.depth > ENDLESS_DEPTH + 4 * lp->n || !(fabs(below) < DOPT_LARGEST_COUNT);
     if (search->infinite_range && runaway && ask_for_bounds(search, column))
         return CLOSED;
     bool plunge = dopt_nodes_is_promising(search, search->node.bound);
-    dopt_nodes_push(search, nodes[!up_first], sides[!up_first][0], sides[!up_first][1]);
+    dopt_nodes_push(search, nodes[!up_first]);
     if (!plunge) {
-        dopt_nodes_push(search, nodes[up_first], sides[up_first][0], sides[up_first][1]);
+        dopt_nodes_push(search, nodes[up_first]);
         return CLOSED;
     }
     search->node = nodes[up_first];
-    return dopt_domain_narrow(&search->domain, column, sides[up_first][0], sides[up_first][1]) &&
-                   dopt_domain_propagate(&search->domain)
-               ? OPEN
-               : CLOSED;
+    return dopt_mip_branch(search, search->node.branch) ? OPEN : CLOSED;
 }
 
 /* The simplex gave no answer, so halve the widest integer range instead. Once every integer is
@@ -188,7 +191,7 @@ static bool is_within_bounds(const dopt_mip_search *search, size_t since)
 {
     const dopt_dual *lp = &search->lp;
     for (size_t k = since; k < search->domain.changes; k++) {
-        size_t j = search->domain.trail[k].column;
+        size_t j = search->domain.trail[k].literal / 2;
         if (lp->x[j] < lp->lower[j] - 1e-7 || lp->x[j] > lp->upper[j] + 1e-7)
             return false;
     }
@@ -205,16 +208,15 @@ static node_status process_node(dopt_mip_search *search)
     search->nodes++;
     search->plunged++;
     /* The audit reads every open node, so it runs only when the count is a power of two. */
-    assert((search->nodes & (search->nodes - 1)) || dopt_nodes_audit(search));
+    assert((search->nodes & (search->nodes - 1)) ||
+           (dopt_nodes_audit(search) && dopt_domain_audit(&search->domain)));
     for (int round = 0; dopt_mip_search_is_running(search) && dopt_lazy_rows_add(search); round++) {
-        assert(dopt_domain_audit(&search->domain));
-        bool at_stake = dopt_known_plan_is_at_stake(search);
         dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
-        assert(dopt_known_plan_survives(search, at_stake, outcome != DOPT_CUT_OFF));
-        (void)at_stake;
         if (round == 0 && node->distance > 0 && outcome <= DOPT_CUT_OFF)
-            dopt_pseudocost_update(search, node->column, node->up, node->distance,
-                                   lp->objective - node->parent_objective);
+            dopt_pseudocost_update(search, node->branch.literal / 2, node->branch.literal % 2 == 0,
+                                   node->distance, lp->objective - node->parent_objective);
+        if (outcome == DOPT_CUT_OFF)
+            dopt_learn_from_relaxation(search);
         if (outcome != DOPT_SOLVED)
             return outcome == DOPT_CUT_OFF || lp->run->status != DOPT_OK ? CLOSED : bisect(search);
         node->bound = dopt_fmax(node->bound, lp->bound);
@@ -244,10 +246,18 @@ static node_status process_node(dopt_mip_search *search)
     return OPEN;
 }
 
+/* Give the clause search its share of the work. Returns false if nothing is left. */
+static bool take_turn_without_relaxation(dopt_mip_search *search)
+{
+    int64_t work = dopt_clause_search_due(search);
+    return !work || (dopt_nodes_end_plunge(search) && dopt_mip_return_to_root(search) &&
+                     dopt_clause_search_run(search, work));
+}
+
 /* Returns false, with the bound reported, if no node is left. */
 static bool advance(dopt_mip_search *search)
 {
-    if (dopt_nodes_next(search))
+    if (take_turn_without_relaxation(search) && dopt_nodes_next(search))
         return true;
     dopt_mip_report_bound(search, HUGE_VAL);
     return false;
@@ -270,8 +280,6 @@ static bool search_nodes(dopt_mip_search *search, bool may_restart)
             if (!advance(search))
                 break;
         }
-        /* Nodes are stored in full, so nothing before this point is ever undone. */
-        search->domain.changes = 0;
         dopt_mip_report_bound(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
         if (may_restart && !search->donated && threshold != *search->context->threshold) {
             threshold = *search->context->threshold;

@@ -161,7 +161,7 @@ def test_integers_without_bounds():
     assert discopt.solve(odd).status == "infeasible"
 
 
-def test_unbounded_programs_say_so_or_name_the_variable():
+def test_unbounded_programs_say_so_or_name_the_variable(tuning):
     names = ["kept", "sold"]
     problem = IntegerProgram([0, -1], [[-2, 3]], [4], bounds=(0, None), names=names)
     result = discopt.solve(problem)
