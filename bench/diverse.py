@@ -131,7 +131,8 @@ def farthest(seeds: int) -> None:
     heading("Task")
     for seed in range(seeds):
         data = multi_knapsack(5, 100, 0.25, seed)
-        location = location_instances.one_product(16, 50, 3, seed)
+        sizes = 3
+        location = location_instances.one_product(16, 50, sizes, seed)
         for name, problem, model in (
             ("knapsack, 5 by 100", discopt.Knapsack(*data), knapsack_model(*data)),
             ("location, 16 sites", location, location_instances.location_model(location)),
@@ -142,7 +143,7 @@ def farthest(seeds: int) -> None:
             plans.x, plans.objective = plans.x[: plans.proved], plans.objective[: plans.proved]
             places = np.arange(plans.x.shape[1])
             differences = [
-                (places * len(location.capacities[0]) + x, -np.ones(len(x)), len(x))
+                (places * (sizes + 1) + x, -np.ones(len(x)), len(x))
                 if problem is location
                 else (places, 1 - 2 * x, int(x.sum()))
                 for x in plans.x

@@ -13,6 +13,7 @@
 /* The techniques that a search could do without. */
 typedef enum {
     DOPT_PROBING,
+    DOPT_ROUNDING_CUTS,
     DOPT_GOMORY_CUTS,
     DOPT_DIVING,
     DOPT_NEIGHBOURHOOD_SEARCH,

@@ -164,7 +164,7 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
     outcome = lazy_rounds(search, outcome);
     if (!context->best)
         outcome = run_heuristics(search, outcome);
-    if (is_fractional(search, outcome))
+    if (is_fractional(search, outcome) && dopt_mip_uses(context->mip, DOPT_ROUNDING_CUTS))
         outcome = cut_rounds(search, search->level ? 2 : restarts ? 10 : 40);
     outcome = run_heuristics(search, outcome);
     assert(dopt_known_plan_survives(search, search->has_known_plan, outcome != DOPT_CUT_OFF));

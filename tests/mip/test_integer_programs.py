@@ -176,10 +176,13 @@ def test_unbounded_programs_say_so_or_name_the_variable(tuning):
         discopt.solve(IntegerProgram([-1], bounds=(0, 1e18)))
     with pytest.raises(ValueError, match=r"x\[1\] costs nothing"):
         discopt.best(IntegerProgram([1, 0], bounds=(0, None)), within=0)
-    # The line with this irrational slope meets no integer point but the origin.
-    line = IntegerProgram([1, 1], A_eq=[[2**0.5, -1]], b_eq=[0], bounds=(1, None))
-    with pytest.raises(ValueError, match="needs finite bounds"):
-        discopt.solve(line, time_limit=20)
+    # This strip holds no integer point, which branching alone never shows.
+    bounds = [(0, None), (0, None), (0, 0.5)]
+    strip = IntegerProgram(
+        [1, 1, 0], A_eq=[[3, -3, 1]], b_eq=[1], bounds=bounds, integrality=[1, 1, 0]
+    )
+    with tuning(mip_unused=2**63 - 1), pytest.raises(ValueError, match="needs finite bounds"):
+        discopt.solve(strip, time_limit=20)
 
 
 def test_rows_that_pin_a_continuous_variable_to_zero():
