@@ -279,6 +279,13 @@ bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart);
 /* The same for a worker, from the donated nodes in its pool. */
 void dopt_mip_search_pool(dopt_mip_search *search);
 
+/* Drop the current node, which rounding errors kept from being decided. */
+void dopt_mip_mark_undecided(dopt_mip_search *search);
+
+/* partition.c: report the plan of an integral relaxation, and open nodes for any other plans of the
+ * current node. Returns false if that node stays open instead. */
+bool dopt_mip_accept_integral(dopt_mip_search *search);
+
 /* subproblem.c: pack or unpack a donation. The receiver prepares its search between the two
  * calls. */
 bool dopt_mip_pass_model(dopt_mip_search *search, dopt_subproblem *subproblem);

@@ -2,7 +2,6 @@
 #include <assert.h>
 
 #include "base/arithmetic.h"
-#include "base/sort.h"
 #include "mip/search.h"
 
 /* A path that is this much deeper than four times the number of columns is taken to have no end. */
@@ -15,7 +14,7 @@ typedef enum { CLOSED, OPEN } node_status;
 
 /* Rounding errors kept the current node from being decided. It is dropped, but its bound stays part
  * of the reported one, so the search cannot claim a proof that it does not have. */
-static void mark_undecided(dopt_mip_search *search)
+void dopt_mip_mark_undecided(dopt_mip_search *search)
 {
     dopt_mip_context *context = search->context;
     if (search->level || context->run->status != DOPT_OK)
@@ -37,71 +36,6 @@ static bool ask_for_bounds(dopt_mip_search *search, size_t column)
         context->report->culprit = variable;
     }
     return open;
-}
-
-/* The relaxation's solution is integral, but other plans of this node may be wanted too. Split them
- * as in Lawler's partition: each new node agrees with the solution up to some column, and differs
- * there. The largest reduced costs come first, because their nodes are the likeliest to be pruned.
- * The caller has put the reduced costs in `values`.
- *
- * The columns that are out of focus come last. Their nodes agree with the solution in all the
- * others, so they are wanted only if they may hold a better plan. */
-static void partition_remainder(dopt_mip_search *search, double bound)
-{
-    dopt_dual *lp = &search->lp;
-    double cutoff = dopt_mip_search_cutoff(search), *safe_reduced = search->values;
-    double *values = safe_reduced + lp->n;
-    dopt_entry *order = search->entries;
-    size_t count = 0;
-    for (uint32_t j = 0; j < lp->n; j++)
-        if (lp->linear->integer[j] && lp->lower[j] < lp->upper[j]) {
-            bool last = dopt_mip_is_out_of_focus(search, j);
-            order[count++] = (dopt_entry){last ? 1 : -dopt_key_of(fabs(safe_reduced[j])), 0, j};
-        }
-    dopt_sort(NULL, order, order + count, count);
-    for (size_t k = 0; k < count; k++)
-        values[order[k].item] = dopt_mip_round(lp, order[k].item, lp->x[order[k].item]);
-    for (size_t k = 0; k < count && lp->run->status == DOPT_OK; k++) {
-        uint32_t j = order[k].item;
-        for (int up = 0; up < 2; up++) {
-            double rise = (up ? safe_reduced[j] : -safe_reduced[j]) * (1 - 1e-12);
-            dopt_node node = {dopt_fmax(search->node.bound, bound + rise),
-                              dopt_rounding(j, values[j] + (up ? 1 : -1), up), .depth = 0};
-            if ((up ? values[j] < lp->upper[j] : values[j] > lp->lower[j]) &&
-                node.bound <= cutoff &&
-                (!dopt_mip_is_out_of_focus(search, j) ||
-                 dopt_model_score_bound(&search->model, node.bound) > search->context->reported))
-                dopt_nodes_push(search, node);
-        }
-        if (!dopt_domain_narrow(&search->domain, j, values[j], values[j]) ||
-            !dopt_domain_propagate(&search->domain))
-            return;
-    }
-}
-
-/* Report the plan at a node whose relaxation is integral. That ends the node only if its bound is
- * then beyond the cutoff. If lazy rows cut the plan off, the node stays OPEN. */
-static node_status accept_integral(dopt_mip_search *search)
-{
-    dopt_dual *lp = &search->lp;
-    double bound = lp->bound;
-    memcpy(search->values, lp->safe_reduced, lp->n * sizeof *search->values);
-    int64_t threshold = *search->context->threshold;
-    if (!dopt_mip_try_plan(search, lp->x))
-        mark_undecided(search);
-    if (search->node.bound > dopt_mip_search_cutoff(search))
-        return CLOSED;
-    if (dopt_lazy_rows_are_waiting(search))
-        return OPEN;
-    /* The true costs may yet show that nothing here beats the plan just found. */
-    if (!search->context->exhaustive && threshold != *search->context->threshold) {
-        dopt_dual_save(lp, &search->before_dive);
-        if (dopt_mip_solve_relaxation(search, INT64_MAX) == DOPT_CUT_OFF)
-            return CLOSED;
-        dopt_dual_restore(lp, &search->before_dive);
-    }
-    partition_remainder(search, bound);
-    return CLOSED;
 }
 
 /* Branch on column <= below or column >= below + 1. Returns OPEN if the plunge goes on, with one
@@ -143,7 +77,7 @@ static node_status bisect(dopt_mip_search *search)
         if (lp->linear->integer[j] && lp->upper[j] - lp->lower[j] > range)
             range = lp->upper[j] - lp->lower[j], widest = j;
     if (range == 0 && !dopt_mip_try_plan(search, lp->lower))
-        mark_undecided(search);
+        dopt_mip_mark_undecided(search);
     if (dopt_lazy_rows_are_waiting(search))
         return OPEN;
     if (range == 0 || (range == HUGE_VAL && ask_for_bounds(search, widest)))
@@ -225,7 +159,7 @@ static node_status process_node(dopt_mip_search *search)
             double below;
             if (dopt_indicators_choose(search, &column, &below))
                 return branch_on(search, column, below, true, 0);
-            return accept_integral(search);
+            return dopt_mip_accept_integral(search) ? CLOSED : OPEN;
         }
         size_t changes = search->domain.changes;
         if (!dopt_fix_by_reduced_cost(search))
