@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_clib import build_clib
 from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("DISCOPT_CHECKED") == "1"
@@ -24,9 +25,9 @@ if sys.platform == "win32":
     core_flags += ["/UNDEBUG"] if CHECKED else []
 else:
     # Fused multiply-adds would make results depend on the compiler and the processor.
-    shared = ["-fvisibility=hidden", "-ffp-contract=off"]
+    shared = ["-fvisibility=hidden", "-ffp-contract=off", "-g0"]
     core_flags = [*shared, "-std=c11", "-O3", "-fno-math-errno", "-Wall", "-Wextra"]
-    module_flags = [*shared, "-O2", "-ftree-vectorize", "-g0"]
+    module_flags = [*shared, "-O2", "-ftree-vectorize"]
     if CHECKED:
         core_flags += ["-UNDEBUG", "-fno-wrapv", "-Wpedantic", "-Wconversion", "-Werror"]
     if CHECKED and (sys.platform == "darwin" or "clang" in os.environ.get("CC", "")):
@@ -40,13 +41,19 @@ def files(folder: str, pattern: str) -> list[str]:
     return sorted(path.as_posix() for path in Path(folder).rglob(pattern))
 
 
+class BuildCoreAfresh(build_clib):
+    """An archive that is only updated would keep the objects of sources that have since moved."""
+
+    def run(self) -> None:
+        for archive in Path(self.build_clib).glob("*discopt_core.*"):
+            archive.unlink()
+        super().run()
+
+
 class BuildWithCore(build_ext):
     """Build the core first, which `build_ext --inplace` alone would not."""
 
     def run(self) -> None:
-        # An archive that is only updated would keep the objects of sources that have since moved.
-        for archive in Path(self.build_temp).glob("*discopt_core.*"):
-            archive.unlink()
         self.run_command("build_clib")
         super().run()
 
@@ -79,6 +86,6 @@ directives = {
 setup(
     libraries=[("discopt_core", {**core, "obj_deps": {"": headers}})],
     ext_modules=cythonize(modules, build_dir="build/cython", compiler_directives=directives),
-    cmdclass={"build_ext": BuildWithCore},
+    cmdclass={"build_clib": BuildCoreAfresh, "build_ext": BuildWithCore},
     options={"build": {"build_base": BUILD}, "build_ext": {"parallel": JOBS}},
 )
