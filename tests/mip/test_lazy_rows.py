@@ -86,7 +86,7 @@ def test_cuts_may_leave_no_plan():
 @pytest.mark.parametrize(
     "algorithm",
     [None, "BranchAndCut", "ExpandingCore", PlanSequence(subset=lambda x: None)],
-    ids=str,
+    ids=["default", "BranchAndCut", "ExpandingCore", "PlanSequence"],
 )
 @pytest.mark.parametrize("unit", [1, 0.1, 1 / 7])
 def test_cuts_combine_with_the_other_functions(algorithm, unit):
