@@ -3,7 +3,7 @@
 #include <assert.h>
 
 #include "base/arithmetic.h"
-#include "mip/cuts.h"
+#include "mip/cuts/separator.h"
 #include "mip/search.h"
 
 #define MOST_RESTARTS 4
@@ -93,16 +93,17 @@ static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
     double first = lp->objective;
     dopt_outcome outcome = DOPT_SOLVED;
     dopt_separator separator;
-    dopt_separator_init(&separator, lp);
-    for (int stalls = 0; rounds-- && stalls < 2 && is_fractional(search, outcome);) {
+    dopt_separator_init(&separator, search->context->mip, lp, &search->domain, model_rows);
+    for (int stalls = 0; rounds-- && stalls < 3 && is_fractional(search, outcome);) {
         double before = lp->objective;
-        bool gomory = linear->rows.size < 2 * model_terms + 1000 &&
-                      dopt_mip_uses(search->context->mip, DOPT_GOMORY_CUTS);
-        if (!dopt_cuts_add(&separator, linear, model_rows, gomory) ||
+        size_t nogoods = search->domain.nogoods.count;
+        dopt_separate(&separator, 300000 + 200 * (int64_t)model_terms);
+        size_t cuts = dopt_cuts_select(&separator, linear, 300 + model_terms / 2);
+        if ((!cuts && nogoods == search->domain.nogoods.count) ||
             !dopt_cuts_drop_slack(lp, linear, model_rows))
             break;
         outcome = solve_root(search);
-        double gain = lp->objective - before, least = 0.02 * (lp->objective - first);
+        double gain = lp->objective - before, least = 0.01 * (lp->objective - first);
         stalls = gain > least + 10 * lp->cost_error ? 0 : stalls + 1;
     }
     dopt_separator_release(&separator);
@@ -164,8 +165,8 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
     outcome = lazy_rounds(search, outcome);
     if (!context->best)
         outcome = run_heuristics(search, outcome);
-    if (is_fractional(search, outcome) && dopt_mip_uses(context->mip, DOPT_ROUNDING_CUTS))
-        outcome = cut_rounds(search, search->level ? 2 : restarts ? 10 : 40);
+    if (is_fractional(search, outcome))
+        outcome = cut_rounds(search, search->level ? 2 : restarts ? 20 : 60);
     outcome = run_heuristics(search, outcome);
     assert(dopt_known_plan_survives(search, search->has_known_plan, outcome != DOPT_CUT_OFF));
     if (outcome == DOPT_CUT_OFF)

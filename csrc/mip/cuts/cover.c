@@ -1,9 +1,8 @@
 /* Cover inequalities, lifted exactly one item at a time (Gu, Nemhauser and Savelsbergh, 1998). */
 #include <assert.h>
 
-#include "base/arithmetic.h"
 #include "base/sort.h"
-#include "mip/cuts.h"
+#include "mip/cuts/separator.h"
 
 #define LONGEST_ROW 1000
 #define NEAR 1e-6
@@ -97,7 +96,7 @@ static int64_t choose_cover(dopt_separator *separator, size_t first, size_t end,
     return size;
 }
 
-void dopt_separate_cover(dopt_separator *separator, size_t row, double sign)
+static void separate_side(dopt_separator *separator, size_t row, double sign)
 {
     lifting state = {.table = separator->table, .room = 4 * (int64_t)separator->lp->n + 63};
     size_t count = as_knapsack(separator, row, sign, &state.capacity), ones = 0, positive = 0;
@@ -159,4 +158,23 @@ void dopt_separate_cover(dopt_separator *separator, size_t row, double sign)
         separator->lp->work += (int64_t)count * state.top / 4;
     }
     offer(separator, count, state.side);
+}
+
+void dopt_separate_covers(dopt_separator *separator)
+{
+    dopt_dual *lp = separator->lp;
+    const dopt_linear *linear = lp->linear;
+    for (size_t row = 0; row < separator->model_rows && dopt_separator_has_time(separator); row++) {
+        size_t fractional = 0, length = dopt_sparse_length(&linear->rows, row);
+        /* A row of ones is its own cover inequality. */
+        if (linear->sides[row].unit == 1)
+            continue;
+        DOPT_EACH (term, &linear->rows, row)
+            fractional += dopt_is_fractional(lp, term->index);
+        lp->work += (fractional ? 30 : 3) * (int64_t)length;
+        if (fractional && linear->sides[row].high < HUGE_VAL)
+            separate_side(separator, row, 1);
+        if (fractional && linear->sides[row].low > -HUGE_VAL)
+            separate_side(separator, row, -1);
+    }
 }
