@@ -1,6 +1,7 @@
 /* Reliability branching (Achterberg, Koch and Martin, 2005). A column is judged by its pseudocosts
  * once they rest on enough observations, and until then by strong branching: a few pivots on each
- * of its two branches. */
+ * of its two branches. Conflicts and inferences break ties, as in hybrid branching (Achterberg and
+ * Berthold, 2009). */
 #include <assert.h>
 
 #include "base/arithmetic.h"
@@ -32,13 +33,17 @@ double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up)
 }
 
 /* The product rule favours columns that raise both children's bounds. The small term keeps a rise
- * of zero from hiding the other one. */
-static double product_score(const dopt_mip_search *search, const double rises[2])
+ * of zero from hiding the other one. The other measures matter where the rises are alike. */
+static double score_of(const dopt_mip_search *search, size_t column, const double rises[2])
 {
-    double mean = (search->pooled.sum[0] + search->pooled.sum[1]) /
-                  (search->pooled.count[0] + search->pooled.count[1] + 1);
-    double least = 1e-3 * mean + 1e-9;
-    return (rises[0] + least) * (rises[1] + least);
+    const dopt_pseudocost *own = &search->pseudocosts[column], *pooled = &search->pooled;
+    double mean = (pooled->sum[0] + pooled->sum[1]) / (pooled->count[0] + pooled->count[1] + 1);
+    double least = 1e-3 * mean + 10 * search->lp.cost_error / (double)search->lp.n + 1e-9;
+    double conflicts = own->conflicts[0] + own->conflicts[1];
+    double usual = (pooled->conflicts[0] + pooled->conflicts[1]) / (double)search->lp.n + 1e-9;
+    double inferences = (own->inferences[0] + 1) * (own->inferences[1] + 1);
+    return (rises[0] + least) * (rises[1] + least) * (1 + 1 * conflicts / (conflicts + 3 * usual)) *
+           (1 + 0.5 * inferences / (inferences + 100));
 }
 
 static void estimate_rises(const dopt_mip_search *search, size_t column, double value,
@@ -94,7 +99,7 @@ bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
     for (size_t k = 0; k < count; k++) {
         uint32_t j = search->fractional[k];
         estimate_rises(search, j, lp->x[j], rises);
-        order[k] = (dopt_entry){-dopt_key_of(product_score(search, rises)), 0, j};
+        order[k] = (dopt_entry){-dopt_key_of(score_of(search, j, rises)), 0, j};
     }
     dopt_sort(NULL, order, order + count, count);
     int64_t before = dopt_mip_search_work(search);
@@ -122,8 +127,8 @@ bool dopt_choose_branch(dopt_mip_search *search, dopt_branch *branch)
                 }
             }
         }
-        if (chosen && product_score(search, rises) > best) {
-            best = product_score(search, rises);
+        if (chosen && score_of(search, j, rises) > best) {
+            best = score_of(search, j, rises);
             *branch = (dopt_branch){.column = j};
             stale = 0;
         }

@@ -102,7 +102,12 @@ bool dopt_mip_propagate(dopt_mip_search *search)
 
 bool dopt_mip_branch(dopt_mip_search *search, dopt_bound bound)
 {
-    return dopt_domain_decide(&search->domain, bound) && dopt_mip_propagate(search);
+    size_t before = search->domain.changes;
+    bool open = dopt_domain_decide(&search->domain, bound) && dopt_mip_propagate(search);
+    double *inferences = &search->pseudocosts[bound.literal / 2].inferences[bound.literal % 2 == 0];
+    double count = (double)(search->domain.changes - before);
+    *inferences += (count - *inferences) / (*inferences ? 4 : 1);
+    return open;
 }
 
 bool dopt_mip_return_to_root(dopt_mip_search *search)
@@ -196,6 +201,12 @@ static bool fails_outright(const dopt_mip *mip, const double *x)
 
 bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
 {
+    return dopt_mip_try_within(search, values, search->lp.lower, search->lp.upper);
+}
+
+bool dopt_mip_try_within(dopt_mip_search *search, const double *values, const double *lower,
+                         const double *upper)
+{
     dopt_mip_context *context = search->context;
     const dopt_model *model = &search->model;
     const dopt_mip *mip = context->mip;
@@ -205,7 +216,8 @@ bool dopt_mip_try_plan(dopt_mip_search *search, const double *values)
     memcpy(context->x, model->base, mip->variables * sizeof *context->x);
     for (size_t j = 0; j < lp->n; j++) {
         continuous |= !lp->linear->integer[j];
-        context->x[model->origin[j]] = dopt_mip_round(lp, j, values[j]);
+        context->x[model->origin[j]] =
+            dopt_fmin(dopt_fmax(floor(values[j] + 0.5), lower[j]), upper[j]) + 0.0;
     }
     search->extra_work += 2 * (mip->starts[mip->rows + 1] + (int64_t)mip->variables);
     dopt_run_tick(context->run, (size_t)mip->starts[mip->rows + 1] + mip->variables);

@@ -43,7 +43,11 @@ static bool prepare(dopt_mip_search *search)
     DOPT_TAKE(arena, search->pseudocosts, n);
     DOPT_TAKE(arena, search->fractional, n);
     DOPT_TAKE(arena, search->entries, 2 * n);
-    return dopt_mip_take_scratch(search);
+    if (!dopt_mip_take_scratch(search))
+        return false;
+    memcpy(search->root_lower, lp->lower, n * sizeof *lp->lower);
+    memcpy(search->root_upper, lp->upper, n * sizeof *lp->upper);
+    return true;
 }
 
 /* Solve the root, alternating with reduced-cost fixing for a few rounds. Keep the result, so that
@@ -127,10 +131,9 @@ static dopt_outcome run_heuristics(dopt_mip_search *search, dopt_outcome outcome
 {
     if (search->context->exhaustive || !is_fractional(search, outcome))
         return outcome;
-    int64_t before = dopt_mip_search_work(search);
-    dopt_heuristic_round(search);
-    dopt_heuristic_dive(search, 2 * before + 100000);
-    search->dive_work += dopt_mip_search_work(search) - before;
+    int64_t work = dopt_mip_search_work(search), terms = (int64_t)search->model.linear.rows.size;
+    dopt_run_heuristic(search, DOPT_BY_ROUNDING, 20000 + 50 * terms);
+    dopt_run_heuristic(search, DOPT_BY_DIVING, (int64_t)(1 * (double)work) + 100000);
     return solve_root(search);
 }
 
@@ -154,6 +157,9 @@ static dopt_outcome lazy_rounds(dopt_mip_search *search, dopt_outcome outcome)
 static bool search_from_root(dopt_mip_search *search, int restarts)
 {
     dopt_mip_context *context = search->context;
+    int64_t terms = (int64_t)search->model.linear.rows.size;
+    if (!context->best && terms > 2000)
+        dopt_run_heuristic(search, DOPT_BY_JUMPING, 200 * terms);
     dopt_outcome outcome = solve_root(search);
     if (outcome == DOPT_UNBOUNDED) {
         if (search->level == 0) {
@@ -203,6 +209,8 @@ static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *
     }
     search->pooled = earlier->pooled;
     search->dives = earlier->dives;
+    for (size_t k = 0; k < DOPT_HEURISTIC_COUNT; k++)
+        search->records[k].failures = earlier->records[k].failures;
     search->conflict_weight = dopt_fmax(earlier->conflict_weight, 1);
 }
 
@@ -220,8 +228,7 @@ void dopt_mip_search_model(dopt_mip_context *context, const dopt_model *model, c
                                     .limit = limit,
                                     .has_known_plan = has_known_plan,
                                     .conflict_weight = 1,
-                                    .lns_success = 0.6,
-                                    .lns_free_share = 0.2};
+                                    .free_shares = {0.2, 0.2}};
         /* A row that is still missing may forbid the optimum that a dual reduction would keep. */
         const dopt_mip *mip = context->mip;
         dopt_presolve_settings settings = {.every_plan = context->exhaustive || mip->accepts ||
@@ -261,7 +268,8 @@ void dopt_mip_search_subproblem(dopt_mip_context *context)
     if (dopt_mip_pass_model(&search, &subproblem) && prepare(&search) && dopt_nodes_init(&search) &&
         dopt_mip_pass_tree(&search, &subproblem)) {
         /* The donor has run the heuristics already, so do not begin with them. */
-        search.lns_work = search.dive_work = 1000000;
+        for (size_t k = 0; k < DOPT_HEURISTIC_COUNT; k++)
+            search.records[k] = (dopt_heuristic_record){1000000, 1};
         dopt_mip_search_pool(&search);
     }
     context->report->counters.pivots += search.lp.pivots;

@@ -47,7 +47,8 @@ typedef struct {
  * for branching down, and 1 for up. */
 typedef struct {
     double sum[2], count[2];
-    double conflicts[2]; /* how often such a bound was in a nogood, recent ones counting most */
+    double inferences[2]; /* how many bounds its recent branches implied */
+    double conflicts[2];  /* how often such a bound was in a nogood, recent ones counting most */
 } dopt_pseudocost;
 
 typedef struct {
@@ -60,7 +61,22 @@ typedef struct {
     uint32_t changes; /* during its plunge: the length of the trail before the branch */
 } dopt_node;
 
+typedef enum {
+    DOPT_BY_DIVING,
+    DOPT_BY_NEIGHBOURHOOD,
+    DOPT_BY_JUMPING,
+    DOPT_BY_PUMPING,
+    DOPT_BY_ROUNDING,
+    DOPT_HEURISTIC_COUNT
+} dopt_heuristic;
+
+typedef struct {
+    int64_t work;
+    double failures; /* the share of its recent calls that found no better plan */
+} dopt_heuristic_record;
+
 typedef struct dopt_clause_search dopt_clause_search;
+typedef struct dopt_jump_state dopt_jump_state;
 
 /* The relaxation's `row` holds the small terms of the program's row `source`, times `factor`. */
 typedef struct {
@@ -104,9 +120,13 @@ typedef struct {
     dopt_entry *entries;
     double *values; /* scratch: n numbers, then two for each variable of the simplex */
     dopt_snapshot before_branch, before_dive, before_completion;
-    int64_t branching_work, lns_work, dive_work, dive_calls, dive_gains, dives;
-    double lns_success;    /* the share of recent sub-MIPs that found a better plan */
-    double lns_free_share; /* the share of the integer columns that a sub-MIP leaves free */
+    int64_t branching_work;
+
+    dopt_heuristic_record records[DOPT_HEURISTIC_COUNT];
+    int64_t next_heuristic;              /* none is due before this much work */
+    int64_t turn, dives, neighbourhoods; /* counters, by which variants take turns */
+    double free_shares[2];               /* of the integer columns, in each kind of neighbourhood */
+    dopt_jump_state *jump_state;
 
     /* The open nodes. A plunge is a depth-first descent, whose unvisited siblings wait on the
      * stack. All other nodes are in the pool, by bound. `plunged` counts the nodes of this
@@ -181,6 +201,9 @@ bool dopt_fix_by_reduced_cost(dopt_mip_search *search);
 /* Round the integer columns, complete the others, and report the result if it is a plan that is
  * wanted. Returns false if rounding errors kept that from being decided. */
 bool dopt_mip_try_plan(dopt_mip_search *search, const double *values);
+/* The same within other bounds than the current node's. */
+bool dopt_mip_try_within(dopt_mip_search *search, const double *values, const double *lower,
+                         const double *upper);
 
 /* Tell the run that nothing unseen has an objective below this. */
 void dopt_mip_report_bound(dopt_mip_search *search, double bound);
@@ -215,10 +238,10 @@ void dopt_pseudocost_update(dopt_mip_search *search, size_t column, bool up, dou
                             double rise);
 double dopt_pseudocost_of(const dopt_mip_search *search, size_t column, bool up);
 
-/* heuristics.c: look for plans from the current solved relaxation, which is left as it was. */
-void dopt_heuristic_round(dopt_mip_search *search);
-void dopt_heuristic_dive(dopt_mip_search *search, int64_t limit);
-void dopt_heuristic_lns(dopt_mip_search *search, int64_t limit);
+/* heuristics/schedule.c: run a heuristic for about this much work, or whichever is due. Both return
+ * whether one ran; the relaxation must then be solved again. */
+bool dopt_run_heuristic(dopt_mip_search *search, dopt_heuristic which, int64_t work);
+bool dopt_run_due_heuristic(dopt_mip_search *search);
 
 /* indicator.c: `add` appends the indicator rows to a presolved model. `init` only makes the arrays,
  * for a donated model that has the rows already. */

@@ -64,10 +64,7 @@ bool dopt_mip_pass_tree(dopt_mip_search *search, dopt_subproblem *subproblem)
                   DOPT_PASS(subproblem, &search->root_threshold, 1) &&
                   DOPT_PASS(subproblem, search->pseudocosts, n) &&
                   DOPT_PASS(subproblem, &search->pooled, 1) &&
-                  DOPT_PASS(subproblem, &search->lns_success, 1) &&
-                  DOPT_PASS(subproblem, &search->lns_free_share, 1) &&
-                  DOPT_PASS(subproblem, &search->dive_calls, 1) &&
-                  DOPT_PASS(subproblem, &search->dive_gains, 1) &&
+                  DOPT_PASS(subproblem, search->free_shares, 2) &&
                   DOPT_PASS(subproblem, &search->context->floor, 1) &&
                   dopt_subproblem_pass_nodes(subproblem, &search->pool, node);
     search->root_narrowed = true;

@@ -8,7 +8,6 @@
 #define ENDLESS_DEPTH 2000
 /* Restart once reduced costs have fixed this share of the columns. */
 #define RESTART_SHARE 0.3
-#define LONG_SEARCH 30000000
 
 typedef enum { CLOSED, OPEN } node_status;
 
@@ -85,40 +84,6 @@ static node_status bisect(dopt_mip_search *search)
     return branch_on(search, widest, lp->lower[widest] + floor(range / 2), false, 0);
 }
 
-/* Whether the tree has closed so little of the root's gap that good plans matter more. */
-static bool is_gap_stalled(const dopt_mip_search *search)
-{
-    double bound = dopt_fmin(search->node.bound, dopt_nodes_bound(search));
-    return bound - search->root_bound < 0.4 * (dopt_mip_search_cutoff(search) - search->root_bound);
-}
-
-/* Run a heuristic if one is due, and return whether it ran. Each gets a share of the work that
- * grows with its success. */
-static bool run_heuristics(dopt_mip_search *search)
-{
-    if (search->context->exhaustive)
-        return false;
-    int64_t work = dopt_mip_search_work(search), threshold = *search->context->threshold;
-    int64_t limit = 100000 + work / 20, pass = 200 * (int64_t)search->model.linear.rows.size;
-    double dives = 0.02 + 0.3 * (double)(search->dive_gains + 1) / (double)(search->dive_calls + 3);
-    if ((double)search->dive_work <= dives * (double)work) {
-        dopt_heuristic_dive(search, limit + pass);
-        search->dive_calls++;
-        search->dive_gains += *search->context->threshold > threshold;
-        search->dive_work += dopt_mip_search_work(search) - work + 1000;
-        return true;
-    }
-    bool stalled = work > LONG_SEARCH && is_gap_stalled(search);
-    double share = stalled ? 0.6 + 0.2 * search->lns_success : 0.02 + 0.3 * search->lns_success;
-    if (search->level || (double)search->lns_work > share * (double)work ||
-        !dopt_mip_uses(search->context->mip, DOPT_NEIGHBOURHOOD_SEARCH))
-        return false;
-    dopt_heuristic_lns(search, stalled ? limit + 8 * pass : 2 * limit + pass);
-    search->lns_success += ((*search->context->threshold > threshold) - search->lns_success) / 5;
-    search->lns_work += dopt_mip_search_work(search) - work + 1000;
-    return true;
-}
-
 /* Whether the relaxation's solution survives the bound changes made since this point of the
  * trail. */
 static bool is_within_bounds(const dopt_mip_search *search, size_t since)
@@ -164,7 +129,7 @@ static node_status process_node(dopt_mip_search *search)
         size_t changes = search->domain.changes;
         if (!dopt_fix_by_reduced_cost(search))
             return CLOSED;
-        if (!is_within_bounds(search, changes) || (round == 0 && run_heuristics(search)))
+        if (!is_within_bounds(search, changes) || (round == 0 && dopt_run_due_heuristic(search)))
             continue;
         dopt_branch branch;
         if (dopt_choose_branch(search, &branch) || (round > 100 && !branch.empty)) {
