@@ -138,7 +138,6 @@ bool dopt_indicators_update(dopt_mip_search *search, bool with_error)
         double upper = -side_of(search, indicator, false, how);
         changed |= lower != lp->lower[slack] || upper != lp->upper[slack];
         lp->lower[slack] = lower, lp->upper[slack] = upper;
-        lp->has_far_bound = true;
         lp->work += 4 * (start[1] - start[0]);
     }
     return changed;

@@ -98,7 +98,6 @@ bool dopt_lazy_rows_add(dopt_mip_search *search)
     for (size_t row = first; row < count; row++) {
         lp->state[lp->n + row] = DOPT_BASIC;
         lp->weights[lp->n + row] = 1;
-        lp->has_far_bound |= fabs(linear->sides[row].high) > DOPT_FAR;
         if (!dopt_domain_add_row(&search->domain, row))
             return false;
     }

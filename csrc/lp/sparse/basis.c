@@ -1,9 +1,9 @@
-/* The sparse simplex's state: setting it up, saving it and recomputing it. */
+/* The sparse simplex's state: setting it up, and recomputing it from the basis. */
 #include <assert.h>
 
 #include "base/arithmetic.h"
 #include "base/random.h"
-#include "lp/sparse/dual.h"
+#include "lp/sparse/steps.h"
 
 #define PERTURBATION 5e-7
 
@@ -37,45 +37,42 @@ bool dopt_dual_init(dopt_run *run, dopt_dual *lp, const dopt_linear *linear, siz
                       .cost_tolerance = 1e-9,
                       .relative_tolerance = 1e-13};
     dopt_arena *arena = &lp->arena;
-    double **by_variable[] = {&lp->lower, &lp->upper,        &lp->direction,
-                              &lp->alpha, &lp->phase1_lower, &lp->phase1_upper};
-    double **by_row[] = {&lp->basic_x, &lp->basic_lower, &lp->basic_upper,
-                         &lp->rho,     &lp->column,      &lp->scratch};
-    for (size_t k = 0; k < 6; k++) {
+    double **by_variable[] = {&lp->lower,        &lp->upper,       &lp->x,
+                              &lp->reduced,      &lp->cost,        &lp->weights,
+                              &lp->phase1_lower, &lp->phase1_upper};
+    for (size_t k = 0; k < sizeof by_variable / sizeof *by_variable; k++)
         DOPT_TAKE(arena, *by_variable[k], total);
-        DOPT_TAKE(arena, *by_row[k], row_room);
-    }
+    DOPT_TAKE(arena, lp->state, total);
+    DOPT_TAKE(arena, lp->direction, total);
+    DOPT_TAKE(arena, lp->suspected, total);
+    DOPT_TAKE(arena, lp->suspects, total + 1);
+    DOPT_TAKE(arena, lp->breakpoints, total);
+    DOPT_TAKE(arena, lp->basis, row_room);
     DOPT_TAKE(arena, lp->proof, row_room);
+    DOPT_TAKE(arena, lp->rho, row_room);
+    DOPT_TAKE(arena, lp->rho_terms, row_room + 1);
+    DOPT_TAKE(arena, lp->column, row_room + 1);
+    DOPT_TAKE(arena, lp->changes, row_room + 1);
     DOPT_TAKE(arena, lp->perturbation, n);
     DOPT_TAKE(arena, lp->sizes, n);
     DOPT_TAKE(arena, lp->safe_reduced, n);
-    DOPT_TAKE(arena, lp->breakpoints, total + 1);
-    dopt_factor_init(&lp->factor, arena, row_room);
-    lp->block_size = total * (4 * sizeof *lp->x + 1) + row_room * sizeof *lp->basis;
-    lp->x = dopt_arena_take(arena, lp->block_size, 1);
+    dopt_factor_init(&lp->factor, arena, linear, row_room);
+    dopt_pivot_row_init(&lp->row, arena, linear, row_room);
     if (arena->failed)
         return false;
-    lp->reduced = lp->x + total;
-    lp->cost = lp->reduced + total;
-    lp->weights = lp->cost + total;
-    lp->basis = (uint32_t *)(lp->weights + total);
-    lp->state = (uint8_t *)(lp->basis + row_room);
     memcpy(lp->lower, linear->lower, n * sizeof *lp->lower);
     memcpy(lp->upper, linear->upper, n * sizeof *lp->upper);
     memset(lp->state + n, DOPT_BASIC, row_room);
     for (size_t j = 0; j < total; j++)
         lp->weights[j] = 1;
     draw_perturbation(lp);
-    bool loaded = dopt_dual_reload(lp);
-    for (size_t j = 0; j < n + lp->m; j++)
-        lp->has_far_bound |= (lp->lower[j] < -DOPT_FAR && lp->lower[j] > -HUGE_VAL) ||
-                             (lp->upper[j] > DOPT_FAR && lp->upper[j] < HUGE_VAL);
-    return loaded;
+    return dopt_dual_reload(lp);
 }
 
 void dopt_dual_release(dopt_dual *lp)
 {
     dopt_factor_release(&lp->factor);
+    dopt_pivot_row_release(&lp->row);
     dopt_arena_release(&lp->arena);
     *lp = (dopt_dual){0};
 }
@@ -85,27 +82,28 @@ static void set_costs(dopt_dual *lp, bool perturbed)
     for (size_t j = 0; j < lp->n; j++)
         lp->cost[j] = lp->linear->cost[j] + (perturbed ? lp->perturbation[j] : 0);
     memset(lp->cost + lp->n, 0, lp->m * sizeof *lp->cost);
-    lp->perturbed = perturbed;
 }
 
-static void compute_reduced_costs(dopt_dual *lp)
+void dopt_dual_compute_reduced_costs(dopt_dual *lp)
 {
-    double *multipliers = lp->scratch, *reduced = lp->reduced;
+    const dopt_sparse *rows = &lp->linear->rows;
+    double *reduced = lp->reduced;
     for (size_t i = 0; i < lp->m; i++)
-        multipliers[i] = lp->cost[lp->basis[i]];
-    dopt_factor_btran(&lp->factor, multipliers);
+        if (lp->cost[lp->basis[i]] != 0)
+            dopt_factor_set_cost(&lp->factor, lp->basis[i], lp->cost[lp->basis[i]]);
+    size_t count = dopt_factor_btran(&lp->factor, lp->row.terms, 0), work = lp->n / 4 + 3 * lp->m;
     memcpy(reduced, lp->cost, (lp->n + lp->m) * sizeof *reduced);
-    for (size_t i = 0; i < lp->m; i++) {
-        double multiplier = multipliers[i];
-        if (multiplier == 0)
-            continue;
-        reduced[lp->n + i] -= multiplier;
-        DOPT_EACH (term, &lp->linear->rows, i)
-            reduced[term->index] -= multiplier * term->value;
-        lp->work += (int64_t)dopt_sparse_length(&lp->linear->rows, i);
+    for (size_t k = 0; k < count; k++) {
+        dopt_term multiplier = lp->row.terms[k];
+        reduced[lp->n + multiplier.index] -= multiplier.value;
+        DOPT_EACH (term, rows, multiplier.index)
+            reduced[term->index] -= multiplier.value * term->value;
+        work += 5 + dopt_sparse_length(rows, multiplier.index);
     }
     for (size_t i = 0; i < lp->m; i++)
         reduced[lp->basis[i]] = 0;
+    lp->status.stale_costs = false;
+    dopt_dual_charge(lp, work);
 }
 
 bool dopt_dual_refactorise(dopt_dual *lp)
@@ -113,12 +111,12 @@ bool dopt_dual_refactorise(dopt_dual *lp)
     /* The factorisation may replace dependent columns, so mark the basic variables afresh. */
     for (size_t i = 0; i < lp->m; i++)
         lp->state[lp->basis[i]] = DOPT_AT_LOWER;
-    bool built = dopt_factor_build(&lp->factor, &lp->linear->columns, lp->basis, lp->m);
+    bool built = dopt_factor_build(&lp->factor, lp->basis, lp->m);
     for (size_t i = 0; i < lp->m; i++)
         lp->state[lp->basis[i]] = DOPT_BASIC;
-    lp->builds++;
-    lp->work += (int64_t)lp->factor.work;
-    compute_reduced_costs(lp);
+    lp->status.has_values = false;
+    if (built)
+        dopt_dual_compute_reduced_costs(lp);
     return built;
 }
 
@@ -136,50 +134,39 @@ bool dopt_dual_reload(dopt_dual *lp)
         count += lp->state[j] == DOPT_BASIC;
     }
     set_costs(lp, true);
-    return dopt_dual_refactorise(lp);
+    return dopt_pivot_row_reload(&lp->row) && dopt_dual_refactorise(lp);
 }
 
 void dopt_dual_perturb(dopt_dual *lp, bool perturbed)
 {
     set_costs(lp, perturbed);
-    compute_reduced_costs(lp);
+    lp->status.has_values = false;
+    if (lp->run->status == DOPT_OK)
+        dopt_dual_compute_reduced_costs(lp);
+}
+
+double dopt_dual_list_inverse_row(dopt_dual *lp, size_t variable)
+{
+    dopt_factor_set_cost(&lp->factor, variable, 1);
+    lp->rho_count = dopt_factor_btran(&lp->factor, lp->rho_terms, DOPT_NEGLIGIBLE_ENTRY);
+    double length = 0;
+    for (size_t k = 0; k < lp->rho_count; k++)
+        length += lp->rho_terms[k].value * lp->rho_terms[k].value;
+    return length;
 }
 
 void dopt_dual_inverse_row(dopt_dual *lp, size_t row)
 {
     memset(lp->rho, 0, lp->m * sizeof *lp->rho);
-    lp->rho[row] = 1;
-    dopt_factor_btran(&lp->factor, lp->rho);
+    lp->rho_count = 0;
+    if (lp->run->status == DOPT_OK)
+        dopt_dual_list_inverse_row(lp, lp->basis[row]);
+    for (size_t k = 0; k < lp->rho_count; k++)
+        lp->rho[lp->rho_terms[k].index] = lp->rho_terms[k].value;
+    dopt_dual_charge(lp, lp->m / 4);
 }
 
-void dopt_snapshot_init(dopt_dual *lp, dopt_snapshot *snapshot)
-{
-    snapshot->block = dopt_arena_take(&lp->arena, lp->block_size, 1);
-}
-
-void dopt_dual_save(const dopt_dual *lp, dopt_snapshot *snapshot)
-{
-    memcpy(snapshot->block, lp->x, lp->block_size);
-    *snapshot = (dopt_snapshot){snapshot->block, lp->objective, lp->perturbed,
-                                lp->factor.etas.count, lp->builds};
-}
-
-void dopt_dual_restore(dopt_dual *lp, dopt_snapshot *snapshot)
-{
-    memcpy(lp->x, snapshot->block, lp->block_size);
-    lp->objective = snapshot->objective;
-    lp->perturbed = snapshot->perturbed;
-    lp->work += (int64_t)(lp->n + lp->m);
-    /* Unless the basis has been refactorised since, the snapshot's etas are still in place. */
-    if (snapshot->builds == lp->builds) {
-        dopt_sparse_truncate(&lp->factor.etas, snapshot->etas);
-    } else {
-        dopt_dual_refactorise(lp);
-        dopt_dual_save(lp, snapshot);
-    }
-}
-
-bool dopt_dual_audit(dopt_dual *lp)
+bool dopt_dual_audit(const dopt_dual *lp)
 {
     if (lp->run->status != DOPT_OK)
         return true;
@@ -195,13 +182,10 @@ bool dopt_dual_audit(dopt_dual *lp)
     }
     for (size_t i = 0; i < lp->m; i++) {
         size_t j = lp->basis[i];
-        if (lp->state[j] != DOPT_BASIC || lp->direction[j] != 0 || lp->weights[j] < 0 ||
-            islessgreater(lp->basic_lower[i], lp->lower[j]) ||
-            islessgreater(lp->basic_upper[i], lp->upper[j]))
+        if (lp->state[j] != DOPT_BASIC || lp->direction[j] != 0 || lp->weights[j] < 0)
             return false;
         sum -= j;
     }
     return count == lp->m && sum == 0 && lp->m == lp->linear->rows.count &&
-           dopt_factor_audit(&lp->factor, &lp->linear->columns, lp->basis, lp->m, lp->column,
-                             lp->scratch);
+           dopt_factor_audit(&lp->factor, lp->basis);
 }

@@ -9,8 +9,10 @@
 #ifndef DOPT_LP_SPARSE_DUAL_H
 #define DOPT_LP_SPARSE_DUAL_H
 
+#include "base/entry.h"
 #include "lp/sparse/factor.h"
 #include "lp/sparse/linear.h"
+#include "lp/sparse/pivot_row.h"
 
 /* A variable that rests at a bound beyond this costs the other values too many digits. */
 #define DOPT_FAR 1e6
@@ -31,6 +33,14 @@ typedef struct {
     uint32_t variable;
 } dopt_breakpoint;
 
+/* What a snapshot holds beside the arrays. */
+typedef struct {
+    bool has_values;  /* the basic values agree with the nonbasic ones */
+    bool far;         /* they may have been updated from a bound beyond DOPT_FAR */
+    bool stale_costs; /* pivots have passed over the columns that the pivot row leaves out */
+    bool has_free;    /* some nonbasic variable may rest at zero */
+} dopt_dual_status;
+
 typedef struct {
     dopt_run *run;
     dopt_arena arena;
@@ -39,22 +49,21 @@ typedef struct {
     double *lower, *upper;
     double tolerance, cost_tolerance; /* on values, and on reduced costs */
     double relative_tolerance;        /* a value may also pass its bound by this share of itself */
-    bool has_far_bound;               /* some finite bound is beyond DOPT_FAR */
     double cost_error;                /* the most that perturbing the costs moves the objective */
     int64_t pivots, work;
     size_t ray;
 
-    /* A snapshot holds these fields. The arrays share one block, so that one copy saves them. */
-    double *x; /* the basic variables' entries are valid only after a solve */
-    double *reduced, *cost;
+    /* A snapshot holds these fields. */
+    double *x;       /* valid after a solve; callers must not change it */
+    double *reduced; /* that of a fixed column may be out of date, unlike its `safe_reduced` */
+    double *cost;
     double *weights; /* steepest edge: the squared norms of the inverse's rows, by variable */
     uint32_t *basis;
     uint8_t *state;
-    size_t block_size;
+    int8_t *direction; /* 1 at the lower bound, -1 at the upper, 0 if basic or fixed */
     double objective;
-    bool perturbed;
+    dopt_dual_status status;
     dopt_factor factor;
-    int64_t builds; /* counts the factorisations */
 
     /* The results of dopt_dual_safe_bound. Moving column j one unit from its cheaper bound raises
      * `bound` by at least |safe_reduced[j]|. `margin` is what was given up for rounding in the
@@ -65,20 +74,28 @@ typedef struct {
     double *proof;
     bool proof_is_ray;
 
-    double *basic_x, *basic_lower, *basic_upper; /* by row */
-    double *direction;            /* 1 at the lower bound, -1 at the upper, 0 if basic or fixed */
-    size_t free_count;            /* of the nonbasic variables that rest at zero */
-    double *alpha, *rho, *column; /* the pivot row, its row of the inverse, and the pivot column */
-    double *perturbation, *sizes, *scratch, *phase1_lower, *phase1_upper;
+    /* The result of dopt_dual_inverse_row: by row, and as a list of its nonzeros. */
+    double *rho;
+    dopt_term *rho_terms;
+    size_t rho_count;
+
+    dopt_pivot_row row;
+    dopt_component *column, *changes; /* the pivot column, and the basic values' response */
+    size_t column_count;
+    /* The basic variables that may violate their bounds, and by variable whether it is one. */
+    uint32_t *suspects;
+    size_t suspect_count;
+    bool *suspected;
+    double *perturbation, *sizes, *phase1_lower, *phase1_upper;
     dopt_breakpoint *breakpoints;
 } dopt_dual;
 
 typedef struct {
     void *block;
     double objective;
-    bool perturbed;
-    size_t etas;
-    int64_t builds;
+    dopt_dual_status status;
+    dopt_factor_version version;
+    int64_t narrowing;
 } dopt_snapshot;
 
 /* Start from the slack basis. The program may grow to `row_room` rows. Release the simplex even if
@@ -108,7 +125,7 @@ double dopt_dual_safe_bound(dopt_dual *lp);
 /* Whether these multipliers are a Farkas certificate, with the same allowance for rounding. */
 bool dopt_dual_proves_infeasible(dopt_dual *lp, const double *multipliers);
 
-/* Set `rho` to a row of the basis inverse. */
+/* Set `rho` to the row of the basis inverse that belongs to basis[row]. */
 void dopt_dual_inverse_row(dopt_dual *lp, size_t row);
 
 /* A snapshot saves the basis and its values, but not the bounds. Its block comes from the simplex's
@@ -117,11 +134,8 @@ void dopt_snapshot_init(dopt_dual *lp, dopt_snapshot *snapshot);
 void dopt_dual_save(const dopt_dual *lp, dopt_snapshot *snapshot);
 void dopt_dual_restore(dopt_dual *lp, dopt_snapshot *snapshot);
 
-/* For the simplex's own files: factorise, and recompute the reduced costs. */
-bool dopt_dual_refactorise(dopt_dual *lp);
-
 /* Whether the basis, the states, the nonbasic values and the factorisation agree, as they must
- * after a solve unless the run has stopped. Overwrites `column` and `scratch`. */
-bool dopt_dual_audit(dopt_dual *lp);
+ * after a solve unless the run has stopped. */
+bool dopt_dual_audit(const dopt_dual *lp);
 
 #endif

@@ -49,6 +49,7 @@ bool dopt_linear_close_row(dopt_linear *linear, dopt_sides sides)
 
 bool dopt_linear_transpose(dopt_linear *linear)
 {
+    linear->revision++;
     return dopt_sparse_transpose(linear->arena.run, &linear->columns, &linear->rows, linear->count);
 }
 

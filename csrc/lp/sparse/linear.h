@@ -22,6 +22,7 @@ typedef struct {
     double offset;
 
     dopt_sparse rows, columns;
+    int64_t revision; /* counts the transpositions, so it changes when the rows do */
     dopt_sides *sides;
     size_t side_room;
 } dopt_linear;

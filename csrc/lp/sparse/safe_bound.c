@@ -84,17 +84,15 @@ static double lagrangian(dopt_dual *lp, const double *cost, const double *multip
 
 double dopt_dual_safe_bound(dopt_dual *lp)
 {
-    for (size_t i = 0; i < lp->m; i++) {
+    for (size_t i = 0; i < lp->m; i++)
         lp->proof[i] = lp->cost[lp->n + i] - lp->reduced[lp->n + i];
-        lp->x[lp->basis[i]] = lp->basic_x[i];
-    }
     lp->proof_is_ray = false;
     return lp->bound = lagrangian(lp, lp->linear->cost, lp->proof, lp->safe_reduced);
 }
 
 bool dopt_dual_proves_infeasible(dopt_dual *lp, const double *multipliers)
 {
-    memcpy(lp->proof, multipliers, lp->m * sizeof *lp->proof);
+    memmove(lp->proof, multipliers, lp->m * sizeof *lp->proof);
     lp->proof_is_ray = true;
     /* Phase 1 never asks for this proof, so its array is free to take the reduced costs. */
     return lagrangian(lp, NULL, multipliers, lp->phase1_lower) > 0;
