@@ -164,7 +164,8 @@ void dopt_dual_flip(dopt_dual *lp, size_t count)
 }
 
 /* Dual steepest-edge pricing: the variable with the largest squared violation per weight leaves.
- * Suspects that prove to be within their bounds are dropped. */
+ * Suspects that prove to be within their bounds are dropped. One that has left the basis stays if
+ * its bounds cross. */
 size_t dopt_dual_choose_leaving(dopt_dual *lp)
 {
     const double *x = lp->x, *lower = lp->lower, *upper = lp->upper, *weights = lp->weights;
@@ -177,7 +178,7 @@ size_t dopt_dual_choose_leaving(dopt_dual *lp)
         double violation = dopt_fmax(lower[j] - x[j], x[j] - upper[j]);
         kept += suspected[j] = violation > tolerance;
         if (violation * fabs(violation) > steepest * weights[j] && violation > tolerance &&
-            violation > lp->relative_tolerance * fabs(x[j])) {
+            violation > lp->relative_tolerance * fabs(x[j]) && lp->state[j] == DOPT_BASIC) {
             steepest = violation * violation / weights[j];
             best = j;
         }
