@@ -26,7 +26,7 @@ class Answer(NamedTuple):
     infeasible: bool = False
 
 
-def _timed(call: Callable[[], Any]) -> tuple[float, Any]:
+def timed_call(call: Callable[[], Any]) -> tuple[float, Any]:
     start = time.perf_counter()
     outcome = call()
     return time.perf_counter() - start, outcome
@@ -50,7 +50,7 @@ def highs(model: Model, cap: float) -> Answer:
     total, objective = 0.0, None
     for _ in range(model.plans):
         solver.setOptionValue("time_limit", max(cap - total, 1e-3))
-        total += _timed(solver.run)[0]
+        total += timed_call(solver.run)[0]
         x = np.array(solver.getSolution().col_value)
         x[integer] = np.round(x[integer])
         if solver.getInfo().primal_solution_status == 2:
@@ -83,7 +83,7 @@ def scip(model: Model, cap: float) -> Answer:
         solver.addCons(
             total <= row.high if row.low == -math.inf else row.low <= (total <= row.high)
         )
-    seconds, _ = _timed(solver.optimize)
+    seconds, _ = timed_call(solver.optimize)
     objective = solver.getObjVal() if solver.getNSols() else None
     proved = solver.getStatus() == "optimal"
     plan = [solver.getVal(variable) for variable in x] if proved else None
@@ -110,7 +110,7 @@ def cp_sat(model: Model, cap: float) -> Answer:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 2
     solver.parameters.max_time_in_seconds = cap
-    seconds, status = _timed(lambda: solver.solve(program))
+    seconds, status = timed_call(lambda: solver.solve(program))
     found = status in (cp_model.OPTIMAL, cp_model.FEASIBLE)
     objective = solver.objective_value / factor if found else None
     plan = [solver.value(variable) for variable in x] if found else None
@@ -126,7 +126,7 @@ def _or_tools(model: Model, cap: float, method: str) -> Answer:
     solver.set_time_limit(cap)
     weights = [row.coefficients.tolist() for row in model.rows]
     solver.init(model.costs.tolist(), weights, [int(row.high) for row in model.rows])
-    seconds, objective = _timed(solver.solve)
+    seconds, objective = timed_call(solver.solve)
     return Answer(seconds, solver.is_solution_optimal(), objective)
 
 
