@@ -42,6 +42,14 @@ bool dopt_nodes_init(dopt_mip_search *search)
                      search->node_size);
 }
 
+void dopt_nodes_release(dopt_mip_search *search)
+{
+    dopt_node_pool_release(search->context->run, &search->pool);
+    dopt_free(search->context->run, search->stack);
+    search->stack = NULL;
+    search->stacked = search->stack_room = search->node_size = search->general_count = 0;
+}
+
 static dopt_node *stacked(const dopt_mip_search *search, size_t index)
 {
     return (dopt_node *)(void *)(search->stack + index * search->node_size);
@@ -196,6 +204,14 @@ double dopt_nodes_bound(const dopt_mip_search *search)
     for (size_t k = 0; k < search->stacked; k++)
         bound = dopt_fmin(bound, stacked(search, k)->bound);
     return bound;
+}
+
+double dopt_nodes_open_gap(const dopt_mip_search *search)
+{
+    double cutoff = dopt_mip_search_cutoff(search);
+    double bound = dopt_fmin(search->node.bound, dopt_nodes_bound(search));
+    double share = (cutoff - bound) / (cutoff - search->root_bound);
+    return share < 1 ? dopt_fmax(share, 0) : 1;
 }
 
 bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound)

@@ -93,9 +93,9 @@ static bool one_round(dopt_model *to, const dopt_model *from, const double *lowe
         open = (bounds[j] = lower[j]) <= (bounds[n + j] = upper[j]);
     open = open &&
            dopt_domain_init(&domain, &from->linear, from->linear.rows.count, bounds, bounds + n);
-    domain.narrows_continuous = settings.continuous;
+    domain.least_step = settings.continuous ? 0.05 : HUGE_VAL;
     open = open && dopt_domain_propagate(&domain);
-    domain.narrows_continuous = false;
+    domain.least_step = HUGE_VAL;
     if (open && !settings.every_plan) {
         fix_by_duality(&domain);
         open = dopt_domain_propagate(&domain);

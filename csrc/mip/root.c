@@ -3,11 +3,11 @@
 #include <assert.h>
 
 #include "base/arithmetic.h"
-#include "mip/cuts/separator.h"
 #include "mip/search.h"
 
 #define MOST_RESTARTS 4
 #define RESTART_SHARE 0.2
+#define MOST_EFFORT 2
 
 bool dopt_mip_take_scratch(dopt_mip_search *search)
 {
@@ -25,15 +25,15 @@ static bool prepare(dopt_mip_search *search)
     dopt_arena *arena = &search->arena;
     dopt_dual *lp = &search->lp;
     size_t n = linear->count, rows = linear->rows.count;
-    size_t row_room = rows + (size_t)dopt_min(2 * (int64_t)rows + 50, (int64_t)n + 50);
+    size_t row_room = rows + (size_t)dopt_min(3 * (int64_t)rows, 3 * (int64_t)n / 2) + 50;
     assert(dopt_model_audit(&search->model));
     if (!dopt_dual_init(arena->run, lp, linear, row_room) ||
         !dopt_domain_init(&search->domain, linear, rows, lp->lower, lp->upper) ||
-        !dopt_domain_add_objective(&search->domain))
+        !dopt_domain_add_objective(&search->domain, 1 / search->model.cost_unit))
         return false;
     search->model_rows = rows;
     search->domain.hides_continuous = true;
-    search->domain.narrows_continuous = true;
+    search->domain.least_step = 0.05;
     search->conflict = (dopt_conflict){.run = arena->run, .domain = &search->domain};
     DOPT_TAKE(arena, search->proof, n);
     DOPT_TAKE(arena, search->root_lower, n);
@@ -47,20 +47,18 @@ static bool prepare(dopt_mip_search *search)
         return false;
     memcpy(search->root_lower, lp->lower, n * sizeof *lp->lower);
     memcpy(search->root_upper, lp->upper, n * sizeof *lp->upper);
+    search->root_bound = -HUGE_VAL;
     return true;
 }
 
-/* Solve the root, alternating with reduced-cost fixing for a few rounds. Keep the result, so that
- * the fixing can be repeated whenever the incumbent improves. */
-static dopt_outcome solve_root(dopt_mip_search *search)
+dopt_outcome dopt_mip_solve_root(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
     if (!dopt_lazy_rows_add(search))
         return DOPT_UNSOLVED;
     assert(dopt_known_plan_is_in_model(search));
     assert(dopt_known_plan_survives(search, search->has_known_plan, true));
-    dopt_domain_restart(&search->domain);
-    if (!dopt_mip_propagate(search))
+    if (!dopt_mip_return_to_root(search))
         return DOPT_CUT_OFF;
     dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
     for (int round = 0; outcome == DOPT_SOLVED && round < 3; round++) {
@@ -83,58 +81,14 @@ static dopt_outcome solve_root(dopt_mip_search *search)
     return outcome;
 }
 
-static bool is_fractional(const dopt_mip_search *search, dopt_outcome outcome)
-{
-    return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_running(search);
-}
-
-/* Add rounds of cuts, until two in a row raise the bound by little beside the total so far. */
-static dopt_outcome cut_rounds(dopt_mip_search *search, int rounds)
-{
-    dopt_dual *lp = &search->lp;
-    dopt_linear *linear = &search->model.linear;
-    size_t model_rows = search->model_rows, model_terms = linear->rows.size;
-    double first = lp->objective;
-    dopt_outcome outcome = DOPT_SOLVED;
-    dopt_separator separator;
-    dopt_separator_init(&separator, search->context->mip, lp, &search->domain, model_rows);
-    for (int stalls = 0; rounds-- && stalls < 3 && is_fractional(search, outcome);) {
-        double before = lp->objective;
-        size_t nogoods = search->domain.nogoods.count;
-        dopt_separate(&separator, 300000 + 200 * (int64_t)model_terms);
-        size_t cuts = dopt_cuts_select(&separator, linear, 300 + model_terms / 2);
-        if ((!cuts && nogoods == search->domain.nogoods.count) ||
-            !dopt_cuts_drop_slack(lp, linear, model_rows))
-            break;
-        outcome = solve_root(search);
-        double gain = lp->objective - before, least = 0.01 * (lp->objective - first);
-        stalls = gain > least + 10 * lp->cost_error ? 0 : stalls + 1;
-    }
-    dopt_separator_release(&separator);
-    if (outcome == DOPT_SOLVED && lp->run->status == DOPT_OK && lp->m > model_rows) {
-        double gap = dopt_mip_search_cutoff(search) - first, gain = lp->objective - first;
-        if (gain < 10 * lp->cost_error + (gap < HUGE_VAL ? 0.01 * gap : 0) &&
-            search->fractional_count) {
-            /* The cuts would slow every node for little gain, so remove them all. */
-            dopt_sparse_truncate(&linear->rows, model_rows);
-            memset(lp->state, DOPT_AT_LOWER, lp->n);
-            memset(lp->state + lp->n, DOPT_BASIC, model_rows);
-        }
-        outcome = dopt_cuts_drop_slack(lp, linear, model_rows) ? solve_root(search) : DOPT_UNSOLVED;
-    }
-    if (search->level == 0)
-        search->context->report->counters.cuts += (int64_t)(lp->m - model_rows);
-    return outcome;
-}
-
 static dopt_outcome run_heuristics(dopt_mip_search *search, dopt_outcome outcome)
 {
-    if (search->context->exhaustive || !is_fractional(search, outcome))
+    if (search->context->exhaustive || !dopt_mip_is_fractional(search, outcome))
         return outcome;
     int64_t work = dopt_mip_search_work(search), terms = (int64_t)search->model.linear.rows.size;
     dopt_run_heuristic(search, DOPT_BY_ROUNDING, 20000 + 50 * terms);
-    dopt_run_heuristic(search, DOPT_BY_DIVING, (int64_t)(1 * (double)work) + 100000);
-    return solve_root(search);
+    dopt_run_heuristic(search, DOPT_BY_DIVING, (search->nodes ? work / 20 : work) + 100000);
+    return dopt_mip_solve_root(search);
 }
 
 /* Collect lazy rows for as long as the root's solution is a plan that is rejected, so that the cuts
@@ -148,9 +102,45 @@ static dopt_outcome lazy_rounds(dopt_mip_search *search, dopt_outcome outcome)
         dopt_mip_try_plan(search, search->lp.x);
         if (!dopt_lazy_rows_are_waiting(search))
             break;
-        outcome = solve_root(search);
+        outcome = dopt_mip_solve_root(search);
     }
     return outcome;
+}
+
+/* How much work the tree gets before it may be given up for a root with more cuts. Most programs
+ * need few cuts, so the first tree starts early. */
+static int64_t patience_of(const dopt_mip_search *search, int64_t root_work)
+{
+    const dopt_mip *mip = search->context->mip;
+    int64_t work = dopt_mip_search_work(search);
+    if (search->effort >= MOST_EFFORT || mip->accepts)
+        return INT64_MAX;
+    return mip->tuning.eager ? work : work + (search->effort ? 5 * work : 2 * root_work) + 10000000;
+}
+
+/* Returns true to ask for a restart. */
+static bool cut_and_branch(dopt_mip_search *search, dopt_outcome outcome, bool may_restart)
+{
+    const dopt_mip_context *context = search->context;
+    for (;; search->effort++, outcome = dopt_mip_solve_root(search)) {
+        if (dopt_mip_is_fractional(search, outcome))
+            outcome = dopt_cut_rounds(search);
+        outcome = run_heuristics(search, outcome);
+        assert(dopt_known_plan_survives(search, search->has_known_plan, outcome != DOPT_CUT_OFF));
+        if (outcome == DOPT_CUT_OFF)
+            dopt_mip_report_bound(search, HUGE_VAL);
+        if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_running(search))
+            return false;
+        may_restart &= outcome == DOPT_SOLVED;
+        if (may_restart && search->fractional_count &&
+            dopt_fix_by_root_reduced_cost(search) > RESTART_SHARE)
+            return true;
+        dopt_tree_ending ending =
+            dopt_mip_search_tree(search, may_restart && !context->exhaustive && !search->level,
+                                 patience_of(search, dopt_mip_search_work(search)));
+        if (ending != DOPT_TREE_STALLED)
+            return ending == DOPT_TREE_SHRANK;
+    }
 }
 
 /* Returns true to ask for a restart. */
@@ -160,7 +150,7 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
     int64_t terms = (int64_t)search->model.linear.rows.size;
     if (!context->best && terms > 2000)
         dopt_run_heuristic(search, DOPT_BY_JUMPING, 200 * terms);
-    dopt_outcome outcome = solve_root(search);
+    dopt_outcome outcome = dopt_mip_solve_root(search);
     if (outcome == DOPT_UNBOUNDED) {
         if (search->level == 0) {
             context->report->ending = DOPT_OPEN_RAY;
@@ -171,26 +161,18 @@ static bool search_from_root(dopt_mip_search *search, int restarts)
     outcome = lazy_rounds(search, outcome);
     if (!context->best)
         outcome = run_heuristics(search, outcome);
-    if (is_fractional(search, outcome))
-        outcome = cut_rounds(search, search->level ? 2 : restarts ? 20 : 60);
-    outcome = run_heuristics(search, outcome);
-    assert(dopt_known_plan_survives(search, search->has_known_plan, outcome != DOPT_CUT_OFF));
-    if (outcome == DOPT_CUT_OFF)
-        dopt_mip_report_bound(search, HUGE_VAL);
-    if (outcome == DOPT_CUT_OFF || !dopt_mip_search_is_running(search))
-        return false;
-    bool may_restart = restarts < MOST_RESTARTS && outcome == DOPT_SOLVED &&
-                       dopt_mip_uses(context->mip, DOPT_RESTARTS);
-    return (may_restart && search->fractional_count &&
-            dopt_fix_by_root_reduced_cost(search) > RESTART_SHARE) ||
-           dopt_mip_search_tree(search, may_restart && !context->exhaustive && !search->level);
+    if (dopt_mip_is_fractional(search, outcome) && !restarts &&
+        dopt_run_heuristic(search, DOPT_BY_CLAUSES,
+                           (int64_t)(0.3 * (double)dopt_mip_search_work(search))))
+        outcome = dopt_mip_solve_root(search);
+    search->uncut_bound = search->lp.objective;
+    return cut_and_branch(search, outcome,
+                          restarts < MOST_RESTARTS && dopt_mip_uses(context->mip, DOPT_RESTARTS));
 }
 
 static void release(dopt_mip_search *search)
 {
-    dopt_run *run = search->context->run;
-    dopt_node_pool_release(run, &search->pool);
-    dopt_free(run, search->stack);
+    dopt_nodes_release(search);
     dopt_clause_search_release(search);
     dopt_conflict_release(&search->conflict);
     dopt_domain_release(&search->domain);
@@ -209,6 +191,9 @@ static void inherit_pseudocosts(dopt_mip_search *search, const dopt_mip_search *
     }
     search->pooled = earlier->pooled;
     search->dives = earlier->dives;
+    /* A tree that is shared with workers cannot be given up later. */
+    search->effort =
+        earlier->effort ? earlier->effort : search->context->run->share && !search->level;
     for (size_t k = 0; k < DOPT_HEURISTIC_COUNT; k++)
         search->records[k].failures = earlier->records[k].failures;
     search->conflict_weight = dopt_fmax(earlier->conflict_weight, 1);

@@ -67,6 +67,7 @@ typedef enum {
     DOPT_BY_JUMPING,
     DOPT_BY_PUMPING,
     DOPT_BY_ROUNDING,
+    DOPT_BY_CLAUSES,
     DOPT_HEURISTIC_COUNT
 } dopt_heuristic;
 
@@ -107,6 +108,9 @@ typedef struct {
     double conflict_weight; /* what the next nogood adds to the `conflicts` of its columns */
     int64_t learning_work, learned_prunings;
     dopt_clause_search *clause_search;
+
+    int effort;         /* how often the tree has stalled, and the root has been cut further */
+    double uncut_bound; /* the root's objective before any cuts */
 
     dopt_node node; /* the current one */
     double *root_lower, *root_upper, *root_reduced, *root_values;
@@ -216,10 +220,6 @@ void dopt_learn_from_relaxation(dopt_mip_search *search);
  * fails by it. */
 bool dopt_add_dual_proof(dopt_mip_search *search, dopt_domain *domain);
 
-/* clause_search.c: search without the relaxation for this much more work. The search must be at its
- * root, and loses its basis. Returns false once it has proved that nothing wanted is left. */
-int64_t dopt_clause_search_due(const dopt_mip_search *search);
-bool dopt_clause_search_run(dopt_mip_search *search, int64_t work);
 void dopt_clause_search_release(dopt_mip_search *search);
 
 /* complete.c: the integers of the context's `x` are set; give it its best continuous part. */
@@ -280,6 +280,7 @@ bool dopt_lazy_rows_add(dopt_mip_search *search);
 
 /* nodes.c: lay out the records of the open nodes, once the root's cuts are final. */
 bool dopt_nodes_init(dopt_mip_search *search);
+void dopt_nodes_release(dopt_mip_search *search);
 /* Widen the records if the model has outgrown them. */
 bool dopt_nodes_fit_rows(dopt_mip_search *search);
 /* Store the current bounds and basis, with the node's branch, as an open node. */
@@ -290,14 +291,34 @@ bool dopt_nodes_next(dopt_mip_search *search);
 bool dopt_nodes_end_plunge(dopt_mip_search *search);
 /* The least bound of the open nodes. */
 double dopt_nodes_bound(const dopt_mip_search *search);
+/* The share of the root's gap that the tree has yet to close, which is 1 without an incumbent. */
+double dopt_nodes_open_gap(const dopt_mip_search *search);
 /* Whether a plunge should go on to a node with this bound. */
 bool dopt_nodes_is_promising(const dopt_mip_search *search, double bound);
 /* Whether every open node holds a full basis, and those in the pool are in order of their bounds.
  */
 bool dopt_nodes_audit(const dopt_mip_search *search);
 
-/* tree.c: search from the root. Returns true to ask for a restart within the root's bounds. */
-bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart);
+/* root.c: solve the root, alternating with reduced-cost fixing for a few rounds. Keep the result,
+ * so that the fixing can be repeated whenever the incumbent improves. */
+dopt_outcome dopt_mip_solve_root(dopt_mip_search *search);
+
+static inline bool dopt_mip_is_fractional(const dopt_mip_search *search, dopt_outcome outcome)
+{
+    return outcome == DOPT_SOLVED && search->fractional_count && dopt_mip_search_is_running(search);
+}
+
+/* cuts/rounds.c: add rounds of cuts to the solved root, as the search's `effort` allows. */
+dopt_outcome dopt_cut_rounds(dopt_mip_search *search);
+
+typedef enum {
+    DOPT_TREE_ENDED,
+    DOPT_TREE_SHRANK, /* so many columns are now fixed at the root that a restart would pay */
+    DOPT_TREE_STALLED /* the work has passed `patience`, and the end is not near */
+} dopt_tree_ending;
+
+/* tree.c: search from the root. Only if it `may_restart` can it give up the tree. */
+dopt_tree_ending dopt_mip_search_tree(dopt_mip_search *search, bool may_restart, int64_t patience);
 
 /* The same for a worker, from the donated nodes in its pool. */
 void dopt_mip_search_pool(dopt_mip_search *search);

@@ -145,18 +145,10 @@ static node_status process_node(dopt_mip_search *search)
     return OPEN;
 }
 
-/* Give the clause search its share of the work. Returns false if nothing is left. */
-static bool take_turn_without_relaxation(dopt_mip_search *search)
-{
-    int64_t work = dopt_clause_search_due(search);
-    return !work || (dopt_nodes_end_plunge(search) && dopt_mip_return_to_root(search) &&
-                     dopt_clause_search_run(search, work));
-}
-
 /* Returns false, with the bound reported, if no node is left. */
 static bool advance(dopt_mip_search *search)
 {
-    if (take_turn_without_relaxation(search) && dopt_nodes_next(search))
+    if (dopt_nodes_next(search))
         return true;
     dopt_mip_report_bound(search, HUGE_VAL);
     return false;
@@ -170,34 +162,43 @@ static bool is_within_node_limit(const dopt_mip_search *search)
            dopt_run_stop(context->run, DOPT_STOPPED);
 }
 
-static bool search_nodes(dopt_mip_search *search, bool may_restart)
+static dopt_tree_ending search_nodes(dopt_mip_search *search, bool may_restart, int64_t patience)
 {
-    int64_t threshold = *search->context->threshold;
+    int64_t first_node = search->nodes;
     while (dopt_mip_search_is_running(search) && is_within_node_limit(search)) {
+        int64_t threshold = *search->context->threshold;
         if (process_node(search) == CLOSED) {
             dopt_nodes_donate(search);
             if (!advance(search))
                 break;
         }
         dopt_mip_report_bound(search, dopt_fmin(search->node.bound, dopt_nodes_bound(search)));
-        if (may_restart && !search->donated && threshold != *search->context->threshold) {
-            threshold = *search->context->threshold;
-            if (dopt_fix_by_root_reduced_cost(search) >
-                RESTART_SHARE + 1e-4 * (double)search->nodes)
-                return true;
+        if (!may_restart || search->donated)
+            continue;
+        if (threshold != *search->context->threshold &&
+            dopt_fix_by_root_reduced_cost(search) >
+                RESTART_SHARE + 1e-4 * (double)(search->nodes - first_node))
+            return DOPT_TREE_SHRANK;
+        if (dopt_mip_search_work(search) > patience) {
+            if (dopt_nodes_open_gap(search) > 0.25)
+                return DOPT_TREE_STALLED;
+            patience = INT64_MAX;
         }
     }
-    return false;
+    return DOPT_TREE_ENDED;
 }
 
-bool dopt_mip_search_tree(dopt_mip_search *search, bool may_restart)
+dopt_tree_ending dopt_mip_search_tree(dopt_mip_search *search, bool may_restart, int64_t patience)
 {
     search->node = (dopt_node){.bound = search->root_bound};
-    return dopt_nodes_init(search) && search_nodes(search, may_restart);
+    dopt_tree_ending ending =
+        dopt_nodes_init(search) ? search_nodes(search, may_restart, patience) : DOPT_TREE_ENDED;
+    dopt_nodes_release(search);
+    return ending;
 }
 
 void dopt_mip_search_pool(dopt_mip_search *search)
 {
     if (advance(search))
-        search_nodes(search, false);
+        search_nodes(search, false, INT64_MAX);
 }

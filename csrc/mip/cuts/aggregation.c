@@ -24,7 +24,7 @@ static const dopt_term *eliminating_term(dopt_separator *separator, size_t colum
     DOPT_EACH (term, &lp->linear->columns, column) {
         size_t slack = lp->n + term->index;
         double ratio = fabs(separator->base.values[column] / term->value);
-        if (term->index >= separator->model_rows || separator->base.sizes[slack] != 0 ||
+        if ((term->index >= separator->model_rows && !0) || separator->base.sizes[slack] != 0 ||
             dopt_distance_to_bound(lp, slack) > TIGHT || ratio > 1e4 || ratio < 1e-4)
             continue;
         double cost = (double)dopt_sparse_length(&lp->linear->rows, term->index) *
@@ -98,7 +98,7 @@ static void separate_from(dopt_separator *separator, size_t row)
 void dopt_separate_aggregations(dopt_separator *separator)
 {
     const dopt_dual *lp = separator->lp;
-    size_t count = 0 ? lp->m : separator->model_rows;
+    size_t count = lp->m;
     /* The work may not reach every row, so each round starts elsewhere. */
     size_t first = dopt_random_below(&separator->random, count);
     for (size_t k = 0; k < count && dopt_separator_has_time(separator); k++) {

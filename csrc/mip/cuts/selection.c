@@ -74,6 +74,7 @@ static bool choose(dopt_separator *separator, selection *self, dopt_linear *line
     lp->state[lp->n + linear->rows.count - 1] = DOPT_BASIC;
     lp->weights[lp->n + linear->rows.count - 1] = 1;
     separator->cuts[cut].age = 0;
+    separator->records[separator->cuts[cut].source].chosen = true;
     self->chosen++;
     return true;
 }

@@ -54,7 +54,8 @@ bool dopt_cuts_offer(dopt_separator *separator, double side, double unit)
     if (!(excess > LEAST_EFFICACY * sqrt(length) && length > 0) ||
         !DOPT_RESERVE(separator->arena.run, separator->cuts, separator->cut_room, pool->count + 1))
         return false;
-    separator->cuts[pool->count] = (dopt_pooled_cut){{-HUGE_VAL, side, unit, 0, false}, 0};
+    separator->cuts[pool->count] =
+        (dopt_pooled_cut){{-HUGE_VAL, side, unit, 0, false}, 0, separator->current};
     dopt_sparse_close(pool);
     return true;
 }
@@ -83,7 +84,7 @@ void dopt_separate(dopt_separator *separator, int64_t work)
     static const struct {
         dopt_technique technique;
         void (*separate)(dopt_separator *);
-    } separators[] = {
+    } separators[DOPT_SEPARATOR_COUNT] = {
         {DOPT_IMPLIED_BOUND_CUTS, dopt_separate_implied_bounds},
         {DOPT_CLIQUE_CUTS, dopt_separate_cliques},
         {DOPT_COVER_CUTS, dopt_separate_covers},
@@ -94,12 +95,24 @@ void dopt_separate(dopt_separator *separator, int64_t work)
     age_pool(separator);
     for (size_t literal = 0; literal < 2 * separator->lp->n; literal++)
         separator->variable_bounds[literal].distance = HUGE_VAL;
-    for (size_t k = 0; k < sizeof separators / sizeof *separators; k++) {
+    for (size_t k = 0; k < DOPT_SEPARATOR_COUNT; k++) {
+        dopt_separator_record *record = &separator->records[k];
+        /* The first one cannot pause, since the others use its variable bounds. */
+        if (k && record->next_round == separator->round - 1) {
+            record->pause =
+                record->chosen || separator->mip->tuning.eager ? 0 : 2 * record->pause + 2;
+            record->next_round = separator->round + record->pause;
+        }
+        if (record->next_round > separator->round)
+            continue;
+        record->chosen = false;
+        separator->current = k;
         separator->limit = separator->lp->work + work;
         if (dopt_mip_uses(separator->mip, separators[k].technique) &&
             dopt_separator_has_time(separator))
             separators[k].separate(separator);
         assert(separator->base.count == 0 && separator->scratch.count == 0);
     }
+    separator->round++;
     assert(dopt_sparse_audit(&separator->pool, separator->lp->n));
 }

@@ -55,8 +55,17 @@ typedef struct {
 
 typedef struct {
     dopt_sides sides;
-    int age; /* for how many rounds it has been slack */
+    int age;       /* for how many rounds it has been slack */
+    size_t source; /* the separator that found it */
 } dopt_pooled_cut;
+
+#define DOPT_SEPARATOR_COUNT 6
+
+/* A separator whose cuts are not chosen sits out rounds, twice as many each time. */
+typedef struct {
+    int pause, next_round;
+    bool chosen; /* some cut of its last round was */
+} dopt_separator_record;
 
 typedef struct {
     dopt_arena arena;
@@ -67,6 +76,9 @@ typedef struct {
     size_t longest;    /* cuts with more terms are not kept */
     int64_t limit;     /* a separator stops when the simplex's work has reached this */
     uint64_t random;
+    int round;
+    size_t current;
+    dopt_separator_record records[DOPT_SEPARATOR_COUNT];
 
     /* The cuts of recent rounds, as pool . x <= side. */
     dopt_sparse pool;

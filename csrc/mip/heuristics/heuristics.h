@@ -12,6 +12,11 @@ void dopt_dive(dopt_mip_search *search, int64_t work);
 void dopt_feasibility_pump(dopt_mip_search *search, int64_t work);
 void dopt_neighbourhood_search(dopt_mip_search *search, int64_t work);
 
+/* The clause search is complete: it may end the whole search, by the bound that it reports. Its
+ * promise is between 0 and 1. */
+void dopt_search_by_clauses(dopt_mip_search *search, int64_t work);
+double dopt_clause_search_promise(const dopt_mip_search *search);
+
 /* rounding.c: round the integer columns of `values` in place, and propagate each. Returns whether
  * that met no conflict. */
 bool dopt_round_values(dopt_mip_search *search, double *values, int64_t work);

@@ -12,6 +12,7 @@ static const struct {
     [DOPT_BY_DIVING] = {DOPT_DIVING, dopt_dive},
     [DOPT_BY_NEIGHBOURHOOD] = {DOPT_NEIGHBOURHOOD_SEARCH, dopt_neighbourhood_search},
     [DOPT_BY_JUMPING] = {DOPT_FEASIBILITY_JUMP, dopt_feasibility_jump},
+    [DOPT_BY_CLAUSES] = {DOPT_CLAUSE_SEARCH, dopt_search_by_clauses},
     [DOPT_BY_PUMPING] = {DOPT_FEASIBILITY_PUMP, dopt_feasibility_pump},
 };
 
@@ -21,6 +22,8 @@ static bool may_run(const dopt_mip_search *search, dopt_heuristic which)
     bool in_sub_mips = which == DOPT_BY_ROUNDING || which == DOPT_BY_DIVING;
     return !context->exhaustive && (!search->level || in_sub_mips) &&
            !(which == DOPT_BY_PUMPING && context->best) &&
+           !(which == DOPT_BY_CLAUSES &&
+             (context->mip->accepts || dopt_share_is_worker(context->run))) &&
            dopt_mip_uses(context->mip, heuristics[which].technique) &&
            dopt_mip_search_is_running(search);
 }
@@ -38,22 +41,19 @@ bool dopt_run_heuristic(dopt_mip_search *search, dopt_heuristic which, int64_t w
     return true;
 }
 
-/* Whether the tree has closed so little of the root's gap that good plans matter more. */
-static bool is_gap_stalled(const dopt_mip_search *search)
-{
-    double bound = dopt_fmin(search->node.bound, dopt_nodes_bound(search));
-    return dopt_mip_search_work(search) > LONG_SEARCH &&
-           bound - search->root_bound < 0.4 * (dopt_mip_search_cutoff(search) - search->root_bound);
-}
-
 static double share_of(const dopt_mip_search *search, dopt_heuristic which)
 {
-    double success = 1 - search->records[which].failures;
+    double success = 1 - search->records[which].failures, gap = dopt_nodes_open_gap(search);
+    if (which == DOPT_BY_CLAUSES)
+        return (search->context->best ? 0.01 : 0.3) +
+               (1 * dopt_clause_search_promise(search) + 0.3 * success * success) * gap;
     if (!search->context->best)
         return which == DOPT_BY_DIVING ? 0.3 : which == DOPT_BY_ROUNDING ? 0.02 : 0.15;
     switch (which) {
-    case DOPT_BY_DIVING: return 0.02 + 0.15 * success;
-    case DOPT_BY_NEIGHBOURHOOD: return (is_gap_stalled(search) ? 0.15 : 0.02) + 0.3 * success;
+    case DOPT_BY_DIVING: return 0.02 + 0.15 * success * gap;
+    case DOPT_BY_NEIGHBOURHOOD:
+        return 0.02 + (dopt_mip_search_work(search) > LONG_SEARCH ? 0.2 : 0) * gap * gap +
+               0.4 * success * gap;
     default: return 0.005 + 0.03 * success;
     }
 }
@@ -70,6 +70,7 @@ bool dopt_run_due_heuristic(dopt_mip_search *search)
                                             [DOPT_BY_DIVING] = limit + pass,
                                             [DOPT_BY_NEIGHBOURHOOD] = 2 * limit + 3 * pass,
                                             [DOPT_BY_JUMPING] = limit / 2,
+                                            [DOPT_BY_CLAUSES] = 3 * limit,
                                             [DOPT_BY_PUMPING] = limit + pass};
     /* They take turns, so that none is starved when several are due. */
     for (int k = 0; k < DOPT_HEURISTIC_COUNT; k++) {

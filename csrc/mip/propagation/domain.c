@@ -34,6 +34,7 @@ bool dopt_domain_init(dopt_domain *domain, const dopt_linear *linear, size_t row
                             .lower = lower,
                             .upper = upper,
                             .cutoff = HUGE_VAL,
+                            .least_step = HUGE_VAL,
                             .nogoods = {.most = 2000}};
     DOPT_TAKE(&domain->arena, domain->least, literals);
     DOPT_TAKE(&domain->arena, domain->root, literals);

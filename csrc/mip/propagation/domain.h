@@ -36,7 +36,7 @@ typedef struct {
 } dopt_summand;
 
 typedef enum {
-    DOPT_EXACT_ROW = 1,   /* its sums are exact */
+    DOPT_WHOLE_ROW = 1,   /* its terms are multiples of a unit */
     DOPT_WITH_CUTOFF = 2, /* the cutoff is added to its side */
     DOPT_LEARNED = 4      /* it may be forgotten */
 } dopt_inequality_flag;
@@ -44,13 +44,14 @@ typedef enum {
 /* A sum of terms, widest first, is at most `side`. */
 typedef struct {
     /* The least activity is kept up to date, apart from its `infinite` terms. Rounding errors
-     * gather in it, so it only says when to look at the terms: once it has passed `trigger`. */
+     * may gather in it, so it only says when to look at the terms: once it has passed `trigger`. */
     double activity, trigger;
     uint32_t infinite;
     bool queued;
     uint8_t flags;
     uint32_t count, last_used;
     size_t start;
+    double exact_size; /* if the activity gathers no errors, the most that its terms add up to */
     double side, constant; /* the latter is the side without the cutoff */
 } dopt_inequality;
 
@@ -82,7 +83,9 @@ typedef struct {
     const dopt_linear *linear;
     double *least, *root;  /* by literal: its lower bound now, and at the root */
     double *lower, *upper; /* the caller's copy of the bounds, by column */
-    bool narrows_continuous;
+    /* A continuous column's bound moves only by at least this share of its range. At first it is
+     * infinite, so that they stay as they are. */
+    double least_step;
     bool hides_continuous; /* from the caller's copy, since a simplex is better off without them */
     double cutoff;
     int64_t work;
@@ -157,8 +160,9 @@ bool dopt_domain_audit(const dopt_domain *domain);
 bool dopt_domain_add(dopt_domain *domain, const dopt_term *terms, size_t count, double sign,
                      double side, unsigned flags);
 bool dopt_domain_add_row(dopt_domain *domain, size_t row);
-/* Add the inequality that the objective is at most the cutoff, which can only fall. */
-bool dopt_domain_add_objective(dopt_domain *domain);
+/* Add the inequality that the objective is at most the cutoff, which can only fall. `unit` is a
+ * power of two that the costs may be multiples of. */
+bool dopt_domain_add_objective(dopt_domain *domain, double unit);
 void dopt_domain_set_cutoff(dopt_domain *domain, double cutoff);
 
 /* The rest is for the domain's own files. */

@@ -12,7 +12,7 @@
 
 double dopt_inequality_margin(const dopt_inequality *inequality, double size)
 {
-    double share = inequality->flags & DOPT_EXACT_ROW ? 0 : 1e-12;
+    double share = inequality->flags & DOPT_WHOLE_ROW ? 0 : 1e-12;
     size += fabs(inequality->side) + fabs(inequality->constant);
     /* The last term keeps rows that pin a column to 0 from shrinking it until this underflows. */
     return (share + (double)(inequality->count + 4) * DBL_EPSILON) * size + share * 1e-3;
@@ -115,31 +115,52 @@ bool dopt_domain_add(dopt_domain *domain, const dopt_term *terms, size_t count, 
     return list_uses(domain, index) && dopt_run_tick(run, 4 * count);
 }
 
+/* Add an inequality whose coefficients are multiples of `unit`, unless that is 0. Its sums are
+ * exact if they stay small. */
+static bool add_with_unit(dopt_domain *domain, const dopt_term *terms, size_t count, double sign,
+                          double side, double unit, unsigned flags)
+{
+    double size = 0;
+    for (size_t k = 0; unit && k < count; k++) {
+        const double *root = domain->root + 2 * (size_t)terms[k].index;
+        size += fabs(terms[k].value) * dopt_fmax(fabs(root[0]), fabs(root[1]));
+    }
+    if (!dopt_domain_add(domain, terms, count, sign, side, flags | (unit ? DOPT_WHOLE_ROW : 0)))
+        return false;
+    if (size * (double)count < 0x1p44 * unit)
+        domain->inequalities[domain->inequality_count - 1].exact_size = size;
+    return true;
+}
+
 bool dopt_domain_add_row(dopt_domain *domain, size_t row)
 {
     const dopt_sparse *rows = &domain->linear->rows;
     const dopt_term *terms = rows->terms + rows->starts[row];
     dopt_sides sides = domain->linear->sides[row];
     size_t count = dopt_sparse_length(rows, row);
-    unsigned flags = sides.unit ? DOPT_EXACT_ROW : 0;
     /* Rounding to whole sides may have left them crossed, which no single side would show. */
     if (sides.low > sides.high)
-        return dopt_domain_add(domain, terms, 0, 1, -1, flags);
+        return dopt_domain_add(domain, terms, 0, 1, -1, 0);
     return (sides.high == HUGE_VAL ||
-            dopt_domain_add(domain, terms, count, 1, sides.high, flags)) &&
-           (sides.low == -HUGE_VAL || dopt_domain_add(domain, terms, count, -1, -sides.low, flags));
+            add_with_unit(domain, terms, count, 1, sides.high, sides.unit, 0)) &&
+           (sides.low == -HUGE_VAL ||
+            add_with_unit(domain, terms, count, -1, -sides.low, sides.unit, 0));
 }
 
-bool dopt_domain_add_objective(dopt_domain *domain)
+bool dopt_domain_add_objective(dopt_domain *domain, double unit)
 {
     const dopt_linear *linear = domain->linear;
     dopt_term *terms = dopt_alloc(domain->arena.run, linear->count, sizeof *terms);
     size_t count = 0;
     for (uint32_t j = 0; terms && j < linear->count; j++)
-        if (linear->cost[j] != 0)
+        if (linear->cost[j] != 0) {
             terms[count++] = (dopt_term){linear->cost[j], j};
+            if (unit &&
+                (!linear->integer[j] || linear->cost[j] / unit != floor(linear->cost[j] / unit)))
+                unit = 0;
+        }
     bool added =
-        terms && dopt_domain_add(domain, terms, count, 1, -linear->offset, DOPT_WITH_CUTOFF);
+        terms && add_with_unit(domain, terms, count, 1, -linear->offset, unit, DOPT_WITH_CUTOFF);
     dopt_free(domain->arena.run, terms);
     return added;
 }
@@ -159,8 +180,7 @@ void dopt_domain_set_cutoff(dopt_domain *domain, double cutoff)
 static bool is_worth_narrowing(const dopt_domain *domain, size_t literal, double limit)
 {
     double far = -domain->least[literal ^ 1], range = dopt_domain_range(domain, literal);
-    double share = domain->hides_continuous ? 0.002 : 0.05;
-    return far - limit >= share * (range < HUGE_VAL ? range : fabs(limit) + 1) + 1e-7;
+    return far - limit >= domain->least_step * (range < HUGE_VAL ? range : fabs(limit) + 1) + 1e-7;
 }
 
 /* The same question for any term, by the activity as it stands. */
@@ -172,7 +192,7 @@ static bool would_narrow(const dopt_domain *domain, const dopt_inequality *inequ
     if (dopt_domain_is_integer(domain, summand.literal))
         return true;
     double limit = domain->least[summand.literal] + slack / summand.coefficient;
-    return domain->narrows_continuous &&
+    return domain->least_step < HUGE_VAL &&
            (inequality->count == 1 || is_worth_narrowing(domain, summand.literal, limit));
 }
 
@@ -185,7 +205,7 @@ static void narrow(dopt_domain *domain, uint32_t index, dopt_summand summand, do
         return;
     if (dopt_domain_is_integer(domain, summand.literal)) {
         limit = from + floor(step);
-    } else if (!domain->narrows_continuous) {
+    } else if (domain->least_step == HUGE_VAL) {
         return;
     } else {
         /* These bounds will show in plans. Where the margin hardly matters, leave it out, so that a
@@ -220,11 +240,12 @@ bool dopt_inequality_propagate(dopt_domain *domain, uint32_t index)
     }
     domain->work += 10 + 2 * (each - first);
     if (inequality->infinite
-            ? !domain->narrows_continuous && !dopt_domain_is_integer(domain, each->literal)
+            ? domain->least_step == HUGE_VAL && !dopt_domain_is_integer(domain, each->literal)
             : slack >= 0 && (each == end || !(each->width > slack)))
         return true;
 
-    double margin = dopt_inequality_margin(inequality, add_up(domain, inequality));
+    double margin = dopt_inequality_margin(
+        inequality, inequality->exact_size ? inequality->exact_size : add_up(domain, inequality));
     slack = inequality->side - inequality->activity;
     if (inequality->infinite) {
         narrow(domain, index, *each, 0, slack, margin);

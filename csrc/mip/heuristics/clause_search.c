@@ -8,8 +8,8 @@
  * cannot. */
 #include <assert.h>
 
+#include "mip/heuristics/heuristics.h"
 #include "mip/propagation/activity.h"
-#include "mip/search.h"
 
 /* A column with more values than this is decided last, when propagation has narrowed it. */
 #define MOST_VALUES 16
@@ -25,7 +25,8 @@ struct dopt_clause_search {
     double *lower, *upper;
     double *phase;           /* by column: the value to try first, which is the one it last had */
     int64_t phase_threshold; /* when the phases were last taken from the incumbent */
-    int64_t work, restarts, leaves;
+    int64_t restarts;
+    double length; /* the mean of its recent nogoods' lengths */
     bool gave_up;
 };
 
@@ -56,8 +57,9 @@ static bool start(dopt_mip_search *search)
     }
     if (!dopt_domain_init(&self->domain, linear, search->model_rows, self->lower, self->upper))
         return false;
-    self->domain.narrows_continuous = self->domain.hides_continuous = true;
-    return dopt_domain_add_objective(&self->domain);
+    self->domain.hides_continuous = true;
+    self->domain.least_step = 0.002;
+    return dopt_domain_add_objective(&self->domain, 1 / search->model.cost_unit);
 }
 
 void dopt_clause_search_release(dopt_mip_search *search)
@@ -152,6 +154,8 @@ static bool learn(dopt_mip_search *search)
         dopt_activities_bump(&self->activities,
                              self->domain.trail[conflict->places[k]].literal / 2);
     dopt_activities_decay(&self->activities);
+    self->length +=
+        ((double)conflict->count - self->length) / dopt_fmin(self->domain.conflicts, 1000);
     self->domain.work += 20 * (int64_t)conflict->place_count;
     backjump(self, conflict->back_level);
     dopt_nogoods_add(&self->domain, conflict->nogood, conflict->count, conflict->glue);
@@ -189,7 +193,6 @@ static bool visit_leaf(dopt_mip_search *search)
     double *kept = dopt_alloc(lp->run, 2, bytes + 1);
     if (!kept)
         return false;
-    self->leaves++;
     memcpy(kept, lp->lower, bytes);
     memcpy(kept + lp->n, lp->upper, bytes);
     memcpy(lp->lower, self->lower, bytes);
@@ -241,32 +244,29 @@ static bool search_until(dopt_mip_search *search, int64_t limit)
     return true;
 }
 
-int64_t dopt_clause_search_due(const dopt_mip_search *search)
+/* Short nogoods are the sign that learning works. */
+double dopt_clause_search_promise(const dopt_mip_search *search)
 {
-    const dopt_mip_context *context = search->context;
     const dopt_clause_search *self = search->clause_search;
-    if (context->exhaustive || context->mip->accepts || search->level ||
-        dopt_share_is_worker(context->run) || !dopt_mip_uses(context->mip, DOPT_CLAUSE_SEARCH) ||
-        (self && self->gave_up))
-        return 0;
-    if (context->mip->tuning.eager)
-        return 100000;
-    int64_t work = dopt_mip_search_work(search), own = self ? self->work : 0;
-    int64_t due = (int64_t)(0.3 * (double)work) - own;
-    return due > 1000000 + own / 8 ? due : 0;
+    double shortness = self ? dopt_fmin(12 / (self->length + 1), 1) : 0.5;
+    return shortness * shortness;
 }
 
-bool dopt_clause_search_run(dopt_mip_search *search, int64_t work)
+void dopt_search_by_clauses(dopt_mip_search *search, int64_t work)
 {
     if (!search->clause_search && !start(search))
-        return true;
+        return;
     dopt_clause_search *self = search->clause_search;
-    int64_t before = dopt_mip_search_work(search);
-    bool open =
-        restart(search, true) && search_until(search, before + work) && restart(search, true);
+    int64_t limit = dopt_mip_search_work(search) + work;
+    if (self->gave_up)
+        return;
+    dopt_dual_save(&search->lp, &search->before_dive);
+    if (!restart(search, true) || !search_until(search, limit) || !restart(search, true)) {
+        assert(dopt_known_plan_survives(search, search->has_known_plan, false));
+        dopt_mip_report_bound(search, HUGE_VAL);
+        self->gave_up = true;
+    }
+    dopt_dual_restore(&search->lp, &search->before_dive);
     search->extra_work += self->domain.work;
     self->domain.work = 0;
-    self->work += dopt_mip_search_work(search) - before;
-    assert(open || dopt_known_plan_survives(search, search->has_known_plan, false));
-    return open;
 }
