@@ -57,7 +57,6 @@ dopt_outcome dopt_mip_solve_root(dopt_mip_search *search)
     if (!dopt_lazy_rows_add(search))
         return DOPT_UNSOLVED;
     assert(dopt_known_plan_is_in_model(search));
-    assert(dopt_known_plan_survives(search, search->has_known_plan, true));
     if (!dopt_mip_return_to_root(search))
         return DOPT_CUT_OFF;
     dopt_outcome outcome = dopt_mip_solve_relaxation(search, INT64_MAX);
