@@ -6,26 +6,25 @@
 #include "mip/remainder.h"
 #include "mip/search.h"
 
-/* Copy the continuous columns' values to the plan. Those within `near` of a bound or 0 go there. */
+/* Copy the continuous columns' values to the plan, cleaned of noise up to `near`, and compute the
+ * substituted variables from them. */
 static void read_continuous(dopt_mip_context *context, const dopt_model *model, const dopt_dual *lp,
                             double near)
 {
+    const dopt_mip *mip = context->mip;
     for (size_t j = 0; j < lp->n; j++) {
         size_t variable = model->origin[j];
-        double lower = context->mip->lower[variable], upper = context->mip->upper[variable];
-        double value = fabs(lp->x[j]) <= near ? 0 : lp->x[j] * model->scale[j];
-        double room = near * model->scale[j];
-        if (!context->mip->integer[variable])
-            context->x[variable] = value <= lower + room   ? lower
-                                   : value >= upper - room ? upper
-                                                           : value;
+        if (!mip->integer[variable] && !model->linear.integer[j])
+            context->x[variable] = dopt_mip_clean_value(mip, variable, lp->x[j] * model->scale[j],
+                                                        near * model->scale[j]);
     }
+    dopt_postsolve_apply(&model->postsolve, mip, context->x, near);
 }
 
 /* Snapping to bounds removes rounding noise but can violate a row, so try several distances. */
 static bool read_plan(dopt_mip_context *context, const dopt_model *model, const dopt_dual *lp)
 {
-    static const double snap_distances[] = {1e-13, 1e-10, 0};
+    static const double snap_distances[] = {DOPT_NOISE, 1e-10, 0};
     for (size_t k = 0; k < 3; k++) {
         read_continuous(context, model, lp, snap_distances[k]);
         if (dopt_mip_holds(context->mip, context->x))

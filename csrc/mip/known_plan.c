@@ -12,7 +12,8 @@
 
 static double value_of(const dopt_model *model, size_t column)
 {
-    return model->mip->tuning.known_plan[model->origin[column]] / model->scale[column];
+    double value = model->mip->tuning.known_plan[model->origin[column]] / model->scale[column];
+    return model->linear.integer[column] ? round(value) : value;
 }
 
 static bool is_wanted(const dopt_mip_context *context)
@@ -57,18 +58,21 @@ bool dopt_known_plan_meets(const dopt_mip_search *search, const dopt_term *terms
     return sum >= low - room && sum <= high + room;
 }
 
-/* Whether the integer variables that the model has lost have the known plan's values. */
-static bool has_same_fixed_values(const dopt_model *model)
+/* Whether the postsolve of the known plan's columns gives back all its integers. */
+static bool is_restored(const dopt_model *model)
 {
     const dopt_mip *mip = model->mip;
-    size_t column = 0;
-    for (size_t j = 0; j < mip->variables; j++) {
-        if (column < model->linear.count && model->origin[column] == j)
-            column++;
-        else if (mip->integer[j] && model->base[j] != mip->tuning.known_plan[j])
-            return false;
-    }
-    return true;
+    double *x = dopt_alloc(model->linear.arena.run, mip->variables, sizeof *x);
+    if (!x)
+        return true;
+    memcpy(x, model->base, mip->variables * sizeof *x);
+    for (size_t j = 0; j < model->linear.count; j++)
+        x[model->origin[j]] = value_of(model, j) * model->scale[j];
+    bool same = dopt_postsolve_apply(&model->postsolve, mip, x, 0);
+    for (size_t j = 0; j < mip->variables; j++)
+        same &= !mip->integer[j] || x[j] == mip->tuning.known_plan[j];
+    dopt_free(model->linear.arena.run, x);
+    return same;
 }
 
 bool dopt_known_plan_is_in_model(const dopt_mip_search *search)
@@ -82,8 +86,7 @@ bool dopt_known_plan_is_in_model(const dopt_mip_search *search)
                                    dopt_sparse_length(&linear->rows, row), linear->sides[row].low,
                                    linear->sides[row].high))
             return false;
-    return has_same_fixed_values(model) &&
-           dopt_known_plan_is_within(model, linear->lower, linear->upper);
+    return is_restored(model) && dopt_known_plan_is_within(model, linear->lower, linear->upper);
 }
 
 bool dopt_known_plan_escapes(const dopt_mip_search *search, const dopt_conflict *conflict)

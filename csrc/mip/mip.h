@@ -13,6 +13,10 @@
 /* The techniques that a search could do without. */
 typedef enum {
     DOPT_PROBING,
+    DOPT_SUBSTITUTION,
+    DOPT_DOMINANCE,
+    DOPT_CLIQUE_MERGING,
+    DOPT_IMPLIED_INTEGERS,
     DOPT_IMPLIED_BOUND_CUTS,
     DOPT_CLIQUE_CUTS,
     DOPT_COVER_CUTS,

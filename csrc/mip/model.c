@@ -6,6 +6,9 @@
 #include "base/floating.h"
 #include "mip/remainder.h"
 
+/* The share of the objective's step that is left for rounding. */
+#define STEP_MARGIN 1e-3
+
 bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size_t columns)
 {
     *model = (dopt_model){.mip = mip};
@@ -17,29 +20,44 @@ bool dopt_model_init(dopt_run *run, dopt_model *model, const dopt_mip *mip, size
     return !model->linear.arena.failed;
 }
 
+/* Carry the whole gains through the substitutions. Those of the columns then give the spacing, and
+ * the fixed variables the residue, unless one is so large that the sum could overflow. */
+static bool find_spacing(dopt_model *model)
+{
+    const dopt_mip *mip = model->mip;
+    const dopt_term *term = model->postsolve.terms;
+    uint64_t constant = (uint64_t)mip->whole_constant;
+    int64_t *gains = dopt_alloc_zeros(model->linear.arena.run, mip->variables, sizeof *gains);
+    if (!gains)
+        return false;
+    for (int64_t k = mip->starts[mip->rows]; k < mip->starts[mip->rows + 1]; k++)
+        gains[mip->index[k]] = mip->whole[k];
+    for (size_t k = 0; k < model->postsolve.count; k++) {
+        dopt_substitution step = model->postsolve.substitutions[k];
+        int64_t gain = gains[step.variable];
+        gains[step.variable] = 0;
+        constant += gain ? (uint64_t)gain * (uint64_t)(int64_t)(step.side / step.pivot) : 0;
+        for (const dopt_term *end = term + step.length; term < end; term++)
+            gains[term->index] -= gain ? gain * (int64_t)(term->value / step.pivot) : 0;
+    }
+    for (size_t j = 0; j < model->linear.count && model->spacing != 1; j++)
+        model->spacing = dopt_gcd(model->spacing, gains[model->origin[j]]);
+    for (size_t j = 0; j < mip->variables && model->spacing > 1; j++) {
+        if (dopt_mip_passes_cap(mip, j, model->base[j]))
+            model->spacing = 1;
+        else if (gains[j])
+            constant += (uint64_t)gains[j] * (uint64_t)(int64_t)model->base[j];
+    }
+    model->residue = model->spacing > 1 ? (int64_t)constant % model->spacing : 0;
+    dopt_free(model->linear.arena.run, gains);
+    return true;
+}
+
 bool dopt_model_finish(dopt_model *model)
 {
     const dopt_mip *mip = model->mip;
-    if (!dopt_model_is_floating(model)) {
-        /* Both the gain's terms and the columns are in order of variable. */
-        size_t column = 0;
-        for (int64_t k = mip->starts[mip->rows]; k < mip->starts[mip->rows + 1]; k++) {
-            while (column < model->linear.count && model->origin[column] < mip->index[k])
-                column++;
-            if (column < model->linear.count && model->origin[column] == mip->index[k] &&
-                model->spacing != 1)
-                model->spacing = dopt_gcd(model->spacing, mip->whole[k]);
-        }
-        /* The fixed variables give the residue, unless one is so large that the sum could
-         * overflow. */
-        size_t j = 0;
-        while (j < mip->variables && !dopt_mip_passes_cap(mip, j, model->base[j]))
-            j++;
-        if (j == mip->variables)
-            model->residue = dopt_mip_score(mip, model->base);
-        else
-            model->spacing = 1;
-    }
+    if (!dopt_model_is_floating(model) && !find_spacing(model))
+        return false;
     model->spacing = dopt_max(model->spacing, 1);
     bool ok = dopt_linear_transpose(&model->linear);
     assert(!ok || dopt_model_audit(model));
@@ -168,6 +186,15 @@ double dopt_model_cutoff(const dopt_model *model, int64_t score)
         return -dopt_floating_gain(score) / model->cost_unit;
     double gain = (double)(round_down(model, score - 1) + model->spacing);
     return (fabs(gain) * DBL_EPSILON - gain) / model->cost_unit;
+}
+
+double dopt_model_cutoff_by_step(const dopt_model *model, double cutoff, bool strictly)
+{
+    dopt_objective_step step = model->step;
+    if (!(step.size > 1e-8 * (fabs(cutoff) + fabs(step.origin))))
+        return cutoff;
+    double steps = floor((cutoff - step.origin) / step.size + (strictly ? -1e-10 : STEP_MARGIN));
+    return dopt_fmin(cutoff, step.origin + (steps + STEP_MARGIN) * step.size);
 }
 
 int64_t dopt_model_score_bound(const dopt_model *model, double objective)

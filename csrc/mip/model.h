@@ -1,17 +1,25 @@
 /* The model that a search works on: the user's program as a scaled linear program in doubles,
- * without the variables that presolve has fixed. "Variable" refers to the program and "column" to
- * the model. Rounding only ever relaxes a row, so no plan is lost. */
+ * without the variables that presolve has fixed or substituted. "Variable" refers to the program
+ * and "column" to the model. Rounding only ever relaxes a row, so no plan is lost. A column may be
+ * an integer one although its variable is not. */
 #ifndef DOPT_MIP_MODEL_H
 #define DOPT_MIP_MODEL_H
 
 #include "lp/sparse/linear.h"
 #include "mip/mip.h"
+#include "mip/presolve/postsolve.h"
 
 /* An integer's term is a big M if its row must tell apart amounts this many times smaller. */
 #define DOPT_BIG_M_RATIO 0x1p20
 
 /* Sums of whole numbers below this are exact in doubles. */
 #define DOPT_EXACT_SUM 0x1p52
+
+/* With its best continuous part, every plan's objective is `origin` plus a multiple of `size`,
+ * apart from rounding. A size of 0 says nothing. */
+typedef struct {
+    double size, origin;
+} dopt_objective_step;
 
 typedef struct {
     const dopt_mip *mip; /* as it was when the search began, without later lazy rows */
@@ -21,7 +29,9 @@ typedef struct {
     uint32_t *origin;         /* each column's variable */
     double *scale;            /* a column's value times this is its variable's */
     double *base;             /* by variable: the values of the fixed ones, and 0 for the rest */
+    dopt_postsolve postsolve; /* gives the substituted ones */
     int64_t residue, spacing; /* every score is residue plus a multiple of spacing */
+    dopt_objective_step step; /* takes their place if the scores are floating */
     /* By row of the program: the least coefficient that is a big M. The loaded model owns this. */
     const double *big;
     size_t big_rows; /* how many rows have a big M */
@@ -31,24 +41,21 @@ typedef struct {
  * fails, here and below. */
 bool dopt_model_load(dopt_run *run, dopt_model *model, const dopt_mip *mip);
 
-/* Copy a model within new bounds, without its fixed columns and redundant rows, and with tightened
- * coefficients. */
-bool dopt_model_reduce(dopt_model *to, const dopt_model *from, const double *lower,
-                       const double *upper);
-
 typedef struct {
     bool every_plan; /* keep every plan, not just an optimal one */
-    bool probe;
-    bool continuous; /* narrow the continuous columns too */
+    bool probe;      /* make a round of the reductions that search the whole model */
+    bool continuous; /* repeat those while they help, and narrow the continuous columns too */
 } dopt_presolve_settings;
 
-/* Narrow the bounds and reduce the model, for as long as that helps. Returns false if no plan is
- * left, or if the run stops. */
+/* Reduce a model within new bounds. Returns false if no plan is left, or if the run stops. */
 bool dopt_model_presolve(dopt_model *to, const dopt_model *from, const double *lower,
                          const double *upper, dopt_presolve_settings settings, int64_t *work);
 
 /* The objective above which no plan reaches this score. */
 double dopt_model_cutoff(const dopt_model *model, int64_t score);
+/* Lower a cutoff to the objective's step. `strictly` also gives up the plans that are at the cutoff
+ * but for rounding. */
+double dopt_model_cutoff_by_step(const dopt_model *model, double cutoff, bool strictly);
 /* The greatest score of a plan whose objective is at least this. */
 int64_t dopt_model_score_bound(const dopt_model *model, double objective);
 

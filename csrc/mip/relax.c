@@ -27,7 +27,9 @@ static bool ignores_rounding(const dopt_mip_search *search)
 double dopt_mip_search_cutoff(const dopt_mip_search *search)
 {
     double cutoff = dopt_model_cutoff(&search->model, *search->context->threshold);
-    return ignores_rounding(search) ? cutoff - NEGLIGIBLE * fabs(cutoff) : cutoff;
+    bool strictly = ignores_rounding(search);
+    return dopt_model_cutoff_by_step(
+        &search->model, strictly ? cutoff - NEGLIGIBLE * fabs(cutoff) : cutoff, strictly);
 }
 
 static void list_fractional(dopt_mip_search *search)
@@ -75,8 +77,10 @@ dopt_outcome dopt_mip_solve_relaxation(dopt_mip_search *search, int64_t pivots)
     /* Solve again with the true costs and tight tolerances if the simplex failed, if the safe bound
      * is far below the objective, or if the perturbation may be all that keeps the node open. The
      * last matters only if the scores are finely spaced. */
-    bool fine = dopt_model_is_floating(&search->model) ||
-                (double)search->model.spacing < 10 * lp->cost_error * search->model.cost_unit;
+    const dopt_model *model = &search->model;
+    double spacing = dopt_model_is_floating(model) ? model->step.size
+                                                   : (double)model->spacing / model->cost_unit;
+    bool fine = spacing <= 10 * lp->cost_error;
     double cost_error = 2 * lp->cost_error + 1e-7 * (1 + fabs(lp->objective));
     if (outcome == DOPT_SOLVED
             ? lp->bound < lp->objective - cost_error || (fine && lp->bound > cutoff - cost_error)
@@ -221,6 +225,8 @@ bool dopt_mip_try_within(dopt_mip_search *search, const double *values, const do
     }
     search->extra_work += 2 * (mip->starts[mip->rows + 1] + (int64_t)mip->variables);
     dopt_run_tick(context->run, (size_t)mip->starts[mip->rows + 1] + mip->variables);
+    if (!dopt_postsolve_apply(&model->postsolve, mip, context->x, DOPT_NOISE))
+        return true;
     for (size_t j = 0; j < mip->variables; j++)
         if (dopt_mip_passes_cap(mip, j, context->x[j])) {
             context->report->ending = DOPT_NEEDS_BOUND;
@@ -228,7 +234,8 @@ bool dopt_mip_try_within(dopt_mip_search *search, const double *values, const do
             return true;
         }
     /* The model is only a relaxation, so the program's own numbers decide from here on. */
-    if (continuous) {
+    bool incomplete = continuous || (mip->mixed && !dopt_mip_holds(mip, context->x));
+    if (incomplete) {
         if (fails_outright(mip, context->x))
             return true;
         dopt_outcome outcome = dopt_mip_complete_plan(search);
@@ -236,7 +243,7 @@ bool dopt_mip_try_within(dopt_mip_search *search, const double *values, const do
             return outcome == DOPT_CUT_OFF;
     }
     int64_t score = dopt_mip_score(mip, context->x);
-    if (score >= *context->threshold && (continuous || dopt_mip_holds(mip, context->x)) &&
+    if (score >= *context->threshold && (mip->mixed || dopt_mip_holds(mip, context->x)) &&
         (!mip->accepts || mip->accepts(mip->host, context->x))) {
         context->reported = score;
         context->on_plan(context->caller, context->x, score);

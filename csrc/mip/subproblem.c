@@ -25,6 +25,21 @@ static bool pass_rows(dopt_subproblem *subproblem, dopt_linear *linear)
            (subproblem->packing || dopt_linear_transpose(linear));
 }
 
+static bool pass_postsolve(dopt_subproblem *subproblem, dopt_model *model)
+{
+    dopt_postsolve *postsolve = &model->postsolve;
+    if (!DOPT_PASS(subproblem, &postsolve->count, 1) ||
+        !DOPT_PASS(subproblem, &postsolve->term_count, 1))
+        return false;
+    if (!postsolve->count)
+        return true;
+    return (subproblem->packing ||
+            (DOPT_TAKE(&model->linear.arena, postsolve->substitutions, postsolve->count) &&
+             DOPT_TAKE(&model->linear.arena, postsolve->terms, postsolve->term_count))) &&
+           DOPT_PASS(subproblem, postsolve->substitutions, postsolve->count) &&
+           DOPT_PASS(subproblem, postsolve->terms, postsolve->term_count);
+}
+
 static bool pass_indicators(dopt_mip_search *search, dopt_subproblem *subproblem)
 {
     const dopt_model *loaded = search->context->loaded;
@@ -49,6 +64,7 @@ bool dopt_mip_pass_model(dopt_mip_search *search, dopt_subproblem *subproblem)
            DOPT_PASS(subproblem, model->scale, n) &&
            DOPT_PASS(subproblem, model->base, mip->variables) &&
            DOPT_PASS(subproblem, &model->residue, 1) && DOPT_PASS(subproblem, &model->spacing, 1) &&
+           DOPT_PASS(subproblem, &model->step, 1) && pass_postsolve(subproblem, model) &&
            pass_rows(subproblem, linear) && pass_indicators(search, subproblem);
 }
 
