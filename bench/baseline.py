@@ -27,10 +27,6 @@ pickle.dump((statistics.median(times), answer), sys.stdout.buffer)
 """
 
 
-def heading(first: str) -> None:
-    print(f"| {first} | discopt, ms | Baseline, ms | Ratio | Against |\n|---|--:|--:|--:|---|")
-
-
 def _run_in(folder: str | Path, *task: Any) -> tuple[float, Any]:
     command = [sys.executable, "-c", _WORKER]
     seconds, value = pickle.loads(

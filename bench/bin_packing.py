@@ -95,7 +95,9 @@ def bin_packing_kinds(seeds: int) -> None:
         runs = [timed(partial(afresh, each, time_limit=15)) for each in problems]
         proved = sum(result.status == "optimal" for _, result in runs)
         times = [1e3 * seconds for seconds, _ in runs]
-        seconds, top = timed(partial(afresh, problems[0], discopt.best, k=1000, time_limit=15))
-        ranking = f"{1e3 * seconds:,.1f}" if top.status == "optimal" else top.status
+        tops = [timed(partial(afresh, p, discopt.best, k=1000, time_limit=15)) for p in problems]
+        ranking = f"{1e3 * statistics.median(seconds for seconds, _ in tops):,.1f}"
+        if unproved := sum(top.status != "optimal" for _, top in tops):
+            ranking += f" ({unproved} not proved)"
         figures = f"{statistics.median(times):,.1f} | {max(times):,.1f} | {ranking}"
         print(f"| {name} | {proved} of {seeds} | {figures} |", flush=True)

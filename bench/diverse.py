@@ -81,6 +81,10 @@ def _next_lineup(problem: Any, plans: Any, step: int, overlap: int, uses: int, c
     return answer.seconds
 
 
+def _winner(seconds: list[float]) -> str:
+    return "HiGHS" if max(seconds) < _LINEUP_CAP else "cap"
+
+
 def lineups(seeds: int) -> None:
     """150 football lineups. HiGHS is timed on every thirtieth, for at most 8 s each."""
     heading("Per lineup")
@@ -91,7 +95,7 @@ def lineups(seeds: int) -> None:
         )
         steps = range(15, 150, 30)
         theirs = [_next_lineup(problem, plans, step, 6, uses, len(problem.c)) for step in steps]
-        report(name, [Lap(ours / 150, statistics.mean(theirs), "HiGHS")])
+        report(name, [Lap(ours / 150, statistics.mean(theirs), _winner(theirs))])
 
 
 def best_lineups(seeds: int) -> None:
@@ -106,7 +110,7 @@ def best_lineups(seeds: int) -> None:
         players = count or len(problem.c)
         overlap = int(plans.x[0, :players].sum()) - 1
         theirs = [_next_lineup(problem, plans, step, overlap, 10, players) for step in range(10)]
-        report(f"{name}, against its 10", [Lap(ours, sum(theirs), "HiGHS")])
+        report(f"{name}, against its 10", [Lap(ours, sum(theirs), _winner(theirs))])
 
 
 def _farthest_tasks(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import statistics
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -32,16 +33,14 @@ _LARGEST = (
     "zitzler/knapsack.250.2",
     "kirlik_ap/AP_p-3_n-15_ins-1.dat",
 )
+#: The files of each row, as patterns.
 _BESIDE_THE_BASELINE = {
-    **{
-        f"3 objectives, {n} items": [f"kirlik_kp/KP_p-3_n-{n}_ins-{i}.dat" for i in (1, 2, 3)]
-        for n in (60, 70, 80, 90, 100)
-    },
-    "2 objectives, 100 items": ["mobkp/random/2D/100_1.in", "voptlib/2KP100-1A.dat"],
-    "2 objectives, 500 items": ["mobkp/random/2D/500_1.in"],
-    "4 objectives, 40 items": ["mobkp/random/4D/40_1.in", "kirlik_kp/KP_p-4_n-40_ins-1.dat"],
-    "5 objectives, 30 items": ["mobkp/random/5D/30_1.in"],
-    "6 objectives, 20 items": ["mobkp/random/6D/20_1.in"],
+    "2 objectives, 100 items": ("mobkp/random/2D/100_1.in", "voptlib/2KP100-1?.dat"),
+    "2 objectives, 300 items": ("mobkp/random/2D/300_1.in", "voptlib/2KP300-1?.dat"),
+    "3 objectives, 60 and 70 items": ("kirlik_kp/KP_p-3_n-[67]0_*",),
+    "3 objectives, 80 to 100 items": ("kirlik_kp/KP_p-3_n-[89]0_*", "kirlik_kp/KP_p-3_n-100_*"),
+    "4 objectives, 30 and 40 items": ("kirlik_kp/KP_p-4_n-[34]0_*", "mobkp/random/4D/[34]0_1.in"),
+    "5 and 6 objectives, 20 items": ("kirlik_kp/KP_p-5_n-20_*", "mobkp/random/[56]D/20_1.in"),
 }
 
 
@@ -87,29 +86,32 @@ def published_fronts(seeds: int) -> None:
         print(f"| {file} | {len(front):,} | {count:,.0f} | {seconds:.2g} | {megabytes:.0f} |")
 
 
-def _beside_the_baseline(file: str) -> list[float]:
+def _beside_the_baseline(path: Path) -> list[float]:
     """The seconds of the baseline, of one thread and of two."""
-    problem = known("mokp", file)[0]
-    path, job = (data_folder("mokp") / file).resolve(), "discopt.pareto(problem).objective.tolist()"
+    problem, job = discopt.read(path), "discopt.pareto(problem).objective.tolist()"
     theirs, points = in_baseline("problem = discopt.read(path)", job, path=path)
     times = [theirs]
     for threads in (1, 2):
         seconds, front = timed(partial(discopt.pareto, problem, threads=threads))
         if front.objective.tolist() != points:
-            raise AssertionError(f"the fronts of {file} differ")
+            raise AssertionError(f"the fronts of {path} differ")
         times.append(seconds)
     return times
 
 
 def front_speed(seeds: int) -> None:
     """Complete fronts of public knapsacks on one thread and on two, against DISCOPT_BASELINE."""
-    print("| Knapsacks | Baseline, s | One thread, s | Two, s | Baseline / one | One / two |")
-    print("|---|--:|--:|--:|--:|--:|")
-    for name, files in _BESIDE_THE_BASELINE.items():
-        columns = zip(*map(_beside_the_baseline, files[:seeds]), strict=True)
+    print(
+        "| Knapsacks | Files | Baseline, s | One thread, s | Two, s | Baseline ÷ one | One ÷ two |"
+    )
+    print("|---" + "|--:" * 6 + "|")
+    folder = data_folder("mokp").resolve()
+    for name, patterns in _BESIDE_THE_BASELINE.items():
+        paths = [path for pattern in patterns for path in sorted(folder.glob(pattern))]
+        columns = zip(*map(_beside_the_baseline, paths), strict=True)
         baseline, one, two = map(statistics.geometric_mean, columns)
         figures = " | ".join(f"{x:.3g}" for x in (baseline, one, two, baseline / one, one / two))
-        print(f"| {name} | {figures} |", flush=True)
+        print(f"| {name} | {len(paths)} | {figures} |", flush=True)
 
 
 def _near_front(objectives: int, items: int, seed: int) -> discopt.Front:

@@ -60,7 +60,7 @@ def miplib_ranking(seeds: int) -> None:
 
 def long_rankings(seeds: int) -> None:
     """The 1,000 best plans of the twelve small programs, against DISCOPT_BASELINE."""
-    baseline.heading("1,000 best plans")
+    heading("1,000 best plans", "Baseline")
     laps = []
     for name in _SMALL.split():
         path = str((data_folder("ilp") / f"{name}.mps").resolve())

@@ -84,7 +84,7 @@ def jooken(seeds: int) -> None:
 
 def almost_strongly(seeds: int) -> None:
     """Almost strongly correlated items, weights up to 10⁶, against DISCOPT_BASELINE."""
-    baseline.heading("Items")
+    heading("Items", "Baseline")
     job = "discopt.solve(discopt.Knapsack(*data)).objective"
     everything = []
     for n in (1000, 3000, 10_000):
@@ -144,14 +144,16 @@ def ranking(seeds: int) -> None:
     print("\n| 10,000 items, weights to 10⁷ | 1,000 best, s | Peak, MB | First ÷ `solve` |")
     print("|---|--:|--:|--:|")
     for kind in instances.KNAPSACK_CLASSES[:6]:
-        data = instances.knapsack(kind, 10_000, 10**7, 0)
-        seconds, top = timed(partial(_best, data, 1000))
-        first = timed(partial(_first, data))[0] / timed(partial(solve_knapsack, *data))[0]
-        note = "" if top.status == "optimal" else f" ({top.status})"
-        print(
-            f"| {kind}{note} | {seconds:.2g} | {top.stats['peak_bytes'] / 1e6:.0f} | {first:.1f} |",
-            flush=True,
-        )
+        rows = []
+        for seed in range(seeds):
+            data = instances.knapsack(kind, 10_000, 10**7, seed)
+            seconds, top = timed(partial(_best, data, 1000))
+            if top.status != "optimal":
+                raise AssertionError(f"discopt ended with {top!r}")
+            first = timed(partial(_first, data))[0] / timed(partial(solve_knapsack, *data))[0]
+            rows.append((seconds, top.stats["peak_bytes"] / 1e6, first))
+        seconds, peak, first = np.exp(np.log(rows).mean(axis=0))
+        print(f"| {kind} | {seconds:.2g} | {peak:.0f} | {first:.1f} |", flush=True)
 
 
 def small(seeds: int) -> None:

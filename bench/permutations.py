@@ -65,7 +65,7 @@ def assignments(seeds: int) -> None:
 
 def ranked_assignments(seeds: int) -> None:
     """The 200 best assignments of uniform costs, against DISCOPT_BASELINE."""
-    baseline.heading("Costs")
+    heading("Costs", "Baseline")
     setup = "problem = discopt.LinearAssignment(costs)"
     job = "discopt.best(problem, 200).objective.tolist()"
     for n in (100, 1000):

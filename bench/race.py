@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import multiprocessing
 import os
 import resource
@@ -115,24 +114,32 @@ def race(solve: Callable[[], Any], model: Model, peers: Iterable[str], cap: floa
     return Lap(ours, cap, winner)
 
 
-def _mean(numbers: Iterable[float]) -> float:
-    return math.exp(statistics.fmean(map(math.log, numbers)))
-
-
 def _figure(number: float) -> str:
     return f"{number:,.0f}" if number >= 100 else f"{number:.3g}"
 
 
-def heading(first: str) -> None:
-    print(f"| {first} | discopt, ms | Fastest peer, ms | Ratio | Mostly |\n|---|--:|--:|--:|---|")
+def heading(first: str, other: str = "Fastest peer") -> None:
+    print(f"| {first} | Instances | discopt, ms | {other}, ms | Ratio | Least ratio | Mostly |")
+    print("|---|--:|--:|--:|--:|--:|---|")
+
+
+def _floor(laps: list[Lap]) -> str:
+    """If the peers hit their cap, their time and the ratio are only floors."""
+    return "≥ " * any(lap.winner == "cap" for lap in laps)
 
 
 def report(name: str, laps: list[Lap]) -> None:
-    """A table row of geometric means. If the peers hit their cap, the ratio is only a floor."""
-    ours, theirs = _mean(lap.ours for lap in laps), _mean(lap.theirs for lap in laps)
-    winner = statistics.mode(lap.winner for lap in laps)
-    floor = "≥ " * any(lap.winner == "cap" for lap in laps)
-    figures = (
-        f"{_figure(1e3 * ours)} | {floor}{_figure(1e3 * theirs)} | {floor}{_figure(theirs / ours)}"
+    """A table row of geometric means, with the ratio of the instance that we did worst on."""
+    ours = statistics.geometric_mean(lap.ours for lap in laps)
+    theirs = statistics.geometric_mean(lap.theirs for lap in laps)
+    worst = min(laps, key=lambda lap: lap.ratio)
+    cells = (
+        name,
+        str(len(laps)),
+        _figure(1e3 * ours),
+        _floor(laps) + _figure(1e3 * theirs),
+        _floor(laps) + _figure(theirs / ours),
+        _floor([worst]) + _figure(worst.ratio),
+        statistics.mode(lap.winner for lap in laps),
     )
-    print(f"| {name} | {figures} | {winner} |", flush=True)
+    print(f"| {' | '.join(cells)} |", flush=True)

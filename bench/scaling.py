@@ -20,7 +20,7 @@ import discopt
 import discopt.testing
 
 from . import baseline, instances
-from .race import report
+from .race import heading, report
 
 Job = Callable[[], Any]
 
@@ -129,7 +129,7 @@ def growth(seeds: int) -> None:
 
 def iterating(seeds: int) -> None:
     """A million plans of `ranked`, of 100 items, and ten million, against DISCOPT_BASELINE."""
-    baseline.heading("Plans")
+    heading("Plans", "Baseline")
     setup = "from itertools import islice; problem = discopt.Knapsack(*items)"
     job = "sum(plan.objective for plan in islice(discopt.ranked(problem), k))"
     knapsacks = [instances.knapsack("uncorrelated", 100, 1000, seed) for seed in range(seeds)]

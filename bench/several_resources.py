@@ -51,7 +51,7 @@ def proofs(seeds: int) -> None:
 
 def ranked_resources(seeds: int) -> None:
     """The 1,000 best of Chu and Beasley's 5 × 100, three per seed, against DISCOPT_BASELINE."""
-    baseline.heading("Resources × items")
+    heading("Resources × items", "Baseline")
     laps = []
     for index in _spread(3 * seeds):
         problem = _chu_beasley("5 × 100", index)[0]
