@@ -144,15 +144,15 @@ def ranking(seeds: int) -> None:
     print("\n| 10,000 items, weights to 10⁷ | 1,000 best, s | Peak, MB | First ÷ `solve` |")
     print("|---|--:|--:|--:|")
     for kind in instances.KNAPSACK_CLASSES[:6]:
-        rows = []
+        runs = []
         for seed in range(seeds):
             data = instances.knapsack(kind, 10_000, 10**7, seed)
             seconds, top = timed(partial(_best, data, 1000))
             if top.status != "optimal":
                 raise AssertionError(f"discopt ended with {top!r}")
             first = timed(partial(_first, data))[0] / timed(partial(solve_knapsack, *data))[0]
-            rows.append((seconds, top.stats["peak_bytes"] / 1e6, first))
-        seconds, peak, first = np.exp(np.log(rows).mean(axis=0))
+            runs.append((seconds, top.stats["peak_bytes"] / 1e6, first))
+        seconds, peak, first = np.exp(np.log(runs).mean(axis=0))
         print(f"| {kind} | {seconds:.2g} | {peak:.0f} | {first:.1f} |", flush=True)
 
 

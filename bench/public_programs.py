@@ -101,6 +101,8 @@ def _answers(name: str, paths: list[str]) -> Iterator[Answer]:
             process, answer = None, Answer(_CAP, False, None)
         in_time = answer.proved and answer.seconds <= _CAP
         yield answer if in_time else answer._replace(seconds=_CAP, proved=False)
+    if process is not None:
+        process.kill()
 
 
 def _files() -> dict[Path, float | None]:
