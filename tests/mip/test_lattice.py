@@ -1,5 +1,6 @@
 """Equations in general integers, which the default solves in a reduced lattice basis."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -187,5 +188,26 @@ def test_an_equation_stays_hard_if_its_slack_is_what_counts(parallel):
         b_eq=[side],
         bounds=[(0, 1)] * 25 + [NATURAL],
     )
-    result = discopt.solve(problem, time_limit=30)
-    assert (result.objective, result.stats["lattice_dimension"]) == (-side * parallel, 25)
+    assert _lattice.hard_equations(problem._instance) is not None
+    assert discopt.solve(problem, time_limit=30).objective == -side * parallel
+
+
+@pytest.mark.parametrize("verb", [discopt.solve, partial(discopt.best, k=3)])
+def test_a_market_split_with_slacks_has_a_plan_when_it_is_stopped(verb):
+    weights = np.random.default_rng(0).integers(0, 100, (6, 50))
+    problem = IntegerProgram(
+        [0] * 50 + [1] * 6,
+        A_eq=np.c_[weights, np.eye(6, dtype=int)],
+        b_eq=weights.sum(axis=1) // 2,
+        bounds=[(0, 1)] * 50 + [NATURAL] * 6,
+    )
+    result = verb(problem, time_limit=20, progress=lambda progress: progress.incumbent is not None)
+    assert result.status == "stopped"
+    assert problem.is_feasible(np.atleast_2d(result.x)[0])
+
+
+@pytest.mark.parametrize("count", [6, 22])
+def test_a_hard_equation_may_be_unbounded(count):
+    weights = np.random.default_rng(0).integers(10**4, 10**5, count) * (-1) ** np.arange(count)
+    problem = IntegerProgram([-1] * count, A_eq=[weights], b_eq=[7], bounds=NATURAL)
+    assert discopt.solve(problem).status == "unbounded"

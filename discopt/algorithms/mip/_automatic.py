@@ -31,7 +31,7 @@ from discopt.sequences._source import PlanSource
 
 from ._branch_and_cut import BranchAndCut
 from ._enumeration import Enumeration, has_constant_objective, is_enumerable
-from ._general import GENERAL_RIVAL, general_form, search_generally
+from ._general import GENERAL_RIVAL, general_form, rank_in_lattice, search_generally
 from ._lattice import needs_lattice
 from ._on_programs import OnPrograms
 
@@ -71,7 +71,7 @@ def _ranked(program: ProgramInstance, run: Run, within: Margin | None) -> PlanSo
         if form.inner is program:
             shortcut = partial(_search_as_bins, named=False)
             return BranchAndCut()._ranking(program, run, within, shortcut)
-        return Decoded(program, algorithm._rank(form.inner, run, within), form.decode)
+        return rank_in_lattice(program, form, run, within)
     # A rough scale of the form's own cannot order the program's floats.
     plans = (
         algorithm._plans
