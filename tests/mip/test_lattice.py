@@ -188,8 +188,10 @@ def test_an_equation_stays_hard_if_its_slack_is_what_counts(parallel):
         b_eq=[side],
         bounds=[(0, 1)] * 25 + [NATURAL],
     )
-    assert _lattice.hard_equations(problem._instance) is not None
     assert discopt.solve(problem, time_limit=30).objective == -side * parallel
+    # A solve may end in the short search that precedes the lattice, but a ranking has none.
+    top = discopt.best(problem, 2, time_limit=30)
+    assert (top.objective[0], top.stats["lattice_dimension"]) == (-side * parallel, 25)
 
 
 @pytest.mark.parametrize("verb", [discopt.solve, partial(discopt.best, k=3)])
