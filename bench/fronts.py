@@ -17,9 +17,18 @@ from .integer_programs import afresh
 from .model import Model, knapsack_model, program_model
 from .race import Lap, ask, heading, report, timed
 
-_KNAPSACKS = {
-    "2 objectives, 100 items": ("mobkp/random/2D/100_1.in", "voptlib/2KP100-1A.dat"),
+#: The files of each row, as patterns.
+_BESIDE_THE_PEERS = {
+    "2 objectives, 100 items": ("mobkp/random/2D/100_1.in", "voptlib/2KP100-1?.dat"),
     "3 objectives, 50 items": ("kirlik_kp/KP_p-3_n-50_ins-1.dat", "mobkp/random/3D/50_1.in"),
+}
+_BESIDE_THE_BASELINE = {
+    "2 objectives, 100 items": ("mobkp/random/2D/100_1.in", "voptlib/2KP100-1?.dat"),
+    "2 objectives, 300 items": ("mobkp/random/2D/300_1.in", "voptlib/2KP300-1?.dat"),
+    "3 objectives, 60 and 70 items": ("kirlik_kp/KP_p-3_n-[67]0_*",),
+    "3 objectives, 80 to 100 items": ("kirlik_kp/KP_p-3_n-[89]0_*", "kirlik_kp/KP_p-3_n-100_*"),
+    "4 objectives, 30 and 40 items": ("kirlik_kp/KP_p-4_n-[34]0_*", "mobkp/random/4D/[34]0_1.in"),
+    "5 and 6 objectives, 20 items": ("kirlik_kp/KP_p-5_n-20_*", "mobkp/random/[56]D/20_1.in"),
 }
 _LARGEST = (
     "mobkp/random/2D/500_1.in",
@@ -33,15 +42,6 @@ _LARGEST = (
     "zitzler/knapsack.250.2",
     "kirlik_ap/AP_p-3_n-15_ins-1.dat",
 )
-#: The files of each row, as patterns.
-_BESIDE_THE_BASELINE = {
-    "2 objectives, 100 items": ("mobkp/random/2D/100_1.in", "voptlib/2KP100-1?.dat"),
-    "2 objectives, 300 items": ("mobkp/random/2D/300_1.in", "voptlib/2KP300-1?.dat"),
-    "3 objectives, 60 and 70 items": ("kirlik_kp/KP_p-3_n-[67]0_*",),
-    "3 objectives, 80 to 100 items": ("kirlik_kp/KP_p-3_n-[89]0_*", "kirlik_kp/KP_p-3_n-100_*"),
-    "4 objectives, 30 and 40 items": ("kirlik_kp/KP_p-4_n-[34]0_*", "mobkp/random/4D/[34]0_1.in"),
-    "5 and 6 objectives, 20 items": ("kirlik_kp/KP_p-5_n-20_*", "mobkp/random/[56]D/20_1.in"),
-}
 
 
 def mixed_signs(seed: int) -> discopt.IntegerProgram:
@@ -50,6 +50,11 @@ def mixed_signs(seed: int) -> discopt.IntegerProgram:
     rows = rng.integers(-30, 101, (10, 30))
     costs = rng.integers(-30, 101, (3, 30))
     return discopt.IntegerProgram(costs, rows, rows.sum(axis=1) // 2, maximize=True)
+
+
+def _files(patterns: tuple[str, ...]) -> list[Path]:
+    folder = data_folder("mokp").resolve()
+    return [path for pattern in patterns for path in sorted(folder.glob(pattern))]
 
 
 def _race(problem: Any, model: Model, cap: float) -> Lap:
@@ -67,8 +72,8 @@ def _race(problem: Any, model: Model, cap: float) -> Lap:
 def fronts(seeds: int) -> None:
     """Complete fronts, against a loop over boxes on each peer, capped at 60 s."""
     heading("Problem")
-    for name, files in _KNAPSACKS.items():
-        problems = [known("mokp", file)[0] for file in files[:seeds]]
+    for name, patterns in _BESIDE_THE_PEERS.items():
+        problems: list[Any] = list(map(discopt.read, _files(patterns)[:seeds]))
         report(
             name, [_race(p, knapsack_model(p.values, p.weights, p.capacity), 60) for p in problems]
         )
@@ -105,9 +110,8 @@ def front_speed(seeds: int) -> None:
         "| Knapsacks | Files | Baseline, s | One thread, s | Two, s | Baseline ÷ one | One ÷ two |"
     )
     print("|---" + "|--:" * 6 + "|")
-    folder = data_folder("mokp").resolve()
     for name, patterns in _BESIDE_THE_BASELINE.items():
-        paths = [path for pattern in patterns for path in sorted(folder.glob(pattern))]
+        paths = _files(patterns)
         columns = zip(*map(_beside_the_baseline, paths), strict=True)
         baseline, one, two = map(statistics.geometric_mean, columns)
         figures = " | ".join(f"{x:.3g}" for x in (baseline, one, two, baseline / one, one / two))
