@@ -38,7 +38,8 @@ typedef struct {
     size_t wanted; /* how many plans a ranking keeps */
     /* Presolve takes a row that fails by a few roundings to hold. If the program then refuses a
      * point of the model, a dual reduction may have given up good plans for that one. The search is
-     * then `misled`: it stops, and starts again as a `cautious` one, without such reductions. */
+     * then `misled`: it stops, and starts again as a `cautious` one, without such reductions. A
+     * tree that is shared with workers cannot start again, so it leaves the node undecided. */
     bool misled, cautious;
 
     double *x;               /* the plan being tried, by variable */
@@ -343,8 +344,10 @@ dopt_tree_ending dopt_mip_search_tree(dopt_mip_search *search, bool may_restart,
 /* The same for a worker, from the donated nodes in its pool. */
 void dopt_mip_search_pool(dopt_mip_search *search);
 
-/* Drop the current node, which rounding errors kept from being decided. */
-void dopt_mip_mark_undecided(dopt_mip_search *search);
+/* Try a point that the search is about to exclude. If there is no verdict on it, the current node
+ * stays undecided. If the program refuses it, the search may be `misled`, which the second says. */
+void dopt_mip_try_leaf(dopt_mip_search *search, const double *values);
+bool dopt_mip_is_misled(const dopt_mip_search *search);
 
 /* ranking/implicit.c: both close the current node, whose relaxation is solved, and may open others
  * for a part of its plans; or else return false. The first is for an integral solution, whose plan

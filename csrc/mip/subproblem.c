@@ -82,6 +82,7 @@ bool dopt_mip_pass_tree(dopt_mip_search *search, dopt_subproblem *subproblem)
                   DOPT_PASS(subproblem, &search->pooled, 1) &&
                   DOPT_PASS(subproblem, search->free_shares, 2) &&
                   DOPT_PASS(subproblem, &search->context->floor, 1) &&
+                  DOPT_PASS(subproblem, &search->context->cautious, 1) &&
                   dopt_subproblem_pass_nodes(subproblem, &search->pool, node);
     search->root_narrowed = true;
     dopt_free(subproblem->run, node);

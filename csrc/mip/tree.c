@@ -13,7 +13,8 @@ typedef enum { CLOSED, OPEN } node_status;
 
 /* Rounding errors kept the current node from being decided. It is dropped, but its bound stays part
  * of the reported one, so the search cannot claim a proof that it does not have. */
-void dopt_mip_mark_undecided(dopt_mip_search *search)
+/* Drop the current node, which rounding errors kept from being decided. */
+static void mark_undecided(dopt_mip_search *search)
 {
     dopt_mip_context *context = search->context;
     if (search->level || context->run->status != DOPT_OK)
@@ -21,6 +22,21 @@ void dopt_mip_mark_undecided(dopt_mip_search *search)
     context->report->doubtful = true;
     context->undecided_bound = dopt_max(context->undecided_bound,
                                         dopt_model_score_bound(&search->model, search->node.bound));
+}
+
+bool dopt_mip_is_misled(const dopt_mip_search *search)
+{
+    const dopt_mip_context *context = search->context;
+    return context->refused && !context->cautious && !context->exhaustive && !search->level;
+}
+
+void dopt_mip_try_leaf(dopt_mip_search *search, const double *values)
+{
+    bool decided = dopt_mip_try_plan(search, values), misled = dopt_mip_is_misled(search);
+    if (!decided || (misled && (search->donated || dopt_share_is_worker(search->context->run))))
+        mark_undecided(search);
+    else
+        search->context->misled = misled;
 }
 
 /* If the column's variable has an infinite range, return true, and end the main search with a
@@ -84,8 +100,8 @@ static node_status bisect(dopt_mip_search *search)
     for (size_t j = 0; j < lp->n; j++)
         if (lp->linear->integer[j] && lp->upper[j] - lp->lower[j] > range)
             range = lp->upper[j] - lp->lower[j], widest = j;
-    if (range == 0 && !dopt_mip_try_plan(search, lp->lower))
-        dopt_mip_mark_undecided(search);
+    if (range == 0)
+        dopt_mip_try_leaf(search, lp->lower);
     if (dopt_lazy_rows_are_waiting(search))
         return OPEN;
     if (range == 0)

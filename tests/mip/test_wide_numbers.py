@@ -55,3 +55,32 @@ def test_a_point_that_just_misses_a_row_does_not_stand_for_the_others(threads):
     result = discopt.solve(problem, threads=threads)
     assert (result.status, result.objective) == ("optimal", -153)
     assert discopt.best(problem, 3, threads=threads).objective.tolist() == [-153, -144, -135]
+
+
+@pytest.mark.parametrize("big", [1e3, 1e7, 1e12])
+def test_a_point_that_just_misses_a_row_does_not_hide_behind_a_big_m(big):
+    rows = [[0, 0, 1, -big], [0, 0, 1, 0]], [0, 7.5], [[203420.3, 25, 0, 0]], [3661565.39999999]
+    bounds = [(0, 40), (0, None), (0, None), (0, 1)]
+    problem = IntegerProgram([-9, 0, -1, 5], *rows, bounds=bounds, integrality=[1, 0, 0, 1])
+    result = discopt.solve(problem)
+    assert (result.status, result.objective) == ("optimal", -155.5)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("seed", range(3))
+def test_a_point_that_just_misses_a_row_does_not_mislead_a_deep_tree(seed, threads, tuning):
+    random = np.random.default_rng(seed)
+    weights, costs = random.integers(1, 100, (3, 22)), random.integers(1, 100, 22)
+    sides = weights @ random.integers(0, 2, 22)
+    least = discopt.solve(IntegerProgram(costs, A_eq=weights, b_eq=sides)).objective
+    problem = IntegerProgram(
+        [-9, 0, *costs],
+        A_eq=[[203420.3, 25] + [0] * 22, *np.pad(weights, ((0, 0), (2, 0)))],
+        b_eq=[3661565.39999999, *sides],
+        bounds=[(0, 40), (0, None)] + [(0, 1)] * 22,
+        integrality=[1, 0] + [1] * 22,
+    )
+    with tuning(exchange_seconds=0):
+        result = discopt.solve(problem, algorithm="BranchAndCut", threads=threads)
+    assert ("subtrees" in result.stats) == (threads > 1)
+    assert (result.status, result.objective) == ("optimal", least - 153)

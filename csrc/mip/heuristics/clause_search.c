@@ -199,7 +199,7 @@ static bool visit_leaf(dopt_mip_search *search)
     bool failed =
         search->context->mip->mixed && dopt_mip_solve_relaxation(search, INT64_MAX) == DOPT_CUT_OFF;
     if (!failed)
-        self->gave_up |= !dopt_mip_try_plan(search, self->lower);
+        self->gave_up |= !dopt_mip_try_plan(search, self->lower) || dopt_mip_is_misled(search);
     failed = failed && dopt_add_dual_proof(search, &self->domain);
     memcpy(lp->lower, kept, bytes);
     memcpy(lp->upper, kept + lp->n, bytes);

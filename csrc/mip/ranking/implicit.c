@@ -378,20 +378,6 @@ bool dopt_mip_enumerate_subtree(dopt_mip_search *search)
     return finished || self->has_reported;
 }
 
-/* Whether the relaxation's solution was refused although no rounding of it is to blame. A row that
- * is known to be relaxed explains that, and dual reductions have not trusted it. */
-static bool is_misled(const dopt_mip_search *search)
-{
-    const dopt_mip_context *context = search->context;
-    const dopt_dual *lp = &search->lp;
-    bool misled = context->refused && !context->cautious && !context->exhaustive &&
-                  !search->level && !search->donated && !search->model.big_rows &&
-                  !dopt_share_is_worker(context->run);
-    for (size_t j = 0; misled && j < lp->n; j++)
-        misled = !lp->linear->integer[j] || lp->x[j] == floor(lp->x[j]);
-    return misled;
-}
-
 bool dopt_mip_accept_integral(dopt_mip_search *search)
 {
     dopt_dual *lp = &search->lp;
@@ -399,10 +385,7 @@ bool dopt_mip_accept_integral(dopt_mip_search *search)
     double bound = lp->bound;
     memcpy(search->values, lp->safe_reduced, lp->n * sizeof *search->values);
     int64_t threshold = *context->threshold;
-    if (!dopt_mip_try_plan(search, lp->x))
-        dopt_mip_mark_undecided(search);
-    else
-        search->context->misled = is_misled(search);
+    dopt_mip_try_leaf(search, lp->x);
     if (context->misled || search->node.bound > dopt_mip_search_cutoff(search))
         return true;
     if (dopt_lazy_rows_are_waiting(search))

@@ -77,6 +77,9 @@ class BranchAndCut(OnPrograms):
     def _search(self, program: ProgramInstance, search: Search) -> None:
         shared = self._start(program, search.run)
         shared.solve(search)
+        if not (shared.serial or search.closed or search.run.reason or shared.solver.report[0]):
+            # A node is undecided. A tree that is not shared can start again with more caution.
+            shared.solver.solve(search)
         ending, culprit, _ = shared.solver.report
         if ending == _OPEN_RAY:
             self._settle_ray(program, search, culprit)

@@ -40,17 +40,17 @@ class ParallelSearch(Generic[S]):
         self, kind: Callable[[Any, Run], S], data: Any, run: Run, *, serial: bool = False
     ) -> None:
         self.solver, self._recipe, self._run = kind(data, run), (kind, data), run
-        self._serial = serial or (run.threads == 1 and run.executor is None)
+        self.serial = serial or (run.threads == 1 and run.executor is None)
 
     def solve(self, search: Search) -> None:
-        if self._serial:
+        if self.serial:
             self.solver.solve(search)
         else:
             Coordinator(self._recipe, self._run, search).conduct(partial(self.solver.solve, search))
 
     def rank(self, optimum: Array, score: int, limit: int, floor: int) -> SolutionPool:
         rank = partial(self.solver.rank, optimum, score, limit, floor)
-        if self._serial:
+        if self.serial:
             return rank()
         return Coordinator(self._recipe, self._run, None, Incumbent(score, optimum), limit).conduct(
             rank
