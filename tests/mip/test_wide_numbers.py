@@ -84,3 +84,10 @@ def test_a_point_that_just_misses_a_row_does_not_mislead_a_deep_tree(seed, threa
         result = discopt.solve(problem, algorithm="BranchAndCut", threads=threads)
     assert ("subtrees" in result.stats) == (threads > 1)
     assert (result.status, result.objective) == ("optimal", least - 153)
+
+
+@pytest.mark.parametrize("side", [57.78, 57.779999999999426, 57.77999999999])
+def test_a_computed_side_keeps_its_tolerance_once_the_row_has_no_continuous_term(side):
+    problem = IntegerProgram([-9, 2], [[28.89, 25]], [side], bounds=(0, 3), integrality=[1, 0])
+    assert problem.is_feasible([2, 0])
+    assert discopt.best(problem, 3, algorithm="BranchAndCut").objective.tolist() == [-18, -9, 0]

@@ -47,7 +47,9 @@ static void tighten(dopt_presolver *self, size_t index, unsigned side)
 {
     dopt_row *row = &self->rows[index];
     double excess = -row->activity[!side] - row->limit[side];
-    if (row->infinite[!side] || !(excess > 0) || (row->whole && row->rounding))
+    /* A violation that the program would forgive must not become all that is left of the row. */
+    double forgiven = row->cancels ? 0 : dopt_row_tolerance(row, !side);
+    if (row->infinite[!side] || !(excess > forgiven) || (row->whole && row->rounding))
         return;
     excess += 2 * row->padding + dopt_row_noise(row, !side);
     DOPT_EACH_ENTRY (entry, &self->by_row, index) {
