@@ -138,7 +138,9 @@ def _race(names: tuple[str, ...]) -> None:
     with tempfile.TemporaryDirectory() as folder:
         paths = [str(Path(folder, f"{k}.mps")) for k in range(len(files))]
         for file, path in zip(files, paths, strict=True):
-            Path(path).write_bytes(gzip.decompress(file.read_bytes()))
+            # CP-SAT takes a file with text after its end for an empty program.
+            text, end, _ = gzip.decompress(file.read_bytes()).partition(b"\nENDATA")
+            Path(path).write_bytes(text + end + b"\n")
         streams = (_answers(name, paths) for name in names)
         for (file, optimum), *answers in zip(files.items(), *streams, strict=True):
             if _contradicts(answers[0], optimum):
