@@ -6,6 +6,8 @@ import time
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 import discopt
 
 from . import model_instances as make
@@ -28,23 +30,27 @@ _MAKERS: dict[str, Any] = {
 }
 
 
+def _race(build: Any, seed: int) -> tuple[bool, bool, float]:
+    """Whether we have a proof, whether HiGHS has, and by what share our plan is the better one."""
+    start = time.perf_counter()
+    problem = build(seed)
+    result = discopt.solve(problem, time_limit=_SECONDS - (time.perf_counter() - start))
+    answer = ask("HiGHS", program_model(problem._program), _SECONDS)
+    ours, theirs, proved = result.objective, answer.objective, result.status == "optimal"
+    if ours is None or theirs is None:
+        return proved, answer.proved, (theirs is None) - (ours is None)
+    if proved:
+        check("HiGHS", answer, ours, problem.maximize)
+    lead = (ours - theirs) / (max(abs(ours), abs(theirs)) or 1)
+    return proved, answer.proved, round(lead if problem.maximize else -lead, 6)
+
+
 def applied(seeds: int) -> None:
     """The applied models against HiGHS on the same program, for at most 3 s each."""
-    print("| Model | Our plans | HiGHS's plans | Our seconds | HiGHS's seconds |")
-    print("|---|--:|--:|--:|--:|")
+    print("| Model | Proved | By HiGHS | Our plan is better | Worse | Worse by at most, % |")
+    print("|---|--:|--:|--:|--:|--:|")
     for name, build in _MAKERS.items():
-        rows = []
-        for seed in range(seeds):
-            start = time.perf_counter()
-            problem = build(seed)
-            result = discopt.solve(problem, time_limit=_SECONDS - (time.perf_counter() - start))
-            seconds, proved = time.perf_counter() - start, result.status == "optimal"
-            answer = ask("HiGHS", program_model(problem._program), _SECONDS)
-            if proved:
-                check("HiGHS", answer, result.objective or 0, problem.maximize)
-            plans = [
-                "none" if f is None else f"{f:,.6g}" for f in (result.objective, answer.objective)
-            ]
-            times = [(seconds, proved), (answer.seconds, answer.proved)]
-            rows.append(plans + [f"{each:.2g}" if done else "–" for each, done in times])
-        print(f"| {name} | {' | '.join(map('; '.join, zip(*rows, strict=True)))} |", flush=True)
+        ours, theirs, leads = np.transpose([_race(build, seed) for seed in range(seeds)])
+        counts = (int(each.sum()) for each in (ours, theirs, leads > 0, leads < 0))
+        loss = f"{-100 * leads.min():.2g}" if leads.min() < 0 else ""
+        print(f"| {name} | {' | '.join(map(str, counts))} | {loss} |", flush=True)
