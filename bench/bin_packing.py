@@ -64,11 +64,14 @@ def arc_flow(problem: BinPacking) -> Model:
 def bin_packing(seeds: int) -> None:
     """Falkenauer's uniform and triplet problems, against the arc flow model. The cap is 15 s."""
     heading("Problem")
+    everything = []
     for make, sizes in ((uniform, (120, 250, 500, 1000)), (triplets, (60, 120, 249))):
         for n in sizes:
             problems = [make(n, seed) for seed in range(seeds)]
             laps = [race(partial(afresh, each), arc_flow(each), GENERAL, 15) for each in problems]
             report(f"{make.__name__}, {n:,} items", laps)
+            everything += laps
+    report("**all**", everything)
 
 
 _KINDS: dict[str, Callable[[int], BinPacking]] = {

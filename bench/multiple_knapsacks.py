@@ -63,6 +63,7 @@ def multiple_knapsacks(seeds: int) -> None:
     """Ten knapsacks; each seed takes the four kinds of values, with the ranges in turn. Peers are
     capped at 1,000 times our time, but at no less than 1 s and no more than 5 s."""
     heading("Items, capacities")
+    everything = []
     for items, capacities in product((60, 200, 1000, 10_000), CAPACITIES):
         laps = []
         for seed, (k, kind) in product(range(seeds), enumerate(KINDS)):
@@ -71,6 +72,8 @@ def multiple_knapsacks(seeds: int) -> None:
             cap = min(max(1000 * timed(solve)[0], 1), 5)
             laps.append(race(solve, _model(*data), GENERAL, cap))
         report(f"{items:,}, {capacities}", laps)
+        everything += laps
+    report("**all**", everything)
 
 
 def small_knapsacks(seeds: int) -> None:
