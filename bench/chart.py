@@ -1,4 +1,4 @@
-"""Draw the ratios of docs/benchmarks.md: ``python -m bench.chart``."""
+"""Draw the first table of docs/benchmarks.md: ``python -m bench.chart``."""
 
 from __future__ import annotations
 
@@ -8,31 +8,33 @@ from pathlib import Path
 from matplotlib import pyplot
 
 _PAGE = Path(__file__).parent.parent / "docs" / "benchmarks.md"
-_TABLE = re.compile(r"\| ([^|\n]*) \| discopt, ms \|.*\n.*\n((?:\|.*\n)+)")
 
 
-def ratios(page: str) -> dict[str, float]:
-    """Of each table, the row for all its instances if it has one, and else every row."""
-    found: dict[str, float] = {}
-    for heading, body in _TABLE.findall(page):
-        rows = {cells[1]: cells[4] for cells in (re.split(r" ?\| ?", r) for r in body.splitlines())}
-        if "**all**" in rows:
-            rows = {heading: rows["**all**"]}
-        else:
-            rows = {
-                f"{heading}: {name}": cell for name, cell in rows.items() if "against" not in name
-            }
-        found |= {name: float(cell.replace(",", "")) for name, cell in rows.items()}
-    return found
+def _first_table(page: str) -> list[dict[str, str]]:
+    """Each row's cells by their headings, with links reduced to their text."""
+    table = re.findall(r"(?:^\|.*\n)+", re.sub(r"\[(.*?)\]\(.*?\)", r"\1", page), re.MULTILINE)[0]
+    headings, _, *rows = (re.split(r" ?\| ?", line) for line in table.splitlines())
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+def _number(cell: str) -> float:
+    return float(re.sub("[≥≤, ]", "", cell))
+
+
+def _draw(rows: list[dict[str, str]]) -> None:
+    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "discopt"})
+    figure, ax = pyplot.subplots(figsize=(9, 1 + 0.27 * len(rows)), layout="constrained")
+    ratios = [_number(row["Ratio"]) for row in rows]
+    colours = ["tab:blue" if ratio > 1 else "tab:red" for ratio in ratios]
+    lengths = [ratio - 1 for ratio in ratios]
+    bars = ax.barh([row["Task"] for row in rows], lengths, left=1, log=True, color=colours)
+    ax.bar_label(bars, [f"{row['Ratio']}×" for row in rows], padding=3)
+    ax.axvline(1, color="black", linewidth=0.8)
+    ax.set(xlabel="times as fast as the fastest peer", xlim=(min(ratios) / 4, 6 * max(ratios)))
+    ax.set_ylim(len(rows) - 0.4, -0.6)
+    ax.spines[["top", "right"]].set_visible(False)
+    figure.savefig(_PAGE.parent / "pictures" / "benchmarks.svg", metadata={"Date": None})
 
 
 if __name__ == "__main__":
-    shown = ratios(_PAGE.read_text("utf-8"))
-    pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "discopt"})
-    figure, ax = pyplot.subplots(figsize=(9, 1 + 0.27 * len(shown)), layout="constrained")
-    bars = ax.barh(list(shown), [ratio - 1 for ratio in shown.values()], left=1, log=True)
-    ax.bar_label(bars, [f"{ratio:,.0f}×" for ratio in shown.values()], padding=3)
-    ax.set(xlabel="times faster than the fastest peer", xlim=(1, 4 * max(shown.values())))
-    ax.set_ylim(len(shown) - 0.4, -0.6)
-    ax.spines[["top", "right"]].set_visible(False)
-    figure.savefig(_PAGE.parent / "pictures" / "benchmarks.svg", metadata={"Date": None})
+    _draw(_first_table(_PAGE.read_text("utf-8")))
