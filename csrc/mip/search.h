@@ -345,8 +345,9 @@ dopt_tree_ending dopt_mip_search_tree(dopt_mip_search *search, bool may_restart,
 void dopt_mip_search_pool(dopt_mip_search *search);
 
 /* Try a point that the search is about to exclude. If there is no verdict on it, the current node
- * stays undecided. If the program refuses it, the search may be `misled`, which the second says. */
+ * stays undecided. If the program refuses it, the search may be `misled`. */
 void dopt_mip_try_leaf(dopt_mip_search *search, const double *values);
+/* Whether the program has refused the last point tried, in a search with dual reductions. */
 bool dopt_mip_is_misled(const dopt_mip_search *search);
 
 /* ranking/implicit.c: both close the current node, whose relaxation is solved, and may open others

@@ -13,7 +13,6 @@ typedef enum { CLOSED, OPEN } node_status;
 
 /* Rounding errors kept the current node from being decided. It is dropped, but its bound stays part
  * of the reported one, so the search cannot claim a proof that it does not have. */
-/* Drop the current node, which rounding errors kept from being decided. */
 static void mark_undecided(dopt_mip_search *search)
 {
     dopt_mip_context *context = search->context;
