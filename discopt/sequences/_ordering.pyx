@@ -103,7 +103,8 @@ cdef class SolutionPool:
         if first < self.c.skipped or first + count > self.c.skipped + self.c.count:
             raise IndexError(first, count)
         first -= self.c.skipped
-        check_rows(rows, self.c.variables)
+        if count:  # A pool that a limit kept from opening does not know the length of its plans.
+            check_rows(rows, self.c.variables)
         scores = new_vector(count, cnp.NPY_INT64)
         cdef int64_t *out = integers(scores)
         cdef void *data = cnp.PyArray_DATA(rows)

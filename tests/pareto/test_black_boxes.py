@@ -7,11 +7,19 @@ from itertools import count
 
 import numpy as np
 import pytest
+from discopt.testing._probes import FaultyRun
 from hypothesis import given
 
 import discopt
 from discopt import BlackBox, Knapsack, reference, testing
-from tests.pareto.test_fronts import assert_complete, assert_sound, large, several
+from discopt.algorithms import ZoneSearch
+from tests.pareto.test_fronts import (
+    allocations_fail_in_turn,
+    assert_complete,
+    assert_sound,
+    large,
+    several,
+)
 from tests.pareto.test_tolerance import assert_near
 from tests.test_families import WITH_FRONTS, neighbours_cut
 
@@ -87,6 +95,18 @@ def test_limits_and_errors(threads):
     with pytest.raises(discopt.Interrupted) as caught:
         discopt.pareto(after_a_while(lambda: bool(_thread.interrupt_main())), threads=threads)
     assert caught.value.result.status == "stopped" and len(caught.value.result)
+
+
+@pytest.mark.parametrize("rows", [30, -1], ids=["dense", "sparse"])
+def test_a_run_may_stop_anywhere_in_the_ranking_of_a_zone(rows, tuning):
+    box, algorithm = BlackBox(large(6), accept=one_in_three), ZoneSearch()
+    with tuning(most_dense_rows=rows):
+        allocations_fail_in_turn(algorithm, box, 0)
+        for stride in (int(1.1**power) for power in range(120)):
+            run = FaultyRun(time_limit=0, stride=stride)
+            front = algorithm._pareto(box, run, False, 0)
+            assert front.status in ("optimal", "time_limit") and run.core_bytes == 0
+            assert_sound(front, box)
 
 
 def test_what_has_no_meaning():
