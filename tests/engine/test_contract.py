@@ -240,7 +240,11 @@ def test_progress_can_stop_the_run_or_raise(algorithm, make):
     problem, seen = make(60), []
     result = algorithm.solve(problem, progress=lambda now: seen.append(now) or len(seen) == 2)
     assert (result.status, len(seen)) == ("stopped", 2)
-    assert result.objective == seen[1].incumbent
+    if result.objective != seen[1].incumbent:
+        # On a slow machine, a timed report can stop the search before its first bound. The plan
+        # that was being built is then finished.
+        assert np.isinf(seen[1].bound) and seen[1].incumbent == seen[0].incumbent
+        assert (result.objective > seen[1].incumbent) == problem.maximize
     error = KeyError("mine")
 
     def fail(progress):
