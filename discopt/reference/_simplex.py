@@ -15,9 +15,9 @@ class Unbounded(ValueError):
 
 
 def _pivot(table: Table, basis: list[int], p: int, q: int) -> None:
-    pivot, basis[p] = [a / table[p][q] for a in table[p]], q
+    pivot, basis[p] = [a / table[p][q] if a else a for a in table[p]], q
     table[:] = [
-        [a - row[q] * b for a, b in zip(row, pivot, strict=True)] if row[q] else row
+        [a - row[q] * b if b else a for a, b in zip(row, pivot, strict=True)] if row[q] else row
         for row in table
     ]
     table[p] = pivot
